@@ -1,0 +1,32 @@
+"""Sampling mixture distributions with regime-switching diffusions.
+
+The names in `__all__` are the public interface, described in docs/python.md. Every
+submodule, and every name that begins with an underscore, is internal and may change.
+"""
+
+from .io.scenario_file import load, presets
+from .model.components import Formula, Gaussian
+from .model.errors import ScenarioError
+from .model.scenario import Scenario
+from .studies.convergence import Convergence, Fit, converge
+from .studies.result import Histogram, Result
+from .studies.sampling import run
+from .studies.warnings import RunWarning
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Convergence",
+    "Fit",
+    "Formula",
+    "Gaussian",
+    "Histogram",
+    "Result",
+    "RunWarning",
+    "Scenario",
+    "ScenarioError",
+    "converge",
+    "load",
+    "presets",
+    "run",
+]

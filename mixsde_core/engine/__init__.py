@@ -1,0 +1,1 @@
+"""How it is sampled: random numbers, schemes, the ensemble, chunks and their merging."""

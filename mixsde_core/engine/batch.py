@@ -1,0 +1,82 @@
+"""Runs a whole ensemble to T, a few chunks at a time, so memory does not grow with M."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+
+from ..model.bins import Bins
+from ..model.scenario import Scenario, step_size
+from .chunk import Chunk, count_chunks
+from .precision import precision_for
+from .schemes import step_program
+from .summary import Summary, summarise
+from .threads import in_order, thread_count
+
+Progress = Callable[[float], object]
+
+_OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops promptly
+_REPORT_SECONDS = 0.1
+
+
+def memory_steps(steps: int) -> tuple[int, int]:
+    """The two earlier steps that the final state is compared with, to judge mixing."""
+    return steps // 2, 3 * steps // 4
+
+
+class Batch:
+    def __init__(self, scenario: Scenario, bins: Bins) -> None:
+        self._scenario = scenario
+        self._bins = bins
+        self._h = step_size(scenario.T, scenario.h)
+        self._precision = precision_for(scenario, self._h)
+        self._program = step_program(scenario, self._h, self._precision)
+        self._stopped = threading.Event()
+        self._lock = threading.Lock()
+        self._particle_steps = 0
+
+    def warm_up(self) -> None:
+        """Compile or load the kernel, so that the time of `run` is sampling alone."""
+        chunk = Chunk(self._scenario, count_chunks(self._scenario.M) - 1, self._precision)
+        chunk.advance(self._program, 0)
+        summarise(chunk, self._scenario, self._bins)
+
+    def _advance(self, chunk: Chunk, steps: int) -> None:
+        stride = max(1, _OPERATIONS_PER_CALL // self._program.cost)
+        for done in range(0, steps, stride):
+            if self._stopped.is_set():
+                raise CancelledError
+            taken = min(stride, steps - done)
+            chunk.advance(self._program, taken)
+            chunk.check_switch_probability(self._scenario, self._h)
+            with self._lock:
+                self._particle_steps += taken * chunk.size
+
+    def run_chunk(self, index: int) -> Summary:
+        chunk = Chunk(self._scenario, index, self._precision)
+        earlier, done = [], 0
+        for step in memory_steps(self._scenario._steps):
+            self._advance(chunk, step - done)
+            earlier.append(chunk.snapshot())
+            done = step
+        self._advance(chunk, self._scenario._steps - done)
+        return summarise(chunk, self._scenario, self._bins, earlier)
+
+    def run(self, threads: int | None = None, progress: Progress | None = None) -> Summary:
+        """`progress` gets the share done, on the calling thread. If it raises, the run stops."""
+        threads = thread_count(threads)
+        total: Summary | None = None
+        work = self._scenario.M * self._scenario._steps
+        chunks = range(count_chunks(self._scenario.M))
+        with ThreadPoolExecutor(threads, "mixsde-batch") as pool:
+            try:
+                for future in in_order(pool, self.run_chunk, chunks, window=4 * threads):
+                    finished = False
+                    while not finished:
+                        finished = bool(wait([future], _REPORT_SECONDS).done)
+                        if progress is not None:
+                            progress(self._particle_steps / work)
+                    total = future.result() if total is None else total + future.result()
+            finally:
+                self._stopped.set()
+        assert total is not None
+        return total

@@ -1,0 +1,77 @@
+"""A chunk: the unit of seeding, of threading and of memory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.formula.expression import Floats, at_points, evaluate
+from ..model.scenario import Scenario, too_likely
+from .assembler import Program
+from .dynamics import GAUGE_ROW, REGIME_ROW
+from .kernel.machine import BLOCK
+from .kernel.random import STREAM_WORDS, Memory
+
+CHUNK = 16 * BLOCK
+_GAUGE_SLACK = 1e-3  # float32 rounding, when h·q is exactly one
+
+
+def count_chunks(particles: int) -> int:
+    return -(-particles // CHUNK)
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Particles at one instant, in float64. Those not `counted` are left out of estimates."""
+
+    x: Floats  # [axis, particle]
+    regimes: NDArray[np.int64]
+    rejected: NDArray[np.bool_]
+    counted: NDArray[np.bool_]
+
+    @classmethod
+    def from_state(cls, state: Memory, scenario: Scenario) -> "Cloud":
+        x = state[:REGIME_ROW].astype(np.float64)
+        rejected = np.isnan(x[0])
+        papers_rule = scenario.reject_radius is not None
+        if papers_rule:
+            x[:, rejected] = 0
+        return cls(x, state[REGIME_ROW].astype(np.int64), rejected, ~rejected | papers_rule)
+
+    def where(self, kept: NDArray[np.bool_]) -> "Cloud":
+        if kept.all():
+            return self
+        x = np.ascontiguousarray(self.x[:, kept])
+        return Cloud(x, self.regimes[kept], self.rejected[kept], self.counted[kept])
+
+    def observed(self, scenario: Scenario) -> Floats:
+        return evaluate([scenario._observable], at_points(self.x) | {"m": self.regimes + 1})[0]
+
+
+class Chunk:
+    """Up to CHUNK particles. Their paths depend on the seed and their numbers, not on M."""
+
+    def __init__(self, scenario: Scenario, index: int, precision: np.dtype) -> None:
+        self.size = min(CHUNK, scenario.M - index * CHUNK)
+        blocks = -(-self.size // BLOCK)
+        # A spawn key, since adding the index to the seed would share paths between seeds.
+        generator = np.random.PCG64(np.random.SeedSequence(scenario.seed, spawn_key=(index,)))
+        words = generator.random_raw((blocks, (STREAM_WORDS + BLOCK) // 2)).view(np.uint32)
+        self.streams = words[:, :STREAM_WORDS].copy()
+        starts = np.array([[*x, regime, 0] for regime, x in scenario._starts.items()], precision)
+        choice = words[:, STREAM_WORDS:].ravel().astype(np.int64) * len(starts) >> 32
+        self.state: Memory = starts.T.take(choice, axis=1)
+
+    def advance(self, program: Program, steps: int, traced: int = 0) -> Memory:
+        return program.run(self.state, self.streams, steps, traced)
+
+    def snapshot(self) -> Memory:
+        return self.state[:, : self.size].copy()
+
+    def cloud(self, scenario: Scenario, limit: int = CHUNK) -> Cloud:
+        return Cloud.from_state(self.state[:, : min(self.size, limit)], scenario)
+
+    def check_switch_probability(self, scenario: Scenario, h: float) -> None:
+        highest = float(self.state[GAUGE_ROW, : self.size].max())
+        if highest > 1 + _GAUGE_SLACK:
+            raise too_likely(h, scenario.scale, highest)

@@ -1,0 +1,155 @@
+"""An ensemble held in memory, to be advanced a little at a time and retuned as it runs."""
+
+import functools
+import operator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from ..model.bins import Bins
+from ..model.scenario import ROUNDING, Scenario, count_steps, step_size
+from .batch import memory_steps
+from .chunk import Chunk, Cloud, count_chunks
+from .dynamics import GAUGE_ROW
+from .kernel.random import Memory
+from .precision import precision_for
+from .schemes import step_program
+from .summary import Counts, Summary, count_in_bins, summarise
+from .threads import thread_count
+
+Outcome = TypeVar("Outcome")
+
+# What can change under a running cloud. Anything else asks a new question.
+_TUNABLE = ("rule", "scale", "beta", "scheme", "noise", "h", "T", "observable", "title")
+_STEERING = _TUNABLE[:6]
+_WORTH_THREADS = 30_000_000  # particle operations; less is quicker on one thread
+
+
+@functools.cache
+def _shared_pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(thread_count(), "mixsde-live")
+
+
+def _differ(old: Scenario, new: Scenario, names: tuple[str, ...]) -> bool:
+    return any(getattr(old, name) != getattr(new, name) for name in names)
+
+
+class Ensemble:
+    """Run to T untouched, it ends in the very state that a batch run does."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.steps = 0  # taken so far
+        self._begin_leg(0.0)
+        self._settling_since = 0.0
+        self._earlier: dict[int, list[Memory]] = {}
+        indices = range(count_chunks(scenario.M))
+        self._chunks = [Chunk(scenario, index, self._precision) for index in indices]
+        self._remember()
+
+    def _begin_leg(self, now: float) -> None:
+        """A leg is a stretch at one step size, from `now` to T."""
+        duration = self.scenario.T - now
+        self._leg_start, self._leg_done = now, 0
+        self._leg_steps = count_steps(duration, self.scenario.h)
+        self.h = step_size(duration, self.scenario.h)
+        self._precision = precision_for(self.scenario, self.h)
+        self._program = step_program(self.scenario, self.h, self._precision)
+        self._memory_due = dict(enumerate(memory_steps(self._leg_steps)))
+
+    @property
+    def t(self) -> float:
+        return self.scenario.T if self.finished else self._leg_start + self._leg_done * self.h
+
+    @property
+    def steps_left(self) -> int:
+        return self._leg_steps - self._leg_done
+
+    @property
+    def finished(self) -> bool:
+        return self.steps_left == 0
+
+    @property
+    def step_cost(self) -> int:
+        """Particle operations in one step of the whole cloud."""
+        return self._program.cost * self.scenario.M
+
+    def retune(self, new: Scenario) -> bool:
+        """Carry on under `new`, if that makes sense. If not, change nothing and say False."""
+        old, now = self.scenario, self.t
+        fixed = tuple(name for name in old.__getstate__() if name not in _TUNABLE)
+        moves = _differ(old, new, (*_STEERING, "T"))
+        if _differ(old, new, fixed) or (moves and (now == 0 or now >= new.T * (1 - ROUNDING))):
+            return False
+        self.scenario = new
+        if moves:
+            self._begin_leg(now)
+            if _differ(old, new, _STEERING):
+                self._settling_since = now
+                self._earlier.clear()
+            # Mixing is judged over the time since the dynamics last changed.
+            behind = round((now - self._settling_since) / self.h)
+            due = [step - behind for step in memory_steps(behind + self._leg_steps)]
+            self._memory_due = {
+                slot: max(step, 0)
+                for slot, step in enumerate(due)
+                if step >= 0 or slot not in self._earlier
+            }
+            for chunk in self._chunks:
+                chunk.state = chunk.state.astype(self._precision)
+                chunk.state[GAUGE_ROW] = 0
+            self._remember()
+        return True
+
+    def _remember(self) -> None:
+        for slot, step in self._memory_due.items():
+            if step == self._leg_done:
+                self._earlier[slot] = [chunk.snapshot() for chunk in self._chunks]
+
+    def _each_chunk(self, work: Callable[[int], Outcome], operations: int) -> list[Outcome]:
+        spread = _shared_pool().map if operations > _WORTH_THREADS else map
+        return list(spread(work, range(len(self._chunks))))
+
+    def advance(self, steps: int, traced: int = 0) -> Memory:
+        """Take up to `steps` steps. Returns the leading particles as [step, row, particle]."""
+        goal = self._leg_done + min(steps, self.steps_left)
+        traced = min(traced, self.scenario.M)
+        traces = [np.empty((0, len(self._chunks[0].state), traced), self._precision)]
+        while self._leg_done < goal:
+            stop = min([goal, *(s for s in self._memory_due.values() if s > self._leg_done)])
+            traces.append(self._advance_all(stop - self._leg_done, traced))
+            self.steps += stop - self._leg_done
+            self._leg_done = stop
+            self._remember()
+        return np.concatenate(traces)
+
+    def _advance_all(self, steps: int, traced: int) -> Memory:
+        def work(index: int) -> Memory:
+            chunk = self._chunks[index]
+            trace = chunk.advance(self._program, steps, traced if index == 0 else 0)
+            chunk.check_switch_probability(self.scenario, self.h)
+            return trace
+
+        return self._each_chunk(work, steps * self.step_cost)[0]
+
+    def summary(self, bins: Bins) -> Summary:
+        """It holds the memory of earlier steps only at T, where mixing is judged."""
+
+        def work(index: int) -> Summary:
+            slots = sorted(self._earlier) if self.finished else []
+            earlier = [self._earlier[slot][index] for slot in slots]
+            return summarise(self._chunks[index], self.scenario, bins, earlier)
+
+        return functools.reduce(operator.add, self._each_chunk(work, 100 * self.scenario.M))
+
+    def histogram(self, bins: Bins) -> Counts:
+        clouds = (chunk.cloud(self.scenario) for chunk in self._chunks)
+        regimes = len(self.scenario.components)
+        counts = (count_in_bins(cloud.where(cloud.counted), bins, regimes) for cloud in clouds)
+        return functools.reduce(operator.add, counts)
+
+    def leading(self, count: int) -> Cloud:
+        """The first particles, up to a chunk of them. They are a fair sample of all M."""
+        return self._chunks[0].cloud(self.scenario, count)

@@ -1,0 +1,1 @@
+"""The Numba kernel: a vector machine that runs one step's program on blocks of particles."""

@@ -1,0 +1,35 @@
+"""How kernel functions are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+
+# Kernels never allocate, so they do without reference counts, which are atomic operations.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def _source_digest() -> str:
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
+_DIGEST = _source_digest()
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Compile a function that only other compiled code calls."""
+    return njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def entry_point(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls: cached on disk, and free of the GIL."""
+    # Numba checks only the function's own file for changes. The name keys its cache, so a
+    # digest there keeps an update to any other kernel file from running stale code.
+    function.__qualname__ += f"_{_DIGEST}"
+    try:
+        return njit(function, nogil=True, cache=True, **_OPTIONS)
+    except RuntimeError:  # no folder is writable: compile in every process
+        return njit(function, nogil=True, **_OPTIONS)

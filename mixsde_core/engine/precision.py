@@ -1,0 +1,55 @@
+"""Chooses float32, which is twice as fast, wherever its rounding can't matter."""
+
+import math
+
+import numpy as np
+
+from ..model.components import Formula
+from ..model.formula.expression import Floats, at_points, evaluate
+from ..model.scenario import Scenario
+
+SINGLE, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
+
+_RESOLUTION = 4096  # a position's rounding then stays under 1/2000 of the finest length
+_FORMULA_TOLERANCE = 1e-4
+
+
+def _probe_points(scenario: Scenario) -> Floats:
+    generator = np.random.default_rng(0)
+    mixture = scenario._mixture
+    boxes = [mixture.bounds, *(shape.bounds for shape in mixture.shapes.values())]
+    inside = [
+        low + (high - low) * generator.uniform(-0.2, 1.2, (64, len(low))) for low, high in boxes
+    ]
+    return np.vstack([*inside, *scenario._starts.values()]).T.astype(SINGLE).astype(DOUBLE)
+
+
+def _survives_rounding(component: Formula, points: Floats, finest: float) -> bool:
+    """A formula can cancel or underflow on its own, as x² − 2000x + 10⁶ does."""
+    slopes = [slope * finest for slope in component._gradient()]
+    outputs = [component._potential(), *slopes]
+    rough, right = (
+        np.array(evaluate(outputs, at_points(points), dtype)) for dtype in (SINGLE, DOUBLE)
+    )
+    size = np.abs(right)
+    size[0] = right[0] - component._shape.least_potential
+    with np.errstate(invalid="ignore"):
+        close = np.abs(rough - right) <= _FORMULA_TOLERANCE * (1 + size)
+    return bool((close | ~np.isfinite(right)).all())
+
+
+def precision_for(scenario: Scenario, h: float) -> np.dtype:
+    mixture = scenario._mixture
+    finest = math.sqrt(min(h, *(1 / shape.curvature for shape in mixture.shapes.values())))
+    farthest = float(np.abs(np.vstack([mixture.bounds, *scenario._starts.values()])).max())
+    logs = [*mixture.log_alphas.values(), *np.log(scenario.beta or [])]
+    if (
+        farthest > min(_RESOLUTION * finest, 1e6)
+        or finest < 1e-6
+        or abs(math.log(h) + math.log(scenario.scale)) > 40
+        or max(map(abs, logs)) > 500
+    ):
+        return DOUBLE
+    formulas = [c for m in mixture.active if isinstance(c := scenario.components[m], Formula)]
+    points = _probe_points(scenario) if formulas else np.empty(0)
+    return SINGLE if all(_survives_rounding(c, points, finest) for c in formulas) else DOUBLE

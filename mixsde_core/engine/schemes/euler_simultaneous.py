@@ -1,0 +1,10 @@
+"""Move, and switch at the rates where the particle was.
+
+This is the scheme as Tretyakov's paper prints it. Weak order one, often with more bias.
+"""
+
+from ..dynamics import Dynamics, Particle
+
+
+def step(dynamics: Dynamics, particle: Particle) -> Particle:
+    return dynamics.euler_switch(dynamics.euler_move(particle), rates_at=particle.x)

@@ -1,0 +1,121 @@
+"""What is kept of a chunk. Summaries add up, always in the chunks' order, so the total is
+the same to the last bit however the work was shared out.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.bins import Bins
+from ..model.formula.expression import Floats
+from ..model.scenario import Scenario
+from .chunk import Chunk, Cloud
+from .kernel.random import Memory
+from .kernel.tally import count_into
+
+Counts = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Means and centred sums of products, for pairs of quantities (a, b)."""
+
+    count: int
+    means: Floats  # [a or b, pair]
+    squares: Floats  # [a or b, pair]
+    products: Floats  # [pair]
+
+    @classmethod
+    def of(cls, a: Floats, b: Floats) -> "Moments":
+        """From values as [pair, particle]."""
+        count = a.shape[1]
+        with np.errstate(all="ignore"):
+            means = np.array([a.sum(axis=1), b.sum(axis=1)]) / max(count, 1)
+            a, b = a - means[0, :, None], b - means[1, :, None]
+            squares = np.array([(a * a).sum(axis=1), (b * b).sum(axis=1)])
+            return cls(count, means, squares, (a * b).sum(axis=1))
+
+    @classmethod
+    def of_regimes(cls, a: Counts, b: Counts, regimes: int) -> "Moments":
+        """The same, for the indicator of each regime."""
+        counts = np.array([np.bincount(values, minlength=regimes) for values in (a, b)])
+        means = counts / max(len(a), 1)
+        in_both = np.bincount(a[a == b], minlength=regimes)
+        return cls(len(a), means, counts * (1 - means), in_both - counts[0] * means[1])
+
+    def beside(self, other: "Moments") -> "Moments":
+        """The pairs of both, measured on the same particles."""
+        parts = zip(self._arrays(), other._arrays(), strict=True)
+        return Moments(self.count, *(np.concatenate(pair, axis=-1) for pair in parts))
+
+    def _arrays(self) -> tuple[Floats, Floats, Floats]:
+        return self.means, self.squares, self.products
+
+    def __add__(self, other: "Moments") -> "Moments":
+        """Chan's update, which keeps its digits when the mean dwarfs the spread."""
+        if not (self.count and other.count):
+            return self if self.count else other
+        count = self.count + other.count
+        weight = self.count * other.count / count
+        with np.errstate(all="ignore"):
+            gap = other.means - self.means
+            return Moments(
+                count,
+                self.means + gap * (other.count / count),
+                self.squares + other.squares + weight * gap * gap,
+                self.products + other.products + weight * gap[0] * gap[1],
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    observable: Moments  # one pair: the observable with itself
+    regimes: Counts
+    histogram: Counts  # [regime, bin…]
+    rejected: int
+    # For each earlier instant, pairs (then, now) of the observable, coordinates and regimes.
+    memory: tuple[Moments, ...]
+
+    def __add__(self, other: "Summary") -> "Summary":
+        return Summary(
+            self.observable + other.observable,
+            self.regimes + other.regimes,
+            self.histogram + other.histogram,
+            self.rejected + other.rejected,
+            tuple(a + b for a, b in zip(self.memory, other.memory, strict=True)),
+        )
+
+
+def count_in_bins(cloud: Cloud, bins: Bins, regimes: int) -> Counts:
+    first, second = (*bins.shape, 1)[:2]
+    counts = np.zeros((regimes, first, second), np.int64)
+    second_edges = bins.edges[1] if len(bins.axes) == 2 else np.empty(0)
+    x, y = cloud.x[bins.axes[0]], cloud.x[bins.axes[-1]]
+    count_into(counts, cloud.regimes, x, bins.edges[0], y, second_edges)
+    return counts.reshape(regimes, *bins.shape)
+
+
+def summarise(
+    chunk: Chunk, scenario: Scenario, bins: Bins, earlier: Sequence[Memory] = ()
+) -> Summary:
+    regimes = len(scenario.components)
+    everyone = chunk.cloud(scenario)
+    now = everyone.where(everyone.counted)
+    values = now.observed(scenario)[None]
+    memory = []
+    for state in earlier:
+        alive = ~everyone.rejected
+        before, after = Cloud.from_state(state, scenario).where(alive), everyone.where(alive)
+        features = (np.vstack([cloud.observed(scenario), cloud.x]) for cloud in (before, after))
+        memory.append(
+            Moments.of(*features).beside(Moments.of_regimes(before.regimes, after.regimes, regimes))
+        )
+    return Summary(
+        Moments.of(values, values),
+        np.bincount(now.regimes, minlength=regimes),
+        count_in_bins(now, bins, regimes),
+        int(np.count_nonzero(everyone.rejected)),
+        tuple(memory),
+    )

@@ -1,0 +1,1 @@
+"""What is sampled: components, rate rules, formulas and the Scenario."""

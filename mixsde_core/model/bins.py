@@ -1,0 +1,62 @@
+"""The bins that TVD is measured on. They depend on the mixture alone, never on a plot's zoom."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from .formula.expression import Floats
+from .mixture import Mixture
+
+_EQUAL_BINS = {1: 80, 2: 40}  # along each axis
+_FEWEST_ACROSS = {1: 10, 2: 8}  # bins across any one component
+_MOST_BINS = {1: 400, 2: 100}
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """A grid over one coordinate or two."""
+
+    axes: tuple[int, ...]
+    edges: tuple[Floats, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(edge) - 1 for edge in self.edges)
+
+    @property
+    def volumes(self) -> Floats:
+        widths = [np.diff(edge) for edge in self.edges]
+        return widths[0] if len(widths) == 1 else np.outer(*widths)
+
+    def split(self, parts: int) -> "Bins":
+        """The same grid with every bin cut into `parts` along each axis."""
+        edges = tuple(
+            np.interp(np.arange((len(edge) - 1) * parts + 1) / parts, np.arange(len(edge)), edge)
+            for edge in self.edges
+        )
+        return Bins(self.axes, edges)
+
+
+def _edges(spans: Floats, grid_dimension: int) -> Floats:
+    """Equal bins if they resolve every component; otherwise bins sized to what lies there."""
+    low, high = spans.min(), spans.max()
+    lengths = spans[:, 1] - spans[:, 0]
+    count, across = _EQUAL_BINS[grid_dimension], _FEWEST_ACROSS[grid_dimension]
+    if (high - low) / count <= lengths.min() / across:
+        return np.linspace(low, high, count + 1)
+    marks = np.unique(spans)
+    wanted = [0.0]
+    for left, right in itertools.pairwise(marks):
+        covering = lengths[(spans[:, 0] <= left) & (right <= spans[:, 1])]
+        wanted.append(3 * across * (right - left) / covering.min() if len(covering) else 2)
+    position = np.cumsum(wanted)
+    count = min(round(position[-1]), _MOST_BINS[grid_dimension])
+    return np.unique(np.interp(np.linspace(0, position[-1], count + 1), position, marks))
+
+
+def bins_for(mixture: Mixture, axes: tuple[int, ...] | None = None) -> Bins:
+    """Over the given coordinates; by default the first, or the first two."""
+    axes = axes or tuple(range(min(mixture.dimension, 2)))
+    boxes = np.array([shape.bounds for shape in mixture.shapes.values()])
+    return Bins(axes, tuple(_edges(boxes[:, :, axis], len(axes)) for axis in axes))

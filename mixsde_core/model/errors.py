@@ -1,0 +1,49 @@
+"""The error that all bad input raises."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class ScenarioError(ValueError):
+    """Input that can't be used. The message names the field and the remedy.
+
+    `field` is the key at fault, and `component` its component's number, counted from 1.
+    `remedies` holds changes to the scenario, any one of which would mend it.
+    """
+
+    def __init__(
+        self,
+        field: str,
+        problem: str,
+        component: int | None = None,
+        remedies: tuple[dict[str, float], ...] = (),
+    ) -> None:
+        super().__init__(field, problem, component, remedies)
+        self.field = field
+        self.problem = problem
+        self.component = component
+        self.remedies = remedies
+
+    def __str__(self) -> str:
+        place = "" if self.component is None else f"component {self.component}, "
+        return f"{place}{self.field}: {self.problem}"
+
+    def in_component(self, number: int) -> "ScenarioError":
+        return ScenarioError(self.field, self.problem, number, self.remedies)
+
+
+def quoted(value: object) -> str:
+    """A value as a message shows it, cut short if it is long."""
+    try:
+        text = repr(value)
+    except ValueError:  # an integer with too many digits to print
+        return "a huge number"
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The nearest known word, if one is near, and the list to choose from."""
+    by_lower_case = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(str(word)[:40].lower(), by_lower_case, n=1)
+    guess = f"Did you mean '{by_lower_case[near[0]]}'? " if near else ""
+    return f"{guess}Choose from {', '.join(by_lower_case.values())}."

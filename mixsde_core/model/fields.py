@@ -1,0 +1,87 @@
+"""Checks for single values. Each returns the value in its plain, immutable form."""
+
+import math
+from collections.abc import Collection, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from .errors import ScenarioError, quoted, suggestion
+
+# Fourth powers of a coordinate, which the error bar needs, must stay within float64.
+LARGEST = 1e70
+SMALLEST = 1e-70
+
+
+def is_list(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Sequence) and not isinstance(value, str | bytes)
+
+
+def number(value: Any, field: str, largest: float = LARGEST) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ScenarioError(field, f"must be a number, such as 0.5, not {quoted(value)}.")
+    if not isinstance(value, Integral) and not math.isfinite(value):
+        raise ScenarioError(field, f"is {value}. Give a finite number.")
+    if not -largest <= value <= largest:  # type: ignore[operator]
+        raise ScenarioError(field, f"is too large. Keep it within ±{largest:g}, or change units.")
+    return float(value)
+
+
+def positive(value: Any, field: str, smallest: float = SMALLEST, largest: float = LARGEST) -> float:
+    result = number(value, field, largest)
+    if result <= 0:
+        raise ScenarioError(field, f"is {result:g}. Give a number above zero.")
+    if result < smallest:
+        raise ScenarioError(field, f"is too small. Keep it above {smallest:g}, or change units.")
+    return result
+
+
+def whole(value: Any, field: str, least: int, most: int) -> int:
+    exact = isinstance(value, Integral) and not isinstance(value, bool)
+    if (exact or number(value, field).is_integer()) and least <= value <= most:
+        return int(value)
+    raise ScenarioError(field, f"is {quoted(value)}. Give a whole number from {least} to {most:,}.")
+
+
+def vector(value: Any, field: str, largest: float = LARGEST) -> tuple[float, ...]:
+    """A list of numbers; a lone number is a list of one."""
+    entries = value if is_list(value) else [value]
+    if len(entries) == 0:
+        raise ScenarioError(field, "is empty. Give at least one number.")
+    return tuple(number(entry, field, largest) for entry in entries)
+
+
+def point(value: Any, field: str, dimension: int) -> tuple[float, ...]:
+    entries = vector(value, field)
+    if len(entries) != dimension:
+        raise ScenarioError(
+            field, f"is {len(entries)}-D, but must be {dimension}-D. Give {numbers(dimension)}."
+        )
+    return entries
+
+
+def numbers(count: int) -> str:
+    return "one number" if count == 1 else f"a list of {count} numbers"
+
+
+def choice(value: Any, field: str, options: Collection[str]) -> str:
+    if isinstance(value, str) and value.strip().lower() in options:
+        return value.strip().lower()
+    raise ScenarioError(field, f"{quoted(value)} is not known. {suggestion(value, options)}")
+
+
+def rounded_down(value: float) -> float:
+    """Two significant figures, for a limit that a message offers as a remedy."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return float(f"{math.floor(value / unit * (1 + 1e-12)) * unit:.2g}")
+
+
+def settle(instance: object, **values: object) -> None:
+    """Store checked values on a frozen dataclass, from its `__post_init__`."""
+    for name, value in values.items():
+        object.__setattr__(instance, name, value)

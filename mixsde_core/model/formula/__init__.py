@@ -1,0 +1,1 @@
+"""Formulas: parsed against an allow-list into expression graphs, never run as Python."""

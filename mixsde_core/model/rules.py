@@ -1,0 +1,56 @@
+"""Rate rules. Each keeps q_ij·ρ_i = q_ji·ρ_j, so the mixture is left invariant.
+
+A rule is an expression in log densities, which stay finite where the densities underflow.
+A new rule is one function and one entry in RULES.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .formula.expression import Expr, apply, exp
+
+
+@dataclass(frozen=True)
+class Switch:
+    """What a rate from regime i to regime j can depend on."""
+
+    log_from: Expr  # log ρ_i
+    log_to: Expr  # log ρ_j
+    log_sum: Expr  # log Σρ
+    log_betas: Expr  # log β_i β_j
+
+
+@dataclass(frozen=True)
+class Rule:
+    label: str
+    latex: str
+    rate: Callable[[Switch], Expr]
+    # The supremum of the total rate out of a regime, by number of regimes, where that is all
+    # it depends on. It is approached in the tails, where the other components dominate.
+    ceiling: Callable[[int], float] | None = None
+
+
+RULES = {
+    "density": Rule("Density (the paper's)", r"\rho_j", lambda s: exp(s.log_to)),
+    "scaled": Rule(
+        "Density over β", r"\frac{\rho_j}{\beta_i\beta_j}", lambda s: exp(s.log_to - s.log_betas)
+    ),
+    "barker": Rule(
+        "Barker",
+        r"\frac{\rho_j}{\rho_i+\rho_j}",
+        lambda s: 1 / (1 + exp(s.log_from - s.log_to)),
+        ceiling=lambda regimes: regimes - 1,
+    ),
+    "metropolis": Rule(
+        "Metropolis",
+        r"\min\left(1, \frac{\rho_j}{\rho_i}\right)",
+        lambda s: exp(apply("min", s.log_to - s.log_from, 0)),
+        ceiling=lambda regimes: regimes - 1,
+    ),
+    "gibbs": Rule(
+        "Gibbs",
+        r"\frac{\rho_j}{\sum_k \rho_k}",
+        lambda s: exp(s.log_to - s.log_sum),
+        ceiling=lambda regimes: 1,
+    ),
+}

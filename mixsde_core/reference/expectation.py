@@ -1,0 +1,82 @@
+"""The exact mean of an observable: in closed form, by quadrature, or None."""
+
+import math
+
+import numpy as np
+
+from ..model.components import Component, Formula, Gaussian
+from ..model.cubature import MAX_DIMENSION
+from ..model.formula.calculus import degree, summands
+from ..model.formula.expression import Expr, Floats, at_points, axes_of, evaluate, substitute, total
+from ..model.formula.meaning import read_observable
+from ..model.grid import Grid, graded_grid
+from ..model.mixture import Mixture
+
+
+def _gaussian_mean(term: Expr, axes: tuple[int, ...], component: Gaussian) -> float | None:
+    centre = component._shape.centre[list(axes), None]
+    root = np.linalg.cholesky(component._covariance[np.ix_(axes, axes)])
+
+    def value(standard: Floats) -> Floats:
+        return evaluate([term], at_points(centre + root @ standard, axes))[0][None]
+
+    if degree(term) <= 3:  # these 2n points match every moment up to the third
+        unit = math.sqrt(len(axes)) * np.eye(len(axes))
+        return float(value(np.hstack([unit, -unit])).mean())
+    if len(axes) > MAX_DIMENSION:
+        return None
+    ones = np.ones((len(axes), 1))
+    grid = graded_grid(0 * ones, ones, ones, reach=30)
+    return grid and grid.expectation(lambda standard: (standard**2).sum(axis=0) / 2, value)
+
+
+def _formula_mean(term: Expr, axes: tuple[int, ...], component: Formula) -> float | None:
+    factors = [f for f in component._surveyed.factors if set(f.wells.axes) & set(axes)]
+    grids = [factor.grid for factor in factors if factor.grid is not None]
+    joint_axes = [axis for factor in factors for axis in factor.wells.axes]
+    if len(grids) < len(factors) or len(joint_axes) > MAX_DIMENSION:
+        return None
+    rim = np.array(False)
+    for grid in grids:
+        rim = np.logical_or.outer(rim, grid.rim)
+    if rim.size > 20_000:
+        return None
+    potential = total(factor.wells.potential - factor.wells.least for factor in factors)
+    return Grid(tuple(edge for grid in grids for edge in grid.edges), rim).expectation(
+        lambda points: evaluate([potential], at_points(points, joint_axes))[0],
+        lambda points: evaluate([term], at_points(points, joint_axes))[0][None],
+    )
+
+
+def _component_mean(observable: Expr, component: Component) -> float | None:
+    """Term by term, so that a sum of small terms has an answer in any dimension."""
+    terms: dict[tuple[int, ...], list[Expr]] = {}
+    for term in summands(observable):
+        terms.setdefault(axes_of(term), []).append(term)
+    result = 0.0
+    for axes, group in terms.items():
+        if not axes:
+            mean = total(group).data
+        elif isinstance(component, Gaussian):
+            mean = _gaussian_mean(total(group), axes, component)
+        else:
+            assert isinstance(component, Formula)
+            mean = _formula_mean(total(group), axes, component)
+        if mean is None:
+            return None
+        result += mean
+    return result
+
+
+def exact_mean(mixture: Mixture, observable: str) -> float | None:
+    masses, expression = mixture.masses, read_observable(observable, mixture.dimension)
+    if masses is None:
+        return None
+    result = 0.0
+    for regime in mixture.active:
+        (in_regime,) = substitute([expression], {"m": regime + 1})
+        mean = _component_mean(in_regime, mixture.components[regime])
+        if mean is None:
+            return None
+        result += float(masses[regime]) * mean
+    return result if math.isfinite(result) else None

@@ -1,0 +1,1 @@
+"""Questions answered by runs, and judged against the reference."""

@@ -1,0 +1,156 @@
+"""Error and TVD against the step size, with the order fitted to them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..engine.batch import Progress
+from ..engine.precision import precision_for
+from ..engine.schemes import step_program
+from ..model import fields
+from ..model.errors import ScenarioError
+from ..model.scenario import Scenario, step_size
+from .result import Result
+from .sampling import run
+from .warnings import is_unstable
+
+MAX_ROWS = 30
+
+_LADDER = (4, 2.5, 2, 1, 0.5)  # times the scenario's h; at h = 0.1, the paper's own steps
+_CLEAR_OF_ERROR_BAR = 1.5  # three standard errors
+_CLEAR_OF_FLOOR = 2.0
+_STUDY_OPERATIONS = 4e11  # about ten seconds on two recent cores
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The line constant·h^order. `order_error` is two standard errors, from sampling alone."""
+
+    order: float
+    order_error: float
+    constant: float
+
+
+def error_in_noise(row: Result) -> bool:
+    if row.error is None or row.mc_error is None:
+        return True
+    return abs(row.error) <= _CLEAR_OF_ERROR_BAR * row.mc_error
+
+
+def tvd_in_noise(row: Result) -> bool:
+    return row.tvd is None or row.tvd_floor is None or row.tvd <= _CLEAR_OF_FLOOR * row.tvd_floor
+
+
+def fit_power_law(points: Sequence[tuple[Any, Any, Any]]) -> Fit | None:
+    """Weighted least squares on log axes, through (h, size, its error bar)."""
+    if len({h for h, _, _ in points}) < 2:
+        return None
+    hs, sizes, bars = np.array(points, float).T
+    weights = sizes / np.maximum(bars / 2, 1e-9 * sizes)
+    (order, level), covariance = np.polyfit(np.log(hs), np.log(sizes), 1, w=weights, cov="unscaled")
+    with np.errstate(over="ignore"):
+        return Fit(float(order), 2 * math.sqrt(covariance[0, 0]), float(np.exp(level)))
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """One Result for each step size, largest first. Rows lost in noise stay out of the fits."""
+
+    rows: tuple[Result, ...]
+
+    @property
+    def error_fit(self) -> Fit | None:
+        """None unless two rows stand clear of the noise."""
+        clear = [row for row in self.rows if not error_in_noise(row)]
+        return fit_power_law([(row.h, abs(row.error or 0), row.mc_error) for row in clear])
+
+    @property
+    def tvd_fit(self) -> Fit | None:
+        clear = [row for row in self.rows if not tvd_in_noise(row)]
+        return fit_power_law([(row.h, row.tvd, row.tvd_floor) for row in clear])
+
+    @property
+    def order(self) -> float | None:
+        """The fitted order of the estimate's error."""
+        return fit.order if (fit := self.error_fit) else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mixsde converge --json` prints."""
+        error, tvd = self.error_fit, self.tvd_fit
+        return {
+            "rows": [
+                row.to_dict()
+                | {"error_in_noise": error_in_noise(row), "tvd_in_noise": tvd_in_noise(row)}
+                for row in self.rows
+            ],
+            "order": error and error.order,
+            "order_error": error and error.order_error,
+            "tvd_order": tvd and tvd.order,
+            "tvd_order_error": tvd and tvd.order_error,
+        }
+
+
+def _usable(scenario: Scenario, h: float) -> bool:
+    try:
+        return h <= scenario.T and not is_unstable(scenario.replace(h=h))
+    except ScenarioError:
+        return False
+
+
+def default_steps(scenario: Scenario) -> list[float]:
+    """Steps around the scenario's own, moved down until they are stable and allowed."""
+    for halvings in range(40):
+        ladder = [float(f"{scenario.h * factor / 2**halvings:.6g}") for factor in _LADDER]
+        usable = [step_size(scenario.T, h) for h in ladder if _usable(scenario, h)]
+        if len(set(usable)) >= len(_LADDER) - 1:
+            return sorted(set(usable), reverse=True)
+    raise ScenarioError("h", "is far above any stable step for this mixture. Lower h and T.")
+
+
+def scenarios_for(scenario: Scenario, hs: Sequence[float] | None) -> list[Scenario]:
+    """Every step is validated before the first one runs."""
+    steps = fields.vector(default_steps(scenario) if hs is None else hs, "hs", math.inf)
+    if len(steps) > MAX_ROWS:
+        raise ScenarioError("hs", f"has {len(steps)} step sizes. Give at most {MAX_ROWS}.")
+    try:
+        return [scenario.replace(h=h) for h in sorted(set(steps), reverse=True)]
+    except ScenarioError as error:
+        raise ScenarioError("hs", f"one step size won't do: {error}") from None
+
+
+def suggested_particles(scenario: Scenario, hs: Sequence[float] | None = None) -> int:
+    """A round M for a study of fixed cost. The M of a live run seldom shows the bias."""
+    cost = step_program(scenario, scenario.h, precision_for(scenario, scenario.h)).cost
+    steps = sum(row._steps for row in scenarios_for(scenario, hs))
+    return int(min(max(float(f"{_STUDY_OPERATIONS / cost / steps:.1g}"), 1000), 1e7))
+
+
+def converge(
+    scenario: Scenario,
+    hs: Sequence[float] | None = None,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    on_row: Callable[[Convergence], object] | None = None,
+) -> Convergence:
+    """Run the scenario at each step size in `hs`, by default five around its own h.
+
+    `progress` is as for `run`. `on_row` gets the study so far after each step size.
+    """
+    scenarios = scenarios_for(scenario, hs)
+    shares = np.cumsum([0, *(row._steps for row in scenarios)], dtype=float)
+    shares /= shares[-1]
+    study = Convergence(())
+    for index, row in enumerate(scenarios):
+
+        def report(share: float, index: int = index) -> None:
+            if progress is not None:
+                progress(float(np.interp(index + share, range(len(shares)), shares)))
+
+        study = Convergence((*study.rows, run(row, threads=threads, progress=report)))
+        if on_row is not None:
+            on_row(study)
+    return study

@@ -1,0 +1,139 @@
+"""A run to be watched: the ensemble, its history so far, and a few traced paths."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.chunk import Cloud
+from ..engine.dynamics import REGIME_ROW
+from ..engine.ensemble import Ensemble
+from ..engine.summary import Counts
+from ..model.formula.expression import Floats
+from ..model.scenario import Scenario
+from .result import Result, judge
+from .target import exact_of, target_of
+
+SHOWN_PARTICLES = 1500
+TRACED_PATHS = 3
+
+_HISTORY_POINTS = 250
+_TRACE_STEPS = 250
+_PILOT_PARTICLES = 4096
+_PILOT_OPERATIONS = 4e8  # about 20 ms
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One entry for each recorded time. NaN stands for what can't be known."""
+
+    t: Floats
+    estimate: Floats
+    mc_error: Floats
+    tvd: Floats
+    occupancy: Floats  # [regime, time]
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    t: Floats
+    x: Floats  # [path, time], the first coordinate
+    regimes: Floats  # [path, time]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """All that is drawn of one instant. Statistics use every particle, `cloud` only a few."""
+
+    t: float
+    finished: bool
+    result: Result
+    cloud: Cloud
+    counts: Counts  # [regime, bin…] over the viewed coordinates
+    counted: int
+    history: History
+    paths: Paths
+
+
+class LiveRun:
+    def __init__(self, scenario: Scenario) -> None:
+        self.ensemble = Ensemble(scenario)
+        self._seconds = 0.0
+        self._records: list[list[float | None]] = []
+        first = self.ensemble.leading(TRACED_PATHS)
+        self._paths = Paths(np.zeros(1), first.x[0][:, None], first.regimes[:, None].astype(float))
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.ensemble.scenario
+
+    def retune(self, new: Scenario) -> bool:
+        """As `Ensemble.retune`. A new observable makes the old estimates meaningless."""
+        observable_changed = new.observable != self.scenario.observable
+        carried_on = self.ensemble.retune(new)
+        if carried_on and observable_changed:
+            self._records = [[t, None, None, *rest] for t, _, _, *rest in self._records]
+        return carried_on
+
+    def advance(self, steps: int) -> None:
+        before, began = self.ensemble.t, time.perf_counter()
+        untraced = max(min(steps, self.ensemble.steps_left) - _TRACE_STEPS, 0)
+        self.ensemble.advance(untraced)
+        trace = self.ensemble.advance(steps - untraced, TRACED_PATHS)
+        self._seconds += time.perf_counter() - began
+        times = before + self.ensemble.h * (untraced + 1 + np.arange(len(trace)))
+        old, kept = self._paths, slice(-_TRACE_STEPS, None)
+        self._paths = Paths(
+            np.append(old.t, times)[kept],
+            np.hstack([old.x, trace[:, 0].T])[:, kept],
+            np.hstack([old.regimes, trace[:, REGIME_ROW].T])[:, kept],
+        )
+
+    @property
+    def path_window(self) -> float:
+        """The stretch of time that the traced paths cover."""
+        return min(_TRACE_STEPS * self.ensemble.h, self.scenario.T)
+
+    def _history_with(self, result: Result) -> History:
+        occupancy = result.occupancy or [None] * len(self.scenario.components)
+        latest = [self.ensemble.t, result.estimate, result.mc_error, result.tvd, *occupancy]
+        table = np.array([*self._records, latest], float).T
+        if len(table[0]) == 1 or table[0, -1] - table[0, -2] >= self.scenario.T / _HISTORY_POINTS:
+            self._records.append(latest)
+            if len(self._records) > 2 * _HISTORY_POINTS:  # T was raised many times
+                del self._records[1::2]
+        return History(table[0], table[1], table[2], table[3], table[4:])
+
+    def frame(self, axes: tuple[int, ...] | None = None) -> Frame:
+        ensemble, scenario = self.ensemble, self.scenario
+        bins, viewed = target_of(scenario).bins, target_of(scenario, axes).bins
+        summary = ensemble.summary(bins)
+        result = judge(scenario, summary, ensemble.steps, ensemble.h, self._seconds)
+        return Frame(
+            t=ensemble.t,
+            finished=ensemble.finished,
+            result=result,
+            cloud=ensemble.leading(SHOWN_PARTICLES),
+            counts=summary.histogram if viewed.axes == bins.axes else ensemble.histogram(viewed),
+            counted=summary.observable.count,
+            history=self._history_with(result),
+            paths=self._paths,
+        )
+
+
+def expected_estimates(scenario: Scenario) -> tuple[float, float]:
+    """The range that the estimate will move in, from a small pilot, so its axis can stay put."""
+    pilot = Ensemble(scenario.replace(M=min(scenario.M, _PILOT_PARTICLES)))
+    steps = min(pilot.steps_left, max(int(_PILOT_OPERATIONS / pilot.step_cost), 1))
+    exact = exact_of(scenario)
+    values = [] if exact is None else [exact]
+    for step in np.unique(np.geomspace(1, steps, 16).astype(int)):
+        pilot.advance(step - pilot.steps)
+        cloud = pilot.leading(_PILOT_PARTICLES)
+        observed = cloud.where(cloud.counted).observed(scenario)
+        if len(observed) and np.isfinite(observed).all():
+            with np.errstate(all="ignore"):
+                noise = observed.std() * (1 / np.sqrt(len(observed)) + 4 / np.sqrt(scenario.M))
+                values += [observed.mean() - noise, observed.mean() + noise]
+    values = [value for value in values if abs(value) < 1e300] or [0.0]
+    return min(values), max(values)

@@ -1,0 +1,77 @@
+"""Has a run forgotten its start? The tests here are blind to step-size bias.
+
+Each particle's final state is compared with its own state at T/2 and at 3T/4. A quantity that
+moved by Δ over a lag with correlation r has about Δ·r/(1 − r) still to go. Above r = ½ that
+remainder can exceed the error bar even when Δ is lost in noise.
+"""
+
+import math
+
+import numpy as np
+
+from ..engine.summary import Moments, Summary
+from ..model.formula.expression import Floats
+from ..model.scenario import Scenario
+from ..reference.probabilities import with_outside
+from .target import Target
+
+_STUCK_CORRELATION = 0.5
+_FEWEST_PARTICLES = 8
+_STARVED = 0.1  # a bin or regime holding under this share of its due has not been reached
+_STARVED_MASS = 0.002
+
+
+def _correlations(moments: Moments) -> Floats:
+    with np.errstate(all="ignore"):
+        ratio = moments.products / np.sqrt(moments.squares[0]) / np.sqrt(moments.squares[1])
+    return np.nan_to_num(ratio, posinf=0, neginf=0).clip(0, 1 - 1e-12)
+
+
+def _remaining_drift(moments: Moments) -> Floats:
+    """For each quantity, in error bars. The slowest quantity sets the pace for all."""
+    pace = min(_correlations(moments).max() + 1 / math.sqrt(moments.count), _STUCK_CORRELATION)
+    with np.errstate(all="ignore"):
+        error_bars = 2 * np.sqrt(moments.squares.max(axis=0)) / moments.count
+        moved = np.nan_to_num(np.abs(moments.means[1] - moments.means[0]) / error_bars, posinf=0)
+    # √2 error bars of that is sampling noise, nearly always.
+    return (moved - math.sqrt(2) * math.sqrt(1 - pace)).clip(0) * pace / (1 - pace)
+
+
+def _starved_mass(counts: Floats, probabilities: Floats) -> float:
+    """The target's mass where there are far too few particles, less what chance explains."""
+    due = probabilities * counts.sum()
+    starved = counts < _STARVED * due
+    # Chernoff's bound on the chance of that, for a Poisson count.
+    chance = np.exp(-due * (1 - _STARVED + _STARVED * math.log(_STARVED)))
+    spread = math.sqrt((probabilities**2 * chance).sum())
+    excess = probabilities[starved].sum() - (probabilities * chance).sum() - 4 * spread
+    return float(probabilities[starved].sum()) if excess > _STARVED_MASS else 0.0
+
+
+def _unreached(scenario: Scenario, summary: Summary, target: Target, trust_bins: bool) -> str:
+    mixture, count = scenario._mixture, summary.observable.count
+    if mixture.masses is None:
+        empty = [
+            m + 1 for m in mixture.active if not summary.regimes[m] and m not in scenario._starts
+        ]
+        return f"no particle is in regime {empty[0]}" if empty else ""
+    missed = _starved_mass(summary.regimes.astype(float), mixture.masses)
+    if not missed and trust_bins and target.probabilities is not None:
+        counts = with_outside(summary.histogram.sum(axis=0) / count) * count
+        missed = _starved_mass(counts, with_outside(target.probabilities))
+    return f"particles have hardly reached {missed:.1%} of the target's mass" if missed else ""
+
+
+def reason_not_mixed(scenario: Scenario, summary: Summary, target: Target, stable: bool) -> str:
+    """In plain words; empty if the run has settled, or has too few particles to tell."""
+    if not summary.memory or summary.memory[0].count < _FEWEST_PARTICLES:
+        return ""
+    halfway = summary.memory[0]
+    correlation = float(_correlations(halfway).max())
+    doubt = 2.5 / math.sqrt(halfway.count - 3)  # in Fisher's z
+    if math.atanh(correlation) - doubt > math.atanh(_STUCK_CORRELATION):
+        return f"particles are still where they were halfway (correlation {correlation:.2f})"
+    if (np.min([_remaining_drift(moments) for moments in summary.memory], axis=0) > 0.5).any():
+        return "the cloud is still drifting"
+    # An unstable step or ±1 noise can leave bins empty however long the run.
+    return _unreached(scenario, summary, target, stable and scenario.noise == "gaussian")

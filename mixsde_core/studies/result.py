@@ -1,0 +1,102 @@
+"""The result of a run, judged against the exact answers."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..engine.summary import Counts, Summary
+from ..model.formula.expression import Floats
+from ..model.scenario import Scenario
+from .target import exact_of, target_of
+from .warnings import RunWarning, warnings_for
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """`counts[regime, i]`, or `counts[regime, i, j]` over x1 and x2, on the bins of TVD.
+
+    `edges` has one array for each binned coordinate. `probabilities` is the target's share
+    for each entry of `counts`, or None.
+    """
+
+    edges: tuple[Floats, ...]
+    counts: Counts
+    probabilities: Floats | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """One ensemble at time T. A value that can't be known is None."""
+
+    scenario: Scenario = field(repr=False)
+    estimate: float | None
+    mc_error: float | None  # two standard errors
+    exact: float | None
+    tvd: float | None
+    tvd_floor: float | None  # the TVD that as many perfect samples would show
+    occupancy: tuple[float, ...] | None
+    masses: tuple[float, ...] | None
+    rejected: int
+    steps: int
+    h: float  # as used
+    seconds: float  # sampling alone
+    warnings: tuple[RunWarning, ...]
+    histogram: Histogram = field(repr=False)
+
+    @property
+    def error(self) -> float | None:
+        """The estimate less the exact value."""
+        return None if self.estimate is None or self.exact is None else self.estimate - self.exact
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mixsde run --json` prints."""
+        numbers = ("estimate", "mc_error", "exact", "error", "tvd", "tvd_floor", "rejected")
+        return {
+            **{name: getattr(self, name) for name in (*numbers, "steps", "h", "seconds")},
+            **{name: getattr(self.scenario, name) for name in ("scheme", "M", "T", "seed")},
+            "occupancy": self.occupancy and list(self.occupancy),
+            "masses": self.masses and list(self.masses),
+            "warnings": as_dicts(self.warnings),
+        }
+
+
+def as_dicts(warnings: tuple[RunWarning, ...]) -> list[dict[str, str]]:
+    return [{"code": warning.code, "message": warning.message} for warning in warnings]
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _undefined_observable(summary: Summary) -> tuple[RunWarning, ...]:
+    if np.isfinite(summary.observable.means).all():
+        return ()
+    message = (
+        "The observable is infinite or undefined for some particles, so there is no estimate. "
+        "Check its log, sqrt and division."
+    )
+    return (RunWarning("undefined_observable", message),)
+
+
+def judge(scenario: Scenario, summary: Summary, steps: int, h: float, seconds: float) -> Result:
+    target, masses = target_of(scenario), scenario._mixture.masses
+    count = summary.observable.count
+    variance = summary.observable.squares[0, 0] / (count - 1) if count > 1 else math.nan
+    return Result(
+        scenario=scenario,
+        estimate=finite(summary.observable.means[0, 0]) if count else None,
+        mc_error=finite(2 * math.sqrt(variance / max(count, 1))),
+        exact=exact_of(scenario),
+        tvd=target.tvd(summary.histogram.sum(axis=0) / count) if count else None,
+        tvd_floor=target.tvd_floor(count) if count else None,
+        occupancy=tuple((summary.regimes / count).tolist()) if count else None,
+        masses=None if masses is None else tuple(masses.tolist()),
+        rejected=summary.rejected,
+        steps=steps,
+        h=h,
+        seconds=seconds,
+        warnings=warnings_for(scenario, summary, target) + _undefined_observable(summary),
+        histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),
+    )

@@ -1,0 +1,23 @@
+"""One ensemble, run to T."""
+
+import time
+
+from ..engine.batch import Batch, Progress
+from ..model.scenario import Scenario, step_size
+from .result import Result, judge
+from .target import target_of
+
+
+def run(
+    scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
+) -> Result:
+    """Sample M paths to time T. The seed fixes the result, whatever the number of `threads`.
+
+    `progress` is called with the share done, from 0 to 1. To stop the run, raise from it.
+    """
+    batch = Batch(scenario, target_of(scenario).bins)
+    batch.warm_up()
+    began = time.perf_counter()
+    summary = batch.run(threads, progress)
+    seconds = time.perf_counter() - began
+    return judge(scenario, summary, scenario._steps, step_size(scenario.T, scenario.h), seconds)
