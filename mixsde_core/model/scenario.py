@@ -143,7 +143,8 @@ class Scenario:
         if self.T / self.h > MAX_STEPS:
             raise ScenarioError(
                 "h",
-                f"gives T/h = {self.T / self.h:.3g} steps, over {MAX_STEPS:.0e}. Raise h or lower T.",
+                f"gives T/h = {self.T / self.h:.3g} steps, over {MAX_STEPS:.0e}. "
+                "Raise h or lower T.",
             )
         _ = self._observable
 

@@ -1,0 +1,5 @@
+"""`panel serve app` runs this once for each visitor."""
+
+from mixsde_app.dashboard.page import build_page
+
+build_page().servable()

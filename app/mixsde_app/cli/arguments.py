@@ -1,0 +1,70 @@
+"""The commands and their flags."""
+
+import argparse
+import contextlib
+from typing import Any
+
+from mixsde_core import __version__, presets
+from mixsde_core.model.schemes import SCHEMES
+
+from . import commands
+
+
+def _number(text: str) -> Any:
+    """Text that is no number is passed on, for the scenario's own message about it."""
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return kind(text)
+    return text
+
+
+def _numbers(text: str) -> list[Any]:
+    return [_number(part) for part in text.replace(",", " ").split()]
+
+
+def _scenario_flags() -> argparse.ArgumentParser:
+    flags = argparse.ArgumentParser(add_help=False)
+    add = flags.add_argument
+    add("scenario", help=f"a scenario file, or a preset: {', '.join(presets())}")
+    add("--h", type=_number, help="step size")
+    add("--M", type=_number, help="number of particles, such as 1e6")
+    add("--T", type=_number, help="time to run for")
+    add("--seed", type=_number, help="seed of the random numbers")
+    add("--scheme", help=", ".join(SCHEMES))
+    add("--threads", type=_number, help="default: every core; the result does not depend on it")
+    add("--json", action="store_true", help="print one JSON object in place of tables")
+    return flags
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mixsde",
+        description="Sample mixture distributions with regime-switching diffusions.",
+        epilog="Try: mixsde run example1",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"mixsde {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, *parents: argparse.ArgumentParser) -> Any:
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, parents=list(parents), allow_abbrev=False
+        )
+        subparser.set_defaults(command=getattr(commands, name))
+        return subparser.add_argument
+
+    add = command("serve", "open the dashboard")
+    add("--port", type=_number, default=5006, help="default: 5006")
+    add("--address", default="127.0.0.1", help="to listen on; default: this machine only")
+    add("--show", action="store_true", help="open it in the browser")
+    add(
+        "--allow-websocket-origin",
+        action="append",
+        default=[],
+        metavar="HOST:PORT",
+        help="a name that visitors on other machines will type; may be repeated",
+    )
+    command("run", "sample one ensemble and compare it with the exact answer", _scenario_flags())
+    add = command("converge", "show error and TVD against the step size", _scenario_flags())
+    add("--hs", type=_numbers, metavar="H,H,…", help="step sizes; default: five around h")
+    return parser

@@ -1,0 +1,29 @@
+"""JSON on standard output, and progress on standard error."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
+
+
+def printable(text: str) -> str:
+    """A title or key from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False, indent=2))
+
+
+@contextlib.contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Shown only on a terminal. It pulses until the first report, while the kernel loads."""
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("Preparing (the first run compiles the kernel)", total=None)
+        yield lambda share: bar.update(task, description=label, total=1, completed=share)

@@ -1,0 +1,108 @@
+"""Results as tables for the terminal."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from mixsde_core import Convergence, Result, RunWarning, Scenario
+from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
+
+from ..figures import beside_error, fitted_order, plus_minus, short
+from .output import printable
+
+
+def open_report(scenario: Scenario, details: str) -> Console:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if scenario.title:
+        console.print(printable(scenario.title), style="bold")
+    console.print(details, style="dim")
+    return console
+
+
+def table_of(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading, justify="right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    return table
+
+
+def print_facts(console: Console, facts: dict[str, str]) -> None:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for name, value in facts.items():
+        grid.add_row(name, value)
+    console.print(grid)
+
+
+def print_warnings(console: Console, warnings: Iterable[RunWarning], prefix: str = "") -> None:
+    for warning in warnings:
+        console.print(f"Warning ({prefix}{warning.code}): {warning.message}", style="yellow")
+
+
+def occupancy_table(occupancy: Sequence[float] | None, scenario: Scenario) -> Table:
+    unknown = [None] * len(scenario.components)
+    masses = scenario._mixture.masses
+    shares = zip(occupancy or unknown, unknown if masses is None else masses, strict=True)
+    rows = [(str(m), short(share, 4), short(mass, 4)) for m, (share, mass) in enumerate(shares, 1)]
+    return table_of(("Regime", "Occupancy", "True mass"), rows)
+
+
+def print_result(result: Result) -> None:
+    scenario = result.scenario
+    console = open_report(
+        scenario,
+        f"{scenario.scheme}, h = {result.h:.6g}, T = {scenario.T:g}, M = {scenario.M:,}, "
+        f"seed {scenario.seed}\n",
+    )
+    speed = scenario.M * result.steps / result.seconds / 1e6
+    bar = "" if result.mc_error is None else " (two standard errors)"
+    print_facts(
+        console,
+        {
+            "Observable": printable(scenario.observable),
+            "Estimate": plus_minus(result.estimate, result.mc_error) + bar,
+            "Exact": beside_error(result.exact, (result.mc_error or 0) / 100),
+            "Error": beside_error(result.error, result.mc_error),
+            "TVD": f"{short(result.tvd)} (noise floor {short(result.tvd_floor)})",
+            "Rejected": f"{result.rejected:,} paths",
+            "Time": f"{result.seconds:.3g} s for {result.steps:,} steps "
+            f"({speed:,.0f} million particle-steps a second)",
+        },
+    )
+    console.print(occupancy_table(result.occupancy, scenario))
+    print_warnings(console, result.warnings)
+
+
+def print_convergence(study: Convergence) -> None:
+    first = study.rows[0]
+    scenario = first.scenario
+    console = open_report(
+        scenario,
+        f"{scenario.scheme}, T = {scenario.T:g}, M = {scenario.M:,}, seed {scenario.seed}, "
+        f"exact mean {short(first.exact, 7)}",
+    )
+    rows = [
+        (
+            f"{row.h:.6g}",
+            plus_minus(row.estimate, row.mc_error),
+            beside_error(row.error, row.mc_error) + " *"[error_in_noise(row)],
+            short(row.tvd) + " *"[tvd_in_noise(row)],
+            short(row.tvd_floor, 2),
+            f"{row.seconds:.2f}",
+        )
+        for row in study.rows
+    ]
+    console.print(table_of(("h", "Estimate", "Error ", "TVD ", "TVD floor", "Seconds"), rows))
+    orders = {"error": study.error_fit, "TVD": study.tvd_fit}
+    print_facts(console, {f"Order of {name}": fitted_order(fit) for name, fit in orders.items()})
+    if first.exact is None:
+        console.print("The exact mean can't be computed here, so the error is unknown.")
+    elif any(error_in_noise(row) or tvd_in_noise(row) for row in study.rows):
+        console.print("* Lost in Monte Carlo noise, and left out of the fit. Raise --M to see it.")
+    for row in study.rows:
+        print_warnings(console, row.warnings, prefix=f"h = {row.h:.6g}, ")

@@ -1,0 +1,40 @@
+"""Carries frames to the browser, and its acknowledgements back.
+
+Bokeh sends one message for each changed model and has no back-pressure. Here a frame is one
+message, applied by `channel.js`, and the next waits until the browser has painted.
+"""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from bokeh.model import Model
+from bokeh.models import CustomJS, Plot, Spacer
+
+# New property values for each model. The key "caption" sets a caption's live text instead.
+Updates = dict[Model, dict[str, Any]]
+
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+
+
+class Channel:
+    """A frame counts as painted when one of the `stages` has been."""
+
+    def __init__(self, stages: Sequence[Plot], on_painted: Callable[[int], None]) -> None:
+        self._on_painted = on_painted
+        self._unconfirmed: dict[str, tuple[int, dict[str, Any]]] = {}
+        self.mailbox = Spacer(width=0, height=0)
+        receipt = Spacer()
+        receipt.on_change("tags", lambda attr, old, new: self._confirm(int(new[0])))
+        script = CustomJS(args={"receipt": receipt, "stages": list(stages)}, code=_SCRIPT)
+        self.mailbox.js_on_change("tags", script)
+
+    def _confirm(self, number: int) -> None:
+        self._unconfirmed = {k: v for k, v in self._unconfirmed.items() if v[0] > number}
+        self._on_painted(number)
+
+    def send(self, number: int, updates: Updates) -> None:
+        """A busy browser sees only the newest message, so it repeats what is unconfirmed."""
+        # Ids and not models: a change of references makes Bokeh walk the whole document.
+        self._unconfirmed |= {model.id: (number, values) for model, values in updates.items()}
+        self.mailbox.tags = [number, [[key, *entry] for key, entry in self._unconfirmed.items()]]

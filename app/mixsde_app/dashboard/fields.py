@@ -1,0 +1,187 @@
+"""Input fields bound to the draft. Each shows its own problem, right beneath it."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core import Scenario
+
+from . import typed
+from .state import Explorer
+from .theme import INK
+
+SMALL: dict[str, Any] = {"size": "small", "margin": (5, 4), "sizing_mode": "stretch_width"}
+
+_ROUND_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.25, 8)  # these divide a round T
+_MATH_FONT = 'math { font-family: "STIX Two Math", "Cambria Math", "Latin Modern Math", math; }'
+_ERROR_RED = "#C62828"
+
+
+def heading(text: str) -> pn.pane.HTML:
+    style = f"font-size:14px;font-weight:500;color:{INK}"
+    return pn.pane.HTML(
+        f'<h2 style="{style};margin:0">{text}</h2>', margin=(8, 4, 2, 6), align="center"
+    )
+
+
+def row(*parts: Any) -> pn.Row:
+    return pn.Row(*parts, sizing_mode="stretch_width")
+
+
+def typeset() -> pn.pane.LaTeX:
+    styles = {"overflow": "auto hidden", "font-size": "15px", "color": INK, "padding": "4px 0"}
+    return pn.pane.LaTeX(
+        renderer="katex",
+        margin=(0, 6),
+        styles=styles,
+        stylesheets=[_MATH_FONT],
+        sizing_mode="stretch_width",
+    )
+
+
+def geometric_stops(value: float) -> list[float]:
+    """Round values from about a tenth of `value` to ten times it."""
+    decade = round(math.log10(value))
+    return [float(f"{step}e{power}") for power in (decade - 1, decade) for step in _ROUND_STEPS] + [
+        10.0 ** (decade + 1)
+    ]
+
+
+class Field:
+    """One key of the draft: of a component if `component` is given, else a setting."""
+
+    def __init__(
+        self, explorer: Explorer, key: str, widget: Any, component: Callable[[], int] | None
+    ) -> None:
+        self.key, self.widget = key, widget
+        self._explorer, self._component = explorer, component or (lambda: None)
+        self._following = False
+        self.message = pn.pane.Str(
+            visible=False,
+            margin=(0, 6, 4, 8),
+            sizing_mode="stretch_width",
+            stylesheets=[
+                f"pre {{ font: inherit; font-size: 12px; color: {_ERROR_RED}; margin: 0;"
+                " white-space: pre-wrap; overflow-wrap: anywhere; }"
+            ],
+            css_classes=["field-problem"],
+        )
+        self.control = widget
+        widget.param.watch(self._changed, "value")
+        explorer.param.watch(self.show_problem, "problem")
+
+    @property
+    def _value(self) -> Any:
+        return self._explorer.draft.table(self.key, self._component()).get(self.key)
+
+    @property
+    def _default(self) -> Any:
+        return None if self._component() is not None else getattr(Scenario, self.key)
+
+    def _changed(self, event: Any) -> None:
+        if not self._following:
+            self._commit(event.new)
+
+    def _commit(self, value: Any) -> None:
+        self._explorer.set_value(self.key, value, self._component())
+
+    def _show(self, value: Any) -> None:
+        self.widget.value = value
+
+    def follow_draft(self) -> None:
+        self._following = True
+        try:
+            self._show(self._default if self._value is None else self._value)
+        finally:
+            self._following = False
+        self.show_problem()
+
+    def show_problem(self, *events: object) -> None:
+        problem, index = self._explorer.problem, self._component()
+        here = False
+        if problem is not None and problem.remedies and self._explorer.last_key:
+            here = self.key == self._explorer.last_key  # h·q > 1 has many causes: show the latest
+        elif problem is not None and problem.field == self.key:
+            numbers = (None,) if index is None else (index + 1, None if self.key != "start" else 0)
+            here = problem.component in numbers
+        self.widget.error_state = here
+        text = problem.problem if here and problem else ""
+        self.message.param.update(object=text[:1].upper() + text[1:], visible=here)
+
+    def set_visible(self, visible: bool) -> None:
+        self.control.visible = visible
+
+
+class Choice(Field):
+    def __init__(self, explorer: Explorer, key: str, label: str, labels: Mapping[str, str]) -> None:
+        options = {text: name for name, text in labels.items()}
+        super().__init__(explorer, key, mui.Select(label=label, options=options, **SMALL), None)
+
+
+class Entry(Field):
+    """A text box, with a slider beside it while it holds one number and `stops` is given."""
+
+    def __init__(
+        self,
+        explorer: Explorer,
+        key: str,
+        label: str,
+        read: Callable[[str], Any] = typed.read_number,
+        *,
+        component: Callable[[], int] | None = None,
+        stops: Callable[[float], list[float]] | None = None,
+        hint: str = "",
+    ) -> None:
+        box = mui.TextInput(label=label, placeholder=hint, max_length=20_000, **SMALL)
+        super().__init__(explorer, key, box, component)
+        self._read, self._stops_around = read, stops
+        self._stops: list[float] = []
+        if stops is not None:
+            self._slider = mui.IntSlider(
+                show_value=False, tooltips=False, align="center", **SMALL | {"margin": (0, 6, 0, 0)}
+            )
+            self._slider.param.watch(self._slid, "value")
+            self.control = row(box, self._slider)
+
+    def _commit(self, value: Any) -> None:
+        super()._commit(self._read(value))
+        self.follow_draft() if self._value is None else self._place_slider(self._value)
+
+    def _show(self, value: Any) -> None:
+        text = f"{value:,}" if self.key == "M" and isinstance(value, int) else typed.write(value)
+        self.widget.param.update(value=text, value_input=text)
+        self._place_slider(value)
+
+    def _place_slider(self, value: Any) -> None:
+        if self._stops_around is None:
+            return
+        self._slider.visible = not isinstance(value, list)
+        if not isinstance(value, int | float) or not 0 <= abs(value) < 1e100:
+            return
+        self._stops = self._stops_around(value) if self._accepts(value) else self._stops
+        if self._stops:
+            nearest = min(range(len(self._stops)), key=lambda i: abs(self._stops[i] - value))
+            following, self._following = self._following, True
+            self._slider.param.update(end=len(self._stops) - 1, value=nearest)
+            self._following = following
+
+    def _accepts(self, value: float) -> bool:
+        return self._stops_around is not geometric_stops or value > 1e-100
+
+    def _slid(self, event: Any) -> None:
+        if self._following or event.new >= len(self._stops):
+            return
+        text = typed.write(self._stops[event.new])
+        self._following = True
+        self.widget.param.update(value=text, value_input=text)
+        self._following = False
+        Field._commit(self, self._stops[event.new])
+
+
+def lay_out(*fields: Field) -> list[Any]:
+    """Fields side by side, with their messages across the full width below."""
+    controls = [field.control for field in fields]
+    return [row(*controls) if len(controls) > 1 else controls[0], *(f.message for f in fields)]

@@ -1,0 +1,106 @@
+"""The live tab: joins the page's state, the player's thread and the plots."""
+
+import copy
+from typing import Any
+
+import panel as pn
+
+from mixsde_core import Scenario, ScenarioError
+from mixsde_core.studies.backdrop import density_of
+from mixsde_core.studies.live import Frame, LiveRun
+from mixsde_core.studies.target import target_of
+
+from .channel import Channel, Updates
+from .player import Player
+from .plots.canvas import Scene, stack
+from .plots.line_view import LineView
+from .plots.plane_view import PlaneView
+from .plots.timelines import Timelines
+from .state import Explorer
+from .transport import Transport
+from .visit import Visit
+
+_SLOW_TURNS = 3  # plots that change gradually are each redrawn on one frame in three
+
+
+class LiveTab:
+    def __init__(self, explorer: Explorer, visit: Visit) -> None:
+        self._explorer, self._visit = explorer, visit
+        self._player = Player(self)
+        self._transport = Transport(explorer, self._player.step, self._player.restart)
+        self._line, self._plane, self._timelines = LineView(), PlaneView(), Timelines()
+        self._channel = Channel([self._line.stage, self._plane.stage], self._player.painted)
+        self._plane.layout.visible = False
+        self._scene: Scene | None = None
+        self._shown_run: LiveRun | None = None
+        self.layout = stack(
+            pn.Column,
+            self._transport.layout,
+            self._line.layout,
+            self._plane.layout,
+            self._timelines.layout,
+            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+        )
+        explorer.param.watch(self._submit, "edited")
+        explorer.param.watch(self._steer, ["playing", "speed", "axes", "tab"])
+        visit.on_close(self._player.close)
+        pn.state.onload(self._begin)
+
+    def _begin(self) -> None:
+        self._submit()
+        self._steer()
+        self._player.thread.start()
+
+    def _submit(self, *events: object) -> None:
+        explorer = self._explorer
+        self._player.load(copy.deepcopy(explorer.draft.document), explorer.wants_restart)
+        explorer.wants_restart = False
+
+    def _steer(self, *events: object) -> None:
+        explorer = self._explorer
+        self._player.steer(explorer.playing and explorer.tab == 0, explorer.speed, explorer.axes)
+
+    # The rest is the player's audience, and runs on its thread.
+
+    def accepted(self, document: dict[str, Any], scenario: Scenario) -> None:
+        def accept() -> None:
+            self._explorer.accept(document, scenario)
+            self._steer()
+
+        self._visit.post(accept)
+
+    def refused(self, problem: ScenarioError) -> None:
+        self._visit.post(lambda: self._explorer.param.update(problem=problem))
+
+    def _scene_updates(self, run: LiveRun, axes: tuple[int, ...]) -> tuple[Scene, Updates]:
+        old, scenario = self._scene, run.scenario
+        if old is not None and old.scenario is scenario and old.axes == axes:
+            return old, {}
+        scene = self._scene = Scene(
+            scenario, axes, target_of(scenario, axes), density_of(scenario, axes), run.path_window
+        )
+        fresh = (
+            old is None
+            or run is not self._shown_run
+            or old.scenario.observable != scenario.observable
+        )
+        view = self._line if len(axes) == 1 else self._plane
+        return scene, view.set_scene(scene) | self._timelines.set_scene(scene, fresh)
+
+    def show(self, number: int, run: LiveRun, frame: Frame, axes: tuple[int, ...]) -> None:
+        scene, updates = self._scene_updates(run, axes)
+        streaming = self._player.streaming and not updates
+        self._shown_run = run
+        for part in (self._line if len(axes) == 1 else self._plane, self._timelines):
+            updates |= part.draw(scene, frame)
+            for turn, slow in enumerate(part.draw_slowly(scene, frame)):
+                if not streaming or turn == number % _SLOW_TURNS:
+                    updates |= slow
+        updates |= self._transport.draw(frame)
+
+        def deliver() -> None:
+            self._line.layout.visible, self._plane.layout.visible = len(axes) == 1, len(axes) == 2
+            self._channel.send(number, updates)
+            self._explorer.param.update(finished=frame.finished, warnings=frame.result.warnings)
+
+        self._visit.post(deliver)

@@ -1,0 +1,190 @@
+"""The sidebar's first half: presets, and one component at a time."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core import presets
+from mixsde_core.io.scenario_file import read_document
+
+from . import typed
+from .draft import Draft
+from .fields import SMALL, Entry, geometric_stops, heading, lay_out, row, typeset
+from .limits import MAX_COMPONENTS, MAX_DIMENSION
+from .state import Explorer
+from .theme import REGIME_COLOURS
+
+_OWN_MIXTURE = "Your own mixture"
+_CHIP_STYLE: dict[str, Any] = {
+    "flexWrap": "wrap",
+    "& .MuiToggleButton-root": {
+        "minWidth": 34,
+        "width": "auto",
+        "padding": "2px 8px",
+        "flex": "1 0 auto",
+    },
+} | {
+    f"& .MuiToggleButton-root:nth-of-type({len(REGIME_COLOURS)}n+{number})": {
+        "borderBottom": f"4px solid {colour}"
+    }
+    for number, colour in enumerate(REGIME_COLOURS, 1)
+}
+
+
+class MixtureEditor:
+    def __init__(self, explorer: Explorer) -> None:
+        self._explorer = explorer
+        self._index = 0
+        self._following = False
+        titles = {read_document(name)["title"]: name for name in presets()}
+        self._preset = self._select("Preset", titles | {_OWN_MIXTURE: ""}, explorer.open_preset)
+        self._preset.disabled_options = [""]
+        self._chips = mui.RadioButtonGroup(
+            size="small", sx=_CHIP_STYLE, margin=(2, 4, 8, 4), sizing_mode="stretch_width"
+        )
+        self._chips.param.watch(self._unless_following(self._select_component), "value")
+        button: dict[str, Any] = {
+            "size": "small",
+            "variant": "text",
+            "margin": 0,
+            "align": "center",
+        }
+        self._add = mui.Button(label="Add", icon="add", on_click=self._add_component, **button)
+        self._remove = mui.Button(
+            label="Remove", icon="delete_outline", on_click=self._remove_component, **button
+        )
+        self._kind = self._select(
+            "Kind", {"Gaussian": "gaussian", "Formula": "formula"}, self._set_kind
+        )
+        self._dimension = self._select(
+            "Dimensions", list(range(1, MAX_DIMENSION + 1)), self._reshape(Draft.change_dimension)
+        )
+        self.sizing = self._select(
+            "Size components by",
+            {"Amplitude α, as in the paper": "alpha", "Weight: share of probability": "weight"},
+            self._reshape(Draft.change_sizing),
+        )
+        self._entries = self._new_entries()
+        self.start = self._entries["start"]
+        self._formula = typeset()
+        self.layout = pn.Column(
+            self._preset,
+            row(heading("Components"), pn.HSpacer(), self._add, self._remove),
+            self._chips,
+            row(self._kind, self._dimension),
+            *(
+                part
+                for entry in self._entries.values()
+                if entry is not self.start
+                for part in lay_out(entry)
+            ),
+            self._formula,
+            sizing_mode="stretch_width",
+        )
+        explorer.param.watch(self._follow_draft, "replaced")
+        explorer.param.watch(self._follow_scenario, ["scenario", "problem", "preset"])
+        self._follow_draft()
+
+    def _new_entries(self) -> dict[str, Entry]:
+        specifications: list[tuple[str, str, Any, dict[str, Any]]] = [
+            ("alpha", "Amplitude α", typed.read_number, {"stops": geometric_stops}),
+            ("weight", "Weight", typed.read_number, {"stops": geometric_stops}),
+            ("mean", "Mean", typed.read_list, {"stops": self._mean_stops}),
+            ("sd", "Standard deviation", typed.read_list, {"stops": geometric_stops}),
+            ("cov", "Covariance matrix", typed.read_rows, {"hint": "2, 0.1; 0.1, 0.5"}),
+            ("potential", "Potential U", typed.read_text, {"hint": "x^4/4 - x^2"}),
+            ("start", "This component's start", typed.read_list, {"hint": "its mean"}),
+        ]
+        entries = {
+            key: Entry(self._explorer, key, label, read, component=lambda: self._index, **extra)
+            for key, label, read, extra in specifications
+        }
+        self._explorer.param.watch(self._show_one_spread, "edited")
+        return entries
+
+    def _select(self, label: str, options: Any, action: Callable[[Any], None]) -> Any:
+        select = mui.Select(label=label, options=options, **SMALL)
+        select.param.watch(self._unless_following(action), "value")
+        return select
+
+    def _unless_following(self, action: Callable[[Any], None]) -> Callable[[Any], None]:
+        return lambda event: None if self._following else action(event.new)
+
+    def _reshape(self, change: Callable[..., None]) -> Callable[..., None]:
+        """An edit that is worked out from the running scenario, so the draft must match it."""
+
+        def reshape(*values: Any) -> None:
+            explorer = self._explorer
+            if explorer.settled:
+                explorer.rewrite(
+                    lambda draft: change(draft, explorer.scenario, *values), mixture=True
+                )
+            else:
+                self._follow_draft()
+
+        return reshape
+
+    def _mean_stops(self, value: float) -> list[float]:
+        half_width = float(self._explorer.scenario._mixture.bounds[:, 0] @ [-0.5, 0.5])
+        step = 10.0 ** math.floor(math.log10(half_width / 20))
+        count = round(half_width / step)
+        return [float(f"{(round(value / step) + i) * step:.14g}") for i in range(-count, count + 1)]
+
+    def _select_component(self, number: int | None) -> None:
+        self._index = (number or self._index + 1) - 1
+        self._follow_draft()
+
+    def _set_kind(self, kind: str) -> None:
+        self._reshape(Draft.change_kind)(self._index, kind)
+
+    def _add_component(self, event: object) -> None:
+        self._index = len(self._explorer.draft.components)
+        self._reshape(Draft.add_component)()
+
+    def _remove_component(self, event: object) -> None:
+        if len(self._explorer.draft.components) > 1:
+            self._explorer.rewrite(lambda draft: draft.remove_component(self._index), mixture=True)
+
+    def _show_one_spread(self, event: object) -> None:
+        """Filling in sd clears cov, and the other way round."""
+        other = {"sd": "cov", "cov": "sd"}.get(self._explorer.last_key)
+        if other:
+            self._entries[other].follow_draft()
+
+    def _follow_draft(self, *events: object) -> None:
+        tables = self._explorer.draft.components
+        self._index = min(self._index, len(tables) - 1)
+        for entry in self._entries.values():
+            entry.follow_draft()
+        self._follow_scenario()
+
+    def _follow_scenario(self, *events: object) -> None:
+        explorer = self._explorer
+        scenario, tables = explorer.scenario, explorer.draft.components
+        index = self._index = min(self._index, len(tables) - 1)
+        kind = tables[index].get("kind", "gaussian")
+        sized_by = "weight" if any("weight" in table for table in tables) else "alpha"
+        spread = ["sd", "cov"] if scenario.dimension > 1 or "cov" in tables[index] else ["sd"]
+        shown = [sized_by, "start", *(["mean", *spread] if kind == "gaussian" else ["potential"])]
+        for key, entry in self._entries.items():
+            entry.set_visible(key in shown)
+        self._following = True
+        self._preset.value = explorer.preset or ""
+        self._chips.param.update(options=list(range(1, len(tables) + 1)), value=index + 1)
+        self._kind.value, self.sizing.value = kind, sized_by
+        if explorer.settled:
+            self._dimension.value = scenario.dimension
+        self._following = False
+        for widget in (self._kind, self._dimension, self.sizing):
+            widget.disabled = explorer.problem is not None
+        self._add.disabled = explorer.problem is not None or len(tables) >= MAX_COMPONENTS
+        self._remove.disabled = len(tables) == 1
+        if explorer.settled:
+            number, potential = index + 1, scenario.components[index]._latex()
+            size = rf"= \alpha_{{{number}}}" if sized_by == "alpha" else r"\propto"
+            self._formula.object = (
+                rf"$\rho_{{{number}}} {size} e^{{-U}},\quad \displaystyle U = {potential}$"
+            )

@@ -1,0 +1,112 @@
+"""Problems and warnings in plain words, with a button for each remedy."""
+
+import html
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from .state import Explorer
+from .theme import INK
+
+_SETTING_NAMES = {"scale": "the rate scale"}
+_TONES = {"problem": ("#FDECEA", "#C62828"), "warning": ("#FFF6E0", "#B26A00")}
+_MOST_BUTTONS = 3
+
+Action = tuple[str, Callable[[], None]]
+
+
+def remedy_action(explorer: Explorer, changes: dict[str, Any]) -> Action:
+    settings = [
+        f"{_SETTING_NAMES.get(key, key)} to {value if isinstance(value, str) else f'{value:,.7g}'}"
+        for key, value in changes.items()
+    ]
+    return f"Set {' and '.join(settings)}", lambda: explorer.apply_remedy(changes)
+
+
+class Notice:
+    """Built once and refilled: a message that changes every frame must not rebuild the page."""
+
+    def __init__(self, tone: str) -> None:
+        background, edge = _TONES[tone]
+        self._actions: Sequence[Action] = ()
+        self._text = pn.pane.HTML(
+            disable_math=True,
+            sizing_mode="stretch_width",
+            align="center",
+            margin=(4, 10),
+            styles={"font-size": "13px", "line-height": "17px", "color": INK},
+        )
+        self._buttons = [
+            mui.Button(
+                size="small",
+                variant="outlined",
+                margin=(3, 6, 3, 0),
+                align="center",
+                sx={"whiteSpace": "nowrap", "background": "white"},
+                on_click=lambda event, index=index: self._act(index),
+            )
+            for index in range(_MOST_BUTTONS if tone == "problem" else 1)
+        ]
+        self.layout = pn.Row(
+            self._text,
+            *self._buttons,
+            visible=False,
+            sizing_mode="stretch_width",
+            margin=(2, 8),
+            css_classes=[f"notice-{tone}"],
+            styles={
+                "background": background,
+                "border-left": f"4px solid {edge}",
+                "border-radius": "4px",
+            },
+        )
+
+    def _act(self, index: int) -> None:
+        if index < len(self._actions):
+            self._actions[index][1]()
+
+    def show(self, text: str, actions: Sequence[Action] = ()) -> None:
+        self._actions = actions
+        self._text.object = html.escape(text)
+        for index, button in enumerate(self._buttons):
+            label = actions[index][0] if index < len(actions) else ""
+            button.param.update(label=label, visible=bool(label))
+        self.layout.visible = bool(text)
+
+
+class Notices:
+    def __init__(self, explorer: Explorer) -> None:
+        self._explorer = explorer
+        self._problem = Notice("problem")
+        self._warnings: list[Notice] = []
+        self.layout = pn.Column(
+            self._problem.layout, sizing_mode="stretch_width", margin=(0, 0, 4, 0)
+        )
+        explorer.param.watch(self._show_problem, "problem")
+        explorer.param.watch(self._show_warnings, ["warnings", "tab"])
+
+    def _show_problem(self, event: object) -> None:
+        explorer, problem = self._explorer, self._explorer.problem
+        if problem is None:
+            self._problem.show("")
+            return
+        remedies = [remedy_action(explorer, changes) for changes in problem.remedies]
+        self._problem.show(
+            f"Not applied, so the last good scenario stays. {problem}",
+            [*remedies[: _MOST_BUTTONS - 1], ("Undo", explorer.discard_edits)],
+        )
+
+    def _show_warnings(self, *events: object) -> None:
+        explorer = self._explorer
+        warnings = explorer.warnings if explorer.tab == 0 else ()
+        while len(self._warnings) < len(warnings):
+            self._warnings.append(Notice("warning"))
+            self.layout.append(self._warnings[-1].layout)
+        for notice, warning in zip(self._warnings, warnings, strict=False):
+            notice.show(
+                warning.message, [remedy_action(explorer, warning.remedy)] * bool(warning.remedy)
+            )
+        for notice in self._warnings[len(warnings) :]:
+            notice.show("")

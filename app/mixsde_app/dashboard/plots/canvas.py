@@ -1,0 +1,133 @@
+"""What the live plots share: their look, their captions, and axes that stay put."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import ColumnDataSource, Div, Range1d
+from bokeh.plotting import figure
+
+from mixsde_core import Scenario
+from mixsde_core.studies.backdrop import Density
+from mixsde_core.studies.live import SHOWN_PARTICLES
+from mixsde_core.studies.target import Target
+
+from ..channel import Updates
+from ..theme import FONT, INK, MUTED
+
+_CAPTION_STYLE = f"""
+:host {{ font: 13px/22px {FONT}; color: {MUTED}; contain: strict; }}
+.bk-clearfix {{ display: block !important; white-space: nowrap; overflow: hidden;
+  text-overflow: ellipsis; font-variant-numeric: tabular-nums; }}
+b {{ color: {INK}; font-weight: 500; font-size: 14px; margin-right: 8px; }}
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What stays the same from frame to frame."""
+
+    scenario: Scenario
+    axes: tuple[int, ...]
+    target: Target
+    density: Density | None
+    path_window: float
+
+
+def axis_name(axis: int, dimension: int) -> str:
+    if dimension <= 2:
+        return "xy"[axis]
+    return "x" + str(axis + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+
+
+def cloud_caption(scenario: Scenario) -> str:
+    return f"{min(scenario.M, SHOWN_PARTICLES):,} of {scenario.M:,} drawn"
+
+
+def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any) -> Any:
+    """`zoom` is "x" for along x alone, "" for both ways, or None for a fixed plot."""
+    plot = figure(
+        **{"x_range": Range1d(), "y_range": Range1d(), "min_border_left": 52} | options,
+        x_axis_label=x_label,
+        y_axis_label=y_label,
+        sizing_mode="stretch_both",
+        min_border_top=6,
+        min_border_right=14,
+        tools="" if zoom is None else f"{zoom}pan,{zoom}wheel_zoom,reset",
+        toolbar_location=None if zoom is None else "right",
+        toolbar_inner=True,
+    )
+    plot.toolbar.autohide = True
+    plot.toolbar.logo = None
+    return plot
+
+
+def new_source(*columns: str) -> ColumnDataSource:
+    return ColumnDataSource({column: [] for column in columns}, syncable=False)
+
+
+def filled(source: ColumnDataSource, **columns: Any) -> Updates:
+    """Columns that are not given are emptied."""
+    return {source: {"data": {name: columns.get(name, []) for name in source.data}}}
+
+
+def new_caption(title: str) -> Div:
+    """A title and live text. The text is set as text, so it can never be markup."""
+    heading = f"<b>{html.escape(title)}</b>" if title else ""
+    return Div(
+        text=heading + "<span data-live></span>",
+        sizing_mode="stretch_width",
+        height=22,
+        margin=(0, 0, 0, 8),
+        disable_math=True,
+        stylesheets=[_CAPTION_STYLE],
+    )
+
+
+def saying(caption: Div, text: str) -> Updates:
+    return {caption: {"caption": text}}
+
+
+def stack(layout: Any, *parts: Any, share: float = 1, **options: Any) -> Any:
+    """A row or a column that takes its `share` of the space, whatever it holds."""
+    styles = {"flex": f"{share} 1 0", "min-width": "0", "min-height": "0"}
+    return layout(*parts, sizing_mode="stretch_both", styles=styles, **options)
+
+
+def card(caption: Div, plot: Any, share: float = 1) -> pn.Column:
+    return stack(pn.Column, pn.pane.Bokeh(caption, margin=0), pn.pane.Bokeh(plot), share=share)
+
+
+def set_range(axis_range: Any, low: float, high: float) -> Updates:
+    ends = {"start": float(low), "end": float(high)}
+    return {axis_range: ends | {f"reset_{name}": value for name, value in ends.items()}}
+
+
+class SteadyRange:
+    """An axis that moves only when its content leaves it or shrinks well inside it."""
+
+    def __init__(self, axis_range: Any, padding: float = 0.08, from_zero: bool = False) -> None:
+        self._range, self._padding, self._from_zero = axis_range, padding, from_zero
+        self.low = self.high = np.nan
+
+    def fit(self, low: float, high: float) -> Updates:
+        inside = self.low <= low and high <= self.high
+        if inside and high - low > 0.55 * (self.high - self.low):
+            return {}
+        margin = self._padding * (high - low) or 0.05 * abs(high) or 1.0
+        self.low, self.high = low - margin * (not self._from_zero), high + margin
+        return set_range(self._range, self.low, self.high)
+
+    def include(self, values: Sequence[float]) -> Updates:
+        """Grow, with room to spare, if a value has left the range."""
+        outside = [value for value in values if value < self.low or value > self.high]
+        if not outside:
+            return {}
+        spare = (max(self.high, *outside) - min(self.low, *outside)) / 3
+        return self.fit(
+            min(outside) - spare if min(outside) < self.low else self.low,
+            max(outside) + spare if max(outside) > self.high else self.high,
+        )

@@ -1,0 +1,56 @@
+"""The histogram along one coordinate, stacked by regime, under the exact density."""
+
+import numpy as np
+
+from mixsde_core.studies.backdrop import density_of, histogram_density
+from mixsde_core.studies.live import Frame
+
+from ..channel import Updates
+from ..theme import INK, packed_colours
+from .canvas import Scene, SteadyRange, axis_name, filled, new_plot, new_source
+
+
+class HistogramPlot:
+    """Along the first or second of the viewed coordinates. Its owner sets the x range."""
+
+    def __init__(self, position: int, **options: object) -> None:
+        self._position = position
+        self.plot = new_plot("x", "Density", **options)  # type: ignore[arg-type]
+        self.plot.xgrid.visible = False
+        self.plot.yaxis.ticker.desired_num_ticks = 4
+        self._height = SteadyRange(self.plot.y_range, padding=0.25, from_zero=True)
+        self._layers = new_source("xs", "ys", "colour")
+        self._curve = new_source("x", "y")
+        self.plot.patches(
+            "xs", "ys", source=self._layers, fill_color="colour", fill_alpha=0.8, line_color=None
+        )
+        self.plot.line("x", "y", source=self._curve, color=INK, line_width=2)
+
+    def set_scene(self, scene: Scene) -> Updates:
+        axis = scene.axes[self._position]
+        label = {self.plot.below[0]: {"axis_label": axis_name(axis, scene.scenario.dimension)}}
+        density = density_of(scene.scenario, (axis,))
+        if density is None:
+            peak = 6 / np.ptp(scene.target.bins.edges[self._position])
+            return label | filled(self._curve) | self._height.fit(0, peak)
+        curve = filled(self._curve, x=density.centres[0], y=density.total)
+        return label | curve | self._height.fit(0, density.total.max())
+
+    def draw(self, scene: Scene, frame: Frame) -> Updates:
+        """One outline for each regime paints far faster than one bar for each bin."""
+        bins = scene.target.bins
+        heights = histogram_density(frame.counts, frame.counted, bins, self._position)
+        tops = np.cumsum(heights, axis=0).repeat(2, axis=1)
+        bottoms = tops - heights.repeat(2, axis=1)
+        steps = bins.edges[self._position].repeat(2)[1:-1]
+        regimes = np.flatnonzero(heights.any(axis=1))
+        spans = [slice(*2 * np.flatnonzero(heights[m])[[0, -1]] + [0, 2]) for m in regimes]
+        return filled(
+            self._layers,
+            xs=[np.append(steps[span], steps[span][::-1]) for span in spans],
+            ys=[
+                np.append(tops[m, span], bottoms[m, span][::-1])
+                for m, span in zip(regimes, spans, strict=True)
+            ],
+            colour=packed_colours(regimes),
+        )

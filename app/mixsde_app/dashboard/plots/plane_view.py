@@ -1,0 +1,138 @@
+"""The live view of two coordinates: the cloud over contours, marginals, and the error map."""
+
+import numpy as np
+import panel as pn
+from bokeh.models import BasicTicker, ColorBar, LinearColorMapper
+from bokeh.palettes import PuOr, interp_palette
+from contourpy import contour_generator
+
+from mixsde_core.studies.backdrop import Density, excess_density, excess_scale
+from mixsde_core.studies.live import Frame
+
+from ..channel import Updates
+from ..theme import INK, packed_colours
+from .canvas import (
+    Scene,
+    SteadyRange,
+    axis_name,
+    card,
+    cloud_caption,
+    filled,
+    new_caption,
+    new_plot,
+    new_source,
+    saying,
+    stack,
+)
+from .histogram import HistogramPlot
+
+_UNEVEN_PIXELS = 200
+# Purple to brown through white: safe for colour-blind viewers, and unlike the first regimes.
+_DIVERGING = interp_palette(
+    (*PuOr[11][:4], "#FFFFFF", "#DFC27D", "#BF812D", "#8C510A", "#543005"), 101
+)
+
+
+def _contours(density: Density | None) -> dict[str, list[np.ndarray]]:
+    if density is None:
+        return {}
+    generator = contour_generator(*density.centres, density.total.T, line_type="Separate")
+    lines = [np.array(line) for level in density.levels for line in generator.lines(level)]
+    return {
+        "xs": [line[:, 0].copy() for line in lines],
+        "ys": [line[:, 1].copy() for line in lines],
+    }
+
+
+def _bin_of_pixel(edges: np.ndarray) -> np.ndarray:
+    widths = np.diff(edges)
+    pixels = len(widths) if np.ptp(widths) < 1e-3 * widths[0] else _UNEVEN_PIXELS
+    return np.searchsorted(edges, np.linspace(edges[0], edges[-1], 2 * pixels + 1)[1::2]) - 1
+
+
+class PlaneView:
+    def __init__(self) -> None:
+        self.stage = new_plot("x", "y", zoom="")
+        self._particles, self._contours = new_source("x", "y", "colour"), new_source("xs", "ys")
+        self.stage.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.7, line_width=1)
+        self.stage.scatter(
+            "x", "y", source=self._particles, size=4, color="colour", alpha=0.6, line_color=None
+        )
+        self._spans = [SteadyRange(self.stage.x_range, 0.04), SteadyRange(self.stage.y_range, 0.04)]
+        ranges = {"x_range": self.stage.x_range, "y_range": self.stage.y_range}
+        self._marginals = [HistogramPlot(i, x_range=span) for i, span in enumerate(ranges.values())]
+
+        self._map = new_plot("x", "y", **ranges)
+        self._map.grid.visible = False
+        self._excess = new_source("image", "x", "y", "dw", "dh")
+        self._colours = LinearColorMapper(palette=_DIVERGING, low=-1, high=1)
+        self._map.image(
+            "image", "x", "y", "dw", "dh", source=self._excess, color_mapper=self._colours
+        )
+        colour_bar = ColorBar(
+            color_mapper=self._colours,
+            ticker=BasicTicker(desired_num_ticks=3),
+            height=8,
+            padding=4,
+        )
+        self._map.add_layout(colour_bar, "below")
+
+        titles = ("Particles", "Marginals", "Histogram − density")
+        self._captions = [new_caption(title) for title in titles]
+        marginals = card(self._captions[1], self._marginals[0].plot, 3)
+        marginals.append(pn.pane.Bokeh(self._marginals[1].plot))
+        self.layout = stack(
+            pn.Row,
+            card(self._captions[0], self.stage, 4.4),
+            marginals,
+            card(self._captions[2], self._map, 3.4),
+            share=2,
+        )
+
+    def set_scene(self, scene: Scene) -> Updates:
+        names = [axis_name(axis, scene.scenario.dimension) for axis in scene.axes]
+        scale = excess_scale(scene.target, scene.scenario.M)
+        known = scene.density is not None
+        updates: Updates = {
+            self._colours: {"low": -scale, "high": scale},
+            **filled(self._contours, **_contours(scene.density)),
+            **saying(
+                self._captions[0],
+                cloud_caption(scene.scenario) + (", over the exact density" if known else ""),
+            ),
+            **saying(self._captions[1], "line: exact" if known else ""),
+            **saying(self._captions[2], "brown: too many" if known else "not known here"),
+        }
+        for plot in (self.stage, self._map):
+            updates |= {
+                plot.below[0]: {"axis_label": names[0]},
+                plot.left[0]: {"axis_label": names[1]},
+            }
+        for span, marginal, edges in zip(
+            self._spans, self._marginals, scene.target.bins.edges, strict=True
+        ):
+            updates |= span.fit(edges[0], edges[-1]) | marginal.set_scene(scene)
+        return updates
+
+    def draw(self, scene: Scene, frame: Frame) -> Updates:
+        x, y = frame.cloud.x[list(scene.axes)]
+        return filled(self._particles, x=x, y=y, colour=packed_colours(frame.cloud.regimes))
+
+    def draw_slowly(self, scene: Scene, frame: Frame) -> list[Updates]:
+        first, second = (marginal.draw(scene, frame) for marginal in self._marginals)
+        return [first, second, self._draw_map(scene, frame)]
+
+    def _draw_map(self, scene: Scene, frame: Frame) -> Updates:
+        excess = excess_density(frame.counts, frame.counted, scene.target)
+        if excess is None:
+            return filled(self._excess)
+        across, up = scene.target.bins.edges
+        image = excess[np.ix_(_bin_of_pixel(across), _bin_of_pixel(up))].T.copy()
+        return filled(
+            self._excess,
+            image=[image],
+            x=[across[0]],
+            y=[up[0]],
+            dw=[np.ptp(across)],
+            dh=[np.ptp(up)],
+        )

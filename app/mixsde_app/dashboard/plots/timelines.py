@@ -1,0 +1,115 @@
+"""Occupancy, the estimate and TVD as time runs, each against what it should come to."""
+
+import numpy as np
+import panel as pn
+from bokeh.models import CustomJSTickFormatter, LogTicker, Range1d
+
+from mixsde_core.studies.live import Frame, expected_estimates
+from mixsde_core.studies.target import exact_of, target_of
+
+from ...figures import beside_error, plus_minus, short
+from ..channel import Updates
+from ..theme import ACCENT, INK, packed_colours
+from .canvas import (
+    Scene,
+    SteadyRange,
+    card,
+    filled,
+    new_caption,
+    new_plot,
+    new_source,
+    saying,
+    set_range,
+    stack,
+)
+
+
+def plain_ticks() -> CustomJSTickFormatter:
+    """0.01 where Bokeh's log axes would write 10⁻²."""
+    return CustomJSTickFormatter(
+        code="const v = Number(tick.toPrecision(3));"
+        "return v < 1e-4 || v >= 1e5 ? v.toExponential() : v.toString()"
+    )
+
+
+class Timelines:
+    def __init__(self) -> None:
+        self._time = Range1d()
+        self._occupancy = new_plot("Time", "Share of particles", x_range=self._time)
+        self._estimate = new_plot("Time", "Mean of observable", x_range=self._time)
+        self._tvd = new_plot(
+            "Time", "TVD", x_range=self._time, y_range=Range1d(0.001, 1), y_axis_type="log"
+        )
+        self._tvd.yaxis[0].update(formatter=plain_ticks(), ticker=LogTicker(num_minor_ticks=0))
+        plots = (self._occupancy, self._estimate, self._tvd)
+        self._goals = [new_source("y", "colour") for _ in plots]
+        for plot, goal in zip(plots, self._goals, strict=True):
+            plot.xgrid.visible = False
+            plot.xaxis.ticker.desired_num_ticks = plot.yaxis.ticker.desired_num_ticks = 4
+            plot.hspan("y", source=goal, line_color="colour", line_dash=[5, 4], line_width=1.5)
+        self._shares = new_source("xs", "ys", "colour")
+        self._occupancy.multi_line("xs", "ys", source=self._shares, color="colour", line_width=2)
+        self._means, self._band = new_source("t", "y"), new_source("t", "low", "high")
+        self._estimate.varea("t", "low", "high", source=self._band, color=ACCENT, alpha=0.22)
+        self._estimate.line("t", "y", source=self._means, color=ACCENT, line_width=1.5)
+        self._distances = new_source("t", "y")
+        self._tvd.line("t", "y", source=self._distances, color=ACCENT, line_width=2)
+
+        self._share_span = SteadyRange(self._occupancy.y_range, 0.1, from_zero=True)
+        self._estimate_span = SteadyRange(self._estimate.y_range, 0.15)
+        self._captions = [new_caption(title) for title in ("Occupancy", "Estimate", "TVD")]
+        self.layout = stack(pn.Row, *map(card, self._captions, plots))
+
+    def set_scene(self, scene: Scene, fresh: bool) -> Updates:
+        """`fresh` when the run begins anew, or has a new observable."""
+        scenario = scene.scenario
+        masses, floor = scenario._mixture.masses, target_of(scenario).tvd_floor(scenario.M)
+        updates = set_range(self._time, 0, scenario.T)
+        if masses is None:
+            updates |= filled(self._goals[0]) | self._share_span.fit(0, 1)
+        else:
+            tallest = min(1, 1.25 * max(masses.max(), 1 / len(scenario._starts)))
+            updates |= filled(self._goals[0], y=masses, colour=packed_colours(range(len(masses))))
+            updates |= self._share_span.fit(0, tallest)
+        for goal, value in zip(self._goals[1:], (exact_of(scenario), floor), strict=True):
+            updates |= filled(goal) if value is None else filled(goal, y=[value], colour=[INK])
+        if fresh:
+            updates |= self._estimate_span.fit(*expected_estimates(scenario))
+        return {
+            **updates,
+            **set_range(self._tvd.y_range, min(floor or 0.01, 0.1) / 2.5, 1.2),
+            **saying(
+                self._captions[0],
+                "true masses not known" if masses is None else "dashed: true masses",
+            ),
+        }
+
+    def draw(self, scene: Scene, frame: Frame) -> Updates:
+        result = frame.result
+        exact = "not known" if result.exact is None else beside_error(result.exact, result.mc_error)
+        where = " on x₁, x₂" if scene.scenario.dimension > 2 else ""
+        distance = (
+            f"{short(result.tvd, 2)}{where}; dashed: noise floor {short(result.tvd_floor, 2)}"
+        )
+        estimate = plus_minus(result.estimate, result.mc_error)
+        return {
+            **saying(self._captions[1], f"{estimate}; exact {exact}"),
+            **saying(self._captions[2], "not known here" if result.tvd is None else distance),
+            **self._estimate_span.include([] if result.estimate is None else [result.estimate]),
+        }
+
+    def draw_slowly(self, scene: Scene, frame: Frame) -> list[Updates]:
+        history = frame.history
+        shares, banded = history.occupancy, np.isfinite(history.mc_error)
+        low, high = (history.estimate + sign * history.mc_error for sign in (-1, 1))
+        return [
+            filled(
+                self._shares,
+                xs=[history.t] * len(shares),
+                ys=list(shares),
+                colour=packed_colours(range(len(shares))),
+            ),
+            filled(self._means, t=history.t, y=history.estimate)
+            | filled(self._band, t=history.t[banded], low=low[banded], high=high[banded]),
+            filled(self._distances, t=history.t, y=history.tvd),
+        ]

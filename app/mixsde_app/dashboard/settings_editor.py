@@ -1,0 +1,87 @@
+"""The sidebar's second half: switching rates and how the run is made."""
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core.model.formula.latex import number
+from mixsde_core.model.rules import RULES
+from mixsde_core.model.schemes import NOISES, SCHEMES
+
+from . import typed
+from .fields import Choice, Entry, Field, geometric_stops, heading, lay_out, row, typeset
+from .mixture_editor import MixtureEditor
+from .state import Explorer
+
+
+class SettingsEditor:
+    def __init__(self, explorer: Explorer, mixture: MixtureEditor) -> None:
+        self._explorer = explorer
+        fields: list[Field] = [
+            Choice(explorer, "rule", "Rate rule", {name: r.label for name, r in RULES.items()}),
+            Entry(explorer, "scale", "Rate scale", stops=geometric_stops),
+            Entry(explorer, "beta", "β, one for each component", typed.read_list),
+            Choice(explorer, "scheme", "Scheme", {name: s.label for name, s in SCHEMES.items()}),
+            Entry(explorer, "h", "Step size h", stops=geometric_stops),
+            Entry(explorer, "M", "Particles M", typed.read_count),
+            Entry(explorer, "T", "End time T"),
+            Entry(explorer, "seed", "Seed"),
+            Entry(explorer, "observable", "Observable to average", typed.read_text),
+            Choice(explorer, "noise", "Noise", NOISES),
+            Entry(
+                explorer,
+                "start",
+                "Start every particle at",
+                typed.read_list,
+                hint="its component's start",
+            ),
+            Entry(explorer, "start_regime", "Start in regime", hint="any, at random"),
+            Entry(explorer, "reject_radius", "Reject beyond radius", hint="automatic"),
+        ]
+        self._fields = {field.key: field for field in fields}
+        self._rate = typeset()
+        self._rate.param.update(align="center", margin=(0, 6, 0, 10))
+
+        def section(*rows: str) -> list[object]:
+            return [part for keys in rows for part in lay_out(*map(self._fields.get, keys.split()))]
+
+        self._folded = ("observable", "noise", "start", "start_regime", "reject_radius")
+        self._more = mui.Details(
+            *section(*self._folded),
+            *lay_out(mixture.start),
+            mixture.sizing,
+            title="Observable, noise and starts",
+            outlined=False,
+            elevation=0,
+            scrollable_height=None,
+            sizing_mode="stretch_width",
+            margin=(2, 0),
+        )
+        self.layout = pn.Column(
+            row(heading("Switching"), self._rate),
+            *section("rule", "scale", "beta"),
+            row(heading("Run")),
+            *section("scheme", "h", "M T seed"),
+            self._more,
+            sizing_mode="stretch_width",
+        )
+        explorer.param.watch(self._follow_draft, "replaced")
+        explorer.param.watch(self._follow_rule, "edited")
+        explorer.param.watch(self._show_rate, "scenario")
+        self._follow_draft()
+        self._follow_rule()
+        self._show_rate()
+
+    def _follow_draft(self, *events: object) -> None:
+        for field in self._fields.values():
+            field.follow_draft()
+
+    def _follow_rule(self, *events: object) -> None:
+        beta = self._fields["beta"]
+        beta.set_visible(self._explorer.draft.table("rule").get("rule") == "scaled")
+        if self._explorer.last_key == "rule":
+            beta.follow_draft()
+
+    def _show_rate(self, *events: object) -> None:
+        scenario = self._explorer.scenario
+        scale = "" if scenario.scale == 1 else rf"{number(scenario.scale, 4)}\,"
+        self._rate.object = rf"$q_{{i \to j}} = {scale}{RULES[scenario.rule].latex}$"

@@ -1,0 +1,73 @@
+"""One visitor's state. It is changed only on the server's event loop."""
+
+from collections.abc import Callable
+from typing import Any
+
+import param
+
+from mixsde_core import Scenario, ScenarioError, load
+from mixsde_core.io.scenario_file import read_document
+
+from .draft import Draft
+
+FIRST_PRESET = "example1"
+SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "5×": 5.0, "20×": 20.0, "Fastest": 1e9}
+
+
+class Explorer(param.Parameterized):
+    scenario = param.ClassSelector(class_=Scenario, doc="The last good one, which is running.")
+    problem = param.ClassSelector(class_=ScenarioError, doc="Why the draft is not running.")
+    warnings = param.Parameter(default=())
+    preset = param.Parameter(default=FIRST_PRESET, doc="None once the mixture is edited.")
+    axes = param.Parameter(default=(0, 1), doc="The coordinates viewed, above one dimension.")
+    playing = param.Boolean(default=True)
+    finished = param.Boolean(default=False)
+    speed = param.Number(default=1.0)
+    tab = param.Integer(default=0)
+
+    edited = param.Event(doc="The draft has changed, and wants checking.")
+    replaced = param.Event(doc="The draft changed other than by typing, so fields must follow.")
+
+    def __init__(self) -> None:
+        super().__init__(scenario=load(FIRST_PRESET))
+        self.draft = Draft(read_document(FIRST_PRESET))
+        self._last_good = Draft(self.draft.document)
+        self.last_key = ""
+        self.wants_restart = False
+
+    def set_value(self, key: str, value: Any, component: int | None = None) -> None:
+        self.draft.set(key, value, component)
+        self.last_key = key
+        if component is not None:
+            self.preset = None
+        self.param.trigger("edited")
+
+    def rewrite(self, change: Callable[[Draft], object], mixture: bool = False) -> None:
+        change(self.draft)
+        self.last_key = ""
+        if mixture:
+            self.preset = None
+        self.param.trigger("replaced")
+        self.param.trigger("edited")
+
+    def apply_remedy(self, changes: dict[str, Any]) -> None:
+        self.rewrite(lambda draft: [draft.set(key, value) for key, value in changes.items()])
+
+    def open_preset(self, name: str) -> None:
+        self.draft, self.wants_restart = Draft(read_document(name)), True
+        self.param.update(preset=name, playing=True)
+        self.rewrite(lambda draft: None)
+
+    def discard_edits(self) -> None:
+        self.draft = Draft(self._last_good.document)
+        self.rewrite(lambda draft: None)
+
+    def accept(self, document: dict[str, Any], scenario: Scenario) -> None:
+        self._last_good = Draft(document)
+        axes = self.axes if max(self.axes) < max(scenario.dimension, 2) else (0, 1)
+        self.param.update(scenario=scenario, problem=None, axes=axes)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the draft's mixture is the one running, so edits can be worked out from it."""
+        return self.problem is None and self.draft.components == self._last_good.components

@@ -1,0 +1,43 @@
+"""The tie between one visitor's page and the threads that work for it."""
+
+import contextlib
+from collections.abc import Callable
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+
+class Visit:
+    def __init__(self) -> None:
+        self._document = pn.state.curdoc
+        self._closed = False
+        self._closers: list[Callable[[], None]] = []
+        pn.state.on_session_destroyed(self._close)
+
+    def _close(self, context: object) -> None:
+        self._closed = True
+        for closer in self._closers:
+            closer()
+        self._closers.clear()
+
+    def on_close(self, closer: Callable[[], None]) -> None:
+        self._closers.append(closer)
+
+    @property
+    def gone(self) -> bool:
+        """True as soon as the tab closes. Bokeh keeps the session for half a minute more."""
+        context = self._document and self._document.session_context
+        session = getattr(context, "session", None)
+        return self._closed or session is None or session.connection_count == 0
+
+    def post(self, callback: Callable[[], object]) -> None:
+        """Run `callback` on the event loop, from any thread."""
+        document = self._document
+
+        def run() -> None:
+            with set_curdoc(document):
+                callback()
+
+        if document is not None and not self._closed:
+            with contextlib.suppress(AttributeError):  # the document was torn down just now
+                document.add_next_tick_callback(run)
