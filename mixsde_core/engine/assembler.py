@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..model.formula.expression import Expr, walk
-from .kernel.lanes import LANES
 from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, Integers, Op, execute
 from .kernel.random import Memory, Words
 from .lowering import DRAWS, lower
 
 _CACHE_LINE = 64
+_WITH_TERMS = ("linear", "linear_if", "less_square")  # their last arguments are summed
 
 
 @dataclass(frozen=True)
@@ -93,8 +93,8 @@ def assemble(updates: Mapping[str, Expr], dtype: DTypeLike) -> Program:
 
     def operand(node: Expr) -> list[int]:
         if node in constants:
-            return [registers.count * BLOCK + constants[node] * LANES, 0]
-        return [registers.of[node] * BLOCK, -1]
+            return [registers.count * BLOCK + constants[node], False]
+        return [registers.of[node] * BLOCK, True]
 
     code, terms, weights = _encode(computed, operand)
     for row, node in enumerate(results):
@@ -105,7 +105,7 @@ def assemble(updates: Mapping[str, Expr], dtype: DTypeLike) -> Program:
             code=np.array(code, np.int64).reshape(-1, INSTRUCTION_WIDTH),
             terms=np.array(terms, np.int64),
             weights=np.array(weights, dtype),
-            constants=np.repeat(np.array([node.data for node in constants], dtype), LANES),
+            constants=np.array([node.data for node in constants], dtype),
             registers=registers.count,
         )
 
@@ -117,11 +117,12 @@ def _encode(
     terms: list[int] = []
     weights: list[float] = []
     for node in computed:
-        if node.op == "linear":
-            operands = [len(terms), 0, len(terms) + len(node.data)]
-            terms += [0, *(operand(arg)[0] for arg in node.args)]
+        count = len(node.data) - 1 if node.op in _WITH_TERMS else 0
+        plain, summed = node.args[: len(node.args) - count], node.args[len(node.args) - count :]
+        operands = [number for arg in plain for number in operand(arg)]
+        if summed:
+            operands += [0] * (6 - len(operands)) + [len(terms), count]
+            terms += [0, *(operand(arg)[0] for arg in summed)]
             weights += node.data
-        else:
-            operands = [number for arg in node.args for number in operand(arg)]
         code.append(_instruction(Op[node.op.upper()], operand(node)[0], operands))
     return code, terms, weights

@@ -38,7 +38,7 @@ class Batch:
         """Compile or load the kernel, so that the time of `run` is sampling alone."""
         chunk = Chunk(self._scenario, count_chunks(self._scenario.M) - 1, self._precision)
         chunk.advance(self._program, 0)
-        summarise(chunk, self._scenario, self._bins)
+        summarise(chunk, self._scenario, self._bins, [chunk.snapshot()])
 
     def _advance(self, chunk: Chunk, steps: int) -> None:
         stride = max(1, _OPERATIONS_PER_CALL // self._program.cost)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.formula.expression import Floats, at_points, evaluate
+from ..model.formula.expression import Floats, at_points, evaluate, variables
 from ..model.scenario import Scenario, too_likely
 from .assembler import Program
 from .dynamics import GAUGE_ROW, REGIME_ROW
 from .kernel.machine import BLOCK
 from .kernel.random import STREAM_WORDS, Memory
 
-CHUNK = 16 * BLOCK
+CHUNK = 8 * BLOCK
 _GAUGE_SLACK = 1e-3  # float32 rounding, when h·q is exactly one
 
 
@@ -45,7 +45,10 @@ class Cloud:
         return Cloud(x, self.regimes[kept], self.rejected[kept], self.counted[kept])
 
     def observed(self, scenario: Scenario) -> Floats:
-        return evaluate([scenario._observable], at_points(self.x) | {"m": self.regimes + 1})[0]
+        values = at_points(self.x)
+        if "m" in variables(scenario._observable):
+            values["m"] = self.regimes + 1.0
+        return np.require(evaluate([scenario._observable], values)[0], requirements="CW")
 
 
 class Chunk:

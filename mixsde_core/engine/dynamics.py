@@ -11,8 +11,10 @@ from ..model.formula.expression import (
     Expr,
     Floats,
     apply,
+    constant,
     coordinate_name,
     coordinates,
+    if_equal,
     if_less,
     linear,
     total,
@@ -59,8 +61,8 @@ class Dynamics:
         self.particle = Particle(coordinates(scenario.dimension), REGIME, variable("gauge"))
         self._draws = itertools.count()
 
-    def uniform(self) -> Expr:
-        return draw("uniform", next(self._draws))
+    def uniform(self, top: float = 1.0) -> Expr:
+        return draw("uniform", next(self._draws), top)
 
     def noise(self) -> list[Expr]:
         distribution = "normal" if self.scenario.noise == "gaussian" else "rademacher"
@@ -69,7 +71,9 @@ class Dynamics:
     def unless_exploded(self, x: Sequence[Expr]) -> list[Expr]:
         centre, radius = rejection_ball(self.scenario)
         offsets = [value - middle for value, middle in zip(x, centre, strict=True)]
-        squared_distance = total(offset * offset for offset in offsets)
+        if len(x) == 1:
+            return [if_less(apply("abs", offsets[0]), radius, x[0], math.nan)]
+        squared_distance = apply("abs", total(offset * offset for offset in offsets))  # abs fuses
         return [if_less(squared_distance, radius * radius, x[0], math.nan), *x[1:]]
 
     def euler_move(self, particle: Particle) -> Particle:
@@ -81,13 +85,26 @@ class Dynamics:
 
     def euler_switch(self, particle: Particle, rates_at: Sequence[Expr]) -> Particle:
         """Go to regime j with probability h·q_j."""
-        exits = self.scenario._rates.exits(rates_at, particle.regime)
-        if not exits:
+        rates, factor = self.scenario._rates, self.h * self.scenario.scale
+        thresholds = list(itertools.accumulate(rates.exits(rates_at, particle.regime)))
+        if not thresholds:
             return particle
-        factor = self.h * self.scenario.scale
-        thresholds = list(itertools.accumulate(factor * rate for _, rate in exits))
-        chance, regime = self.uniform(), particle.regime
-        for (destination, _), threshold in reversed(list(zip(exits, thresholds, strict=True))):
-            regime = if_less(chance, threshold, destination, regime)
+        regime = self._after_draw(particle.regime, self.uniform(1 / factor), thresholds)
+        if factor * rates.ceiling <= 1:
+            return replace(particle, regime=regime)
         # The peak rate was found by search, so each step confirms that it was not missed.
-        return replace(particle, regime=regime, gauge=apply("max", particle.gauge, thresholds[-1]))
+        highest = apply("max", particle.gauge, factor * thresholds[-1])
+        return replace(particle, regime=regime, gauge=highest)
+
+    def _after_draw(self, regime: Expr, chance: Expr, thresholds: list[Expr]) -> Expr:
+        """Through the first exit whose threshold `chance` is under; nowhere if there is none."""
+        *exits, last = self.mixture.active
+        chosen = constant(exits[-1])
+        for destination, threshold in reversed(list(zip(exits, thresholds[:-1], strict=False))):
+            chosen = if_less(chance, threshold, destination, chosen)
+        other = (
+            (exits[0] + last) - regime
+            if len(exits) == 1
+            else if_equal(chosen, regime, last, chosen)
+        )
+        return if_less(chance, thresholds[-1], other, regime)

@@ -50,18 +50,21 @@ class Ensemble:
         self._remember()
 
     def _begin_leg(self, now: float) -> None:
-        """A leg is a stretch at one step size, from `now` to T."""
-        duration = self.scenario.T - now
+        """A leg runs from `now` to T. Its first step is cut short if that puts it on h's grid."""
+        scenario, duration = self.scenario, self.scenario.T - now
+        self.h = step_size(scenario.T, scenario.h)
         self._leg_start, self._leg_done = now, 0
-        self._leg_steps = count_steps(duration, self.scenario.h)
-        self.h = step_size(duration, self.scenario.h)
-        self._precision = precision_for(self.scenario, self.h)
-        self._program = step_program(self.scenario, self.h, self._precision)
+        self._leg_steps = count_steps(duration, self.h)
+        self._precision = precision_for(scenario, self.h)
+        self._program = self._first_step = step_program(scenario, self.h, self._precision)
+        if step_size(duration, self.h) != self.h:
+            rest = duration - (self._leg_steps - 1) * self.h
+            self._first_step = step_program(scenario, rest, self._precision)
         self._memory_due = dict(enumerate(memory_steps(self._leg_steps)))
 
     @property
     def t(self) -> float:
-        return self.scenario.T if self.finished else self._leg_start + self._leg_done * self.h
+        return self.scenario.T - self.steps_left * self.h if self._leg_done else self._leg_start
 
     @property
     def steps_left(self) -> int:
@@ -118,7 +121,7 @@ class Ensemble:
         traced = min(traced, self.scenario.M)
         traces = [np.empty((0, len(self._chunks[0].state), traced), self._precision)]
         while self._leg_done < goal:
-            stop = min([goal, *(s for s in self._memory_due.values() if s > self._leg_done)])
+            stop = min(s for s in (1, goal, *self._memory_due.values()) if s > self._leg_done)
             traces.append(self._advance_all(stop - self._leg_done, traced))
             self.steps += stop - self._leg_done
             self._leg_done = stop
@@ -126,9 +129,11 @@ class Ensemble:
         return np.concatenate(traces)
 
     def _advance_all(self, steps: int, traced: int) -> Memory:
+        program = self._program if self._leg_done else self._first_step
+
         def work(index: int) -> Memory:
             chunk = self._chunks[index]
-            trace = chunk.advance(self._program, steps, traced if index == 0 else 0)
+            trace = chunk.advance(program, steps, traced if index == 0 else 0)
             chunk.check_switch_probability(self.scenario, self.h)
             return trace
 

@@ -4,14 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 
-from ..model.formula.expression import Expr, apply, exp, fold, if_less, rebuild, walk
+from ..model.formula.expression import Expr, apply, constant, exp, fold, if_less, rebuild, walk
 
 DRAWS = ("normal", "rademacher", "uniform")
 
 
-def draw(distribution: str, number: int) -> Expr:
+def draw(distribution: str, number: int, *parameters: float) -> Expr:
     """A fresh random number each step. Draws are made in the order of their numbers."""
-    return Expr(distribution, data=number)
+    return Expr(distribution, tuple(map(constant, parameters)), number)
 
 
 def _whole_power(base: Expr, exponent: int) -> Expr:
@@ -47,6 +47,17 @@ _COMPOSITES: dict[str, Callable[..., Expr]] = {
 }
 
 
+def _is_square_of_linear(node: Expr) -> bool:
+    return node.op == "mul" and node.args[0] is node.args[1] and node.args[0].op == "linear"
+
+
+def _subtract_squares(minuend: Expr, subtrahend: Expr) -> Expr:
+    """c − (a² + b²) as c − b² − a², so that each square of a Gaussian's is one instruction."""
+    while subtrahend.op == "add" and _is_square_of_linear(subtrahend.args[1]):
+        minuend, subtrahend = minuend - subtrahend.args[1], subtrahend.args[0]
+    return minuend - subtrahend
+
+
 def _expand(node: Expr, args: list[Expr]) -> Expr:
     if node.op in _COMPOSITES:
         return _COMPOSITES[node.op](*args)
@@ -54,7 +65,9 @@ def _expand(node: Expr, args: list[Expr]) -> Expr:
         return args[0] * (1 / args[1].data)
     if node.op == "if_equal" and args[2] is args[3]:
         return args[2]
-    return rebuild(node, args)
+    if node.op == "sub":
+        return _subtract_squares(*args)
+    return node if node.op in DRAWS else rebuild(node, args)
 
 
 def _share(roots: Sequence[Expr]) -> list[Expr]:
@@ -67,19 +80,32 @@ def _share(roots: Sequence[Expr]) -> list[Expr]:
     return fold(roots, visit)
 
 
+def _fused(node: Expr, args: list[Expr], readers: Counter[Expr]) -> Expr | None:
+    """One instruction for an operation and an operand that nothing else reads."""
+    alone = [arg.op if readers[arg] == 1 else "" for arg in node.args]
+    if node.op == "sub" and alone[1] == "mul" and _is_square_of_linear(node.args[1]):
+        root = args[1].args[0]
+        if readers[node.args[1].args[0]] == 2:
+            return Expr("less_square", (args[0], *root.args), root.data)
+    if node.op in ("add", "sub") and alone[1] == "mul":
+        fused = "multiply_add" if node.op == "add" else "multiply_sub"
+        return Expr(fused, (*args[1].args, args[0]))
+    if node.op == "add" and alone[0] == "mul":
+        return Expr("multiply_add", (*args[0].args, args[1]))
+    if node.op == "if_equal" and alone[2] == "linear" and args[1].op == "constant":
+        return Expr("linear_if", (*args[:2], args[3], *args[2].args), args[2].data)
+    if node.op == "if_less" and alone[0] == "abs" and args[1].op == args[3].op == "constant":
+        confines = math.isnan(args[3].data) and args[2].op != "constant"
+        return Expr("confine", (*args[0].args, args[2], args[1])) if confines else None
+    return None
+
+
 def _fuse(roots: Sequence[Expr]) -> list[Expr]:
     readers = Counter([*roots, *(arg for node in walk(roots) for arg in node.args)])
-
-    def visit(node: Expr, args: list[Expr]) -> Expr:
-        lone_product = [arg.op == "mul" and readers[arg] == 1 for arg in node.args]
-        if node.op in ("add", "sub") and lone_product[1]:
-            fused = "multiply_add" if node.op == "add" else "multiply_sub"
-            return Expr(fused, (*args[1].args, args[0]))
-        if node.op == "add" and lone_product[0]:
-            return Expr("multiply_add", (*args[0].args, args[1]))
-        return Expr(node.op, tuple(args), node.data)
-
-    return fold(roots, visit)
+    return fold(
+        roots,
+        lambda node, args: _fused(node, args, readers) or Expr(node.op, tuple(args), node.data),
+    )
 
 
 def lower(roots: Sequence[Expr]) -> list[Expr]:

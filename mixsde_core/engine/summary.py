@@ -13,7 +13,7 @@ from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
 from .chunk import Chunk, Cloud
 from .kernel.random import Memory
-from .kernel.tally import count_into
+from .kernel.tally import count_into, count_regimes, pair_moments
 
 Counts = NDArray[np.int64]
 
@@ -28,22 +28,21 @@ class Moments:
     products: Floats  # [pair]
 
     @classmethod
-    def of(cls, a: Floats, b: Floats) -> "Moments":
-        """From values as [pair, particle]."""
-        count = a.shape[1]
-        with np.errstate(all="ignore"):
-            means = np.array([a.sum(axis=1), b.sum(axis=1)]) / max(count, 1)
-            a, b = a - means[0, :, None], b - means[1, :, None]
-            squares = np.array([(a * a).sum(axis=1), (b * b).sum(axis=1)])
-            return cls(count, means, squares, (a * b).sum(axis=1))
+    def of(cls, a: Sequence[Floats], b: Sequence[Floats]) -> "Moments":
+        """From each pair's values for every particle."""
+        count = len(a[0])
+        table = np.zeros((5, len(a)))
+        for pair in range(len(a) if count else 0):
+            table[:, pair] = pair_moments(a[pair], b[pair])
+        return cls(count, table[:2], table[2:4], table[4])
 
     @classmethod
     def of_regimes(cls, a: Counts, b: Counts, regimes: int) -> "Moments":
         """The same, for the indicator of each regime."""
-        counts = np.array([np.bincount(values, minlength=regimes) for values in (a, b)])
-        means = counts / max(len(a), 1)
-        in_both = np.bincount(a[a == b], minlength=regimes)
-        return cls(len(a), means, counts * (1 - means), in_both - counts[0] * means[1])
+        counts = np.zeros((3, regimes), np.int64)
+        count_regimes(counts, a, b)
+        means = counts[:2] / max(len(a), 1)
+        return cls(len(a), means, counts[:2] * (1 - means), counts[2] - counts[0] * means[1])
 
     def beside(self, other: "Moments") -> "Moments":
         """The pairs of both, measured on the same particles."""
@@ -103,17 +102,17 @@ def summarise(
     regimes = len(scenario.components)
     everyone = chunk.cloud(scenario)
     now = everyone.where(everyone.counted)
-    values = now.observed(scenario)[None]
+    values = now.observed(scenario)
     memory = []
     for state in earlier:
-        alive = ~everyone.rejected
-        before, after = Cloud.from_state(state, scenario).where(alive), everyone.where(alive)
-        features = (np.vstack([cloud.observed(scenario), cloud.x]) for cloud in (before, after))
-        memory.append(
-            Moments.of(*features).beside(Moments.of_regimes(before.regimes, after.regimes, regimes))
+        then, alive = (
+            cloud.where(~everyone.rejected)
+            for cloud in (Cloud.from_state(state, scenario), everyone)
         )
+        moments = Moments.of(*([cloud.observed(scenario), *cloud.x] for cloud in (then, alive)))
+        memory.append(moments.beside(Moments.of_regimes(then.regimes, alive.regimes, regimes)))
     return Summary(
-        Moments.of(values, values),
+        Moments.of([values], [values]),
         np.bincount(now.regimes, minlength=regimes),
         count_in_bins(now, bins, regimes),
         int(np.count_nonzero(everyone.rejected)),

@@ -36,24 +36,28 @@ class Rates:
     def _log_betas(self) -> dict[int, float]:
         return {m: math.log(self.beta[m]) if self.beta else 0.0 for m in self.mixture.active}
 
-    def exits(self, x: Sequence[Expr], regime: Expr) -> list[tuple["Expr | float", Expr]]:
-        """(destination, rate) for each way out of `regime` at x."""
+    def exits(self, x: Sequence[Expr], regime: Expr) -> list[Expr]:
+        """The rate from `regime` to each active regime but the last, whose rate takes the place
+        of the regime's own. So K regimes need K − 1 rates, and two need only one.
+        """
         if len(self.mixture.active) == 1:
             return []
         logs, log_betas = self.mixture.log_densities(x), self._log_betas()
         log_from, log_beta_from = pick(regime, logs), pick(regime, log_betas)
         highest = reduce(lambda a, b: apply("max", a, b), logs.values())
         log_sum = highest + apply("log", total(exp(log - highest) for log in logs.values()))
-        if len(logs) == 2:  # one way out, so one rate to compute
-            i, j = logs
-            log_to = pick(regime, {i: logs[j], j: logs[i]})
-            switch = Switch(log_from, log_to, log_sum, total(log_betas.values()))
-            return [((i + j) - regime, self.rule.rate(switch))]
-        rates = {
-            j: self.rule.rate(Switch(log_from, logs[j], log_sum, log_beta_from + log_betas[j]))
-            for j in logs
-        }
-        return [(j, if_equal(regime, j, 0, rate)) for j, rate in rates.items()]
+        *others, last = logs
+        return [
+            self.rule.rate(
+                Switch(
+                    log_from,
+                    if_equal(regime, j, logs[last], logs[j]),
+                    log_sum,
+                    log_beta_from + if_equal(regime, j, log_betas[last], log_betas[j]),
+                )
+            )
+            for j in others
+        ]
 
     @cached_property
     def ceiling(self) -> float:
@@ -78,7 +82,7 @@ class Rates:
         mixture = self.mixture
         if self.rule.ceiling is not None or len(mixture.active) <= 2 or math.isinf(self.ceiling):
             return self.ceiling
-        rate = total(rate for _, rate in self.exits(coordinates(mixture.dimension), REGIME))
+        rate = total(self.exits(coordinates(mixture.dimension), REGIME))
         modes = np.hstack([shape.modes for shape in mixture.shapes.values()])
         points = np.tile(modes, len(mixture.active))
         regimes = np.repeat(np.array(mixture.active, float), modes.shape[1])

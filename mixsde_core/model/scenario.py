@@ -91,7 +91,7 @@ class Scenario:
 
     @cached_property
     def _rates(self) -> Rates:
-        return Rates(self._mixture, RULES[self.rule], self.beta if self.rule == "scaled" else None)
+        return Rates(self._mixture, RULES[self.rule], self.beta)
 
     @cached_property
     def _observable(self) -> Expr:
@@ -117,6 +117,10 @@ class Scenario:
             scale=fields.positive(self.scale, "scale", 1e-300, 1e300),
         )
         wanted = f"{fields.numbers(len(self.components))}, one for each component"
+        if self.beta is not None and self.rule != "scaled":
+            raise ScenarioError(
+                "beta", 'is used only by rule = "scaled". Choose that, or leave it out.'
+            )
         if self.beta is not None:
             beta = tuple(
                 fields.positive(value, "beta") for value in fields.vector(self.beta, "beta")
@@ -177,9 +181,11 @@ class Scenario:
                 )
 
     def _check_switch_probability(self) -> None:
+        h = step_size(self.T, self.h)
+        if not 1e-290 < h * self.scale < 1e290:
+            raise ScenarioError("scale", f"times h is {h * self.scale:g}. Bring it nearer to 1.")
         if not SCHEMES[self.scheme].caps_rates:
             return
-        h = step_size(self.T, self.h)
         if h * self.scale * self._rates.ceiling <= 1 + ROUNDING:
             return
         if h * self.scale * self._rates.peak > 1 + ROUNDING:

@@ -16,6 +16,7 @@ from .target import exact_of, target_of
 
 SHOWN_PARTICLES = 1500
 TRACED_PATHS = 3
+OPENING = 0.02  # the share of a run in which the estimate may be off its axis
 
 _HISTORY_POINTS = 250
 _TRACE_STEPS = 250
@@ -76,12 +77,12 @@ class LiveRun:
         return carried_on
 
     def advance(self, steps: int) -> None:
-        before, began = self.ensemble.t, time.perf_counter()
+        began = time.perf_counter()
         untraced = max(min(steps, self.ensemble.steps_left) - _TRACE_STEPS, 0)
         self.ensemble.advance(untraced)
         trace = self.ensemble.advance(steps - untraced, TRACED_PATHS)
         self._seconds += time.perf_counter() - began
-        times = before + self.ensemble.h * (untraced + 1 + np.arange(len(trace)))
+        times = self.ensemble.t - self.ensemble.h * np.arange(len(trace))[::-1]
         old, kept = self._paths, slice(-_TRACE_STEPS, None)
         self._paths = Paths(
             np.append(old.t, times)[kept],
@@ -127,7 +128,9 @@ def expected_estimates(scenario: Scenario) -> tuple[float, float]:
     steps = min(pilot.steps_left, max(int(_PILOT_OPERATIONS / pilot.step_cost), 1))
     exact = exact_of(scenario)
     values = [] if exact is None else [exact]
-    for step in np.unique(np.geomspace(1, steps, 16).astype(int)):
+    for step in np.unique(
+        np.geomspace(min(1 + OPENING * pilot.steps_left, steps), steps, 12).astype(int)
+    ):
         pilot.advance(step - pilot.steps)
         cloud = pilot.leading(_PILOT_PARTICLES)
         observed = cloud.where(cloud.counted).observed(scenario)

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ..engine.summary import Moments, Summary
+from ..model.bins import Bins
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
 from ..reference.probabilities import with_outside
@@ -17,6 +18,7 @@ from .target import Target
 
 _STUCK_CORRELATION = 0.5
 _FEWEST_PARTICLES = 8
+_FEWEST_FOR_DRIFT = 50
 _STARVED = 0.1  # a bin or regime holding under this share of its due has not been reached
 _STARVED_MASS = 0.002
 
@@ -37,10 +39,10 @@ def _remaining_drift(moments: Moments) -> Floats:
     return (moved - math.sqrt(2) * math.sqrt(1 - pace)).clip(0) * pace / (1 - pace)
 
 
-def _starved_mass(counts: Floats, probabilities: Floats) -> float:
-    """The target's mass where there are far too few particles, less what chance explains."""
+def _starved_mass(counts: Floats, probabilities: Floats, excused: Floats | bool = False) -> float:
+    """The target's mass where there are far too few particles, if chance can't explain it."""
     due = probabilities * counts.sum()
-    starved = counts < _STARVED * due
+    starved = (counts < _STARVED * due) & np.logical_not(excused)
     # Chernoff's bound on the chance of that, for a Poisson count.
     chance = np.exp(-due * (1 - _STARVED + _STARVED * math.log(_STARVED)))
     spread = math.sqrt((probabilities**2 * chance).sum())
@@ -48,17 +50,29 @@ def _starved_mass(counts: Floats, probabilities: Floats) -> float:
     return float(probabilities[starved].sum()) if excess > _STARVED_MASS else 0.0
 
 
-def _unreached(scenario: Scenario, summary: Summary, target: Target, trust_bins: bool) -> str:
+def _within_a_hop(counts: Floats, bins: Bins, hop: float) -> Floats:
+    """±1 noise can keep particles on a lattice, with empty bins between its points."""
+    near = counts > 0
+    for axis, edges in enumerate(bins.edges):
+        gaps = np.maximum(edges[:-1, None] - edges[1:], edges[:-1] - edges[1:, None])
+        near = np.moveaxis(np.tensordot(gaps <= hop, near, (1, axis)), 0, axis)
+    return np.append(near, False)
+
+
+def _unreached(scenario: Scenario, summary: Summary, target: Target, stable: bool) -> str:
     mixture, count = scenario._mixture, summary.observable.count
     if mixture.masses is None:
-        empty = [
-            m + 1 for m in mixture.active if not summary.regimes[m] and m not in scenario._starts
-        ]
-        return f"no particle is in regime {empty[0]}" if empty else ""
+        empty = [m for m in mixture.active if not summary.regimes[m] and m not in scenario._starts]
+        return f"no particle is in regime {empty[0] + 1}" if empty else ""
     missed = _starved_mass(summary.regimes.astype(float), mixture.masses)
-    if not missed and trust_bins and target.probabilities is not None:
-        counts = with_outside(summary.histogram.sum(axis=0) / count) * count
-        missed = _starved_mass(counts, with_outside(target.probabilities))
+    # An unstable step can leave bins empty however long the run.
+    if not missed and stable and target.probabilities is not None:
+        shares = summary.histogram.sum(axis=0) / count
+        hop = 2 * math.sqrt(scenario.h)
+        excused = scenario.noise == "rademacher" and _within_a_hop(shares, target.bins, hop)
+        missed = _starved_mass(
+            with_outside(shares) * count, with_outside(target.probabilities), excused
+        )
     return f"particles have hardly reached {missed:.1%} of the target's mass" if missed else ""
 
 
@@ -71,7 +85,7 @@ def reason_not_mixed(scenario: Scenario, summary: Summary, target: Target, stabl
     doubt = 2.5 / math.sqrt(halfway.count - 3)  # in Fisher's z
     if math.atanh(correlation) - doubt > math.atanh(_STUCK_CORRELATION):
         return f"particles are still where they were halfway (correlation {correlation:.2f})"
-    if (np.min([_remaining_drift(moments) for moments in summary.memory], axis=0) > 0.5).any():
+    drift = np.min([_remaining_drift(moments) for moments in summary.memory], axis=0)
+    if halfway.count >= _FEWEST_FOR_DRIFT and (drift > 0.5).any():
         return "the cloud is still drifting"
-    # An unstable step or ±1 noise can leave bins empty however long the run.
-    return _unreached(scenario, summary, target, stable and scenario.noise == "gaussian")
+    return _unreached(scenario, summary, target, stable)

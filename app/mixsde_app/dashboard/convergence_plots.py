@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
-from bokeh.models import FixedTicker, LogTicker
+from bokeh.models import FixedTicker
 
 from mixsde_core import Convergence, Fit
 from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
 
-from .plots.timelines import plain_ticks
+from .plots.canvas import log_ticks, plain_ticks
 from .theme import ACCENT, MUTED
 
 hv.Store.set_current_backend("bokeh")
@@ -34,7 +34,12 @@ def _limits(points: Sequence[Point]) -> tuple[float, float]:
 
 
 def _log_plot(
-    hs: Sequence[float], points: Sequence[Point], fit: Fit | None, label: str, order: float
+    hs: Sequence[float],
+    points: Sequence[Point],
+    fit: Fit | None,
+    label: str,
+    order: float,
+    bars_mean: str,
 ) -> Any:
     bottom, top = _limits(points)
     ends = [min(hs) / 1.3, max(hs) * 1.3]
@@ -51,12 +56,11 @@ def _log_plot(
         )
     if fit is not None:
         line = [(h, fit.constant * h**fit.order) for h in ends]
-        layers.append(
-            hv.Curve(
-                line, label=f"Fitted order {fit.order:.2f} ± {fit.order_error:.2f}", **dimensions
-            ).opts(color=ACCENT, line_width=2)
-        )
-    for in_noise, name in ((False, "Measured"), (True, "Lost in noise, not fitted")):
+        layers.append(hv.Curve(line, label="Fit", **dimensions).opts(color=ACCENT, line_width=2))
+    for in_noise, name in (
+        (False, f"Measured, ± {bars_mean}"),
+        (True, "Lost in noise, not fitted"),
+    ):
         group = [point for point in points if point.in_noise == in_noise]
         if not group:
             continue
@@ -79,11 +83,13 @@ def _log_plot(
 
     def restyle(plot: Any, element: Any) -> None:
         figure = plot.state
-        figure.xaxis[0].update(formatter=plain_ticks(), ticker=FixedTicker(ticks=list(hs)))
-        decades = math.log10(top / bottom)
-        steps = [m * bottom * 10**i for i in range(round(decades) + 1) for m in (1, 2, 5)]
-        ticker = FixedTicker(ticks=steps) if decades <= 3 else LogTicker()
-        figure.yaxis[0].update(formatter=plain_ticks(), ticker=ticker)
+        figure.output_backend = "canvas"  # WebGL is slow without a graphics card
+        for axis, grid, ticks in (
+            (figure.xaxis, figure.xgrid, list(hs)),
+            (figure.yaxis, figure.ygrid, log_ticks(bottom, top, most=9)),
+        ):
+            axis.formatter = plain_ticks()
+            axis.ticker = grid.ticker = FixedTicker(ticks=ticks)
 
     return hv.Overlay(layers).opts(
         logx=True,
@@ -108,7 +114,9 @@ def error_plot(hs: Sequence[float], study: Convergence, order: float) -> Any:
         for row in study.rows
         if row.error is not None
     ]
-    return _log_plot(hs, points, study.error_fit, "|Estimate − exact|", order)
+    return _log_plot(
+        hs, points, study.error_fit, "|Estimate − exact|", order, "two standard errors"
+    )
 
 
 def tvd_plot(hs: Sequence[float], study: Convergence, order: float) -> Any:
@@ -117,4 +125,6 @@ def tvd_plot(hs: Sequence[float], study: Convergence, order: float) -> Any:
         for row in study.rows
         if row.tvd is not None
     ]
-    return _log_plot(hs, points, study.tvd_fit, "Total variation distance", order)
+    return _log_plot(
+        hs, points, study.tvd_fit, "Total variation distance", order, "its noise floor"
+    )

@@ -17,10 +17,10 @@ from mixsde_core.studies.convergence import (
 )
 from mixsde_core.studies.target import exact_of
 
-from ..figures import beside_error, plus_minus, short
+from ..figures import beside_error, fitted_order, plus_minus, short
 from . import typed
 from .convergence_plots import error_plot, tvd_plot
-from .fields import heading
+from .fields import heading, heading_html
 from .job import Job, Task
 from .limits import MAX_STUDY_PARTICLES
 from .notices import Notice
@@ -72,7 +72,7 @@ class ConvergenceTab:
             pn.pane.HoloViews(sizing_mode="stretch_both", linked_axes=False, theme=PLOT_THEME)
             for _ in "ab"
         ]
-        titles = ("Error of the estimate; bars: two standard errors", "TVD; bars: its noise floor")
+        self._titles = [heading(""), heading("")]
         self._table = new_table(height=160)
         self.layout = stack(
             pn.Column,
@@ -87,8 +87,8 @@ class ConvergenceTab:
             stack(
                 pn.Row,
                 *(
-                    stack(pn.Column, pn.Row(heading(t)), p)
-                    for t, p in zip(titles, self._plots, strict=True)
+                    stack(pn.Column, pn.Row(t), p)
+                    for t, p in zip(self._titles, self._plots, strict=True)
                 ),
             ),
             self._table,
@@ -118,7 +118,7 @@ class ConvergenceTab:
         """A box that still holds our own suggestion gets a new one."""
         self._studied = self._explorer.scenario
         texts = {
-            key: "" if box.value_input == self._suggested[key] else box.value_input
+            key: "" if box.value == self._suggested[key] else box.value
             for key, box in self._boxes.items()
         }
         return partial(self._study, self._studied, texts)
@@ -145,12 +145,18 @@ class ConvergenceTab:
     def _suggest(self, texts: dict[str, str]) -> None:
         self._suggested |= texts
         for key, text in texts.items():
-            self._boxes[key].param.update(value=text, value_input=text)
+            self._boxes[key].value = text
 
     def _show(self, scenario: Scenario, hs: Sequence[float], study: Convergence) -> None:
         order = SCHEMES[scenario.scheme].order
         for pane, plot in zip(self._plots, (error_plot, tvd_plot), strict=True):
             pane.object = plot(hs, study, order)
+        for title, name, fit in zip(
+            self._titles, ("Error", "TVD"), (study.error_fit, study.tvd_fit), strict=True
+        ):
+            title.object = heading_html(
+                name + (f": fitted order {fitted_order(fit)}" if fit else " against step size")
+            )
         self._table.object = table_html(_HEADINGS, map(_table_row, study.rows))
         unmixed = [w for row in study.rows for w in row.warnings if w.code == "not_mixed"]
         if exact_of(scenario) is None:
@@ -167,5 +173,5 @@ class ConvergenceTab:
             self._advice.show("")
 
     def _rerun_with(self, particles: int) -> None:
-        self._boxes["M"].param.update(value=f"{particles:,}", value_input=f"{particles:,}")
+        self._boxes["M"].value = f"{particles:,}"
         self._job.start()

@@ -1,5 +1,6 @@
 """Input fields bound to the draft. Each shows its own problem, right beneath it."""
 
+import html
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core import Scenario
+from mixsde_core import Scenario, ScenarioError
 
 from . import typed
 from .state import Explorer
@@ -20,11 +21,14 @@ _MATH_FONT = 'math { font-family: "STIX Two Math", "Cambria Math", "Latin Modern
 _ERROR_RED = "#C62828"
 
 
-def heading(text: str) -> pn.pane.HTML:
-    style = f"font-size:14px;font-weight:500;color:{INK}"
-    return pn.pane.HTML(
-        f'<h2 style="{style};margin:0">{text}</h2>', margin=(8, 4, 2, 6), align="center"
+def heading_html(text: str) -> str:
+    return (
+        f'<h2 style="font-size:14px;font-weight:500;color:{INK};margin:0">{html.escape(text)}</h2>'
     )
+
+
+def heading(text: str) -> pn.pane.HTML:
+    return pn.pane.HTML(heading_html(text), margin=(8, 4, 2, 6), align="center")
 
 
 def row(*parts: Any) -> pn.Row:
@@ -99,14 +103,20 @@ class Field:
             self._following = False
         self.show_problem()
 
+    def _is_at_fault(self, problem: ScenarioError) -> bool:
+        index, just_edited = self._component(), self.key == self._explorer.last_key
+        if problem.remedies and self._explorer.last_key:
+            return just_edited  # h·q > 1 has many causes: show it at the latest
+        if problem.field != self.key:
+            return False
+        if problem.component is None:
+            return index is None or self.key != "start"
+        # A mismatch of dimensions is blamed on the later component, but shown where it was typed.
+        return index is not None and (just_edited or problem.component == index + 1)
+
     def show_problem(self, *events: object) -> None:
-        problem, index = self._explorer.problem, self._component()
-        here = False
-        if problem is not None and problem.remedies and self._explorer.last_key:
-            here = self.key == self._explorer.last_key  # h·q > 1 has many causes: show the latest
-        elif problem is not None and problem.field == self.key:
-            numbers = (None,) if index is None else (index + 1, None if self.key != "start" else 0)
-            here = problem.component in numbers
+        problem = self._explorer.problem
+        here = problem is not None and self._is_at_fault(problem)
         self.widget.error_state = here
         text = problem.problem if here and problem else ""
         self.message.param.update(object=text[:1].upper() + text[1:], visible=here)
@@ -152,13 +162,13 @@ class Entry(Field):
 
     def _show(self, value: Any) -> None:
         text = f"{value:,}" if self.key == "M" and isinstance(value, int) else typed.write(value)
-        self.widget.param.update(value=text, value_input=text)
+        self.widget.value = text
         self._place_slider(value)
 
     def _place_slider(self, value: Any) -> None:
         if self._stops_around is None:
             return
-        self._slider.visible = not isinstance(value, list)
+        self._slider.visible = not isinstance(value, list | None)
         if not isinstance(value, int | float) or not 0 <= abs(value) < 1e100:
             return
         self._stops = self._stops_around(value) if self._accepts(value) else self._stops
@@ -176,7 +186,7 @@ class Entry(Field):
             return
         text = typed.write(self._stops[event.new])
         self._following = True
-        self.widget.param.update(value=text, value_input=text)
+        self.widget.value = text
         self._following = False
         Field._commit(self, self._stops[event.new])
 

@@ -21,6 +21,7 @@ from .transport import Transport
 from .visit import Visit
 
 _SLOW_TURNS = 3  # plots that change gradually are each redrawn on one frame in three
+_NOTICE_TURNS = 20  # a count of rejected paths that changed every frame could not be read
 
 
 class LiveTab:
@@ -101,6 +102,8 @@ class LiveTab:
         def deliver() -> None:
             self._line.layout.visible, self._plane.layout.visible = len(axes) == 1, len(axes) == 2
             self._channel.send(number, updates)
-            self._explorer.param.update(finished=frame.finished, warnings=frame.result.warnings)
+            self._explorer.finished = frame.finished
+            if not streaming or number % _NOTICE_TURNS == 0:
+                self._explorer.warnings = frame.result.warnings
 
         self._visit.post(deliver)

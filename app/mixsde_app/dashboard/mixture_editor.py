@@ -14,10 +14,9 @@ from . import typed
 from .draft import Draft
 from .fields import SMALL, Entry, geometric_stops, heading, lay_out, row, typeset
 from .limits import MAX_COMPONENTS, MAX_DIMENSION
-from .state import Explorer
+from .state import OWN, Explorer
 from .theme import REGIME_COLOURS
 
-_OWN_MIXTURE = "Your own mixture"
 _CHIP_STYLE: dict[str, Any] = {
     "flexWrap": "wrap",
     "& .MuiToggleButton-root": {
@@ -39,9 +38,8 @@ class MixtureEditor:
         self._explorer = explorer
         self._index = 0
         self._following = False
-        titles = {read_document(name)["title"]: name for name in presets()}
-        self._preset = self._select("Preset", titles | {_OWN_MIXTURE: ""}, explorer.open_preset)
-        self._preset.disabled_options = [""]
+        self._titles = {read_document(name)["title"]: name for name in presets()}
+        self._preset = self._select("Preset", self._titles, explorer.open_preset)
         self._chips = mui.RadioButtonGroup(
             size="small", sx=_CHIP_STYLE, margin=(2, 4, 8, 4), sizing_mode="stretch_width"
         )
@@ -172,7 +170,8 @@ class MixtureEditor:
         for key, entry in self._entries.items():
             entry.set_visible(key in shown)
         self._following = True
-        self._preset.value = explorer.preset or ""
+        own = {"Your own mixture": OWN} if explorer.preset == OWN or explorer.own_draft else {}
+        self._preset.param.update(options=self._titles | own, value=explorer.preset)
         self._chips.param.update(options=list(range(1, len(tables) + 1)), value=index + 1)
         self._kind.value, self.sizing.value = kind, sized_by
         if explorer.settled:

@@ -11,6 +11,7 @@ from mixsde_core.io.scenario_file import read_document
 from .draft import Draft
 
 FIRST_PRESET = "example1"
+OWN = "own"  # in place of a preset's name
 SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "5×": 5.0, "20×": 20.0, "Fastest": 1e9}
 
 
@@ -18,7 +19,7 @@ class Explorer(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario, doc="The last good one, which is running.")
     problem = param.ClassSelector(class_=ScenarioError, doc="Why the draft is not running.")
     warnings = param.Parameter(default=())
-    preset = param.Parameter(default=FIRST_PRESET, doc="None once the mixture is edited.")
+    preset = param.Parameter(default=FIRST_PRESET, doc="OWN once the mixture is edited.")
     axes = param.Parameter(default=(0, 1), doc="The coordinates viewed, above one dimension.")
     playing = param.Boolean(default=True)
     finished = param.Boolean(default=False)
@@ -32,6 +33,7 @@ class Explorer(param.Parameterized):
         super().__init__(scenario=load(FIRST_PRESET))
         self.draft = Draft(read_document(FIRST_PRESET))
         self._last_good = Draft(self.draft.document)
+        self.own_draft: Draft | None = None
         self.last_key = ""
         self.wants_restart = False
 
@@ -39,14 +41,14 @@ class Explorer(param.Parameterized):
         self.draft.set(key, value, component)
         self.last_key = key
         if component is not None:
-            self.preset = None
+            self.preset = OWN
         self.param.trigger("edited")
 
     def rewrite(self, change: Callable[[Draft], object], mixture: bool = False) -> None:
         change(self.draft)
         self.last_key = ""
         if mixture:
-            self.preset = None
+            self.preset = OWN
         self.param.trigger("replaced")
         self.param.trigger("edited")
 
@@ -54,7 +56,13 @@ class Explorer(param.Parameterized):
         self.rewrite(lambda draft: [draft.set(key, value) for key, value in changes.items()])
 
     def open_preset(self, name: str) -> None:
-        self.draft, self.wants_restart = Draft(read_document(name)), True
+        """A look at a preset does not lose the visitor's own mixture."""
+        if self.preset == OWN:
+            self.own_draft = self.draft
+        self.draft = (
+            self.own_draft if name == OWN and self.own_draft else Draft(read_document(name))
+        )
+        self.wants_restart = True
         self.param.update(preset=name, playing=True)
         self.rewrite(lambda draft: None)
 

@@ -117,8 +117,29 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def item(typing: Any, array: Any, index: Any) -> Any:
+    """One element, likewise. Plain indexing tests for a negative index every time."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
+        data = context.make_array(array)(context, builder, args[0]).data
+        return builder.load(builder.gep(data, [args[1]]))
+
+    return array.dtype(array, types.intp), lower
+
+
+@intrinsic
+def repeat(typing: Any, value: Any) -> Any:
+    """One number in every lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
+        return _broadcast(context, builder, args[0], value, Lanes(value))
+
+    return Lanes(value)(value), lower
+
+
+@intrinsic
 def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
-    """The inverse of `load`."""
+    """Writes what `load` reads."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)

@@ -1,9 +1,8 @@
 """The vector machine: runs one step's program, many times, on each block of particles.
 
 Memory is one flat array. It starts with registers of BLOCK numbers, one for each particle,
-the particles' state first. Constants follow, each repeated LANES times. An instruction is a
-row of `code`: its operation, where its result goes, then an (address, mask) pair for each
-operand. The mask is −1 for a register and 0 for a constant, so one loop serves both.
+the particles' state first. Constants follow. An instruction is a row of `code`: its operation,
+where its result goes, then for each operand its address and whether it is a register.
 
 The program is data. No mixture, formula, rule or scheme compiles anything of its own.
 """
@@ -16,13 +15,14 @@ from numpy.typing import NDArray
 
 from . import fastmath
 from .compiling import entry_point, inlined
-from .lanes import LANES, Vector, absolute, load, multiply_add, sqrt, store, where
+from .lanes import LANES, Vector, absolute, item, load, multiply_add, repeat, sqrt, store, where
 from .random import Memory, Words, fill_normal, fill_signs, fill_uniform
 
-BLOCK = 512  # small enough that a step's registers stay in the L1 cache
+BLOCK = 1024  # small enough that a step's registers stay in the L1 cache
 INSTRUCTION_WIDTH = 10
 
 Integers = NDArray[np.int64]
+Operand = tuple[int, int]
 
 
 class Op(IntEnum):
@@ -35,47 +35,78 @@ class Op(IntEnum):
     MULTIPLY_SUB = 6  # c − a·b
     IF_LESS = 7  # c if a < b, else d
     IF_EQUAL = 8  # c if a = b, else d
-    LINEAR = 9  # a constant plus a weighted sum of registers, listed in `terms`
-    ABS = 10
-    SQRT = 11
-    EXP = 12
-    LOG = 13
-    SIN = 14
-    COS = 15
-    ATAN = 16
-    ERF = 17
-    NORMAL = 18
-    RADEMACHER = 19
-    UNIFORM = 20
+    CONFINE = 9  # b if |a| < c, else NaN
+    # L is a constant plus a weighted sum of registers, from `terms` and `weights` at d.
+    LINEAR = 10  # L
+    LINEAR_IF = 11  # L if a = b, else c
+    LESS_SQUARE = 12  # a − L²
+    ABS = 13
+    SQRT = 14
+    EXP = 15
+    LOG = 16
+    SIN = 17
+    COS = 18
+    ATAN = 19
+    ERF = 20
+    NORMAL = 21
+    RADEMACHER = 22
+    UNIFORM = 23  # up to a
 
 
 @inlined
-def _read(memory: Memory, operand: tuple[int, int], i: int) -> Vector:
-    return load(memory, operand[0] + (i & operand[1]))
+def _read(memory: Memory, operand: Operand, i: int) -> Vector:
+    return load(memory, operand[0] + i) if operand[1] else repeat(item(memory, operand[0]))
+
+
+@inlined
+def _finish(
+    memory: Memory, op: int, operands: tuple[Operand, ...], i: int, total: Vector
+) -> Vector:
+    a, b, c, _ = operands
+    if op == Op.LINEAR_IF:
+        return where(load(memory, a[0] + i) == item(memory, b[0]), total, _read(memory, c, i))
+    if op == Op.LESS_SQUARE:
+        return multiply_add(total * -1.0, total, _read(memory, a, i))
+    return total
 
 
 @inlined
 def _linear(
-    memory: Memory, out: int, terms: Integers, weights: Memory, first: int, last: int
+    memory: Memory,
+    op: int,
+    out: int,
+    operands: tuple[Operand, ...],
+    terms: Integers,
+    weights: Memory,
 ) -> None:
-    offset, a, weight_a = weights[first], terms[first + 1], weights[first + 1]
-    if last - first == 2:
+    """Short sums are the common case, and have loops of their own with no inner one."""
+    first, count = operands[3]
+    offset, x, x_weight = item(weights, first), item(terms, first + 1), item(weights, first + 1)
+    y, y_weight = item(terms, first + count), item(weights, first + count)
+    if count == 1:
         for i in range(0, BLOCK, LANES):
-            store(memory, out + i, multiply_add(load(memory, a + i), weight_a, offset))
-        return
-    b, weight_b = terms[first + 2], weights[first + 2]
-    if last - first <= 4:  # short sums are the common case, and worth a loop with no inner one
-        c, weight_c = terms[last - 1], weights[last - 1] if last - first == 4 else offset - offset
+            total = multiply_add(load(memory, x + i), x_weight, offset)
+            store(memory, out + i, _finish(memory, op, operands, i, total))
+    elif count == 2:
         for i in range(0, BLOCK, LANES):
-            total = multiply_add(load(memory, a + i), weight_a, offset)
-            total = multiply_add(load(memory, b + i), weight_b, total)
-            store(memory, out + i, multiply_add(load(memory, c + i), weight_c, total))
-        return
-    for i in range(0, BLOCK, LANES):
-        total = multiply_add(load(memory, a + i), weight_a, offset)
-        for term in range(np.uint64(first + 2), np.uint64(last)):
-            total = multiply_add(load(memory, terms[term] + i), weights[term], total)
-        store(memory, out + i, total)
+            total = multiply_add(load(memory, x + i), x_weight, offset)
+            total = multiply_add(load(memory, y + i), y_weight, total)
+            store(memory, out + i, _finish(memory, op, operands, i, total))
+    elif count == 3:
+        z, z_weight = item(terms, first + 2), item(weights, first + 2)
+        for i in range(0, BLOCK, LANES):
+            total = multiply_add(load(memory, x + i), x_weight, offset)
+            total = multiply_add(load(memory, z + i), z_weight, total)
+            total = multiply_add(load(memory, y + i), y_weight, total)
+            store(memory, out + i, _finish(memory, op, operands, i, total))
+    else:
+        for i in range(0, BLOCK, LANES):
+            total = multiply_add(load(memory, x + i), x_weight, offset)
+            for term in range(first + 2, first + count + 1):
+                total = multiply_add(
+                    load(memory, item(terms, term) + i), item(weights, term), total
+                )
+            store(memory, out + i, _finish(memory, op, operands, i, total))
 
 
 @inlined
@@ -107,9 +138,10 @@ def _function(memory: Memory, op: int, out: int, a: int) -> None:
 @inlined
 def _step(code: Integers, terms: Integers, weights: Memory, memory: Memory, stream: Words) -> None:
     for row in range(code.shape[0]):
-        op, out = code[row, 0], code[row, 1]
-        a, b = (code[row, 2], code[row, 3]), (code[row, 4], code[row, 5])
-        c, d = (code[row, 6], code[row, 7]), (code[row, 8], code[row, 9])
+        at = row * INSTRUCTION_WIDTH
+        op, out = item(code, at), item(code, at + 1)
+        a, b = (item(code, at + 2), item(code, at + 3)), (item(code, at + 4), item(code, at + 5))
+        c, d = (item(code, at + 6), item(code, at + 7)), (item(code, at + 8), item(code, at + 9))
         if op == Op.COPY:
             for i in range(0, BLOCK, LANES):
                 store(memory, out + i, _read(memory, a, i))
@@ -141,14 +173,23 @@ def _step(code: Integers, terms: Integers, weights: Memory, memory: Memory, stre
             for i in range(0, BLOCK, LANES):
                 equal = _read(memory, a, i) == _read(memory, b, i)
                 store(memory, out + i, where(equal, _read(memory, c, i), _read(memory, d, i)))
+        elif op == Op.CONFINE:
+            limit = item(memory, c[0])
+            for i in range(0, BLOCK, LANES):
+                inside = absolute(load(memory, a[0] + i)) < limit
+                store(memory, out + i, where(inside, load(memory, b[0] + i), math.nan))
         elif op == Op.LINEAR:
-            _linear(memory, out, terms, weights, a[0], b[0])
+            _linear(memory, Op.LINEAR, out, (a, b, c, d), terms, weights)
+        elif op == Op.LINEAR_IF:
+            _linear(memory, Op.LINEAR_IF, out, (a, b, c, d), terms, weights)
+        elif op == Op.LESS_SQUARE:
+            _linear(memory, Op.LESS_SQUARE, out, (a, b, c, d), terms, weights)
         elif op == Op.NORMAL:
             fill_normal(stream, memory, out, BLOCK)
         elif op == Op.RADEMACHER:
             fill_signs(stream, memory, out, BLOCK)
         elif op == Op.UNIFORM:
-            fill_uniform(stream, memory, out, BLOCK)
+            fill_uniform(stream, memory, out, BLOCK, item(memory, a[0]))
         else:
             _function(memory, op, out, a[0])
 

@@ -63,11 +63,11 @@ def _uniform(words: Vector) -> Vector:
 
 
 @inlined
-def fill_uniform(stream: Words, memory: Memory, start: int, count: int) -> None:
+def fill_uniform(stream: Words, memory: Memory, start: int, count: int, top: float) -> None:
     state = _open(stream)
     for i in range(0, count, LANES):
         words, state = _next_words(state)
-        store(memory, start + i, widen_for(memory, _uniform(words)))
+        store(memory, start + i, widen_for(memory, _uniform(words)) * top)
     _close(stream, state)
 
 

@@ -1,4 +1,4 @@
-"""Counting particles into bins, several times faster than NumPy's histograms."""
+"""Counts and moments of a chunk, several times faster than NumPy and free of the GIL."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,3 +44,29 @@ def count_into(
         j = _bin_of(second[particle], second_edges, second_scale) if paired else 0
         if i >= 0 and j >= 0:
             counts[regimes[particle], i, j] += 1
+
+
+@entry_point
+def count_regimes(counts: NDArray[np.int64], a: NDArray[np.int64], b: NDArray[np.int64]) -> None:
+    """Add to `counts[0]` by `a`, to `counts[1]` by `b`, and to `counts[2]` where they agree."""
+    for particle in range(len(a)):
+        counts[0, a[particle]] += 1
+        counts[1, b[particle]] += 1
+        counts[2, a[particle]] += a[particle] == b[particle]
+
+
+@entry_point
+def pair_moments(a: Floats, b: Floats) -> tuple[float, float, float, float, float]:
+    """Both means, then the sums of their squared deviations, then the sum of their products."""
+    sum_a = sum_b = 0.0
+    for particle in range(len(a)):
+        sum_a += a[particle] - a[0]  # about a value of their own, to keep digits far from zero
+        sum_b += b[particle] - b[0]
+    mean_a, mean_b = a[0] + sum_a / len(a), b[0] + sum_b / len(a)
+    squares_a = squares_b = products = 0.0
+    for particle in range(len(a)):
+        from_a, from_b = a[particle] - mean_a, b[particle] - mean_b
+        squares_a += from_a * from_a
+        squares_b += from_b * from_b
+        products += from_a * from_b
+    return mean_a, mean_b, squares_a, squares_b, products

@@ -1,6 +1,6 @@
 """What every kind of component offers."""
 
-import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Component(ABC):
             raise ScenarioError("weight", "can't be given together with alpha. Keep one of them.")
         for name in ("alpha", "weight"):
             if getattr(self, name) is not None:
-                size = fields.number(getattr(self, name), name, largest=math.inf)
+                size = fields.number(getattr(self, name), name, largest=sys.float_info.max)
                 if size < 0:
                     raise ScenarioError(name, f"is negative ({size:g}). Give zero or more.")
                 fields.settle(self, **{name: size})

@@ -70,7 +70,7 @@ def _erf(values: Any) -> Any:
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    if np.ndim(exponent) == 0 and exponent in (3, 4, 6, 8):  # np.power is ten times slower
+    if np.ndim(exponent) == 0 and exponent in (2, 3, 4, 6, 8):  # np.power is ten times slower
         return reduce(np.multiply, [base] * int(exponent))
     return base**exponent
 
@@ -182,8 +182,9 @@ def linear(weights: Iterable[float], terms: Iterable[Expr], offset: float = 0.0)
 
 def pick(index: Expr, options: Mapping[int, Operand]) -> Expr:
     """The option whose key `index` holds."""
-    (_, first), *others = options.items()
-    chosen = as_expression(first)
+    # Linear forms go last: the kernel computes and chooses one in a single instruction.
+    listed = [(key, as_expression(option)) for key, option in options.items()]
+    (_, chosen), *others = sorted(listed, key=lambda entry: entry[1].op == "linear")
     for key, option in others:
         chosen = if_equal(index, key, option, chosen)
     return chosen

@@ -1,13 +1,14 @@
 """What the live plots share: their look, their captions, and axes that stay put."""
 
 import html
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColumnDataSource, Div, Range1d
+from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Div, Range1d
 from bokeh.plotting import figure
 
 from mixsde_core import Scenario
@@ -131,3 +132,22 @@ class SteadyRange:
             min(outside) - spare if min(outside) < self.low else self.low,
             max(outside) + spare if max(outside) > self.high else self.high,
         )
+
+
+def plain_ticks() -> CustomJSTickFormatter:
+    """0.01 where Bokeh's log axes would write 10⁻²."""
+    return CustomJSTickFormatter(
+        code="const v = Number(tick.toPrecision(3));"
+        "return v < 1e-4 || v >= 1e5 ? v.toExponential() : v.toString()"
+    )
+
+
+def log_ticks(low: float, high: float, most: int) -> list[float]:
+    """Round values for a log axis. Bokeh's own turn linear over a short range."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for mantissas in ((1, 2, 5), (1, 3), (1,)):
+        ticks = [float(f"{m}e{power}") for power in powers for m in mantissas]
+        ticks = [tick for tick in ticks if low * 0.999 <= tick <= high * 1.001]
+        if len(ticks) <= most:
+            break
+    return ticks[:: -(-len(ticks) // most) or 1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import panel as pn
-from bokeh.models import BasicTicker, ColorBar, LinearColorMapper
+from bokeh.models import BasicTicker, ColorBar, DataRange1d, LinearColorMapper
 from bokeh.palettes import PuOr, interp_palette
 from contourpy import contour_generator
 
@@ -50,19 +50,39 @@ def _bin_of_pixel(edges: np.ndarray) -> np.ndarray:
     return np.searchsorted(edges, np.linspace(edges[0], edges[-1], 2 * pixels + 1)[1::2]) - 1
 
 
+class _Window:
+    """A plot of the plane with equal units on both axes, unless their scales differ widely."""
+
+    def __init__(self, zoom: str | None) -> None:
+        ranges = {name: DataRange1d(range_padding=0.02) for name in ("x_range", "y_range")}
+        self.plot = new_plot("x", "y", zoom, match_aspect=True, **ranges)
+        self._corners = new_source("x", "y")
+        self._corners.data = {"x": [0, 1], "y": [0, 1]}
+        corners = self.plot.scatter("x", "y", source=self._corners, color=None)
+        self.plot.x_range.renderers = self.plot.y_range.renderers = [corners]
+
+    def show(self, names: list[str], across: SteadyRange, up: SteadyRange) -> Updates:
+        alike = 1 / 3 < (across.high - across.low) / (up.high - up.low) < 3
+        return {
+            self.plot: {"match_aspect": bool(alike)},
+            self.plot.below[0]: {"axis_label": names[0]},
+            self.plot.left[0]: {"axis_label": names[1]},
+            **filled(self._corners, x=[across.low, across.high], y=[up.low, up.high]),
+        }
+
+
 class PlaneView:
     def __init__(self) -> None:
-        self.stage = new_plot("x", "y", zoom="")
+        self._windows = _Window(zoom=""), _Window(zoom=None)
+        self.stage, self._map = (window.plot for window in self._windows)
         self._particles, self._contours = new_source("x", "y", "colour"), new_source("xs", "ys")
         self.stage.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.7, line_width=1)
         self.stage.scatter(
             "x", "y", source=self._particles, size=4, color="colour", alpha=0.6, line_color=None
         )
-        self._spans = [SteadyRange(self.stage.x_range, 0.04), SteadyRange(self.stage.y_range, 0.04)]
-        ranges = {"x_range": self.stage.x_range, "y_range": self.stage.y_range}
-        self._marginals = [HistogramPlot(i, x_range=span) for i, span in enumerate(ranges.values())]
+        self._marginals = [HistogramPlot(position) for position in (0, 1)]
+        self._spans = [SteadyRange(marginal.plot.x_range, 0.02) for marginal in self._marginals]
 
-        self._map = new_plot("x", "y", **ranges)
         self._map.grid.visible = False
         self._excess = new_source("image", "x", "y", "dw", "dh")
         self._colours = LinearColorMapper(palette=_DIVERGING, low=-1, high=1)
@@ -79,13 +99,13 @@ class PlaneView:
 
         titles = ("Particles", "Marginals", "Histogram − density")
         self._captions = [new_caption(title) for title in titles]
-        marginals = card(self._captions[1], self._marginals[0].plot, 3)
+        marginals = card(self._captions[1], self._marginals[0].plot, 2.6)
         marginals.append(pn.pane.Bokeh(self._marginals[1].plot))
         self.layout = stack(
             pn.Row,
-            card(self._captions[0], self.stage, 4.4),
+            card(self._captions[0], self.stage, 4.6),
             marginals,
-            card(self._captions[2], self._map, 3.4),
+            card(self._captions[2], self._map, 3.6),
             share=2,
         )
 
@@ -103,15 +123,12 @@ class PlaneView:
             **saying(self._captions[1], "line: exact" if known else ""),
             **saying(self._captions[2], "brown: too many" if known else "not known here"),
         }
-        for plot in (self.stage, self._map):
-            updates |= {
-                plot.below[0]: {"axis_label": names[0]},
-                plot.left[0]: {"axis_label": names[1]},
-            }
         for span, marginal, edges in zip(
             self._spans, self._marginals, scene.target.bins.edges, strict=True
         ):
             updates |= span.fit(edges[0], edges[-1]) | marginal.set_scene(scene)
+        for window in self._windows:
+            updates |= window.show(names, *self._spans)
         return updates
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:

@@ -2,9 +2,9 @@
 
 import numpy as np
 import panel as pn
-from bokeh.models import CustomJSTickFormatter, LogTicker, Range1d
+from bokeh.models import FixedTicker, Range1d
 
-from mixsde_core.studies.live import Frame, expected_estimates
+from mixsde_core.studies.live import OPENING, Frame, expected_estimates
 from mixsde_core.studies.target import exact_of, target_of
 
 from ...figures import beside_error, plus_minus, short
@@ -15,21 +15,15 @@ from .canvas import (
     SteadyRange,
     card,
     filled,
+    log_ticks,
     new_caption,
     new_plot,
     new_source,
+    plain_ticks,
     saying,
     set_range,
     stack,
 )
-
-
-def plain_ticks() -> CustomJSTickFormatter:
-    """0.01 where Bokeh's log axes would write 10⁻²."""
-    return CustomJSTickFormatter(
-        code="const v = Number(tick.toPrecision(3));"
-        "return v < 1e-4 || v >= 1e5 ? v.toExponential() : v.toString()"
-    )
 
 
 class Timelines:
@@ -40,7 +34,8 @@ class Timelines:
         self._tvd = new_plot(
             "Time", "TVD", x_range=self._time, y_range=Range1d(0.001, 1), y_axis_type="log"
         )
-        self._tvd.yaxis[0].update(formatter=plain_ticks(), ticker=LogTicker(num_minor_ticks=0))
+        self._tvd_ticks = self._tvd.yaxis.ticker = self._tvd.ygrid.ticker = FixedTicker(ticks=[1])
+        self._tvd.yaxis.formatter = plain_ticks()
         plots = (self._occupancy, self._estimate, self._tvd)
         self._goals = [new_source("y", "colour") for _ in plots]
         for plot, goal in zip(plots, self._goals, strict=True):
@@ -73,11 +68,13 @@ class Timelines:
             updates |= self._share_span.fit(0, tallest)
         for goal, value in zip(self._goals[1:], (exact_of(scenario), floor), strict=True):
             updates |= filled(goal) if value is None else filled(goal, y=[value], colour=[INK])
+        lowest = min(floor or 0.01, 0.1) / 2.5
         if fresh:
             updates |= self._estimate_span.fit(*expected_estimates(scenario))
         return {
             **updates,
-            **set_range(self._tvd.y_range, min(floor or 0.01, 0.1) / 2.5, 1.2),
+            **set_range(self._tvd.y_range, lowest, 1.2),
+            self._tvd_ticks: {"ticks": log_ticks(lowest, 1, most=5)},
             **saying(
                 self._captions[0],
                 "true masses not known" if masses is None else "dashed: true masses",
@@ -91,11 +88,12 @@ class Timelines:
         distance = (
             f"{short(result.tvd, 2)}{where}; dashed: noise floor {short(result.tvd_floor, 2)}"
         )
+        on_scale = result.estimate is not None and frame.t > OPENING * scene.scenario.T
         estimate = plus_minus(result.estimate, result.mc_error)
         return {
             **saying(self._captions[1], f"{estimate}; exact {exact}"),
             **saying(self._captions[2], "not known here" if result.tvd is None else distance),
-            **self._estimate_span.include([] if result.estimate is None else [result.estimate]),
+            **self._estimate_span.include([result.estimate] if on_scale else []),
         }
 
     def draw_slowly(self, scene: Scene, frame: Frame) -> list[Updates]:

@@ -1,0 +1,132 @@
+"""Starts the real server on loopback and drives the page. The benchmarks use it too."""
+
+import contextlib
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 60_000  # ms; the first frame may wait for the kernel to compile
+_OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def serving(command, port, log, cwd=ROOT):
+    """Runs `command` until the block ends, with its output in the file `log`."""
+    with log.open("w") as output:
+        process = subprocess.Popen(command, cwd=cwd, stdout=output, stderr=subprocess.STDOUT)
+    try:
+        for _ in range(600):
+            assert process.poll() is None, log.read_text()
+            with contextlib.suppress(OSError):
+                _OPENER.open(f"http://127.0.0.1:{port}/static/js/bokeh.min.js", timeout=5).close()
+                break
+            time.sleep(0.1)
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def panel_serve(port):
+    origin = ["--allow-websocket-origin", f"127.0.0.1:{port}"]
+    address = ["--address", "127.0.0.1", "--port", str(port)]
+    return [sys.executable, "-m", "panel", "serve", "app", *address, *origin]
+
+
+@contextlib.contextmanager
+def chromium():
+    quiet = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=quiet)
+
+
+class Dashboard:
+    def __init__(self, browser, url, width=1366, height=768):
+        self.page = browser.new_page(viewport={"width": width, "height": height})
+        self.page.set_default_timeout(PATIENCE)
+        expect.set_options(timeout=PATIENCE)
+        self.errors, self.requests = [], []
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(url)
+        self.wait_for_frames(3)
+
+    @property
+    def frames(self):
+        return self.page.evaluate("window.mixsdeFrames ?? 0")
+
+    def wait_for_frames(self, count):
+        self.page.wait_for_function(f"window.mixsdeFrames >= {self.frames + count}")
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=re.compile(f"(^| ){re.escape(name)}$")).first
+
+    def click(self, name):
+        self.button(name).click()
+
+    def box(self, label):
+        return self.page.get_by_role("textbox", name=label, exact=True).first
+
+    def enter(self, label, text):
+        self.box(label).fill(text)
+        self.box(label).press("Enter")
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.click()
+        items = self.page.locator(".MuiMenuItem-root")
+        items.filter(has_text=re.compile(f"^{re.escape(option)}")).first.click()
+        expect(items).to_have_count(0)
+
+    def open_tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+
+    def text(self, words):
+        return self.page.get_by_text(words).locator("visible=true").first
+
+    def shows(self, words):
+        expect(self.text(words)).to_be_visible()
+
+    def does_not_show(self, words):
+        expect(self.text(words)).to_have_count(0)
+
+    @property
+    def step(self):
+        clock = self.text(re.compile(r"· step [\d,]+")).inner_text()
+        return int(re.search(r"step ([\d,]+)", clock)[1].replace(",", ""))
+
+    def pause(self):
+        self.click("Pause")
+        expect(self.button("Play")).to_be_visible()
+        self.page.wait_for_timeout(400)  # for frames already on their way
+
+    def plots(self):
+        """Each plot on screen: its axis labels, its place, and how many points it holds."""
+        return self.page.evaluate(
+            """() => [...Bokeh.index.all_views()]
+              .filter((view) => view.model.renderers && view.model.below && view.el.checkVisibility())
+              .map((view) => ({
+                labels: [view.model.below[0].axis_label, view.model.left[0].axis_label],
+                box: view.el.getBoundingClientRect().toJSON(),
+                xRange: [view.model.x_range.start, view.model.x_range.end],
+                rows: view.model.renderers.map((r) => r.data_source?.get_length() ?? 0),
+              }))"""
+        )

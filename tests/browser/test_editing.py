@@ -1,0 +1,107 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+
+def test_a_newcomer_builds_a_mixture_and_gets_a_convergence_plot(dashboard):
+    dashboard.click("Add")
+    expect(dashboard.box("Mean")).to_have_value("-3")
+    dashboard.choose("Kind", "Formula")
+    dashboard.enter("Potential U", "(x + 2)^4/4")
+    expect(dashboard.page.locator("annotation").first).to_contain_text(r"\left(x + 2\right)^{4}")
+    dashboard.click("2")
+    expect(dashboard.box("Mean")).to_have_value("3")
+    dashboard.click("Remove")
+    dashboard.shows("exact 4.19")
+    dashboard.open_tab("Convergence")
+    dashboard.shows("Finished in")
+    assert dashboard.page.locator("table tr").count() >= 5
+    assert all(max(plot["rows"]) >= 3 for plot in dashboard.plots())
+    dashboard.shows(re.compile(r"fitted order \d\.\d\d ±"))
+
+    dashboard.open_tab("Live")
+    dashboard.choose("Preset", "Example 1")
+    dashboard.shows("exact 4.875")
+    dashboard.choose("Preset", "Your own")
+    dashboard.shows("exact 4.19")
+
+
+def test_a_slider_redraws_the_density(dashboard):
+    dashboard.pause()
+    dashboard.page.get_by_role("slider").nth(1).press("ArrowRight")
+    expect(dashboard.box("Mean")).to_have_value("0.1")
+    dashboard.shows("exact 4.88")
+
+
+def test_bad_input_is_explained_at_its_field_and_loses_nothing(dashboard):
+    problem = dashboard.page.locator(".field-problem").locator("visible=true")
+    for label, bad, words, good in [
+        ("Amplitude α", "-1", "negative", "0.5"),
+        ("Amplitude α", "nan", "finite", "0.5"),
+        ("Mean", "1, 2", "same dimension", "0"),
+        ("Standard deviation", "<img src=x onerror=alert(1)>", "<img", "2"),
+        ("Step size h", "3", "Lower h to", "0.1"),
+        ("Rate scale", "100", "rate scale to 20", "1"),
+        ("Particles M", "1e9", "live limit", "100,000"),
+        ("End time T", "soon", "must be a number", "100"),
+    ]:
+        dashboard.enter(label, bad)
+        expect(problem).to_contain_text(words, ignore_case=True)
+        expect(dashboard.box(label)).to_have_attribute("aria-invalid", "true")
+        expect(dashboard.box(label)).to_have_value(bad)
+        dashboard.wait_for_frames(2)
+        dashboard.shows("exact 4.875")
+        dashboard.enter(label, good)
+        expect(problem).to_have_count(0)
+        dashboard.click("Reset")
+    assert dashboard.page.locator("img[src=x]").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("preset", "component", "label", "original", "cases"),
+    [
+        (
+            "Example 2",
+            "3",
+            "Potential U",
+            "0.25*(x^4 - 4*x^2)",
+            {"x^3": "no finite integral", "__import__('os')": "unknown name"},
+        ),
+        (
+            "Example 3",
+            "1",
+            "Covariance matrix",
+            "2, 0.1; 0.1, 0.5",
+            {"1, 0.5; 0.2, 1": "not symmetric", "1, 2; 2, 1": "indefinite"},
+        ),
+    ],
+)
+def test_undo_brings_back_the_last_good_scenario(
+    dashboard, preset, component, label, original, cases
+):
+    dashboard.choose("Preset", preset)
+    dashboard.click(component)
+    for bad, words in cases.items():
+        dashboard.enter(label, bad)
+        expect(dashboard.page.locator(".field-problem").locator("visible=true")).to_contain_text(
+            words
+        )
+    dashboard.click("Undo")
+    expect(dashboard.box(label)).to_have_value(original)
+    dashboard.does_not_show("Not applied")
+
+
+def test_a_study_fills_in_can_be_cancelled_and_marks_noise(dashboard):
+    dashboard.open_tab("Convergence")
+    dashboard.click("Cancel")
+    dashboard.enter("Step sizes", "0.4, 0.0001")
+    dashboard.enter("Particles for each", "20000")
+    dashboard.click("Run study")
+    dashboard.shows("error and TVD lost in noise")
+    dashboard.click("Cancel")
+    dashboard.shows("Cancelled")
+    assert dashboard.page.locator("table tr").count() == 2
+    dashboard.enter("Step sizes", "0.4, 7")
+    dashboard.click("Run study")
+    dashboard.shows("Step sizes: one step size won't do")

@@ -1,0 +1,120 @@
+import json
+import socket
+
+import pytest
+
+from mixsde_app.cli import main
+from mixsde_app.figures import plus_minus
+from mixsde_core import load, run
+
+
+@pytest.fixture
+def mixsde(capsys):
+    def call(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as leaving:
+            status = leaving.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_run_prints_the_contracts_keys_and_pythons_numbers(mixsde):
+    flags = ["--h", 0.3, "--M", "2e3", "--T", 10, "--seed", 4, "--scheme", "euler-simultaneous"]
+    status, out, err = mixsde("run", "example1", *flags, "--threads", 1, "--json")
+    printed = strict_json(out)
+    expected = run(load("example1", h=0.3, M=2000, T=10, seed=4, scheme="euler-simultaneous"))
+    assert (status, err) == (0, "")
+    assert printed | {"seconds": 0} == expected.to_dict() | {"seconds": 0}
+    assert printed.keys() >= {
+        *("estimate", "mc_error", "exact", "tvd", "occupancy", "masses"),
+        *("rejected", "steps", "h", "seconds", "warnings"),
+    }
+    assert printed["warnings"][0].keys() == {"code", "message"}
+
+
+def test_run_prints_a_readable_table_and_its_warnings(mixsde):
+    status, out, _ = mixsde("run", "example2", "--h", 0.4, "--M", 5000)
+    assert status == 0
+    for words in (
+        "Estimate",
+        "±",
+        "6.98",
+        "True mass",
+        "0.3064",
+        "unstable_step",
+        "rejected_paths",
+    ):
+        assert words in out
+
+
+@pytest.mark.parametrize("command", ["run", "converge"])
+def test_one_particle_prints_in_both_forms(mixsde, command):
+    assert mixsde(command, "example3", "--M", 1)[0] == 0
+    printed = strict_json(mixsde(command, "example3", "--M", 1, "--json")[1])
+    assert printed.get("rows", [printed])[0]["mc_error"] is None
+
+
+def test_converge(mixsde):
+    flags = ("converge", "example2", "--M", 100_000, "--hs", "0.25,0.2, 0.05")
+    printed = strict_json(mixsde(*flags, "--json")[1])
+    assert [row["h"] for row in printed["rows"]] == [0.25, 0.2, 0.05]
+    out = mixsde(*flags)[1]
+    assert f"{printed['order']:.2f} ±" in out
+    assert "Lost in Monte Carlo noise" in out
+
+
+def test_a_title_stays_text(mixsde, tmp_path):
+    path = tmp_path / "titled.toml"
+    path.write_text('title = "[bold]x[/] :smile: \\u001b[2J"\n[[component]]\nmean = 0\nsd = 1\n')
+    out = mixsde("run", path, "--M", 10)[1]
+    assert "[bold]x[/] :smile:" in out
+    assert "\x1b" not in out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["run", "example9"], "Did you mean"),
+        (["run", "example1", "--h", "abc"], "h: must be a number"),
+        (["run", "example1", "--h", "nan", "--json"], "h: is nan"),
+        (["run", "example1", "--h", 5], "Lower h to 2 or the rate scale to 0.4"),
+        (["run", "example1", "--M", 0], "M: is 0"),
+        (["run", "example1", "--threads", 0], "threads"),
+        (["run", "example1", "--bogus"], "--bogus"),
+        (["converge", "example1", "--hs", "0.1,9"], "hs:"),
+        (["serve", "--port", "http"], "--port"),
+        ([], "COMMAND"),
+    ],
+)
+def test_bad_input_exits_2_with_a_message_and_no_output(mixsde, words, message):
+    status, out, err = mixsde(*words)
+    assert (status, out) == (2, "")
+    assert message in err
+    assert "Traceback" not in err
+
+
+def test_serve_on_a_port_in_use(mixsde):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, err = mixsde("serve", "--port", taken.getsockname()[1])
+    assert status == 2
+    assert "Choose another --port" in err
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (4.88623, 0.0362, "4.886 ± 0.036"),
+        (1e9 + 0.12345, 0.009, "1000000000.1235 ± 0.0090"),
+        (4.88623e-18, 3.62e-20, "4.886e-18 ± 3.6e-20"),
+        (1.5, None, "1.5"),
+        (None, None, "—"),
+    ],
+)
+def test_estimates_show_the_digits_their_error_allows(value, error, text):
+    assert plus_minus(value, error) == text

@@ -1,0 +1,70 @@
+"""The editor's rewrites give valid scenarios, and keep what they should."""
+
+import numpy as np
+import pytest
+
+from mixsde_app.dashboard import typed
+from mixsde_app.dashboard.draft import Draft
+from mixsde_core import presets
+from mixsde_core.io.scenario_file import read_document, scenario_from
+
+
+def edited(name, *changes):
+    draft = Draft(read_document(name))
+    for change, *values in changes:
+        change(draft, scenario_from(draft.document), *values)
+    return scenario_from(draft.document)
+
+
+@pytest.mark.parametrize("name", presets())
+def test_dimensions_can_be_added_and_taken_away(name):
+    original = edited(name)
+    there = [(Draft.change_dimension, dimension) for dimension in (2, 5, 3, 2, original.dimension)]
+    assert edited(name, *there).components == original.components
+    assert edited(name, (Draft.change_dimension, 1)).dimension == 1
+
+
+@pytest.mark.parametrize("name", presets())
+def test_changing_between_alpha_and_weight_keeps_the_mixture(name):
+    masses = edited(name)._mixture.masses
+    weighted = edited(name, (Draft.change_sizing, "weight"))
+    assert [c.weight for c in weighted.components] == pytest.approx(masses, abs=1e-4)
+    back = edited(name, (Draft.change_sizing, "weight"), (Draft.change_sizing, "alpha"))
+    assert back._mixture.masses == pytest.approx(masses, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", presets())
+def test_changing_kind_keeps_the_centre_and_width(name):
+    before = edited(name).components[1]._shape
+    after = edited(name, (Draft.change_kind, 1, "formula")).components[1]._shape
+    assert after.centre == pytest.approx(before.centre)
+    assert np.diag(after.covariance) == pytest.approx(np.diag(before.covariance), rel=0.01)
+
+
+def test_beta_and_the_start_regime_follow_their_components():
+    draft = Draft(read_document("example2"))
+    for key, value in (("rule", "scaled"), ("beta", [1, 2, 3]), ("start_regime", 3)):
+        draft.set(key, value)
+    draft.add_component(scenario_from(draft.document))
+    draft.remove_component(0)
+    scenario = scenario_from(draft.document)
+    assert (scenario.beta, scenario.start_regime) == ((2, 3, 1), 2)
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "value"),
+    [
+        (typed.read_number, " −2.5 ", -2.5),
+        (typed.read_number, "0,5", "0,5"),
+        (typed.read_number, "", None),
+        (typed.read_count, "1,000,000", 1_000_000),
+        (typed.read_count, "1,5", "1,5"),
+        (typed.read_list, "[1, -2]", [1, -2]),
+        (typed.read_list, "(3)", 3),
+        (typed.read_rows, "[[2, 0.1], [0.1, 1]]", [[2, 0.1], [0.1, 1]]),
+        (typed.read_rows, "2 0.1; 0.1 1", [[2, 0.1], [0.1, 1]]),
+    ],
+)
+def test_typed_values(read, text, value):
+    assert read(text) == value
+    assert read(typed.write(value)) == value
