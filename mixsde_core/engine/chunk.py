@@ -47,8 +47,8 @@ class Cloud:
     def observed(self, scenario: Scenario) -> Floats:
         values = at_points(self.x)
         if "m" in variables(scenario._observable):
-            values["m"] = self.regimes + 1.0
-        return np.require(evaluate([scenario._observable], values)[0], requirements="CW")
+            values["m"] = self.regimes.astype(np.float64) + 1
+        return np.require(evaluate([scenario._observable], values)[0], requirements=["C", "W"])
 
 
 class Chunk:

@@ -5,6 +5,7 @@ SciPy's integrators take one region at a time; a histogram needs thousands withi
 
 import functools
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -41,8 +42,9 @@ def _unit_rule(dimension: int) -> tuple[Floats, Floats, Floats]:
     nodes[[0, -1]] *= 1 - 1e-11  # a formula may be undefined at the very point of an edge
     gaps = np.diff(nodes)[:, None]
     bend = np.diff(np.diff(np.eye(count), axis=0) / gaps, axis=0) * np.maximum(gaps[1:], gaps[:-1])
+    kron: Any = np.kron
     bends = [
-        functools.reduce(np.kron, [bend if i == axis else np.eye(count) for i in range(dimension)])
+        functools.reduce(kron, [bend if i == axis else np.eye(count) for i in range(dimension)])
         for axis in range(dimension)
     ]
     unit_nodes = grid_points([(nodes + 1) / 2] * dimension)
@@ -104,7 +106,7 @@ def integrate_cells(
             sizes = np.repeat(halves[:, :, 0], children, axis=1)
             fine, hidden = _estimate(depth, functions, lows, sizes)
             change = fine.reshape(len(fine), -1, children).sum(axis=2) - coarse[:, open_cells]
-            np.add.at(totals, (slice(None), owners[open_cells]), change)
+            np.add.at(totals.T, owners[open_cells], change.T)
             coarse, owners = fine, np.repeat(owners[open_cells], children)
             scale = np.abs(totals).sum(axis=1, keepdims=True) + 1e-300
             doubt = np.repeat(change / scale / children, children, axis=1)

@@ -27,7 +27,8 @@ def _gaussian_mean(term: Expr, axes: tuple[int, ...], component: Gaussian) -> fl
         return None
     ones = np.ones((len(axes), 1))
     grid = graded_grid(0 * ones, ones, ones, reach=30)
-    return grid and grid.expectation(lambda standard: (standard**2).sum(axis=0) / 2, value)
+    assert grid is not None  # one mode never needs too many cells
+    return grid.expectation(lambda standard: (standard**2).sum(axis=0) / 2, value)
 
 
 def _formula_mean(term: Expr, axes: tuple[int, ...], component: Formula) -> float | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..engine.summary import Counts
 from ..model.bins import Bins
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
@@ -39,13 +40,13 @@ def density_of(scenario: Scenario, axes: tuple[int, ...]) -> Density | None:
     return Density(centres, fine.by_regime / fine.bins.volumes, levels)
 
 
-def histogram_density(counts: Floats, counted: int, bins: Bins, position: int) -> Floats:
+def histogram_density(counts: Counts, counted: int, bins: Bins, position: int) -> Floats:
     """[regime, bin]: the sample's density along the bins' first or second coordinate."""
     along = counts if len(bins.axes) == 1 else counts.sum(axis=2 - position)
     return along / max(counted, 1) / np.diff(bins.edges[position])
 
 
-def excess_density(counts: Floats, counted: int, target: Target) -> Floats | None:
+def excess_density(counts: Counts, counted: int, target: Target) -> Floats | None:
     """The histogram less the exact density, bin by bin."""
     if target.probabilities is None:
         return None

@@ -82,7 +82,7 @@ def reason_not_mixed(scenario: Scenario, summary: Summary, target: Target, stabl
         return ""
     halfway = summary.memory[0]
     correlation = float(_correlations(halfway).max())
-    doubt = 2.5 / math.sqrt(halfway.count - 3)  # in Fisher's z
+    doubt = 3.2 / math.sqrt(halfway.count - 3)  # in Fisher's z
     if math.atanh(correlation) - doubt > math.atanh(_STUCK_CORRELATION):
         return f"particles are still where they were halfway (correlation {correlation:.2f})"
     drift = np.min([_remaining_drift(moments) for moments in summary.memory], axis=0)

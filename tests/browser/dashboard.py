@@ -122,7 +122,7 @@ class Dashboard:
         """Each plot on screen: its axis labels, its place, and how many points it holds."""
         return self.page.evaluate(
             """() => [...Bokeh.index.all_views()]
-              .filter((view) => view.model.renderers && view.model.below && view.el.checkVisibility())
+              .filter((view) => view.model.below && view.el.checkVisibility())
               .map((view) => ({
                 labels: [view.model.below[0].axis_label, view.model.left[0].axis_label],
                 box: view.el.getBoundingClientRect().toJSON(),

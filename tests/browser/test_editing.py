@@ -66,7 +66,7 @@ def test_bad_input_is_explained_at_its_field_and_loses_nothing(dashboard):
             "3",
             "Potential U",
             "0.25*(x^4 - 4*x^2)",
-            {"x^3": "no finite integral", "__import__('os')": "unknown name"},
+            {"x^3": "no finite integral", "__import__('os')": "Unknown name"},
         ),
         (
             "Example 3",

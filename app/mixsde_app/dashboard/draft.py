@@ -138,7 +138,7 @@ class Draft:
                 table["cov"] = matrix.tolist()
                 if dimension == 1:
                     table["sd"] = _tidy(table.pop("cov")[0][0] ** 0.5, 4)
-            elif np.ndim(table.get("sd")):
+            elif isinstance(table.get("sd"), list):
                 table["sd"] = _resized(table["sd"], dimension, 1)
         for table in (*self.components, self.table("start")):
             if "start" in table:

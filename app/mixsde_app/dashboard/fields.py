@@ -61,7 +61,8 @@ class Field:
         self, explorer: Explorer, key: str, widget: Any, component: Callable[[], int] | None
     ) -> None:
         self.key, self.widget = key, widget
-        self._explorer, self._component = explorer, component or (lambda: None)
+        self._explorer = explorer
+        self._component: Callable[[], int | None] = component or (lambda: None)
         self._following = False
         self.message = pn.pane.Str(
             visible=False,

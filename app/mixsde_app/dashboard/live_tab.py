@@ -64,11 +64,7 @@ class LiveTab:
     # The rest is the player's audience, and runs on its thread.
 
     def accepted(self, document: dict[str, Any], scenario: Scenario) -> None:
-        def accept() -> None:
-            self._explorer.accept(document, scenario)
-            self._steer()
-
-        self._visit.post(accept)
+        self._visit.post(lambda: self._explorer.accept(document, scenario))
 
     def refused(self, problem: ScenarioError) -> None:
         self._visit.post(lambda: self._explorer.param.update(problem=problem))

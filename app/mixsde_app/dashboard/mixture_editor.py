@@ -117,9 +117,8 @@ class MixtureEditor:
         def reshape(*values: Any) -> None:
             explorer = self._explorer
             if explorer.settled:
-                explorer.rewrite(
-                    lambda draft: change(draft, explorer.scenario, *values), mixture=True
-                )
+                change(explorer.draft, explorer.scenario, *values)
+                explorer.announce_rewrite(own=True)
             else:
                 self._follow_draft()
 
@@ -144,7 +143,8 @@ class MixtureEditor:
 
     def _remove_component(self, event: object) -> None:
         if len(self._explorer.draft.components) > 1:
-            self._explorer.rewrite(lambda draft: draft.remove_component(self._index), mixture=True)
+            self._explorer.draft.remove_component(self._index)
+            self._explorer.announce_rewrite(own=True)
 
     def _show_one_spread(self, event: object) -> None:
         """Filling in sd clears cov, and the other way round."""

@@ -4,6 +4,8 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
+from panel.util import edit_readonly
+from panel.widgets.base import WidgetBase
 
 from .convergence_tab import ConvergenceTab
 from .live_tab import LiveTab
@@ -51,7 +53,7 @@ def build_page() -> Any:
         min_height=560,
         margin=(6, 4, 0, 4),
     )
-    return mui.Page(
+    page = mui.Page(
         title="mixsde",
         header=[menu],
         sidebar=[
@@ -64,3 +66,16 @@ def build_page() -> Any:
         busy_indicator=None,
         sx=_PAGE_STYLE,
     )
+    _hasten(page)
+    return page
+
+
+def _hasten(page: Any) -> None:
+    """Two of Panel's defaults cost an edit 150 ms."""
+    # A page follows the server's busy flag, and walks all its models each time that flips,
+    # for any visitor's click. This page shows no such flag.
+    with edit_readonly(page):
+        page.busy = False
+    for part in (*page.sidebar, *page.main):
+        for widget in part.select(WidgetBase):
+            widget._debounce = 5  # ms; the player already drops edits that are overtaken

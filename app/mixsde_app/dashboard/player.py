@@ -42,7 +42,7 @@ class Player:
         self._requests = _Requests()
         self._playing, self._speed, self._axes = False, 1.0, (0, 1)
         self._sent = self._painted = 0
-        self._closed = False
+        self._closed = self._failed = False
         self.streaming = False  # whether the frame being shown is one of many in a row
         self._pace = Pace()
         self._run: LiveRun | None = None
@@ -82,7 +82,8 @@ class Player:
 
     @property
     def _running(self) -> bool:
-        return self._playing and self._run is not None and not self._run.ensemble.finished
+        alive = self._run is not None and not self._run.ensemble.finished and not self._failed
+        return self._playing and alive
 
     def _next_requests(self) -> _Requests | None:
         """Waits for a request or for a frame to fall due. None once closed."""
@@ -101,7 +102,7 @@ class Player:
             try:
                 self._handle(requests)
             except Exception as error:
-                self._playing = False
+                self._failed = True
                 if not isinstance(error, ScenarioError):
                     _log.exception("the live run failed")
                     error = ScenarioError("scenario", "could not be run. Undo the last change.")
@@ -109,6 +110,8 @@ class Player:
         self._run = None
 
     def _handle(self, requests: _Requests) -> None:
+        if self._failed and (requests.document is not None or requests.restart):
+            self._failed, requests.restart = False, True
         if requests.document is not None:
             self._load(requests.document, requests.restart)
         elif requests.restart and self._run is not None:

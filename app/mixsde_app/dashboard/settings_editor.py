@@ -42,7 +42,11 @@ class SettingsEditor:
         self._rate.param.update(align="center", margin=(0, 6, 0, 10))
 
         def section(*rows: str) -> list[object]:
-            return [part for keys in rows for part in lay_out(*map(self._fields.get, keys.split()))]
+            return [
+                part
+                for keys in rows
+                for part in lay_out(*(self._fields[key] for key in keys.split()))
+            ]
 
         self._folded = ("observable", "noise", "start", "start_regime", "reject_radius")
         self._more = mui.Details(

@@ -1,6 +1,5 @@
 """One visitor's state. It is changed only on the server's event loop."""
 
-from collections.abc import Callable
 from typing import Any
 
 import param
@@ -44,16 +43,18 @@ class Explorer(param.Parameterized):
             self.preset = OWN
         self.param.trigger("edited")
 
-    def rewrite(self, change: Callable[[Draft], object], mixture: bool = False) -> None:
-        change(self.draft)
+    def announce_rewrite(self, own: bool = False) -> None:
+        """Call after changing the draft directly; `own` if its mixture is now no preset's."""
         self.last_key = ""
-        if mixture:
+        if own:
             self.preset = OWN
         self.param.trigger("replaced")
         self.param.trigger("edited")
 
     def apply_remedy(self, changes: dict[str, Any]) -> None:
-        self.rewrite(lambda draft: [draft.set(key, value) for key, value in changes.items()])
+        for key, value in changes.items():
+            self.draft.set(key, value)
+        self.announce_rewrite()
 
     def open_preset(self, name: str) -> None:
         """A look at a preset does not lose the visitor's own mixture."""
@@ -64,11 +65,11 @@ class Explorer(param.Parameterized):
         )
         self.wants_restart = True
         self.param.update(preset=name, playing=True)
-        self.rewrite(lambda draft: None)
+        self.announce_rewrite()
 
     def discard_edits(self) -> None:
         self.draft = Draft(self._last_good.document)
-        self.rewrite(lambda draft: None)
+        self.announce_rewrite()
 
     def accept(self, document: dict[str, Any], scenario: Scenario) -> None:
         self._last_good = Draft(document)

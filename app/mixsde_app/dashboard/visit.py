@@ -1,10 +1,20 @@
 """The tie between one visitor's page and the threads that work for it."""
 
 import contextlib
+import logging
 from collections.abc import Callable
 
 import panel as pn
 from panel.io.state import set_curdoc
+from tornado.websocket import WebSocketClosedError
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A tab that closes mid-frame is routine, but Tornado reports it with a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
+logging.getLogger("asyncio").addFilter(_is_news)
 
 
 class Visit:

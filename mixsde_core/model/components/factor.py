@@ -163,4 +163,4 @@ def measure(potential: Expr, axes: tuple[int, ...]) -> Factor:
     if not rim < (1e-6 if len(axes) < MAX_DIMENSION else 0.05):
         raise no_finite_integral(_TOO_LEVEL)
     trusted = rim < 1e-6 and error < TRUSTED_ERROR and cells.sum() > 0
-    return _measured(wells, grid, cells) if trusted else _approximate(wells)
+    return _measured(wells, grid, cells) if trusted and grid else _approximate(wells)

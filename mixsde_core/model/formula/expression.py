@@ -250,7 +250,7 @@ def evaluate(
 ) -> list[Floats]:
     """Each root's value, in the shape that the variables' values broadcast to."""
     arrays = {name: np.asarray(value, dtype) for name, value in values.items()}
-    number = np.dtype(dtype).type
+    number: Any = np.dtype(dtype).type
 
     def visit(node: Expr, args: list[Any]) -> Any:
         if node.op == "constant":

@@ -36,7 +36,9 @@ _DIVERGING = interp_palette(
 def _contours(density: Density | None) -> dict[str, list[np.ndarray]]:
     if density is None:
         return {}
-    generator = contour_generator(*density.centres, density.total.T, line_type="Separate")
+    generator = contour_generator(
+        density.centres[0], density.centres[1], density.total.T, line_type="Separate"
+    )
     lines = [np.array(line) for level in density.levels for line in generator.lines(level)]
     return {
         "xs": [line[:, 0].copy() for line in lines],

@@ -88,12 +88,13 @@ class Timelines:
         distance = (
             f"{short(result.tvd, 2)}{where}; dashed: noise floor {short(result.tvd_floor, 2)}"
         )
-        on_scale = result.estimate is not None and frame.t > OPENING * scene.scenario.T
         estimate = plus_minus(result.estimate, result.mc_error)
         return {
             **saying(self._captions[1], f"{estimate}; exact {exact}"),
             **saying(self._captions[2], "not known here" if result.tvd is None else distance),
-            **self._estimate_span.include([result.estimate] if on_scale else []),
+            **self._estimate_span.include(
+                frame.history.estimate[-1:].tolist() if frame.t > OPENING * scene.scenario.T else []
+            ),
         }
 
     def draw_slowly(self, scene: Scene, frame: Frame) -> list[Updates]:

@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint benchmark
+
+run: $(VENV)/.has-app
+	$(BIN)/mixsde serve --show $(ARGS)
+
+test: $(VENV)/.has-test
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(VENV)/.has-benchmarks
+	@missed=0; for name in kernel memory page; do \
+		$(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
+
+$(VENV)/.has-app: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
+		|| { echo "mixsde needs Python 3.11 or later. Try: make run PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --editable .
+	@touch $@
+
+$(VENV)/.has-%: $(VENV)/.has-app
+	$(BIN)/python -m pip install --editable '.[$*]'
+	@touch $@
