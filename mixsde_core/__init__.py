@@ -8,7 +8,11 @@ from .io.scenario_file import load, presets
 from .model.components import Formula, Gaussian
 from .model.errors import ScenarioError
 from .model.scenario import Scenario
+from .studies.averaging import TimeAverage, time_average
 from .studies.convergence import Convergence, Fit, converge
+from .studies.extrapolation import Extrapolation, richardson
+from .studies.noise_free import Law, law, laws
+from .studies.planning import Plan, plan
 from .studies.result import Histogram, Result
 from .studies.sampling import run
 from .studies.warnings import RunWarning
@@ -17,16 +21,25 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Convergence",
+    "Extrapolation",
     "Fit",
     "Formula",
     "Gaussian",
     "Histogram",
+    "Law",
+    "Plan",
     "Result",
     "RunWarning",
     "Scenario",
     "ScenarioError",
+    "TimeAverage",
     "converge",
+    "law",
+    "laws",
     "load",
+    "plan",
     "presets",
+    "richardson",
     "run",
+    "time_average",
 ]

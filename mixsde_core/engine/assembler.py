@@ -1,8 +1,9 @@
 """Turns the expressions for one step into a program for the kernel."""
 
 import heapq
+import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,22 @@ _CACHE_LINE = 64
 _WITH_TERMS = ("linear", "linear_if", "less_square")  # their last arguments are summed
 
 
+_COSTS = {Op.NORMAL: 8, Op.UNIFORM: 3, Op.RADEMACHER: 3, Op.EXP: 4, Op.LOG: 4, Op.SIN: 4, Op.COS: 4}
+_COSTS |= {Op.DIV: 2, Op.SQRT: 2, Op.ATAN: 400, Op.ERF: 400}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Replaces named rows with expressions, all at once. A new name is a scratch row.
+
+    It is repeated while the row `repeat_while` is positive for any particle of the block.
+    """
+
+    updates: Mapping[str, Expr]
+    repeat_while: str | None = None
+    expected_repeats: float = 1
+
+
 @dataclass(frozen=True)
 class Program:
     code: Integers
@@ -24,11 +41,7 @@ class Program:
     weights: Memory
     constants: Memory
     registers: int
-
-    @property
-    def cost(self) -> int:
-        """Roughly the vector operations in one step."""
-        return len(self.code) + len(self.terms)
+    cost: int  # of one step, roughly, in additions
 
     def run(self, state: Memory, streams: Words, steps: int, traced: int = 0) -> Memory:
         """Advance `state` in place. Returns the first `traced` particles after each step."""
@@ -45,24 +58,28 @@ class Program:
 
 
 class _Registers:
-    """Gives each value a register, and reuses it after the value's last reader."""
+    """Gives each value of a stage a register, and reuses it after the value's last reader."""
 
-    def __init__(self, names: list[str], order: list[Expr], results: list[Expr]) -> None:
-        self.count = len(names)
-        self._state_rows = len(names)
-        self._readers = Counter([*results, *(arg for node in order for arg in node.args)])
-        self._old_state = {names.index(n.data): n for n in order if n.op == "variable"}
-        self._result_rows = {node: row for row, node in enumerate(results)}
+    def __init__(self, names: list[str], order: list[Expr], results: dict[int, Expr]) -> None:
+        self.count = self._named_rows = len(names)
+        self._readers = Counter([*results.values(), *(arg for node in order for arg in node.args)])
+        self._old_values = {names.index(n.data): n for n in order if n.op == "variable"}
+        self._result_rows = {node: row for row, node in results.items()}
         self._free: list[int] = []
-        self.of = {node: row for row, node in self._old_state.items()}
+        self.of = {node: row for row, node in self._old_values.items()}
+        for node in order:
+            if node.op not in ("constant", "variable"):
+                self._assign(node)
 
-    def assign(self, node: Expr) -> None:
+    def _assign(self, node: Expr) -> None:
         for arg in node.args:
             self._readers[arg] -= 1
-            if not self._readers[arg] and self.of.get(arg, 0) >= self._state_rows:
+            if not self._readers[arg] and self.of.get(arg, 0) >= self._named_rows:
                 heapq.heappush(self._free, self.of[arg])
         row = self._result_rows.get(node)
-        if row is not None and not (row in self._old_state and self._readers[self._old_state[row]]):
+        if row is not None and not (
+            row in self._old_values and self._readers[self._old_values[row]]
+        ):
             self.of[node] = row
         elif self._free:
             self.of[node] = heapq.heappop(self._free)
@@ -71,58 +88,78 @@ class _Registers:
             self.count += 1
 
 
-def _instruction(op: Op, out: int, operands: list[int]) -> list[int]:
-    return [op, out, *operands, *[0] * (INSTRUCTION_WIDTH - 2 - len(operands))]
+class _Listing:
+    """A program being written. Constants are addressed from zero until `finish`."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
+        self._code: list[list[int]] = []
+        self._terms: list[int] = []
+        self._weights: list[float] = []
+        self._constants: list[float] = []
+        self._constant_slots: list[tuple[int, int]] = []
+        self._registers = len(names)
+        self._cost = 0.0
+
+    def add_stage(self, stage: Stage) -> None:
+        results = {
+            self._names.index(name): Expr("copy", (node,)) if node.op == "variable" else node
+            for name, node in zip(stage.updates, lower(list(stage.updates.values())), strict=True)
+            if not (node.op == "variable" and node.data == name)
+        }
+        # Draws come first, in their numbered order, so a seed's meaning is free of graph order.
+        draws = sorted((n for n in walk(results.values()) if n.op in DRAWS), key=lambda n: n.data)
+        order = walk([*draws, *results.values()])
+        registers = _Registers(self._names, order, results)
+        first_row, first_term = len(self._code), len(self._terms)
+        for node in order:
+            if node.op not in ("constant", "variable"):
+                self._emit(node, registers.of[node], registers.of)
+        for row, node in results.items():
+            if registers.of.get(node) != row:
+                self._emit(Expr("copy", (node,)), row, registers.of)
+        if stage.repeat_while is not None:
+            self._append(
+                [Op.REPEAT, first_row, self._names.index(stage.repeat_while) * BLOCK, True]
+            )
+        self._registers = max(self._registers, registers.count)
+        cost = sum(_COSTS.get(Op(row[0]), 1) for row in self._code[first_row:])
+        self._cost += stage.expected_repeats * (cost + (len(self._terms) - first_term) / 5)
+
+    def _emit(self, node: Expr, register: int, registers: dict[Expr, int]) -> None:
+        plain = len(node.args) - (len(node.data) - 1 if node.op in _WITH_TERMS else 0)
+        row = [Op[node.op.upper()], register * BLOCK]
+        for arg in node.args[:plain]:
+            if arg.op == "constant":
+                self._constant_slots.append((len(self._code), len(row)))
+                self._constants.append(arg.data)
+                row += [len(self._constants) - 1, False]
+            else:
+                row += [registers[arg] * BLOCK, True]
+        if summed := node.args[plain:]:
+            row += [0] * (INSTRUCTION_WIDTH - 2 - len(row)) + [len(self._terms), len(summed)]
+            self._terms += [0, *(registers[arg] * BLOCK for arg in summed)]
+            self._weights += node.data
+        self._append(row)
+
+    def _append(self, row: list[int]) -> None:
+        self._code.append(row + [0] * (INSTRUCTION_WIDTH - len(row)))
+
+    def finish(self, dtype: DTypeLike) -> Program:
+        code = np.array(self._code, np.int64).reshape(-1, INSTRUCTION_WIDTH)
+        for slot in self._constant_slots:
+            code[slot] += self._registers * BLOCK
+        with np.errstate(over="ignore"):
+            weights, constants = np.array(self._weights, dtype), np.array(self._constants, dtype)
+        terms = np.array(self._terms, np.int64)
+        return Program(code, terms, weights, constants, self._registers, math.ceil(self._cost))
 
 
-def assemble(updates: Mapping[str, Expr], dtype: DTypeLike) -> Program:
-    """A program that replaces each named row of the state with its expression, all at once."""
-    names = list(updates)
-    results = [
-        Expr("copy", (node,)) if node.op == "variable" and node.data != name else node
-        for name, node in zip(names, lower(list(updates.values())), strict=True)
-    ]
-    # Draws come first, in their numbered order, so a seed's meaning is free of graph order.
-    draws = sorted((node for node in walk(results) if node.op in DRAWS), key=lambda n: n.data)
-    order = walk([*draws, *results])
-    computed = [node for node in order if node.op not in ("constant", "variable")]
-    registers = _Registers(names, order, results)
-    for node in computed:
-        registers.assign(node)
-    constants = {node: i for i, node in enumerate(n for n in order if n.op == "constant")}
-
-    def operand(node: Expr) -> list[int]:
-        if node in constants:
-            return [registers.count * BLOCK + constants[node], False]
-        return [registers.of[node] * BLOCK, True]
-
-    code, terms, weights = _encode(computed, operand)
-    for row, node in enumerate(results):
-        if registers.of.get(node) != row:
-            code.append(_instruction(Op.COPY, row * BLOCK, operand(node)))
-    with np.errstate(over="ignore"):
-        return Program(
-            code=np.array(code, np.int64).reshape(-1, INSTRUCTION_WIDTH),
-            terms=np.array(terms, np.int64),
-            weights=np.array(weights, dtype),
-            constants=np.array([node.data for node in constants], dtype),
-            registers=registers.count,
-        )
-
-
-def _encode(
-    computed: list[Expr], operand: Callable[[Expr], list[int]]
-) -> tuple[list[list[int]], list[int], list[float]]:
-    code: list[list[int]] = []
-    terms: list[int] = []
-    weights: list[float] = []
-    for node in computed:
-        count = len(node.data) - 1 if node.op in _WITH_TERMS else 0
-        plain, summed = node.args[: len(node.args) - count], node.args[len(node.args) - count :]
-        operands = [number for arg in plain for number in operand(arg)]
-        if summed:
-            operands += [0] * (6 - len(operands)) + [len(terms), count]
-            terms += [0, *(operand(arg)[0] for arg in summed)]
-            weights += node.data
-        code.append(_instruction(Op[node.op.upper()], operand(node)[0], operands))
-    return code, terms, weights
+def assemble(
+    updates: Mapping[str, Expr], dtype: DTypeLike, before: Sequence[Stage] = ()
+) -> Program:
+    """A step that runs the stages `before`, then `updates`, which names the state's rows."""
+    listing = _Listing(list(dict.fromkeys([*updates, *(n for s in before for n in s.updates)])))
+    for stage in (*before, Stage(updates)):
+        listing.add_stage(stage)
+    return listing.finish(dtype)

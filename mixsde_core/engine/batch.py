@@ -1,18 +1,23 @@
 """Runs a whole ensemble to T, a few chunks at a time, so memory does not grow with M."""
 
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from typing import Any, Generic, TypeVar
+
+import numpy as np
 
 from ..model.bins import Bins
 from ..model.scenario import Scenario, step_size
 from .chunk import Chunk, count_chunks
 from .precision import precision_for
-from .schemes import step_program
+from .schemes import Tallies, step_program
 from .summary import Summary, summarise
 from .threads import in_order, thread_count
 
 Progress = Callable[[float], object]
+Total = TypeVar("Total")
 
 _OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops promptly
 _REPORT_SECONDS = 0.1
@@ -23,22 +28,22 @@ def memory_steps(steps: int) -> tuple[int, int]:
     return steps // 2, 3 * steps // 4
 
 
-class Batch:
-    def __init__(self, scenario: Scenario, bins: Bins) -> None:
+class ChunkedRun(ABC, Generic[Total]):
+    """Subclasses say what is done with one chunk. What they return must add up."""
+
+    def __init__(
+        self, scenario: Scenario, precision: np.dtype, tallies: Tallies | None = None
+    ) -> None:
         self._scenario = scenario
-        self._bins = bins
         self._h = step_size(scenario.T, scenario.h)
-        self._precision = precision_for(scenario, self._h)
-        self._program = step_program(scenario, self._h, self._precision)
+        self._precision = precision
+        self._program = step_program(scenario, self._h, precision, tallies)
         self._stopped = threading.Event()
         self._lock = threading.Lock()
         self._particle_steps = 0
 
-    def warm_up(self) -> None:
-        """Compile or load the kernel, so that the time of `run` is sampling alone."""
-        chunk = Chunk(self._scenario, count_chunks(self._scenario.M) - 1, self._precision)
-        chunk.advance(self._program, 0)
-        summarise(chunk, self._scenario, self._bins, [chunk.snapshot()])
+    @abstractmethod
+    def run_chunk(self, index: int) -> Total: ...
 
     def _advance(self, chunk: Chunk, steps: int) -> None:
         stride = max(1, _OPERATIONS_PER_CALL // self._program.cost)
@@ -47,24 +52,14 @@ class Batch:
                 raise CancelledError
             taken = min(stride, steps - done)
             chunk.advance(self._program, taken)
-            chunk.check_switch_probability(self._scenario, self._h)
+            chunk.read_gauge(self._scenario, self._h, taken)
             with self._lock:
                 self._particle_steps += taken * chunk.size
 
-    def run_chunk(self, index: int) -> Summary:
-        chunk = Chunk(self._scenario, index, self._precision)
-        earlier, done = [], 0
-        for step in memory_steps(self._scenario._steps):
-            self._advance(chunk, step - done)
-            earlier.append(chunk.snapshot())
-            done = step
-        self._advance(chunk, self._scenario._steps - done)
-        return summarise(chunk, self._scenario, self._bins, earlier)
-
-    def run(self, threads: int | None = None, progress: Progress | None = None) -> Summary:
+    def run(self, threads: int | None = None, progress: Progress | None = None) -> Total:
         """`progress` gets the share done, on the calling thread. If it raises, the run stops."""
         threads = thread_count(threads)
-        total: Summary | None = None
+        total: Any = None
         work = self._scenario.M * self._scenario._steps
         chunks = range(count_chunks(self._scenario.M))
         with ThreadPoolExecutor(threads, "mixsde-batch") as pool:
@@ -78,5 +73,26 @@ class Batch:
                     total = future.result() if total is None else total + future.result()
             finally:
                 self._stopped.set()
-        assert total is not None
         return total
+
+
+class Batch(ChunkedRun[Summary]):
+    def __init__(self, scenario: Scenario, bins: Bins) -> None:
+        super().__init__(scenario, precision_for(scenario, step_size(scenario.T, scenario.h)))
+        self._bins = bins
+
+    def warm_up(self) -> None:
+        """Compile or load the kernel, so that the time of `run` is sampling alone."""
+        chunk = Chunk(self._scenario, count_chunks(self._scenario.M) - 1, self._precision)
+        chunk.advance(self._program, 0)
+        summarise(chunk, self._scenario, self._bins, [chunk.snapshot()])
+
+    def run_chunk(self, index: int) -> Summary:
+        chunk = Chunk(self._scenario, index, self._precision)
+        earlier, done = [], 0
+        for step in memory_steps(self._scenario._steps):
+            self._advance(chunk, step - done)
+            earlier.append(chunk.snapshot())
+            done = step
+        self._advance(chunk, self._scenario._steps - done)
+        return summarise(chunk, self._scenario, self._bins, earlier)

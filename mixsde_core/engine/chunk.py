@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..model.formula.expression import Floats, at_points, evaluate, variables
 from ..model.scenario import Scenario, too_likely
+from ..model.schemes import SCHEMES
 from .assembler import Program
 from .dynamics import GAUGE_ROW, REGIME_ROW
 from .kernel.machine import BLOCK
@@ -31,7 +32,7 @@ class Cloud:
 
     @classmethod
     def from_state(cls, state: Memory, scenario: Scenario) -> "Cloud":
-        x = state[:REGIME_ROW].astype(np.float64)
+        x = state[: scenario.dimension].astype(np.float64)
         rejected = np.isnan(x[0])
         papers_rule = scenario.reject_radius is not None
         if papers_rule:
@@ -64,6 +65,7 @@ class Chunk:
         starts = np.array([[*x, regime, 0] for regime, x in scenario._starts.items()], precision)
         choice = words[:, STREAM_WORDS:].ravel().astype(np.int64) * len(starts) >> 32
         self.state: Memory = starts.T.take(choice, axis=1)
+        self.moves = np.zeros(2, np.int64)  # accepted, and proposed
 
     def advance(self, program: Program, steps: int, traced: int = 0) -> Memory:
         return program.run(self.state, self.streams, steps, traced)
@@ -74,7 +76,11 @@ class Chunk:
     def cloud(self, scenario: Scenario, limit: int = CHUNK) -> Cloud:
         return Cloud.from_state(self.state[:, : min(self.size, limit)], scenario)
 
-    def check_switch_probability(self, scenario: Scenario, h: float) -> None:
-        highest = float(self.state[GAUGE_ROW, : self.size].max())
-        if highest > 1 + _GAUGE_SLACK:
-            raise too_likely(h, scenario.scale, highest)
+    def read_gauge(self, scenario: Scenario, h: float, steps: int) -> None:
+        """After `steps` steps: count the moves accepted, or refuse an h·q above one."""
+        gauge = self.state[GAUGE_ROW, : self.size]
+        if SCHEMES[scenario.scheme].adjusted:
+            self.moves += (int(gauge.sum(dtype=np.float64)), steps * self.size)
+        elif gauge.max() > 1 + _GAUGE_SLACK:
+            raise too_likely(h, scenario.scale, float(gauge.max()))
+        gauge[:] = 0

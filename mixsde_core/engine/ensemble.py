@@ -12,7 +12,6 @@ from ..model.bins import Bins
 from ..model.scenario import ROUNDING, Scenario, count_steps, step_size
 from .batch import memory_steps
 from .chunk import Chunk, Cloud, count_chunks
-from .dynamics import GAUGE_ROW
 from .kernel.random import Memory
 from .precision import precision_for
 from .schemes import step_program
@@ -92,6 +91,8 @@ class Ensemble:
             if _differ(old, new, _STEERING):
                 self._settling_since = now
                 self._earlier.clear()
+                for chunk in self._chunks:
+                    chunk.moves[:] = 0
             # Mixing is judged over the time since the dynamics last changed.
             behind = round((now - self._settling_since) / self.h)
             due = [step - behind for step in memory_steps(behind + self._leg_steps)]
@@ -102,7 +103,6 @@ class Ensemble:
             }
             for chunk in self._chunks:
                 chunk.state = chunk.state.astype(self._precision)
-                chunk.state[GAUGE_ROW] = 0
             self._remember()
         return True
 
@@ -134,7 +134,7 @@ class Ensemble:
         def work(index: int) -> Memory:
             chunk = self._chunks[index]
             trace = chunk.advance(program, steps, traced if index == 0 else 0)
-            chunk.check_switch_probability(self.scenario, self.h)
+            chunk.read_gauge(self.scenario, self.h, steps)
             return trace
 
         return self._each_chunk(work, steps * self.step_cost)[0]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..model.components import Formula
-from ..model.formula.expression import Floats, at_points, evaluate
+from ..model.formula.expression import Expr, Floats, at_points, evaluate
 from ..model.scenario import Scenario
 
 SINGLE, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
@@ -24,18 +24,30 @@ def _probe_points(scenario: Scenario) -> Floats:
     return np.vstack([*inside, *scenario._starts.values()]).T.astype(SINGLE).astype(DOUBLE)
 
 
+def _agree(outputs: list[Expr], points: Floats, floors: list[float], unit: float = 1) -> bool:
+    """Whether float32 errs by a small part of `unit` plus each output's height over its floor."""
+    values = at_points(points) | {"m": np.ones(1)}
+    rough, right = (np.array(evaluate(outputs, values, dtype)) for dtype in (SINGLE, DOUBLE))
+    with np.errstate(invalid="ignore"):
+        allowed = _FORMULA_TOLERANCE * (unit + np.abs(right - np.array(floors)[:, None]))
+        return bool(((np.abs(rough - right) <= allowed) | ~np.isfinite(right)).all())
+
+
 def _survives_rounding(component: Formula, points: Floats, finest: float) -> bool:
     """A formula can cancel or underflow on its own, as x² − 2000x + 10⁶ does."""
     slopes = [slope * finest for slope in component._gradient()]
-    outputs = [component._potential(), *slopes]
-    rough, right = (
-        np.array(evaluate(outputs, at_points(points), dtype)) for dtype in (SINGLE, DOUBLE)
-    )
-    size = np.abs(right)
-    size[0] = right[0] - component._shape.least_potential
-    with np.errstate(invalid="ignore"):
-        close = np.abs(rough - right) <= _FORMULA_TOLERANCE * (1 + size)
-    return bool((close | ~np.isfinite(right)).all())
+    floors = [component._shape.least_potential] + [0] * len(slopes)
+    return _agree([component._potential(), *slopes], points, floors)
+
+
+def typical_value(scenario: Scenario) -> tuple[float, np.dtype]:
+    """A value amid the observable's, and the precision that sums of differences from it need."""
+    points = _probe_points(scenario)
+    (values,) = evaluate([scenario._observable], at_points(points) | {"m": 1})
+    low, middle, high = np.quantile(np.append(values[np.isfinite(values)], 0), (0.1, 0.5, 0.9))
+    tame = high == low or 1e-12 < high - low < 1e12
+    single = tame and _agree([scenario._observable], points, [middle], high - low)
+    return float(middle), SINGLE if single else DOUBLE
 
 
 def precision_for(scenario: Scenario, h: float) -> np.dtype:
@@ -48,6 +60,7 @@ def precision_for(scenario: Scenario, h: float) -> np.dtype:
         or finest < 1e-6
         or abs(math.log(h) + math.log(scenario.scale)) > 40
         or max(map(abs, logs)) > 500
+        or scenario._rates.ceiling * max(1, h * scenario.scale) > 1e30
     ):
         return DOUBLE
     formulas = [c for m in mixture.active if isinstance(c := scenario.components[m], Formula)]

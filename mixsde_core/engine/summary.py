@@ -74,8 +74,13 @@ class Summary:
     regimes: Counts
     histogram: Counts  # [regime, bin…]
     rejected: int
+    moves: Counts  # accepted, and proposed, under an adjusted scheme
     # For each earlier instant, pairs (then, now) of the observable, coordinates and regimes.
     memory: tuple[Moments, ...]
+
+    @property
+    def acceptance(self) -> float | None:
+        return float(self.moves[0] / self.moves[1]) if self.moves[1] else None
 
     def __add__(self, other: "Summary") -> "Summary":
         return Summary(
@@ -83,6 +88,7 @@ class Summary:
             self.regimes + other.regimes,
             self.histogram + other.histogram,
             self.rejected + other.rejected,
+            self.moves + other.moves,
             tuple(a + b for a, b in zip(self.memory, other.memory, strict=True)),
         )
 
@@ -116,5 +122,6 @@ def summarise(
         np.bincount(now.regimes, minlength=regimes),
         count_in_bins(now, bins, regimes),
         int(np.count_nonzero(everyone.rejected)),
+        chunk.moves.copy(),
         tuple(memory),
     )

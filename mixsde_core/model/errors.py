@@ -16,7 +16,7 @@ class ScenarioError(ValueError):
         field: str,
         problem: str,
         component: int | None = None,
-        remedies: tuple[dict[str, float], ...] = (),
+        remedies: tuple[dict[str, float | str], ...] = (),
     ) -> None:
         super().__init__(field, problem, component, remedies)
         self.field = field

@@ -28,10 +28,13 @@ class Rule:
     # The supremum of the total rate out of a regime, by number of regimes, where that is all
     # it depends on. It is approached in the tails, where the other components dominate.
     ceiling: Callable[[int], float] | None = None
+    ignores_origin: bool = False  # q_ij is the same for every i
 
 
 RULES = {
-    "density": Rule("Density (the paper's)", r"\rho_j", lambda s: exp(s.log_to)),
+    "density": Rule(
+        "Density (the paper's)", r"\rho_j", lambda s: exp(s.log_to), ignores_origin=True
+    ),
     "scaled": Rule(
         "Density over β", r"\frac{\rho_j}{\beta_i\beta_j}", lambda s: exp(s.log_to - s.log_betas)
     ),
@@ -52,5 +55,6 @@ RULES = {
         r"\frac{\rho_j}{\sum_k \rho_k}",
         lambda s: exp(s.log_to - s.log_sum),
         ceiling=lambda regimes: 1,
+        ignores_origin=True,
     ),
 }

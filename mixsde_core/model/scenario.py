@@ -22,6 +22,7 @@ from .schemes import NOISES, SCHEMES
 MAX_PARTICLES = 10**15
 MAX_STEPS = 10**12
 MAX_TITLE = 200
+MAX_SWITCHES = 10_000  # in one step, where they are sampled one by one
 ROUNDING = 1e-9  # relative slack in "T/h is whole" and "h·q is at most one"
 
 
@@ -106,6 +107,17 @@ class Scenario:
             for m in regimes
         }
 
+    @cached_property
+    def _rejection_ball(self) -> tuple[Floats, float]:
+        """The centre and radius outside which a path has exploded."""
+        if self.reject_radius is not None:
+            return np.zeros(self.dimension), self.reject_radius
+        shapes, centre = self._mixture.shapes.values(), self._mixture.bounds.mean(axis=0)
+        reaches = [math.dist(shape.centre, centre) + shape.reach for shape in shapes]
+        radius = 4 * max(*reaches, *(math.dist(start, centre) for start in self._starts.values()))
+        # About the origin where that makes little difference: it saves a pass over the particles.
+        return (0 * centre if math.hypot(*centre) < radius / 16 else centre), radius
+
     @property
     def _steps(self) -> int:
         return count_steps(self.T, self.h)
@@ -144,6 +156,12 @@ class Scenario:
             M=fields.whole(self.M, "M", 1, MAX_PARTICLES),
             seed=fields.whole(self.seed, "seed", 0, 2**63 - 1),
         )
+        if SCHEMES[self.scheme].needs_gaussian_noise and self.noise != "gaussian":
+            raise ScenarioError(
+                "noise",
+                f"must be gaussian for the scheme {self.scheme}. Change the noise or the scheme.",
+                remedies=({"noise": "gaussian"},),
+            )
         if self.T / self.h > MAX_STEPS:
             raise ScenarioError(
                 "h",
@@ -184,24 +202,33 @@ class Scenario:
         h = step_size(self.T, self.h)
         if not 1e-290 < h * self.scale < 1e290:
             raise ScenarioError("scale", f"times h is {h * self.scale:g}. Bring it nearer to 1.")
-        if not SCHEMES[self.scheme].caps_rates:
-            return
-        if h * self.scale * self._rates.ceiling <= 1 + ROUNDING:
-            return
-        if h * self.scale * self._rates.peak > 1 + ROUNDING:
-            raise too_likely(h, self.scale, h * self.scale * self._rates.peak)
+        bound = h * self.scale * self._rates.ceiling
+        if not bound < 1e280:
+            raise ScenarioError(
+                "rule",
+                "gives rates too large to compute. Use weight in place of alpha, or rule gibbs.",
+            )
+        if SCHEMES[self.scheme].caps_rates:
+            if bound > 1 + ROUNDING and h * self.scale * self._rates.peak > 1 + ROUNDING:
+                raise too_likely(h, self.scale, h * self.scale * self._rates.peak)
+        elif (beta := np.array(self.beta or [1])).size > 2 and min(
+            bound, (beta.max() / beta.min()) ** 2
+        ) > MAX_SWITCHES:
+            raise ScenarioError(
+                "beta",
+                f"is so uneven that one step would take over {MAX_SWITCHES:,} switches. "
+                "Bring its entries closer together, or lower h.",
+            )
 
 
 def too_likely(h: float, scale: float, probability: float) -> ScenarioError:
     """The refusal of h·q > 1. Clipping the probability would silently change the target."""
-    if not h * scale / probability > 1e-290 or not h / probability > 1e-290:
-        return ScenarioError(
-            "rule", "gives rates too large to compute. Use weight in place of alpha, or rule gibbs."
-        )
-    safe_h, safe_scale = (fields.rounded_down(value / probability) for value in (h, scale))
+    safe_h, safe_scale = (
+        fields.rounded_down(max(value / probability, 1e-300)) for value in (h, scale)
+    )
     return ScenarioError(
         "h",
         f"h·q reaches {probability:.4g}, but it is the probability of a switch and can't pass 1. "
-        f"Lower h to {safe_h:g} or the rate scale to {safe_scale:g}.",
+        f"Lower h to {safe_h:g} or the rate scale to {safe_scale:g}, or use the scheme splitting.",
         remedies=({"h": safe_h}, {"scale": safe_scale}),
     )

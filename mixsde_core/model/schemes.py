@@ -1,18 +1,29 @@
 """The schemes and noises a scenario can name. `engine.schemes` holds each scheme's step."""
 
+import math
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Scheme:
     label: str
-    order: float  # weak order in h
-    caps_rates: bool  # it switches with probability h·q, which must not pass one
+    order: int  # weak order in h
+    caps_rates: bool = False  # it switches with probability h·q, which must not pass one
+    needs_gaussian_noise: bool = False
+    adjusted: bool = False  # moves are accepted or refused, so equilibrium has no bias
 
 
 SCHEMES = {
     "euler": Scheme("Euler: move, then switch", order=1, caps_rates=True),
     "euler-simultaneous": Scheme("Euler: both at once", order=1, caps_rates=True),
+    "tamed": Scheme("Tamed Euler: never explodes", order=1, caps_rates=True),
+    "splitting": Scheme("Splitting: second order", order=2, needs_gaussian_noise=True),
+    "mala": Scheme("MALA: no bias", order=1, needs_gaussian_noise=True, adjusted=True),
 }
 
 NOISES = {"gaussian": "Gaussian", "rademacher": "±1 coin flips"}
+
+
+def taming_length(h: float, dimension: int) -> float:
+    """The longest drift of a tamed step: twice the noise's, so taming has no scale of its own."""
+    return 2 * math.sqrt(h * dimension)

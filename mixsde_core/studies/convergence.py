@@ -14,7 +14,7 @@ from ..model import fields
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario, step_size
 from .result import Result
-from .sampling import run
+from .sampling import in_parts, run
 from .warnings import is_unstable
 
 MAX_ROWS = 30
@@ -121,11 +121,15 @@ def scenarios_for(scenario: Scenario, hs: Sequence[float] | None) -> list[Scenar
         raise ScenarioError("hs", f"one step size won't do: {error}") from None
 
 
-def suggested_particles(scenario: Scenario, hs: Sequence[float] | None = None) -> int:
-    """A round M for a study of fixed cost. The M of a live run seldom shows the bias."""
-    cost = step_program(scenario, scenario.h, precision_for(scenario, scenario.h)).cost
-    steps = sum(row._steps for row in scenarios_for(scenario, hs))
-    return int(min(max(float(f"{_STUDY_OPERATIONS / cost / steps:.1g}"), 1000), 1e7))
+def step_cost(scenario: Scenario) -> int:
+    """Of one particle's step, roughly, in additions."""
+    return step_program(scenario, scenario.h, precision_for(scenario, scenario.h)).cost
+
+
+def affordable_particles(scenarios: Sequence[Scenario]) -> int:
+    """A round M at which running them all takes a fixed, short time."""
+    cost = sum(step_cost(row) * row._steps for row in scenarios)
+    return int(min(max(float(f"{_STUDY_OPERATIONS / cost:.1g}"), 1000), 1e7))
 
 
 def converge(
@@ -141,15 +145,10 @@ def converge(
     `progress` is as for `run`. `on_row` gets the study so far after each step size.
     """
     scenarios = scenarios_for(scenario, hs)
-    shares = np.cumsum([0, *(row._steps for row in scenarios)], dtype=float)
-    shares /= shares[-1]
     study = Convergence(())
-    for index, row in enumerate(scenarios):
-
-        def report(share: float, index: int = index) -> None:
-            if progress is not None:
-                progress(float(np.interp(index + share, range(len(shares)), shares)))
-
+    for row, report in zip(
+        scenarios, in_parts(progress, [s._steps for s in scenarios]), strict=True
+    ):
         study = Convergence((*study.rows, run(row, threads=threads, progress=report)))
         if on_row is not None:
             on_row(study)

@@ -23,15 +23,24 @@ _STARVED = 0.1  # a bin or regime holding under this share of its due has not be
 _STARVED_MASS = 0.002
 
 
-def _correlations(moments: Moments) -> Floats:
+def correlations(moments: Moments) -> Floats:
     with np.errstate(all="ignore"):
         ratio = moments.products / np.sqrt(moments.squares[0]) / np.sqrt(moments.squares[1])
     return np.nan_to_num(ratio, posinf=0, neginf=0).clip(0, 1 - 1e-12)
 
 
+def stuck_correlation(moments: Moments) -> float:
+    """The largest correlation, if it is surely above ½; else zero."""
+    if moments.count < _FEWEST_PARTICLES:
+        return 0.0
+    correlation = float(correlations(moments).max())
+    doubt = 3.2 / math.sqrt(moments.count - 3)  # in Fisher's z
+    return correlation * (math.atanh(correlation) - doubt > math.atanh(_STUCK_CORRELATION))
+
+
 def _remaining_drift(moments: Moments) -> Floats:
     """For each quantity, in error bars. The slowest quantity sets the pace for all."""
-    pace = min(_correlations(moments).max() + 1 / math.sqrt(moments.count), _STUCK_CORRELATION)
+    pace = min(correlations(moments).max() + 1 / math.sqrt(moments.count), _STUCK_CORRELATION)
     with np.errstate(all="ignore"):
         error_bars = 2 * np.sqrt(moments.squares.max(axis=0)) / moments.count
         moved = np.nan_to_num(np.abs(moments.means[1] - moments.means[0]) / error_bars, posinf=0)
@@ -39,7 +48,7 @@ def _remaining_drift(moments: Moments) -> Floats:
     return (moved - math.sqrt(2) * math.sqrt(1 - pace)).clip(0) * pace / (1 - pace)
 
 
-def _starved_mass(counts: Floats, probabilities: Floats, excused: Floats | bool = False) -> float:
+def starved_mass(counts: Floats, probabilities: Floats, excused: Floats | bool = False) -> float:
     """The target's mass where there are far too few particles, if chance can't explain it."""
     due = probabilities * counts.sum()
     starved = (counts < _STARVED * due) & np.logical_not(excused)
@@ -64,13 +73,13 @@ def _unreached(scenario: Scenario, summary: Summary, target: Target, stable: boo
     if mixture.masses is None:
         empty = [m for m in mixture.active if not summary.regimes[m] and m not in scenario._starts]
         return f"no particle is in regime {empty[0] + 1}" if empty else ""
-    missed = _starved_mass(summary.regimes.astype(float), mixture.masses)
+    missed = starved_mass(summary.regimes.astype(float), mixture.masses)
     # An unstable step can leave bins empty however long the run.
     if not missed and stable and target.probabilities is not None:
         shares = summary.histogram.sum(axis=0) / count
         hop = 2 * math.sqrt(scenario.h)
         excused = scenario.noise == "rademacher" and _within_a_hop(shares, target.bins, hop)
-        missed = _starved_mass(
+        missed = starved_mass(
             with_outside(shares) * count, with_outside(target.probabilities), excused
         )
     return f"particles have hardly reached {missed:.1%} of the target's mass" if missed else ""
@@ -81,9 +90,7 @@ def reason_not_mixed(scenario: Scenario, summary: Summary, target: Target, stabl
     if not summary.memory or summary.memory[0].count < _FEWEST_PARTICLES:
         return ""
     halfway = summary.memory[0]
-    correlation = float(_correlations(halfway).max())
-    doubt = 3.2 / math.sqrt(halfway.count - 3)  # in Fisher's z
-    if math.atanh(correlation) - doubt > math.atanh(_STUCK_CORRELATION):
+    if correlation := stuck_correlation(halfway):
         return f"particles are still where they were halfway (correlation {correlation:.2f})"
     drift = np.min([_remaining_drift(moments) for moments in summary.memory], axis=0)
     if halfway.count >= _FEWEST_FOR_DRIFT and (drift > 0.5).any():

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ..engine.summary import Counts, Summary
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
@@ -39,6 +37,7 @@ class Result:
     occupancy: tuple[float, ...] | None
     masses: tuple[float, ...] | None
     rejected: int
+    acceptance: float | None  # the share of moves accepted, under mala
     steps: int
     h: float  # as used
     seconds: float  # sampling alone
@@ -54,7 +53,10 @@ class Result:
         """What `mixsde run --json` prints."""
         numbers = ("estimate", "mc_error", "exact", "error", "tvd", "tvd_floor", "rejected")
         return {
-            **{name: getattr(self, name) for name in (*numbers, "steps", "h", "seconds")},
+            **{
+                name: getattr(self, name)
+                for name in (*numbers, "acceptance", "steps", "h", "seconds")
+            },
             **{name: getattr(self.scenario, name) for name in ("scheme", "M", "T", "seed")},
             "occupancy": self.occupancy and list(self.occupancy),
             "masses": self.masses and list(self.masses),
@@ -70,8 +72,8 @@ def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _undefined_observable(summary: Summary) -> tuple[RunWarning, ...]:
-    if np.isfinite(summary.observable.means).all():
+def undefined_observable(mean: float) -> tuple[RunWarning, ...]:
+    if math.isfinite(mean):
         return ()
     message = (
         "The observable is infinite or undefined for some particles, so there is no estimate. "
@@ -94,9 +96,11 @@ def judge(scenario: Scenario, summary: Summary, steps: int, h: float, seconds: f
         occupancy=tuple((summary.regimes / count).tolist()) if count else None,
         masses=None if masses is None else tuple(masses.tolist()),
         rejected=summary.rejected,
+        acceptance=summary.acceptance,
         steps=steps,
         h=h,
         seconds=seconds,
-        warnings=warnings_for(scenario, summary, target) + _undefined_observable(summary),
+        warnings=warnings_for(scenario, summary, target)
+        + undefined_observable(summary.observable.means[0, 0]),
         histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),
     )

@@ -1,6 +1,10 @@
 """One ensemble, run to T."""
 
+import functools
 import time
+from collections.abc import Sequence
+
+import numpy as np
 
 from ..engine.batch import Batch, Progress
 from ..model.scenario import Scenario, step_size
@@ -21,3 +25,14 @@ def run(
     summary = batch.run(threads, progress)
     seconds = time.perf_counter() - began
     return judge(scenario, summary, scenario._steps, step_size(scenario.T, scenario.h), seconds)
+
+
+def in_parts(progress: Progress | None, sizes: Sequence[float]) -> list[Progress]:
+    """A reporter for each of several jobs in a row, which together report to `progress`."""
+    marks = np.cumsum([0, *sizes], dtype=float) / sum(map(float, sizes))
+
+    def report(part: int, share: float) -> None:
+        if progress is not None:
+            progress(min(float(np.interp(part + share, range(len(marks)), marks)), 1.0))
+
+    return [functools.partial(report, part) for part in range(len(sizes))]

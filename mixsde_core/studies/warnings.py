@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from ..engine.summary import Summary
 from ..model.fields import rounded_down
 from ..model.scenario import Scenario, step_size
+from ..model.schemes import SCHEMES
 from .mixing import reason_not_mixed
 from .target import Target
 
+_LEAST_ACCEPTANCE = 0.01
 _STABILITY_LIMIT = 4  # of h·U″: beyond it, x − (h/2)U′ overshoots further than it started
 
 
@@ -45,7 +47,7 @@ def _step_adjusted(scenario: Scenario) -> RunWarning | None:
 def _unstable_step(scenario: Scenario) -> RunWarning | None:
     regime, shape = max(scenario._mixture.shapes.items(), key=lambda item: item[1].curvature)
     h, limit = step_size(scenario.T, scenario.h), _STABILITY_LIMIT / shape.curvature
-    if h < limit * (1 - 1e-9):
+    if h < limit * (1 - 1e-9) or SCHEMES[scenario.scheme].adjusted:
         return None
     safe = _dividing_step(scenario, limit / 2.5)
     return RunWarning(
@@ -65,10 +67,10 @@ def warnings_before(scenario: Scenario) -> list[RunWarning]:
     return list(filter(None, [_step_adjusted(scenario), _unstable_step(scenario)]))
 
 
-def _rejected_paths(scenario: Scenario, rejected: int) -> RunWarning | None:
+def rejected_paths(scenario: Scenario, rejected: int, left_out: bool = False) -> RunWarning | None:
     if not rejected:
         return None
-    if scenario.reject_radius is None:
+    if scenario.reject_radius is None or left_out:
         fate = "exploded and are left out"
     else:
         fate = f"left the ball of radius {scenario.reject_radius:g} and count as X = 0"
@@ -81,18 +83,30 @@ def _rejected_paths(scenario: Scenario, rejected: int) -> RunWarning | None:
     )
 
 
-def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarning | None:
-    reason = reason_not_mixed(scenario, summary, target, stable=not is_unstable(scenario))
-    if not reason:
-        return None
+def not_mixed(reason: str, advice: str, remedy: dict[str, float]) -> RunWarning:
     return RunWarning(
         "not_mixed",
-        f"The run has not forgotten its start: {reason}. The error bar understates the error. "
-        "Run for longer, or switch faster.",
-        {"T": 4 * scenario.T},
+        f"The run has not forgotten its start: {reason}. "
+        f"The error bar understates the error. {advice}",
+        remedy,
+    )
+
+
+def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarning | None:
+    reason = reason_not_mixed(scenario, summary, target, stable=not is_unstable(scenario))
+    if (summary.acceptance or 0) < _LEAST_ACCEPTANCE and summary.memory and summary.moves[1] > 1000:
+        return not_mixed(
+            f"only {summary.acceptance:.2%} of moves are accepted",
+            "Use a smaller h.",
+            {"h": _dividing_step(scenario, scenario.h / 4)},
+        )
+    return (
+        not_mixed(reason, "Run for longer, or switch faster.", {"T": 4 * scenario.T})
+        if reason
+        else None
     )
 
 
 def warnings_for(scenario: Scenario, summary: Summary, target: Target) -> tuple[RunWarning, ...]:
-    found = [_rejected_paths(scenario, summary.rejected), _not_mixed(scenario, summary, target)]
+    found = [rejected_paths(scenario, summary.rejected), _not_mixed(scenario, summary, target)]
     return (*warnings_before(scenario), *filter(None, found))

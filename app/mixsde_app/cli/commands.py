@@ -5,7 +5,7 @@ from argparse import Namespace
 import mixsde_core
 from mixsde_core import Scenario
 from mixsde_core.io.scenario_file import read_document, scenario_with
-from mixsde_core.studies.convergence import suggested_particles
+from mixsde_core.studies.convergence import affordable_particles, scenarios_for
 
 from . import tables
 from .output import print_json, progress_bar
@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> None:
 def converge(arguments: Namespace) -> None:
     scenario, chosen = _scenario(arguments)
     if "M" not in chosen:
-        scenario = scenario.replace(M=suggested_particles(scenario, arguments.hs))
+        scenario = scenario.replace(M=affordable_particles(scenarios_for(scenario, arguments.hs)))
     with progress_bar(f"Sampling {scenario.M:,} particles a step size") as progress:
         study = mixsde_core.converge(
             scenario, arguments.hs, threads=arguments.threads, progress=progress

@@ -51,6 +51,7 @@ class Op(IntEnum):
     NORMAL = 21
     RADEMACHER = 22
     UNIFORM = 23  # up to a
+    REPEAT = 24  # go back to the row numbered `out` if a is positive for any particle
 
 
 @inlined
@@ -137,8 +138,10 @@ def _function(memory: Memory, op: int, out: int, a: int) -> None:
 
 @inlined
 def _step(code: Integers, terms: Integers, weights: Memory, memory: Memory, stream: Words) -> None:
-    for row in range(code.shape[0]):
+    row = 0
+    while row < len(code):
         at = row * INSTRUCTION_WIDTH
+        row += 1
         op, out = item(code, at), item(code, at + 1)
         a, b = (item(code, at + 2), item(code, at + 3)), (item(code, at + 4), item(code, at + 5))
         c, d = (item(code, at + 6), item(code, at + 7)), (item(code, at + 8), item(code, at + 9))
@@ -184,6 +187,11 @@ def _step(code: Integers, terms: Integers, weights: Memory, memory: Memory, stre
             _linear(memory, Op.LINEAR_IF, out, (a, b, c, d), terms, weights)
         elif op == Op.LESS_SQUARE:
             _linear(memory, Op.LESS_SQUARE, out, (a, b, c, d), terms, weights)
+        elif op == Op.REPEAT:
+            unfinished = 0
+            for i in range(BLOCK):
+                unfinished += item(memory, a[0] + i) > 0
+            row = out if unfinished else row
         elif op == Op.NORMAL:
             fill_normal(stream, memory, out, BLOCK)
         elif op == Op.RADEMACHER:

@@ -3,15 +3,25 @@
 """
 
 import importlib
+from collections.abc import Callable
 
 import numpy as np
 
+from ...model.formula.expression import Expr
 from ...model.scenario import Scenario
 from ..assembler import Program, assemble
-from ..dynamics import Dynamics
+from ..dynamics import Dynamics, Particle
+
+Tallies = Callable[[Particle], dict[str, Expr]]
 
 
-def step_program(scenario: Scenario, h: float, precision: np.dtype) -> Program:
+def step_program(
+    scenario: Scenario, h: float, precision: np.dtype, tallies: Tallies | None = None
+) -> Program:
+    """`tallies` gives further rows of the state, from the particle after its step."""
     scheme = importlib.import_module(f"{__name__}.{scenario.scheme.replace('-', '_')}")
     dynamics = Dynamics(scenario, h)
-    return assemble(scheme.step(dynamics, dynamics.particle).rows(), precision)
+    particle = scheme.step(dynamics, dynamics.particle)
+    *position, regime, gauge = particle.rows().items()
+    rows = dict([*position, *(tallies(particle) if tallies else {}).items(), regime, gauge])
+    return assemble(rows, precision, dynamics.stages)

@@ -4,7 +4,8 @@ This is the scheme as Tretyakov's paper prints it. Weak order one, often with mo
 """
 
 from ..dynamics import Dynamics, Particle
+from ..switching import euler_switch
 
 
 def step(dynamics: Dynamics, particle: Particle) -> Particle:
-    return dynamics.euler_switch(dynamics.euler_move(particle), rates_at=particle.x)
+    return euler_switch(dynamics, dynamics.euler_move(particle), rates_at=particle.x)

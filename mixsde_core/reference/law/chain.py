@@ -1,0 +1,103 @@
+"""One step of a scheme as a linear map on masses.
+
+Masses are held as [active regime, site]. The sites are the lattice's nodes, then the starts,
+which lie between nodes, then a sink for all that leaves the lattice or is rejected.
+"""
+
+import numpy as np
+from scipy import linalg, sparse
+
+from ...model.formula.expression import Floats, at_points, coordinates, evaluate
+from ...model.scenario import Scenario
+from ...model.schemes import SCHEMES
+from .lattice import Lattice
+from .moves import MOVES, Mover
+
+_SOURCES_AT_ONCE = 400
+_NEGLIGIBLE = 1e-13
+
+
+class GridChain:
+    def __init__(self, scenario: Scenario, h: float, lattice: Lattice) -> None:
+        self.scenario, self.h, self.lattice = scenario, h, lattice
+        self.regimes = scenario._mixture.active
+        self.starts = np.array(list(scenario._starts.values())).T
+        self.sites = np.hstack([lattice.points, self.starts])
+        self.shape = (len(self.regimes), self.sites.shape[1] + 1)
+        logs = scenario._mixture.log_densities(coordinates(scenario.dimension))
+        self.log_densities = np.array(evaluate(list(logs.values()), at_points(self.sites)))
+        with np.errstate(all="ignore"):
+            self._moves = [self._move_matrix(regime) for regime in self.regimes]
+        self._switches = self._switch_matrices()
+        self.cost = sum(move.nnz for move in self._moves) + self._switches.size
+
+    def _move_matrix(self, regime: int) -> sparse.csr_array:
+        """[to, from]"""
+        lattice, sink = self.lattice, self.shape[1] - 1
+        mover = Mover(self.scenario.components[regime], lattice, self.h)
+        centre, radius = self.scenario._rejection_ball
+        # A node on the ball's edge keeps the part of its cell that is inside.
+        depth = radius - np.linalg.norm(lattice.points - centre[:, None], axis=0)
+        survival = (0.5 + depth / lattice.spacing).clip(0, 1)
+        blocks = []
+        for first in range(0, sink, _SOURCES_AT_ONCE):
+            spread = MOVES[self.scenario.scheme](
+                mover, self.sites[:, first : first + _SOURCES_AT_ONCE]
+            )
+            inside = ((spread.nodes >= 0) & (lattice.shape > spread.nodes.T).T).all(axis=0)
+            targets = np.ravel_multi_index(tuple(spread.nodes), lattice.shape, mode="clip")
+            masses = spread.masses * inside * survival[targets]
+            masses[np.abs(masses) < _NEGLIGIBLE] = 0
+            own = np.arange(first, first + len(masses))
+            staying = np.broadcast_to(spread.staying, len(own))
+            masses = np.column_stack([masses, staying, 1 - staying - masses.sum(axis=1)])
+            targets = np.column_stack([targets, own, np.full(len(own), sink)]).astype(np.int32)
+            kept = masses != 0
+            row_starts = np.append(0, np.cumsum(kept.sum(axis=1))).astype(np.int32)
+            blocks.append(
+                sparse.csr_array((masses[kept], targets[kept], row_starts), (len(own), sink + 1))
+            )
+            blocks[-1].sum_duplicates()
+        blocks.append(sparse.csr_array(sparse.eye_array(1, sink + 1, k=sink)))
+        return sparse.csr_array(sparse.vstack(blocks).T)
+
+    def _switch_matrices(self) -> Floats:
+        """[from, to, site]. Nothing switches in the sink."""
+        scenario, identity = self.scenario, np.eye(len(self.regimes))
+        duration = self.h / 2 if scenario.scheme == "splitting" else self.h
+        rates = (
+            duration
+            * scenario.scale
+            * scenario._rates.matrix(self.log_densities).transpose(2, 0, 1)
+        )
+        generators = rates - identity * rates.sum(axis=2, keepdims=True)
+        if SCHEMES[scenario.scheme].caps_rates:
+            matrices = identity + generators
+        else:
+            # Squaring is done here, where each row can be kept a distribution.
+            squarings = int(np.log2(max(rates.sum(axis=2).max(), 0.5)) + 1)
+            matrices = linalg.expm(generators / 2.0**squarings)
+            for _ in range(squarings):
+                matrices = matrices.clip(0) @ matrices.clip(0)
+                matrices /= matrices.sum(axis=2, keepdims=True)
+        return np.ascontiguousarray(np.vstack([matrices, identity[None]]).transpose(1, 2, 0))
+
+    def initial(self) -> Floats:
+        masses = np.zeros(self.shape)
+        for site, regime in enumerate(self.scenario._starts, self.lattice.size):
+            masses[self.regimes.index(regime), site] = 1 / len(self.scenario._starts)
+        return masses
+
+    def _switch(self, masses: Floats) -> Floats:
+        return np.einsum("ijs,is->js", self._switches, masses)
+
+    def step(self, masses: Floats) -> Floats:
+        if self.scenario.scheme == "euler-simultaneous":
+            # The switch is settled where the particle was, but it moves in its old regime.
+            parts = zip(self._moves, self._switches, masses, strict=True)
+            return np.sum([(move @ (switch * own).T).T for move, switch, own in parts], axis=0)
+        if self.scenario.scheme == "splitting":
+            masses = self._switch(masses)
+        return self._switch(
+            np.array([move @ own for move, own in zip(self._moves, masses, strict=True)])
+        )

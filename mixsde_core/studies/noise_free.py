@@ -1,0 +1,140 @@
+"""The chain's law with no sampling: what a run would give with infinitely many particles."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..engine.batch import Progress
+from ..model import fields
+from ..model.errors import ScenarioError
+from ..model.formula.expression import Floats
+from ..model.scenario import Scenario, step_size
+from .result import as_dicts, finite
+from .target import exact_of, target_of
+from .warnings import RunWarning, warnings_before
+
+if TYPE_CHECKING:
+    from ..reference.law.readout import Snapshot
+    from ..reference.law.solve import Solution
+
+MAX_TIMES = 1000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Law:
+    """The law of the scheme's chain at time `t`. A value that can't be known is None."""
+
+    scenario: Scenario = field(repr=False)
+    t: float
+    steps: int
+    h: float  # as used
+    estimate: float | None
+    grid_error: float | None  # how much the estimate changed on the last refinement
+    sd: float | None  # the observable's standard deviation
+    exact: float | None
+    occupancy: tuple[float, ...]
+    lost: float  # the mass that left the grid, and is left out
+    rejected: float  # the mass that the scheme's rule rejects
+    warnings: tuple[RunWarning, ...]
+    _snapshot: "Snapshot" = field(repr=False)
+
+    @property
+    def error(self) -> float | None:
+        """The estimate less the exact value: bias, and what is left of the start."""
+        return None if self.estimate is None or self.exact is None else self.estimate - self.exact
+
+    def _shares(self, parts: int = 1) -> Floats:
+        return self._snapshot.in_bins(target_of(self.scenario, parts=parts).bins).sum(axis=0)
+
+    @property
+    def tvd(self) -> float | None:
+        """On the bins that a run uses, so a run's TVD tends to it as M grows."""
+        return target_of(self.scenario).tvd(self._shares())
+
+    @property
+    def tvd_unbinned(self) -> float | None:
+        """Between the densities themselves, near enough: on bins many times finer."""
+        parts = 10 if self.scenario.dimension == 1 else 3
+        return target_of(self.scenario, parts=parts).tvd(self._shares(parts))
+
+    def density(self, *axes: ArrayLike) -> Floats:
+        """[regime, point…]: the density at the values of x, or on the grid of x and y values."""
+        if len(axes) != self.scenario.dimension:
+            raise ScenarioError(
+                "axes", f"must be {self.scenario.dimension}: one array for each coordinate."
+            )
+        return self._snapshot.density([np.array(fields.vector(axis, "axes")) for axis in axes])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mixsde law --json` prints."""
+        names = ("estimate", "grid_error", "exact", "error", "sd", "tvd", "tvd_unbinned")
+        masses = self.scenario._mixture.masses
+        return {
+            **{
+                name: getattr(self, name)
+                for name in (*names, "lost", "rejected", "t", "steps", "h")
+            },
+            "scheme": self.scenario.scheme,
+            "occupancy": list(self.occupancy),
+            "masses": None if masses is None else masses.tolist(),
+            "warnings": as_dicts(self.warnings),
+        }
+
+
+def _law(scenario: Scenario, steps: int, solution: "Solution", index: int) -> Law:
+    snapshot, h = solution.snapshots[index], solution.chain.h
+    mean, variance = snapshot.moments
+    rejected = snapshot.left * solution.holds_ball
+    warnings = warnings_before(scenario)
+    if rejected > 1e-7:
+        message = f"{100 * rejected:.3g}% of paths are rejected. Use a smaller h."
+        warnings.append(RunWarning("rejected_paths", message))
+    return Law(
+        scenario=scenario,
+        t=float(f"{steps * h:.12g}"),
+        steps=steps,
+        h=h,
+        estimate=finite(mean),
+        grid_error=finite(solution.errors[index]),
+        sd=finite(math.sqrt(variance)),
+        exact=exact_of(scenario),
+        occupancy=tuple(snapshot.occupancy.tolist()),
+        lost=snapshot.left - rejected,
+        rejected=rejected,
+        warnings=tuple(warnings),
+        _snapshot=snapshot,
+    )
+
+
+def laws_after(
+    scenario: Scenario, steps: Sequence[int], progress: Progress | None, aim: float | None = None
+) -> tuple[Law, ...]:
+    from ..reference.law.solve import solve  # SciPy's sparse matrices are slow to import
+
+    rising = sorted(set(steps))
+    h = step_size(scenario.T, scenario.h)
+    solution = solve(scenario, h, rising, lambda: progress and progress(0.0), aim)
+    return tuple(_law(scenario, count, solution, rising.index(count)) for count in steps)
+
+
+def law(scenario: Scenario, *, progress: Progress | None = None) -> Law:
+    """The chain's law at T, for a 1-D or 2-D scenario with Gaussian noise. M and the seed play
+    no part. Where it can't be accurate, it raises ScenarioError with the reason.
+
+    How long it will take is not known beforehand: `progress` gets 0 often, and may raise.
+    """
+    return laws_after(scenario, [scenario._steps], progress)[0]
+
+
+def laws(
+    scenario: Scenario, times: Sequence[float], *, progress: Progress | None = None
+) -> tuple[Law, ...]:
+    """The same at several times, which may pass T, each rounded to a whole number of steps."""
+    h, times = step_size(scenario.T, scenario.h), fields.vector(times, "times", math.inf)
+    if min(times) < 0 or max(times) > 1e9 * h or len(times) > MAX_TIMES:
+        raise ScenarioError("times", f"must be up to {MAX_TIMES} times from 0 to {1e9 * h:g}.")
+    return laws_after(scenario, [round(t / h) for t in times], progress)

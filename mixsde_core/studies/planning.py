@@ -1,0 +1,98 @@
+"""Chooses the scheme, h, M and T that reach a tolerance most cheaply."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..engine.batch import Progress
+from ..engine.chunk import CHUNK
+from ..engine.threads import thread_count
+from ..model import fields
+from ..model.errors import ScenarioError
+from ..model.scenario import MAX_PARTICLES, Scenario
+from ..model.schemes import SCHEMES
+from .plan_search import Search
+from .result import as_dicts
+from .sampling import run
+from .target import exact_of
+from .warnings import RunWarning
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """`scenario` is ready to run. If the mixture does not mix it is None, and a warning says so."""
+
+    scenario: Scenario | None
+    tolerance: float
+    bias: float | None = None  # a bound on the error from h and from T together
+    standard_error: float | None = None
+    seconds: float | None = None  # predicted, on this machine
+    basis: str | None = None  # "law", "extrapolated law" or "pilot runs"
+    warnings: tuple[RunWarning, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mixsde plan --json` prints."""
+        settings = ("scheme", "h", "M", "T", "noise")
+        numbers = ("tolerance", "bias", "standard_error", "seconds", "basis")
+        return {
+            **{name: getattr(self.scenario, name, None) for name in settings},
+            **{name: getattr(self, name) for name in numbers},
+            "warnings": as_dicts(self.warnings),
+        }
+
+
+def _predicted_seconds(scenario: Scenario, threads: int | None) -> float:
+    """From two short runs, which part the cost of a particle from the cost of its steps."""
+    particles, steps = min(scenario.M, 4 * CHUNK * thread_count(threads)), min(scenario._steps, 200)
+    trials = [scenario.replace(M=particles, T=count * scenario.h) for count in (1, steps)]
+    short, long = (min(run(trial, threads=threads).seconds for _ in range(3)) for trial in trials)
+    each_step = max(long - short, 0) / max(steps - 1, 1)
+    return (short + each_step * (scenario._steps - 1)) * scenario.M / particles
+
+
+def plan(
+    scenario: Scenario,
+    tolerance: float,
+    *,
+    schemes: Sequence[str] | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """The cheapest of `schemes`, by default all, whose RMS error is within `tolerance`.
+
+    `progress` gets 0 often, and may raise.
+    """
+    tolerance = fields.positive(tolerance, "tolerance", 1e-200, 1e200)
+    listed = [schemes] if isinstance(schemes, str) else schemes or SCHEMES
+    names = {fields.choice(name, "scheme", SCHEMES) for name in listed}
+    search = Search(tolerance, progress)
+    if scenario.dimension <= 2 and exact_of(scenario) is not None:
+        for name in reversed(SCHEMES):  # the likely winners first, so the rest are cut short
+            if name in names:
+                search.by_law(scenario, name)
+    if search.best is None and search.unmixed is None and "mala" in names:
+        search.by_pilot(scenario)
+    if (best := search.best) is None:
+        if search.unmixed is None:
+            raise ScenarioError(
+                "scheme",
+                "has a bias that can't be worked out here. Allow mala, which has none.",
+            )
+        message = f"No plan reaches the tolerance: the rate rule {search.unmixed.problem}"
+        return Plan(
+            scenario=None, tolerance=tolerance, warnings=(RunWarning("not_mixed", message),)
+        )
+    if best.particles > MAX_PARTICLES:
+        raise ScenarioError("tolerance", f"would take {best.particles:.0e} particles. Raise it.")
+    chosen = best.scenario.replace(
+        M=best.particles, T=float(f"{best.steps * best.scenario.h:.12g}")
+    )
+    return Plan(
+        scenario=chosen,
+        tolerance=tolerance,
+        bias=best.bias,
+        standard_error=best.sd / math.sqrt(best.particles),
+        seconds=_predicted_seconds(chosen, threads),
+        basis=best.basis,
+    )
