@@ -16,7 +16,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/mypy
 
 benchmark: $(VENV)/.has-benchmarks
-	@missed=0; for name in kernel memory page; do \
+	@missed=0; for name in kernel memory studies page; do \
 		$(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
 
 $(VENV)/.has-app: pyproject.toml

@@ -46,7 +46,7 @@ def formula(text):
         (GOOD | {"sd": [1, 2]}, "sd", "mean is 1-D"),
         (GOOD | {"cov": 1}, "cov", "together with sd"),
         (GOOD | {"start": [1, 2]}, "start", "must be 1-D"),
-        (PLANE | {"sd": 1}, "mean", "is 2-D, but component 1 is 1-D"),
+        (PLANE | {"sd": 1}, "mean", "component 1 is 1-D and component 2 is 2-D"),
         (PLANE | {"cov": [[1, 0.5], [0.2, 1]]}, "cov", "not symmetric"),
         (PLANE | {"cov": [[1e-20, 5e-21], [2e-21, 1e-20]]}, "cov", "not symmetric"),
         (PLANE | {"cov": [[1, 2], [2, 1]]}, "cov", "not positive definite: it is indefinite"),
@@ -59,7 +59,7 @@ def formula(text):
         (GOOD | {"h": 0.1}, "h", "under [run]"),
         ({"potential": "x^2", "weight": 1}, "kind", 'kind = "formula"'),
         (formula("x^2") | {"sd": 1}, "sd", "not a key of a formula component"),
-        (formula("x^2 + y^2"), "potential", "is 2-D, but component 1 is 1-D"),
+        (formula("x^2 + y^2"), "potential", "component 1 is 1-D and component 2 is 2-D"),
         (formula("x^2 + x3^2"), "potential", "x1 … x3"),
         (formula("x^2 + beta"), "potential", "unknown name 'beta'"),
         (formula("x^2 + m"), "potential", "unknown name 'm'"),
@@ -77,6 +77,10 @@ def formula(text):
         (formula("x^2 + 9^9^9^9"), "potential", "infinite or undefined"),
         (formula("x^2/0"), "potential", "infinite or undefined"),
         (formula("x^1000000"), "potential", "Keep powers within"),
+        *[
+            (formula(f"x^2/2 + {step}"), "potential", "jumps at")
+            for step in ("2(x > 1)", "sign(x - 1)/9", "y^2 + (x*y > 1)")
+        ],
         (formula("x - 2log(x)"), "potential", "undefined at"),
         (formula("x^2 + log(|x|)/2"), "potential", "spike"),
         *[
@@ -119,6 +123,10 @@ def test_a_bad_component(second, field, words):
         ({"rates": {"scale": -1}}, "scale", "above zero"),
         ({"run": {"scheme": "rk4"}}, "scheme", "euler-simultaneous"),
         ({"run": {"noise": 1}}, "noise", "rademacher"),
+        *[
+            ({"run": {"scheme": name, "noise": "rademacher"}}, "noise", "must be gaussian")
+            for name in ("mala", "splitting")
+        ],
         ({"run": {"h": 0}}, "h", "above zero"),
         ({"run": {"h": 1e-200}}, "h", "Raise h"),
         ({"run": {"T": math.inf}}, "T", "finite"),

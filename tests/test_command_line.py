@@ -4,7 +4,7 @@ import socket
 import pytest
 
 from mixsde_app.cli import main
-from mixsde_app.figures import plus_minus
+from mixsde_app.wording import plus_minus
 from mixsde_core import load, run
 
 
@@ -88,6 +88,12 @@ def test_a_title_stays_text(mixsde, tmp_path):
         (["run", "example1", "--threads", 0], "threads"),
         (["run", "example1", "--bogus"], "--bogus"),
         (["converge", "example1", "--hs", "0.1,9"], "hs:"),
+        (["law", "example1", "--h", 1e-9, "--T", 1], "too large a grid"),
+        (["law", "example1", "--times", -1], "times"),
+        (["plan", "example1", "--tolerance", 0], "tolerance"),
+        (["average", "example1", "--length", 10, "--burn-in", 10], "burn_in"),
+        (["richardson", "example1", "--scheme", "mala"], "no bias"),
+        (["reproduce", "--out", __file__], "--out"),
         (["serve", "--port", "http"], "--port"),
         ([], "COMMAND"),
     ],
@@ -118,3 +124,42 @@ def test_serve_on_a_port_in_use(mixsde):
 )
 def test_estimates_show_the_digits_their_error_allows(value, error, text):
     assert plus_minus(value, error) == text
+
+
+def test_law(mixsde):
+    printed = strict_json(mixsde("law", "example1", "--h", 0.4, "--json")[1])
+    assert printed.keys() >= {"estimate", "exact", "tvd", "occupancy", "grid_error", "lost"}
+    assert printed["estimate"] == pytest.approx(4.91296, abs=1e-5)
+    assert "4.91296" in mixsde("law", "example1", "--h", 0.4)[1]
+    assert "4.90050" in mixsde("law", "example1", "--hs", "0.4,0.2")[1]
+    rows = strict_json(mixsde("law", "example1", "--times", "0,100", "--json")[1])["rows"]
+    assert [row["estimate"] for row in rows] == pytest.approx([4.5, 4.88909], abs=1e-5)
+
+
+def test_plan_prints_a_command_that_runs(mixsde):
+    printed = strict_json(mixsde("plan", "example1", "--tolerance", 0.1, "--run", "--json")[1])
+    assert printed["result"]["M"] == printed["M"]
+    command = mixsde("plan", "example1", "--tolerance", 0.1)[1].split("mixsde ")[-1].split()
+    assert strict_json(mixsde(*command, "--json")[1])["estimate"] == printed["result"]["estimate"]
+
+
+def test_average_and_richardson(mixsde):
+    flags = ("average", "example1", "--chains", 10, "--length", 2000, "--burn-in", 50, "--compare")
+    printed = strict_json(mixsde(*flags, "--json")[1])
+    assert (printed["chains"], printed["burn_in"], printed["ensemble"]["M"]) == (10, 50, 200)
+    assert "Ensemble, equal cost" in mixsde(*flags)[1]
+    printed = strict_json(mixsde("richardson", "example1", "--M", 500, "--json")[1])
+    coarse, fine = (row["estimate"] for row in printed["rows"])
+    assert printed["estimate"] == pytest.approx(2 * fine - coarse)
+    assert "Extrapolated" in mixsde("richardson", "example1", "--M", 1)[1]
+
+
+def test_reproduce_gives_19_verdicts_and_the_figures(mixsde, tmp_path):
+    printed = strict_json(
+        mixsde("reproduce", "--M", 50_000, "--out", tmp_path / "new", "--json")[1]
+    )
+    assert [row["law_verdict"] for row in printed["rows"]] == ["agrees"] * 19
+    assert "differs" not in [row["verdict"] for row in printed["rows"]]
+    files = sorted((tmp_path / "new").iterdir())
+    assert list(map(str, files)) == sorted(printed["figures"])
+    assert [path.read_bytes()[1:4] for path in files] == [b"PNG", b"?xm"] * 7

@@ -3,10 +3,14 @@
 import numpy as np
 import pytest
 
-from mixsde_app.dashboard import typed
+from mixsde_app import typed
 from mixsde_app.dashboard.draft import Draft
 from mixsde_core import presets
 from mixsde_core.io.scenario_file import read_document, scenario_from
+
+
+def change_dimension(draft, scenario, dimension):
+    draft.change_dimension(dimension)
 
 
 def edited(name, *changes):
@@ -19,9 +23,9 @@ def edited(name, *changes):
 @pytest.mark.parametrize("name", presets())
 def test_dimensions_can_be_added_and_taken_away(name):
     original = edited(name)
-    there = [(Draft.change_dimension, dimension) for dimension in (2, 5, 3, 2, original.dimension)]
+    there = [(change_dimension, dimension) for dimension in (2, 5, 3, 2, original.dimension)]
     assert edited(name, *there).components == original.components
-    assert edited(name, (Draft.change_dimension, 1)).dimension == 1
+    assert edited(name, (change_dimension, 1)).dimension == 1
 
 
 @pytest.mark.parametrize("name", presets())

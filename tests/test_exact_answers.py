@@ -32,6 +32,8 @@ def test_alpha_is_not_the_mass():
     ("potential", "integral"),
     [
         ("|x|", 2),
+        ("x*sign(x)", 2),
+        ("sqrt(|x|)", 4),
         ("log(1 + x^2)", math.pi),
         ("exp(x) - x", 1),
         ("(x - 1e9)^2", math.sqrt(math.pi)),
@@ -83,6 +85,7 @@ def test_an_observable_of_the_regime():
         (Gaussian(0, 1), "exp(x^2/2)"),
         (Gaussian(0, 1), "log(x)"),
         (Gaussian(0, 1), "1/x^2"),
+        (Gaussian(0, 1), "1/x"),
         (Gaussian([0] * 5, 1), "|x|"),
         (Formula("(x1^2 + x2^2 + x3^2 + x4^2)^2"), "x1^2"),
     ],

@@ -17,9 +17,16 @@ def played_to_the_end(live, strides=(1, 7, 300, 2)):
     return frame
 
 
-@pytest.mark.parametrize("name", presets())
-def test_a_seed_gives_one_result_on_any_threads_and_live(name):
-    scenario = load(name, M=3 * CHUNK + 17, T=40)
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        *[(name, {}) for name in presets()],
+        ("example1", {"scheme": "mala"}),
+        ("example2", {"scheme": "splitting", "rule": "barker", "scale": 5}),
+    ],
+)
+def test_a_seed_gives_one_result_on_any_threads_and_live(name, settings):
+    scenario = load(name, M=3 * CHUNK + 17, T=40, **settings)
     expected = numbers_of(run(scenario, threads=1))
     for threads in (2, 5):
         assert numbers_of(run(scenario, threads=threads)) == expected

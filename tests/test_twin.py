@@ -72,3 +72,18 @@ def test_many_correlated_components_and_a_formula_in_six_dimensions():
     components.append(Formula("+".join(f"2log(cosh(x{i}))" for i in range(1, 7)), alpha=1.0))
     twins.append(lambda x: (-2 * np.log(np.cosh(x)).sum(axis=0), 2 * np.tanh(x)))
     assert share_of_paths_alike(Scenario(components, rule="barker"), twins) > 0.999
+
+
+@pytest.mark.parametrize("scheme", ["tamed", "splitting", "mala"])
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("example1", "metropolis"),
+        ("example2", "density"),
+        ("example2", "gibbs"),
+        ("example3", "barker"),
+    ],
+)
+def test_the_further_schemes(name, rule, scheme):
+    scenario = load(name, rule=rule, scheme=scheme, scale=3)
+    assert share_of_paths_alike(scenario, TWINS[name], steps=5) > 0.999

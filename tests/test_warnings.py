@@ -78,3 +78,14 @@ def test_an_observable_that_is_undefined_gives_no_estimate():
     result = run(load("example1", observable="log(x)", M=1000))
     assert (result.estimate, result.mc_error, result.exact) == (None, None, None)
     assert codes(result) == ["undefined_observable"]
+
+
+def test_a_rare_event_that_no_particle_met_is_not_called_certain():
+    assert codes(run(load("example1", observable="x > 12", M=1000))) == ["no_variation"]
+    assert codes(run(load("example1", observable="2", M=1000))) == []
+
+
+@pytest.mark.parametrize("start_regime", [None, 1])
+def test_no_longer_run_is_offered_where_waiting_cannot_help(start_regime):
+    (warning,) = run(Scenario(DISTANT, start_regime=start_regime)).warnings
+    assert (warning.remedy, "overlap" in warning.message) == ({}, True)

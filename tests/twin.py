@@ -5,6 +5,7 @@ Only the seeding is shared: it starts from a chunk's first state and generator w
 """
 
 import numpy as np
+from scipy import linalg
 
 from mixsde_core.engine.kernel.lanes import LANES
 from mixsde_core.engine.kernel.machine import BLOCK
@@ -102,7 +103,56 @@ def euler(scenario, components, x, regimes, generators):
     return moved, jump(h * q, regimes, generators.uniform())
 
 
-def simulate(scenario, components, chunk, steps, step=euler):
+def tamed(scenario, components, x, regimes, generators):
+    h = scenario.h
+    drift = -h / 2 * slope(components, x, regimes)
+    drift /= np.sqrt(1 + (drift**2).sum(axis=0) / (4 * h * len(x)))
+    moved = x + drift + np.sqrt(h) * np.array([generators.normal() for _ in x])
+    return moved, jump(
+        h * rates(scenario, components, moved, regimes), regimes, generators.uniform()
+    )
+
+
+def exact_jump(scenario, components, x, regimes, duration, chance):
+    """From the matrix exponential of each particle's generator."""
+    count = len(components)
+    q = np.array([rates(scenario, components, x, np.full_like(regimes, i)).T for i in range(count)])
+    q = q.transpose(1, 0, 2) * (1 - np.eye(count))
+    transitions = linalg.expm(duration * (q - np.eye(count) * q.sum(axis=2, keepdims=True)))
+    return jump(transitions[np.arange(len(regimes)), regimes].T, regimes, chance)
+
+
+def splitting(scenario, components, x, regimes, generators):
+    h = scenario.h
+    regimes = exact_jump(scenario, components, x, regimes, h / 2, generators.uniform())
+    noise, here = (
+        np.sqrt(h) * np.array([generators.normal() for _ in x]),
+        slope(components, x, regimes),
+    )
+    x = x - h / 4 * (here + slope(components, x - h / 2 * here + noise, regimes)) + noise
+    return x, exact_jump(scenario, components, x, regimes, h / 2, generators.uniform())
+
+
+def mala(scenario, components, x, regimes, generators):
+    h = scenario.h
+
+    def log_flow(start, end):
+        log_density = np.choose(regimes, [component(start)[0] for component in components])
+        return log_density - ((end - start + h / 2 * slope(components, start, regimes)) ** 2).sum(
+            axis=0
+        ) / (2 * h)
+
+    y = (
+        x
+        - h / 2 * slope(components, x, regimes)
+        + np.sqrt(h) * np.array([generators.normal() for _ in x])
+    )
+    x = np.where(np.log(generators.uniform()) < log_flow(y, x) - log_flow(x, y), y, x)
+    return x, exact_jump(scenario, components, x, regimes, h, generators.uniform())
+
+
+def simulate(scenario, components, chunk, steps):
+    step = {"tamed": tamed, "splitting": splitting, "mala": mala}.get(scenario.scheme, euler)
     x, regimes = chunk.state[: scenario.dimension].astype(float), chunk.state[-2].astype(int)
     generators = Generators(chunk.streams)
     for _ in range(steps):

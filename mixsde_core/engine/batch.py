@@ -1,6 +1,7 @@
 """Runs a whole ensemble to T, a few chunks at a time, so memory does not grow with M."""
 
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
@@ -41,9 +42,17 @@ class ChunkedRun(ABC, Generic[Total]):
         self._stopped = threading.Event()
         self._lock = threading.Lock()
         self._particle_steps = 0
+        self.processor_seconds = 0.0  # unlike the clock, this does not count others' work
 
     @abstractmethod
     def run_chunk(self, index: int) -> Total: ...
+
+    def _timed_chunk(self, index: int) -> Total:
+        began = time.thread_time()
+        total = self.run_chunk(index)
+        with self._lock:
+            self.processor_seconds += time.thread_time() - began
+        return total
 
     def _advance(self, chunk: Chunk, steps: int) -> None:
         stride = max(1, _OPERATIONS_PER_CALL // self._program.cost)
@@ -64,7 +73,7 @@ class ChunkedRun(ABC, Generic[Total]):
         chunks = range(count_chunks(self._scenario.M))
         with ThreadPoolExecutor(threads, "mixsde-batch") as pool:
             try:
-                for future in in_order(pool, self.run_chunk, chunks, window=4 * threads):
+                for future in in_order(pool, self._timed_chunk, chunks, window=4 * threads):
                     finished = False
                     while not finished:
                         finished = bool(wait([future], _REPORT_SECONDS).done)

@@ -33,7 +33,13 @@ class Grid:
 
     def expectation(self, depth: Depth, function: Functions) -> float | None:
         """None if it is infinite or undefined, or the quadrature can't be trusted."""
-        (mass, moment), rim, error = self.integrate(depth, function)
+
+        def with_size(points: Floats) -> Floats:
+            values = function(points)
+            return np.vstack([values, np.abs(values)])  # 1/x cancels itself, but has no mean
+
+        (mass, moment, _), rim, error = self.integrate(depth, with_size)
+        error[2] /= 30  # that has kinks, and need only be seen to converge
         trusted = (rim < TRUSTED_ERROR / 10).all() and (error < TRUSTED_ERROR).all()
         value = float(moment.sum() / mass.sum()) if trusted else math.nan
         return value if math.isfinite(value) else None

@@ -12,6 +12,7 @@ from .fields import is_list
 from .formula.expression import Expr, Floats, pick, substitute, variable
 
 REGIME = variable("m")  # counted from 0 in expressions for the engine
+MIXED_DIMENSIONS = "the dimensions differ"
 
 
 def _check_dimensions(components: Sequence[Component]) -> None:
@@ -20,8 +21,8 @@ def _check_dimensions(components: Sequence[Component]) -> None:
         if component.dimension != wanted:
             raise ScenarioError(
                 component.dimension_field,
-                f"is {component.dimension}-D, but component 1 is {wanted}-D. "
-                "Give every component the same dimension.",
+                f"{MIXED_DIMENSIONS}: component 1 is {wanted}-D and component {number} is "
+                f"{component.dimension}-D. Give every component the same dimension.",
                 number,
             )
 
@@ -56,7 +57,7 @@ class Mixture:
 
     def __init__(self, components: Sequence[Component]) -> None:
         if not is_list(components) or not len(components):
-            raise ScenarioError("component", "is missing. Give a list of one or more components.")
+            raise ScenarioError("component", "must be a list of one or more components.")
         for number, component in enumerate(components, 1):
             if not isinstance(component, Component):
                 problem = f"must be a Gaussian or a Formula, not {quoted(component)}."

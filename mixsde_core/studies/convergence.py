@@ -13,6 +13,7 @@ from ..engine.schemes import step_program
 from ..model import fields
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario, step_size
+from .extrapolation import Extrapolation
 from .result import Result
 from .sampling import in_parts, run
 from .warnings import is_unstable
@@ -34,14 +35,21 @@ class Fit:
     constant: float
 
 
-def error_in_noise(row: Result) -> bool:
-    if row.error is None or row.mc_error is None:
-        return True
-    return abs(row.error) <= _CLEAR_OF_ERROR_BAR * row.mc_error
+def lost_in_error_bar(error: float | None, bar: float | None) -> bool:
+    """A bar of zero only means that no particle met a rare event."""
+    return error is None or not bar or abs(error) <= _CLEAR_OF_ERROR_BAR * bar
+
+
+def lost_in_floor(tvd: float | None, floor: float | None) -> bool:
+    return tvd is None or floor is None or tvd <= _CLEAR_OF_FLOOR * floor
+
+
+def error_in_noise(row: Result | Extrapolation) -> bool:
+    return lost_in_error_bar(row.error, row.mc_error)
 
 
 def tvd_in_noise(row: Result) -> bool:
-    return row.tvd is None or row.tvd_floor is None or row.tvd <= _CLEAR_OF_FLOOR * row.tvd_floor
+    return lost_in_floor(row.tvd, row.tvd_floor)
 
 
 def fit_power_law(points: Sequence[tuple[Any, Any, Any]]) -> Fit | None:

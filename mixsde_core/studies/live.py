@@ -8,9 +8,10 @@ import numpy as np
 from ..engine.chunk import Cloud
 from ..engine.dynamics import REGIME_ROW
 from ..engine.ensemble import Ensemble
-from ..engine.summary import Counts
+from ..engine.summary import Counts, Summary
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
+from .following import LawFollower
 from .result import Result, judge
 from .target import exact_of, target_of
 
@@ -19,6 +20,7 @@ TRACED_PATHS = 3
 OPENING = 0.02  # the share of a run in which the estimate may be off its axis
 
 _HISTORY_POINTS = 250
+_FEWEST_HISTORY_POINTS = 100
 _TRACE_STEPS = 250
 _PILOT_PARTICLES = 4096
 _PILOT_OPERATIONS = 4e8  # about 20 ms
@@ -54,11 +56,14 @@ class Frame:
     counted: int
     history: History
     paths: Paths
+    law: dict[int, tuple[Floats, Floats]]  # the chain's own density along each coordinate
+    no_law: str  # why that is missing though it was asked for
 
 
 class LiveRun:
     def __init__(self, scenario: Scenario) -> None:
         self.ensemble = Ensemble(scenario)
+        self.law = LawFollower()
         self._seconds = 0.0
         self._records: list[list[float | None]] = []
         first = self.ensemble.leading(TRACED_PATHS)
@@ -77,8 +82,19 @@ class LiveRun:
         return carried_on
 
     def advance(self, steps: int) -> None:
+        """A long stride is cut into parts, so that the history keeps its shape at any speed."""
+        longest = max(self.scenario._steps // _FEWEST_HISTORY_POINTS, 1)
+        steps = min(steps, self.ensemble.steps_left)
+        while steps > longest:
+            self._advance(longest)
+            self._history_with(self._result()[0])
+            steps -= longest
+        self._advance(steps)
+
+    def _advance(self, steps: int) -> None:
+        self.law.note(self.scenario, steps)
         began = time.perf_counter()
-        untraced = max(min(steps, self.ensemble.steps_left) - _TRACE_STEPS, 0)
+        untraced = max(steps - _TRACE_STEPS, 0)
         self.ensemble.advance(untraced)
         trace = self.ensemble.advance(steps - untraced, TRACED_PATHS)
         self._seconds += time.perf_counter() - began
@@ -105,11 +121,14 @@ class LiveRun:
                 del self._records[1::2]
         return History(table[0], table[1], table[2], table[3], table[4:])
 
-    def frame(self, axes: tuple[int, ...] | None = None) -> Frame:
-        ensemble, scenario = self.ensemble, self.scenario
-        bins, viewed = target_of(scenario).bins, target_of(scenario, axes).bins
-        summary = ensemble.summary(bins)
-        result = judge(scenario, summary, ensemble.steps, ensemble.h, self._seconds)
+    def _result(self) -> tuple[Result, Summary]:
+        ensemble = self.ensemble
+        summary = ensemble.summary(target_of(self.scenario).bins)
+        return judge(self.scenario, summary, ensemble.steps, ensemble.h, self._seconds), summary
+
+    def frame(self, axes: tuple[int, ...] | None = None, with_law: bool = False) -> Frame:
+        ensemble, (result, summary) = self.ensemble, self._result()
+        bins, viewed = target_of(self.scenario).bins, target_of(self.scenario, axes).bins
         return Frame(
             t=ensemble.t,
             finished=ensemble.finished,
@@ -119,6 +138,8 @@ class LiveRun:
             counted=summary.observable.count,
             history=self._history_with(result),
             paths=self._paths,
+            law=self.law.marginals() if with_law else {},
+            no_law=self.law.reason if with_law else "",
         )
 
 

@@ -68,14 +68,13 @@ def _within_a_hop(counts: Floats, bins: Bins, hop: float) -> Floats:
     return np.append(near, False)
 
 
-def _unreached(scenario: Scenario, summary: Summary, target: Target, stable: bool) -> str:
+def _unreached(scenario: Scenario, summary: Summary, target: Target) -> str:
     mixture, count = scenario._mixture, summary.observable.count
     if mixture.masses is None:
         empty = [m for m in mixture.active if not summary.regimes[m] and m not in scenario._starts]
         return f"no particle is in regime {empty[0] + 1}" if empty else ""
     missed = starved_mass(summary.regimes.astype(float), mixture.masses)
-    # An unstable step can leave bins empty however long the run.
-    if not missed and stable and target.probabilities is not None:
+    if not missed and target.probabilities is not None:
         shares = summary.histogram.sum(axis=0) / count
         hop = 2 * math.sqrt(scenario.h)
         excused = scenario.noise == "rademacher" and _within_a_hop(shares, target.bins, hop)
@@ -95,4 +94,14 @@ def reason_not_mixed(scenario: Scenario, summary: Summary, target: Target, stabl
     drift = np.min([_remaining_drift(moments) for moments in summary.memory], axis=0)
     if halfway.count >= _FEWEST_FOR_DRIFT and (drift > 0.5).any():
         return "the cloud is still drifting"
-    return _unreached(scenario, summary, target, stable)
+    # An unstable step can empty part of the target however long the run.
+    return _unreached(scenario, summary, target) if stable else ""
+
+
+def lengthening_needed(summary: Summary) -> float:
+    """How many times longer a run that has not mixed should be. Infinite if nothing moves."""
+    halfway = summary.memory[0]
+    correlation = float(correlations(halfway).max())
+    if correlation < 0.1 and not (_remaining_drift(halfway) > 0.5).any():
+        return math.inf  # it has settled, but in only a part of the target
+    return max(4.0, math.log(0.03) / math.log(max(correlation, 0.1)))

@@ -94,7 +94,7 @@ class Search:
             elif last is None or small:
                 found = self._solved(candidate)
                 last, passed_over, declined = found or last, None, declined + (found is None)
-                yield found and from_law(found, self._tolerance)
+                yield from_law(found, self._tolerance) if found else None
             else:
                 if passed_over is not None:  # extrapolate from as near as is affordable
                     last, passed_over = self._solved(passed_over) or last, None

@@ -43,11 +43,17 @@ class Result:
     seconds: float  # sampling alone
     warnings: tuple[RunWarning, ...]
     histogram: Histogram = field(repr=False)
+    _processor_seconds: float = field(default=0.0, repr=False)
 
     @property
     def error(self) -> float | None:
         """The estimate less the exact value."""
         return None if self.estimate is None or self.exact is None else self.estimate - self.exact
+
+    def _shares(self) -> Floats:
+        """Of the counted particles, in each bin."""
+        counted = self.scenario.M - self.rejected * (self.scenario.reject_radius is None)
+        return self.histogram.counts.sum(axis=0) / max(counted, 1)
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde run --json` prints."""
@@ -82,6 +88,19 @@ def undefined_observable(mean: float) -> tuple[RunWarning, ...]:
     return (RunWarning("undefined_observable", message),)
 
 
+def _no_variation(scenario: Scenario, summary: Summary) -> tuple[RunWarning, ...]:
+    moments, exact = summary.observable, exact_of(scenario)
+    if not summary.memory or moments.count < 2 or moments.squares[0, 0] != 0:
+        return ()
+    if exact is not None and math.isclose(moments.means[0, 0], exact, rel_tol=1e-12):
+        return ()
+    message = (
+        "Every particle gave the observable the same value, so the error bar of zero means "
+        "nothing. If it marks a rare event, use more particles."
+    )
+    return (RunWarning("no_variation", message),)
+
+
 def judge(scenario: Scenario, summary: Summary, steps: int, h: float, seconds: float) -> Result:
     target, masses = target_of(scenario), scenario._mixture.masses
     count = summary.observable.count
@@ -101,6 +120,7 @@ def judge(scenario: Scenario, summary: Summary, steps: int, h: float, seconds: f
         h=h,
         seconds=seconds,
         warnings=warnings_for(scenario, summary, target)
-        + undefined_observable(summary.observable.means[0, 0]),
+        + undefined_observable(summary.observable.means[0, 0])
+        + _no_variation(scenario, summary),
         histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),
     )

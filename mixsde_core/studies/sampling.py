@@ -3,6 +3,7 @@
 import functools
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +25,8 @@ def run(
     began = time.perf_counter()
     summary = batch.run(threads, progress)
     seconds = time.perf_counter() - began
-    return judge(scenario, summary, scenario._steps, step_size(scenario.T, scenario.h), seconds)
+    result = judge(scenario, summary, scenario._steps, step_size(scenario.T, scenario.h), seconds)
+    return replace(result, _processor_seconds=max(batch.processor_seconds, 1e-6))
 
 
 def in_parts(progress: Progress | None, sizes: Sequence[float]) -> list[Progress]:

@@ -6,10 +6,11 @@ from ..engine.summary import Summary
 from ..model.fields import rounded_down
 from ..model.scenario import Scenario, step_size
 from ..model.schemes import SCHEMES
-from .mixing import reason_not_mixed
+from .mixing import lengthening_needed, reason_not_mixed
 from .target import Target
 
 _LEAST_ACCEPTANCE = 0.01
+_LONGEST_WAIT = 100  # times T, that is still offered as a remedy
 _STABILITY_LIMIT = 4  # of h·U″: beyond it, x − (h/2)U′ overshoots further than it started
 
 
@@ -100,11 +101,16 @@ def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarni
             "Use a smaller h.",
             {"h": _dividing_step(scenario, scenario.h / 4)},
         )
-    return (
-        not_mixed(reason, "Run for longer, or switch faster.", {"T": 4 * scenario.T})
-        if reason
-        else None
-    )
+    if not reason:
+        return None
+    if (factor := lengthening_needed(summary)) > _LONGEST_WAIT:
+        advice = (
+            "Waiting will hardly help: switches need faster rates and components that overlap, "
+            "and a potential's wells must not be too deep."
+        )
+        return not_mixed(reason, advice, {})
+    longer = scenario.T * next(m for m in (4, 10, 20, 50, _LONGEST_WAIT) if m >= factor)
+    return not_mixed(reason, "Run for longer, or switch faster.", {"T": longer})
 
 
 def warnings_for(scenario: Scenario, summary: Summary, target: Target) -> tuple[RunWarning, ...]:

@@ -27,6 +27,34 @@ def test_a_newcomer_builds_a_mixture_and_gets_a_convergence_plot(dashboard):
     dashboard.shows("exact 4.19")
 
 
+def test_undo_steps_back_through_good_edits(dashboard):
+    dashboard.choose("Preset", "Example 3")
+    dashboard.shows("exact 5.54")
+    dashboard.choose("Dimensions", "1")
+    dashboard.shows("Paths")
+    dashboard.click("Undo")
+    expect(dashboard.box("Covariance matrix")).to_have_value("2, 0.1; 0.1, 0.5")
+    dashboard.shows("exact 5.54")
+    dashboard.click("Undo")
+    dashboard.shows("exact 4.875")
+
+
+def test_a_problem_stays_at_its_own_field(dashboard):
+    dashboard.enter("Step size h", "5")
+    dashboard.shows("Not applied")
+    dashboard.enter("Seed", "2")
+    dashboard.page.wait_for_timeout(500)
+    expect(dashboard.box("Step size h")).to_have_attribute("aria-invalid", "true")
+    expect(dashboard.box("Seed")).to_have_attribute("aria-invalid", "false")
+    dashboard.click("Undo")
+    dashboard.enter("Mean", "1, 2")
+    dashboard.shows("the dimensions differ")
+    dashboard.click("2")
+    expect(dashboard.box("Mean")).to_have_attribute("aria-invalid", "false")
+    dashboard.choose("Dimensions", "2")
+    dashboard.shows("Marginals")
+
+
 def test_a_slider_redraws_the_density(dashboard):
     dashboard.pause()
     dashboard.page.get_by_role("slider").nth(1).press("ArrowRight")
@@ -95,13 +123,16 @@ def test_undo_brings_back_the_last_good_scenario(
 def test_a_study_fills_in_can_be_cancelled_and_marks_noise(dashboard):
     dashboard.open_tab("Convergence")
     dashboard.click("Cancel")
-    dashboard.enter("Step sizes", "0.4, 0.0001")
-    dashboard.enter("Particles for each", "20000")
+    dashboard.enter("Step sizes", "0.4, 0.01")
+    dashboard.enter("Particles for each", "2e7")
     dashboard.click("Run study")
-    dashboard.shows("error and TVD lost in noise")
+    dashboard.shows("4.91")
     dashboard.click("Cancel")
     dashboard.shows("Cancelled")
     assert dashboard.page.locator("table tr").count() == 2
+    dashboard.enter("Particles for each", "1000")
+    dashboard.click("Run study")
+    dashboard.shows("error and TVD lost in noise")
     dashboard.enter("Step sizes", "0.4, 7")
     dashboard.click("Run study")
     dashboard.shows("Step sizes: one step size won't do")

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard import Dashboard
-from mixsde_app.figures import plus_minus
+from mixsde_app.wording import plus_minus
 from mixsde_core import load, run
 
 
@@ -75,6 +75,7 @@ def test_a_warnings_button_applies_its_remedy(dashboard):
     dashboard.click("Set h to 0.1")
     expect(dashboard.box("Step size h")).to_have_value("0.1")
     dashboard.does_not_show("too large for component 3")
+    dashboard.does_not_show("left the ball")
 
 
 def test_a_short_run_says_not_mixed_and_can_be_carried_on(dashboard):
@@ -93,6 +94,7 @@ def test_any_pair_of_coordinates_can_be_viewed(dashboard):
     dashboard.choose("Across", "x₄")
     dashboard.wait_for_frames(5)
     cloud = dashboard.plots()[0]
+    expect(dashboard.page.get_by_role("combobox", name="Up")).to_have_text("x₂")
     assert cloud["labels"] == ["x₄", "x₂"]
     assert cloud["xRange"][1] > 40
 
@@ -120,16 +122,14 @@ def busy_share(process):
 @pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="reads CPU time from /proc")
 @pytest.mark.parametrize("tab", ["Live", "Convergence"])
 def test_a_closed_tab_stops_its_work(dashboard, server, tab):
-    dashboard.enter("End time T", "1e5")
+    dashboard.enter("End time T", "1e5" if tab == "Live" else "101")
     dashboard.choose("Speed", "Fastest")
     dashboard.open_tab(tab)
     if tab == "Convergence":
-        dashboard.shows(re.compile("Finished|left"))
-        dashboard.enter("Particles for each", "1e8")
-        if dashboard.button("Cancel").is_visible():
-            dashboard.click("Cancel")
+        dashboard.click("Cancel")
+        dashboard.enter("Particles for each", "1e9")
         dashboard.click("Run study")
-        dashboard.shows(re.compile("h left"))
+        dashboard.shows(re.compile("(min|h) left"))
     assert busy_share(server) > 0.2
     dashboard.page.close()
     assert any(busy_share(server) < 0.05 for _ in range(8))  # well before Bokeh's own clean-up

@@ -1,38 +1,42 @@
 """The commands and their flags."""
 
 import argparse
-import contextlib
 from typing import Any
 
 from mixsde_core import __version__, presets
 from mixsde_core.model.schemes import SCHEMES
 
+from .. import typed
 from . import commands
 
 
 def _number(text: str) -> Any:
     """Text that is no number is passed on, for the scenario's own message about it."""
-    for kind in (int, float):
-        with contextlib.suppress(ValueError):
-            return kind(text)
-    return text
+    value = typed.read_count(text)
+    return text if value is None else value
 
 
 def _numbers(text: str) -> list[Any]:
     return [_number(part) for part in text.replace(",", " ").split()]
 
 
-def _scenario_flags() -> argparse.ArgumentParser:
+def _common_flags() -> argparse.ArgumentParser:
     flags = argparse.ArgumentParser(add_help=False)
+    add = flags.add_argument
+    add("--M", type=_number, help="number of particles, such as 1e6")
+    add("--seed", type=_number, help="seed of the random numbers")
+    add("--threads", type=_number, help="default: every core; the result does not depend on it")
+    add("--json", action="store_true", help="print one JSON object in place of tables")
+    return flags
+
+
+def _scenario_flags() -> argparse.ArgumentParser:
+    flags = argparse.ArgumentParser(add_help=False, parents=[_common_flags()])
     add = flags.add_argument
     add("scenario", help=f"a scenario file, or a preset: {', '.join(presets())}")
     add("--h", type=_number, help="step size")
-    add("--M", type=_number, help="number of particles, such as 1e6")
     add("--T", type=_number, help="time to run for")
-    add("--seed", type=_number, help="seed of the random numbers")
     add("--scheme", help=", ".join(SCHEMES))
-    add("--threads", type=_number, help="default: every core; the result does not depend on it")
-    add("--json", action="store_true", help="print one JSON object in place of tables")
     return flags
 
 
@@ -67,4 +71,21 @@ def build_parser() -> argparse.ArgumentParser:
     command("run", "sample one ensemble and compare it with the exact answer", _scenario_flags())
     add = command("converge", "show error and TVD against the step size", _scenario_flags())
     add("--hs", type=_numbers, metavar="H,H,…", help="step sizes; default: five around h")
+    add = command("law", "the chain's law on a grid, with no sampling", _scenario_flags())
+    add("--hs", type=_numbers, metavar="H,H,…", help="give a row for each of these step sizes")
+    add("--times", type=_numbers, metavar="T,T,…", help="give a row for each of these times")
+    command("richardson", "run at h and h/2, and cancel the leading bias", _scenario_flags())
+    add = command("average", "average along the chains, in place of across them", _scenario_flags())
+    add("--chains", type=_number, help="default: as many as make the cost that of `run`")
+    add("--length", type=_number, help="of each chain, in time; default: 20 times T")
+    add("--burn-in", type=_number, help="time left out at the start; default: T")
+    add("--compare", action="store_true", help="also run the ensemble at equal cost")
+    add = command(
+        "plan", "choose the cheapest scheme, h, M and T for a tolerance", _scenario_flags()
+    )
+    add("--tolerance", type=_number, required=True, help="the RMS error to stay within")
+    add("--run", action="store_true", help="then run the plan")
+    add = command("reproduce", "the paper's tables and figures beside ours", _common_flags())
+    add("--full", action="store_true", help="use the paper's own M, which takes about an hour")
+    add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")
     return parser

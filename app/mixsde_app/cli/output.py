@@ -20,10 +20,17 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 @contextlib.contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Shown only on a terminal. It pulses until the first report, while the kernel loads."""
+def progress_bar(
+    label: str, waiting: str = "Preparing (the first run compiles the kernel)"
+) -> Iterator[Callable[[float], None]]:
+    """Shown only on a terminal. It pulses as `waiting` until there is a share to show."""
     with Progress(
         console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as bar:
-        task = bar.add_task("Preparing (the first run compiles the kernel)", total=None)
-        yield lambda share: bar.update(task, description=label, total=1, completed=share)
+        task = bar.add_task(waiting, total=None)
+
+        def report(share: float) -> None:
+            if share > 0:
+                bar.update(task, description=label, total=1, completed=share)
+
+        yield report

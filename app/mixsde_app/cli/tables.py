@@ -9,7 +9,7 @@ from rich.table import Table
 from mixsde_core import Convergence, Result, RunWarning, Scenario
 from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
 
-from ..figures import beside_error, fitted_order, plus_minus, short
+from ..wording import beside_error, fitted_order, plus_minus, short
 from .output import printable
 
 
@@ -70,6 +70,11 @@ def print_result(result: Result) -> None:
             "Error": beside_error(result.error, result.mc_error),
             "TVD": f"{short(result.tvd)} (noise floor {short(result.tvd_floor)})",
             "Rejected": f"{result.rejected:,} paths",
+            **(
+                {}
+                if result.acceptance is None
+                else {"Accepted": f"{result.acceptance:.1%} of moves"}
+            ),
             "Time": f"{result.seconds:.3g} s for {result.steps:,} steps "
             f"({speed:,.0f} million particle-steps a second)",
         },

@@ -1,110 +1,120 @@
-"""The convergence tab: error and TVD against h, filling in as the runs finish."""
+"""The convergence tab: the three errors apart, and what accuracy costs."""
 
-from collections.abc import Callable, Sequence
+import copy
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core import Convergence, Result, Scenario, ScenarioError, converge
-from mixsde_core.model.scenario import step_size
+from mixsde_core import Scenario, ScenarioError
+from mixsde_core.model import fields
 from mixsde_core.model.schemes import SCHEMES
-from mixsde_core.studies.convergence import (
-    error_in_noise,
-    scenarios_for,
-    suggested_particles,
-    tvd_in_noise,
-)
+from mixsde_core.studies.convergence import affordable_particles, scenarios_for
+from mixsde_core.studies.particle_sweep import SEEDS, against_particles
+from mixsde_core.studies.series import Sweep
+from mixsde_core.studies.step_sweep import SETTLING, StepStudy
 from mixsde_core.studies.target import exact_of
+from mixsde_core.studies.time_sweep import against_time
 
-from ..figures import beside_error, fitted_order, plus_minus, short
-from . import typed
-from .convergence_plots import error_plot, tvd_plot
-from .fields import heading, heading_html
+from .. import typed
+from ..wording import fitted_order
 from .job import Job, Task
 from .limits import MAX_STUDY_PARTICLES
 from .notices import Notice
 from .plots.canvas import stack
 from .state import Explorer
-from .tables import new_table, table_html
-from .theme import PLOT_THEME
+from .step_table import step_table
+from .sweep_view import SweepView
+from .tables import new_table
 from .visit import Visit
 
-_HEADINGS = ("h", "Estimate", "Error", "TVD", "TVD noise floor", "Seconds", "Notes")
-_SHORT_WARNINGS = {
-    "not_mixed": "not mixed by T",
-    "unstable_step": "unstable step",
-    "rejected_paths": "some paths exploded",
-    "step_adjusted": "step shortened to fit T",
-    "undefined_observable": "observable undefined",
+_VIEWS = {
+    "Bias: step h": "h",
+    "Start: time T": "T",
+    "Noise: particles M": "M",
+    "Computing time": "cost",
 }
-
-
-def _table_row(row: Result) -> list[str]:
-    lost = ["error"] * (row.error is not None and error_in_noise(row))
-    lost += ["TVD"] * (row.tvd is not None and tvd_in_noise(row))
-    notes = [f"{' and '.join(lost)} lost in noise"] * bool(lost)
-    notes += [_SHORT_WARNINGS.get(warning.code, warning.message) for warning in row.warnings]
-    return [
-        f"{row.h:.4g}",
-        plus_minus(row.estimate, row.mc_error),
-        beside_error(row.error, row.mc_error),
-        short(row.tvd),
-        short(row.tvd_floor, 2),
-        f"{row.seconds:.2f}",
-        "; ".join(notes),
-    ]
+_POINTS = "Points are runs, ± two standard errors or TVD's floor; hollow if lost in noise."
+_LAW = "Lines: the chain's law, with no sampling."
+_TVD = "Total variation distance"
 
 
 class ConvergenceTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
         self._explorer, self._tab = explorer, tab
-        self._studied: Scenario | None = None
-        box = {"size": "small", "margin": (0, 4), "sx": {"& input::placeholder": {"opacity": 0.7}}}
+        self._found: dict[str, tuple[Scenario, Any]] = {}  # by study: "h", "T" or "M"
+        self._running = ""
+        small: dict[str, Any] = {"size": "small", "margin": (0, 4), "align": "center"}
+        self._against = mui.RadioButtonGroup(
+            options=_VIEWS, value="h", sx={"whiteSpace": "nowrap"}, **small
+        )
+        self._schemes = mui.CheckButtonGroup(
+            options=list(SCHEMES),
+            value=[explorer.scenario.scheme],
+            sx={"whiteSpace": "nowrap"},
+            **small,
+        )
+        self._richardson = mui.Checkbox(label="Richardson", **small)
         self._boxes = {
-            "hs": mui.TextInput(label="Step sizes", width=260, **box),
-            "M": mui.TextInput(label="Particles for each", width=150, **box),
+            "hs": mui.TextInput(label="Step sizes", width=230, **small),
+            "M": mui.TextInput(
+                label="Particles for each", placeholder="automatic", width=150, **small
+            ),
         }
         self._suggested = dict.fromkeys(self._boxes, "")
         self._job = Job(visit, "Run study", self._prepare, self._show_problem)
-        self._problem, self._advice = Notice("problem"), Notice("warning")
-        self._plots = [
-            pn.pane.HoloViews(sizing_mode="stretch_both", linked_axes=False, theme=PLOT_THEME)
-            for _ in "ab"
-        ]
-        self._titles = [heading(""), heading("")]
-        self._table = new_table(height=160)
+        self._problem, self._view, self._table = (
+            Notice("problem"),
+            SweepView(),
+            new_table(height=150),
+        )
+        bar: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 0, 6, 4)}
         self.layout = stack(
             pn.Column,
-            pn.Row(
-                self._job.button,
-                *self._boxes.values(),
-                self._job.progress,
-                sizing_mode="stretch_width",
-                margin=(4, 0, 4, 4),
-            ),
+            pn.Row(self._against, self._job.button, self._job.progress, **bar),
+            pn.Row(*self._boxes.values(), self._schemes, self._richardson, **bar),
             self._problem.layout,
-            stack(
-                pn.Row,
-                *(
-                    stack(pn.Column, pn.Row(t), p)
-                    for t, p in zip(self._titles, self._plots, strict=True)
-                ),
-            ),
+            self._view.layout,
             self._table,
-            self._advice.layout,
         )
         explorer.param.watch(self._opened, "tab")
         explorer.param.watch(self._scenario_changed, "scenario")
+        self._against.param.watch(self._opened, "value")
+        self._schemes.param.watch(self._schemes_changed, "value")
+        self._richardson.param.watch(lambda event: self._show(), "value")
+
+    @property
+    def _study(self) -> str:
+        return "h" if self._against.value == "cost" else self._against.value
+
+    def _is_current(self, study: str) -> bool:
+        return study in self._found and self._found[study][0] == self._explorer.scenario
 
     def _opened(self, event: object) -> None:
-        if self._explorer.tab == self._tab and self._explorer.scenario != self._studied:
+        if self._explorer.tab != self._tab:
+            return
+        self._boxes["hs"].visible = self._schemes.visible = self._study == "h"
+        self._richardson.visible = self._table.visible = self._against.value == "h"
+        if self._job.running and self._running != self._study:
+            self._job.cancel()
+            self._found.pop(self._running, None)
+        if not self._is_current(self._study) and not self._job.running:
+            self._job.start()
+        self._show()
+
+    def _schemes_changed(self, event: object) -> None:
+        if self._explorer.tab == self._tab:
             self._job.start()
 
-    def _scenario_changed(self, event: object) -> None:
-        if self._studied is not None and self._explorer.scenario != self._studied:
+    def _scenario_changed(self, event: Any) -> None:
+        if event.old.scheme != event.new.scheme and self._explorer.tab != self._tab:
+            self._schemes.value = [event.new.scheme]
+        if self._found and not self._is_current(self._study):
             self._job.cancel()
             self._job.say("The scenario has changed since this study. Run it again.")
+        self._view.set_stale(not self._is_current(self._study))
 
     def _show_problem(self, problem: ScenarioError | None) -> None:
         for key, box in self._boxes.items():
@@ -116,62 +126,110 @@ class ConvergenceTab:
 
     def _prepare(self) -> Callable[[Task], None]:
         """A box that still holds our own suggestion gets a new one."""
-        self._studied = self._explorer.scenario
+        self._running, scenario = self._study, self._explorer.scenario
         texts = {
             key: "" if box.value == self._suggested[key] else box.value
             for key, box in self._boxes.items()
         }
-        return partial(self._study, self._studied, texts)
+        if self._running == "h":
+            return partial(self._study_steps, scenario, texts, list(self._schemes.value))
+        self._suggest({} if texts["M"] else {"M": ""})
+        return partial(self._sweep, self._running, scenario, texts["M"])
 
-    def _study(self, scenario: Scenario, texts: dict[str, str], task: Task) -> None:
-        hs = [row.h for row in scenarios_for(scenario, typed.read_list(texts["hs"]))]
-        particles = typed.read_count(texts["M"])
-        scenario = scenario.replace(
-            M=suggested_particles(scenario, hs) if particles is None else particles
-        )
-        if scenario.M > MAX_STUDY_PARTICLES:
-            problem = f"is over {MAX_STUDY_PARTICLES:,}. Lower it, or use `mixsde converge`."
-            raise ScenarioError("M", problem)
-        used = {"hs": ", ".join(f"{h:.6g}" for h in hs), "M": f"{scenario.M:,}"}
+    def _study_steps(
+        self, scenario: Scenario, texts: dict[str, str], schemes: list[str], task: Task
+    ) -> None:
+        rows = scenarios_for(scenario, typed.read_list(texts["hs"]))
+        study = StepStudy(rows, [name for name in SCHEMES if name in schemes])
+        particles = _particles(texts["M"]) or affordable_particles(study.scenarios)
+        used = {"hs": ", ".join(f"{row.h:.6g}" for row in rows), "M": f"{particles:,}"}
         task.post(lambda: self._suggest({key: used[key] for key in used if not texts[key].strip()}))
-        steps = [step_size(scenario.T, h) for h in hs]
+        task.post(partial(self._keep, "h", scenario, study.snapshot()))
+        for _ in study.fill(particles, task.progress):
+            task.post_latest(partial(self._keep, "h", scenario, study.snapshot()))
 
-        def show(study: Convergence) -> None:
-            task.post(lambda: self._show(scenario, steps, study))
+    def _sweep(self, study: str, scenario: Scenario, particles: str, task: Task) -> None:
+        sweeps = against_time if study == "T" else against_particles
+        for sweep in sweeps(scenario, _particles(particles), task.progress):
+            task.post_latest(partial(self._keep, study, scenario, copy.deepcopy(sweep)))
 
-        show(Convergence(()))
-        converge(scenario, hs, progress=task.progress, on_row=show)
+    def _keep(self, study: str, scenario: Scenario, finding: StepStudy | Sweep) -> None:
+        self._found[study] = scenario, finding
+        self._show()
 
     def _suggest(self, texts: dict[str, str]) -> None:
         self._suggested |= texts
         for key, text in texts.items():
             self._boxes[key].value = text
 
-    def _show(self, scenario: Scenario, hs: Sequence[float], study: Convergence) -> None:
-        order = SCHEMES[scenario.scheme].order
-        for pane, plot in zip(self._plots, (error_plot, tvd_plot), strict=True):
-            pane.object = plot(hs, study, order)
-        for title, name, fit in zip(
-            self._titles, ("Error", "TVD"), (study.error_fit, study.tvd_fit), strict=True
-        ):
-            title.object = heading_html(
-                name + (f": fitted order {fitted_order(fit)}" if fit else " against step size")
-            )
-        self._table.object = table_html(_HEADINGS, map(_table_row, study.rows))
-        unmixed = [w for row in study.rows for w in row.warnings if w.code == "not_mixed"]
+    def _show(self) -> None:
+        self._view.set_stale(not self._is_current(self._study))
+        if self._study not in self._found:
+            return
+        scenario, finding = self._found[self._study]
+        match self._against.value:
+            case "h":
+                self._show_steps(scenario, finding)
+            case "T":
+                labels = "|Mean at T − mean once settled|", _TVD + " from settled"
+                key = f"{_LAW} The step's bias is taken out. {_POINTS}"
+                titles = ("Error left from the start", "Distance from equilibrium")
+                self._view.show(finding, "End time T", labels, titles, key)
+            case "M":
+                labels = "Standard deviation of the estimate", _TVD + " from the chain's law"
+                key = f"Each point is from {SEEDS} seeds. Both estimators take as many steps."
+                self._view.show(
+                    finding,
+                    "Particles M",
+                    labels,
+                    ("Noise in the estimate", "Noise in the histogram"),
+                    key,
+                )
+            case _:
+                key = f"Lines: the least RMS error of any of these steps in that time. {_POINTS}"
+                titles = ("Error against computing time", "TVD against computing time")
+                self._view.show(
+                    finding.against_seconds(), "Processor seconds", ("Error", _TVD), titles, key
+                )
+
+    def _show_steps(self, scenario: Scenario, study: StepStudy) -> None:
+        track = next(iter(study.tracks.values()))
+        fits = {"Error": track.convergence.error_fit, "TVD": track.convergence.tvd_fit}
+        titles = [
+            f"{name}: {track.scheme} has fitted order {fitted_order(fit)}"
+            if fit
+            else f"{name} against step size"
+            for name, fit in fits.items()
+        ]
+        sweep, key = (
+            study.against_step(self._richardson.value),
+            f"{_LAW} It is read at {SETTLING}·T, to leave only bias. {_POINTS}",
+        )
+        self._view.show(
+            sweep, "Step size h", ("|Estimate − exact|", _TVD), titles, key, study.steps
+        )
+        self._table.object = step_table(study)
+        runs = list(track.runs.values())
         if exact_of(scenario) is None:
-            self._advice.show("The exact mean can't be computed here, so the error is unknown.")
-        elif unmixed:
-            self._advice.show(f"These errors are not from h alone. {unmixed[0].message}")
-        elif len(study.rows) == len(hs) and study.error_fit is None:
-            more = min(10 * scenario.M, MAX_STUDY_PARTICLES)
-            self._advice.show(
-                "Too few errors stand clear of the noise to fit an order.",
-                [(f"Run with {more:,} particles", lambda: self._rerun_with(more))],
+            self._view.advice.show(
+                "The exact mean can't be computed here, so the error is unknown."
             )
-        else:
-            self._advice.show("")
+        elif runs and all(
+            unmixed := [[w for w in run.warnings if w.code == "not_mixed"] for run in runs]
+        ):
+            self._view.advice.show(f"These errors are not from h alone. {unmixed[-1][0].message}")
+        elif len(runs) == len(study.steps) and not fits["Error"] and not track.biases:
+            more = min(10 * runs[0].scenario.M, MAX_STUDY_PARTICLES)
+            remedy = f"Run with {more:,} particles", partial(self._rerun_with, more)
+            self._view.advice.show(
+                "Too few errors stand clear of the noise to fit an order.", [remedy]
+            )
 
     def _rerun_with(self, particles: int) -> None:
         self._boxes["M"].value = f"{particles:,}"
         self._job.start()
+
+
+def _particles(text: str) -> int | None:
+    count = typed.read_count(text)
+    return None if count is None else fields.whole(count, "M", 1, MAX_STUDY_PARTICLES)

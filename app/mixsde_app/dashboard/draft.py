@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mixsde_core import Scenario
-from mixsde_core.io.scenario_file import SECTIONS
+from mixsde_core.io.scenario_file import SECTIONS, component_from
 
 _COORDINATE = re.compile(r"(?<![a-z_])(x[0-9]+|x|y)(?![a-z_0-9])", re.IGNORECASE)
 
@@ -125,9 +125,10 @@ class Draft:
             table.pop("weight" if key == "alpha" else "alpha", None)
             table[key] = _tidy(size, 4)
 
-    def change_dimension(self, scenario: Scenario, dimension: int) -> None:
-        old = scenario.dimension
+    def change_dimension(self, dimension: int) -> None:
+        """Each component must be valid by itself, but they may differ in dimension."""
         for table in self.components:
+            old = component_from(table).dimension
             if "potential" in table:
                 table["potential"] = _resized_potential(table["potential"], old, dimension)
             else:
@@ -144,6 +145,8 @@ class Draft:
             if "start" in table:
                 table["start"] = _resized(table["start"], dimension, 0)
         observable = self.table("observable").pop("observable", "x^2")
-        if observable not in ("x^2", "|x|^2"):
-            renamed = _resized_potential(observable, dimension, dimension)
-            self.set("observable", renamed)
+        renamed = _resized_potential(observable, dimension, dimension)
+        if observable not in ("x^2", "|x|^2") and renamed.count("(0)") == observable.count("(0)"):
+            self.set(
+                "observable", renamed
+            )  # otherwise it lost a coordinate, and the default returns

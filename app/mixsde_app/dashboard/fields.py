@@ -2,17 +2,18 @@
 
 import html
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core import Scenario, ScenarioError
+from mixsde_core import Scenario
 
-from . import typed
+from .. import typed
+from ..palette import INK, MUTED
 from .state import Explorer
-from .theme import INK
 
 SMALL: dict[str, Any] = {"size": "small", "margin": (5, 4), "sizing_mode": "stretch_width"}
 
@@ -29,6 +30,17 @@ def heading_html(text: str) -> str:
 
 def heading(text: str) -> pn.pane.HTML:
     return pn.pane.HTML(heading_html(text), margin=(8, 4, 2, 6), align="center")
+
+
+def small_print(text: str = "") -> pn.pane.HTML:
+    styles = {"font-size": "12px", "color": MUTED}
+    return pn.pane.HTML(
+        html.escape(text),
+        styles=styles,
+        margin=(2, 12),
+        sizing_mode="stretch_width",
+        disable_math=True,
+    )
 
 
 def row(*parts: Any) -> pn.Row:
@@ -104,23 +116,18 @@ class Field:
             self._following = False
         self.show_problem()
 
-    def _is_at_fault(self, problem: ScenarioError) -> bool:
-        index, just_edited = self._component(), self.key == self._explorer.last_key
-        if problem.remedies and self._explorer.last_key:
-            return just_edited  # h·q > 1 has many causes: show it at the latest
-        if problem.field != self.key:
-            return False
-        if problem.component is None:
-            return index is None or self.key != "start"
-        # A mismatch of dimensions is blamed on the later component, but shown where it was typed.
-        return index is not None and (just_edited or problem.component == index + 1)
-
     def show_problem(self, *events: object) -> None:
-        problem = self._explorer.problem
-        here = problem is not None and self._is_at_fault(problem)
+        problem, (key, component) = self._explorer.problem, self._explorer.fault
+        # All-zero weights are no one component's fault, but a start may be the run's own.
+        anywhere = component is None and key != "start"
+        here = (
+            problem is not None and key == self.key and (anywhere or component == self._component())
+        )
         self.widget.error_state = here
-        text = problem.problem if here and problem else ""
-        self.message.param.update(object=text[:1].upper() + text[1:], visible=here)
+        text = (
+            re.sub("^[a-z]+ ", lambda word: word[0].capitalize(), problem.problem) if here else ""
+        )
+        self.message.param.update(object=text, visible=here)
 
     def set_visible(self, visible: bool) -> None:
         self.control.visible = visible

@@ -1,6 +1,7 @@
 """A long computation on its own thread, with a button to start or cancel it and a progress bar."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -11,10 +12,12 @@ import panel_material_ui as mui
 
 from mixsde_core import ScenarioError
 
-from .theme import MUTED
+from ..palette import MUTED
+from ..wording import duration
 from .visit import Visit
 
-_REPORT_SECONDS = 0.25
+_REPORT_SECONDS = 0.4
+_REDRAW_SECONDS = 1.5
 _log = logging.getLogger(__name__)
 
 
@@ -24,30 +27,39 @@ class Task:
     def __init__(self, job: "Job", visit: Visit) -> None:
         self.cancelled = False
         self._job, self._visit = job, visit
-        self._began = self._reported = time.monotonic()
+        self._began = self._reported = self._sampling_since = time.monotonic()
+        self._held: Callable[[], object] | None = None
+        self._drawn = -math.inf
 
     def post(self, callback: Callable[[], object]) -> None:
         """On the event loop, unless the task has been cancelled by then."""
         self._visit.post(lambda: None if self.cancelled else callback())
 
+    def post_latest(self, callback: Callable[[], object]) -> None:
+        """Like `post`, but held back, and dropped if overtaken: redrawing slows the work."""
+        self._held = callback
+        self.flush(_REDRAW_SECONDS)
+
+    def flush(self, unless_within: float = 0) -> None:
+        if self._held is not None and time.monotonic() - self._drawn >= unless_within:
+            self.post(self._held)
+            self._held, self._drawn = None, time.monotonic()
+
     def progress(self, share: float) -> None:
         """Raises once the task is cancelled or its tab is closed, which stops the work."""
         if self.cancelled or self._visit.gone:
             raise CancelledError
+        self.flush(_REDRAW_SECONDS)
         now = time.monotonic()
-        if now - self._reported >= _REPORT_SECONDS and share > 0:
-            self._reported, left = now, self.seconds * (1 - share) / share
-            self.post(lambda: self._job.report(share, f"About {_duration(left)} left"))
+        if share == 0:  # work of unknown length, which says nothing of the pace to come
+            self._sampling_since = now
+        elif now - self._reported >= _REPORT_SECONDS:
+            self._reported, left = now, max((now - self._sampling_since) * (1 - share) / share, 1)
+            self.post(lambda: self._job.report(share, f"About {duration(left)} left"))
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._began
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.0f} h"
 
 
 class Job:
@@ -59,13 +71,15 @@ class Job:
         label: str,
         prepare: Callable[[], Callable[[Task], None]],
         on_problem: Callable[[ScenarioError | None], None],
+        icon: str = "play_arrow",
     ) -> None:
-        self._visit, self._label = visit, label
+        self._visit, self._idle = visit, {"label": label, "icon": icon}
         self._prepare, self._on_problem = prepare, on_problem
         self._task: Task | None = None
         self.button = mui.Button(
             size="small",
             disable_elevation=True,
+            sx={"whiteSpace": "nowrap"},
             margin=(0, 4),
             align="center",
             on_click=self._clicked,
@@ -95,7 +109,7 @@ class Job:
         work = self._prepare()
         task = self._task = Task(self, self._visit)
         self.button.param.update(label="Cancel", icon="stop")
-        self.report(0, "Starting")
+        self.report(0, "Working out the noise-free values")
         threading.Thread(
             target=self._run, args=(work, task), name="mixsde-job", daemon=True
         ).start()
@@ -108,7 +122,7 @@ class Job:
 
     def _finish(self, status: str, problem: ScenarioError | None = None) -> None:
         self._task = None
-        self.button.param.update(label=self._label, icon="play_arrow")
+        self.button.param.update(**self._idle)
         self.say(status)
         if problem is not None:
             self._on_problem(problem)
@@ -116,6 +130,7 @@ class Job:
     def _run(self, work: Callable[[Task], None], task: Task) -> None:
         try:
             work(task)
+            task.flush()
         except CancelledError:
             return
         except ScenarioError as error:
@@ -125,6 +140,6 @@ class Job:
             problem = ScenarioError("scenario", "could not be studied. Try other settings.")
         else:
             task.post(lambda: self.report(1, ""))
-            task.post(lambda: self._finish(f"Finished in {_duration(task.seconds)}"))
+            task.post(lambda: self._finish(f"Finished in {duration(task.seconds)}"))
             return
         task.post(lambda: self._finish("Not run", problem))

@@ -12,6 +12,10 @@ MAX_STUDY_PARTICLES = 1_000_000_000
 _ELSEWHERE = "or use `mixsde run`, which has no such limit"
 
 
+def most_particles(scenario: Scenario) -> int:
+    return min(MAX_PARTICLES, MAX_COORDINATES // scenario.dimension)
+
+
 def check_for_dashboard(scenario: Scenario) -> Scenario:
     if scenario.dimension > MAX_DIMENSION or len(scenario.components) > MAX_COMPONENTS:
         raise ScenarioError(
@@ -19,7 +23,7 @@ def check_for_dashboard(scenario: Scenario) -> Scenario:
             f"the dashboard takes up to {MAX_COMPONENTS} components in {MAX_DIMENSION} "
             f"dimensions. Use fewer, {_ELSEWHERE}.",
         )
-    most = min(MAX_PARTICLES, MAX_COORDINATES // scenario.dimension)
+    most = most_particles(scenario)
     if most < scenario.M:
         problem = f"is over the live limit of {most:,}. Lower it, {_ELSEWHERE}."
         raise ScenarioError("M", problem, remedies=({"M": most},))

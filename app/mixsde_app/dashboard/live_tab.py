@@ -43,7 +43,7 @@ class LiveTab:
             pn.pane.Bokeh(self._channel.mailbox, margin=0),
         )
         explorer.param.watch(self._submit, "edited")
-        explorer.param.watch(self._steer, ["playing", "speed", "axes", "tab"])
+        explorer.param.watch(self._steer, ["playing", "speed", "axes", "tab", "show_law"])
         visit.on_close(self._player.close)
         pn.state.onload(self._begin)
 
@@ -59,7 +59,9 @@ class LiveTab:
 
     def _steer(self, *events: object) -> None:
         explorer = self._explorer
-        self._player.steer(explorer.playing and explorer.tab == 0, explorer.speed, explorer.axes)
+        self._player.steer(
+            explorer.playing and explorer.tab == 0, explorer.speed, explorer.axes, explorer.show_law
+        )
 
     # The rest is the player's audience, and runs on its thread.
 
@@ -67,7 +69,7 @@ class LiveTab:
         self._visit.post(lambda: self._explorer.accept(document, scenario))
 
     def refused(self, problem: ScenarioError) -> None:
-        self._visit.post(lambda: self._explorer.param.update(problem=problem))
+        self._visit.post(lambda: self._explorer.refuse(problem))
 
     def _scene_updates(self, run: LiveRun, axes: tuple[int, ...]) -> tuple[Scene, Updates]:
         old, scenario = self._scene, run.scenario

@@ -9,13 +9,14 @@ import panel_material_ui as mui
 
 from mixsde_core import presets
 from mixsde_core.io.scenario_file import read_document
+from mixsde_core.model.mixture import MIXED_DIMENSIONS
 
-from . import typed
+from .. import typed
+from ..palette import REGIME_COLOURS
 from .draft import Draft
 from .fields import SMALL, Entry, geometric_stops, heading, lay_out, row, typeset
 from .limits import MAX_COMPONENTS, MAX_DIMENSION
 from .state import OWN, Explorer
-from .theme import REGIME_COLOURS
 
 _CHIP_STYLE: dict[str, Any] = {
     "flexWrap": "wrap",
@@ -58,21 +59,26 @@ class MixtureEditor:
             "Kind", {"Gaussian": "gaussian", "Formula": "formula"}, self._set_kind
         )
         self._dimension = self._select(
-            "Dimensions", list(range(1, MAX_DIMENSION + 1)), self._reshape(Draft.change_dimension)
+            "Dimensions", list(range(1, MAX_DIMENSION + 1)), self._set_dimension
         )
-        self.sizing = self._select(
-            "Size components by",
-            {"Amplitude α, as in the paper": "alpha", "Weight: share of probability": "weight"},
-            self._reshape(Draft.change_sizing),
+        self._sizing = self._select(
+            "Sized by", {"α": "alpha", "Weight": "weight"}, self._reshape(Draft.change_sizing)
+        )
+        for select in (self._kind, self._dimension, self._sizing):
+            select.sx = {
+                "& .MuiSelect-select": {"paddingLeft": "10px", "paddingRight": "26px !important"}
+            }
+        self._undo = mui.Button(
+            label="Undo", icon="undo", on_click=lambda event: explorer.undo(), **button
         )
         self._entries = self._new_entries()
         self.start = self._entries["start"]
         self._formula = typeset()
         self.layout = pn.Column(
-            self._preset,
+            row(self._preset, self._undo),
             row(heading("Components"), pn.HSpacer(), self._add, self._remove),
             self._chips,
-            row(self._kind, self._dimension),
+            row(self._kind, self._dimension, self._sizing),
             *(
                 part
                 for entry in self._entries.values()
@@ -134,6 +140,16 @@ class MixtureEditor:
         self._index = (number or self._index + 1) - 1
         self._follow_draft()
 
+    @property
+    def _dimensions_differ(self) -> bool:
+        problem = self._explorer.problem
+        return problem is not None and problem.problem.startswith(MIXED_DIMENSIONS)
+
+    def _set_dimension(self, dimension: int) -> None:
+        if self._explorer.settled or self._dimensions_differ:
+            self._explorer.draft.change_dimension(dimension)
+        self._explorer.announce_rewrite(own=True)
+
     def _set_kind(self, kind: str) -> None:
         self._reshape(Draft.change_kind)(self._index, kind)
 
@@ -148,7 +164,7 @@ class MixtureEditor:
 
     def _show_one_spread(self, event: object) -> None:
         """Filling in sd clears cov, and the other way round."""
-        other = {"sd": "cov", "cov": "sd"}.get(self._explorer.last_key)
+        other = {"sd": "cov", "cov": "sd"}.get(self._explorer.last_edit.key)
         if other:
             self._entries[other].follow_draft()
 
@@ -173,15 +189,18 @@ class MixtureEditor:
         own = {"Your own mixture": OWN} if explorer.preset == OWN or explorer.own_draft else {}
         self._preset.param.update(options=self._titles | own, value=explorer.preset)
         self._chips.param.update(options=list(range(1, len(tables) + 1)), value=index + 1)
-        self._kind.value, self.sizing.value = kind, sized_by
+        self._kind.value, self._sizing.value = kind, sized_by
         if explorer.settled:
             self._dimension.value = scenario.dimension
         self._following = False
-        for widget in (self._kind, self._dimension, self.sizing):
-            widget.disabled = explorer.problem is not None
+        self._kind.disabled = self._sizing.disabled = explorer.problem is not None
+        self._dimension.disabled = explorer.problem is not None and not self._dimensions_differ
+        self._undo.disabled = not explorer.can_undo
         self._add.disabled = explorer.problem is not None or len(tables) >= MAX_COMPONENTS
         self._remove.disabled = len(tables) == 1
-        if explorer.settled:
+        if explorer.problem is not None and not explorer.is_running(index):
+            self._formula.object = ""
+        elif explorer.is_running(index) and index < len(scenario.components):
             number, potential = index + 1, scenario.components[index]._latex()
             size = rf"= \alpha_{{{number}}}" if sized_by == "alpha" else r"\propto"
             self._formula.object = (

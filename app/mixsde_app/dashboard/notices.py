@@ -7,8 +7,8 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
+from ..palette import INK
 from .state import Explorer
-from .theme import INK
 
 _SETTING_NAMES = {"scale": "the rate scale"}
 _TONES = {"problem": ("#FDECEA", "#C62828"), "warning": ("#FFF6E0", "#B26A00")}
@@ -17,12 +17,12 @@ _MOST_BUTTONS = 3
 Action = tuple[str, Callable[[], None]]
 
 
-def remedy_action(explorer: Explorer, changes: dict[str, Any]) -> Action:
+def remedy_action(explorer: Explorer, changes: dict[str, Any], restart: bool = False) -> Action:
     settings = [
         f"{_SETTING_NAMES.get(key, key)} to {value if isinstance(value, str) else f'{value:,.7g}'}"
         for key, value in changes.items()
     ]
-    return f"Set {' and '.join(settings)}", lambda: explorer.apply_remedy(changes)
+    return f"Set {' and '.join(settings)}", lambda: explorer.apply_remedy(changes, restart)
 
 
 class Notice:
@@ -95,7 +95,7 @@ class Notices:
         remedies = [remedy_action(explorer, changes) for changes in problem.remedies]
         self._problem.show(
             f"Not applied, so the last good scenario stays. {problem}",
-            [*remedies[: _MOST_BUTTONS - 1], ("Undo", explorer.discard_edits)],
+            [*remedies[: _MOST_BUTTONS - 1], ("Undo", explorer.undo)],
         )
 
     def _show_warnings(self, *events: object) -> None:
@@ -105,8 +105,13 @@ class Notices:
             self._warnings.append(Notice("warning"))
             self.layout.append(self._warnings[-1].layout)
         for notice, warning in zip(self._warnings, warnings, strict=False):
+            restart = warning.code in (
+                "unstable_step",
+                "rejected_paths",
+            )  # exploded paths stay lost
             notice.show(
-                warning.message, [remedy_action(explorer, warning.remedy)] * bool(warning.remedy)
+                warning.message,
+                [remedy_action(explorer, warning.remedy, restart)] * bool(warning.remedy),
             )
         for notice in self._warnings[len(warnings) :]:
             notice.show("")

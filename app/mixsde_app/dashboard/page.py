@@ -11,12 +11,14 @@ from .convergence_tab import ConvergenceTab
 from .live_tab import LiveTab
 from .mixture_editor import MixtureEditor
 from .notices import Notices
+from .paper_tab import PaperTab
+from .planner import Planner
 from .settings_editor import SettingsEditor
 from .state import Explorer
 from .theme import MATERIAL_THEME, PLOT_THEME
 from .visit import Visit
 
-_TABS = ("Live", "Convergence")
+_TABS = ("Live", "Convergence", "The paper")
 _TAB_STYLE = {
     "& .MuiTab-root": {"color": "#C9D6E3", "fontSize": 15, "minHeight": 48},
     "& .MuiTab-root.Mui-selected": {"color": "white"},
@@ -35,8 +37,12 @@ def build_page() -> Any:
         pn.state.curdoc.theme = PLOT_THEME
     explorer, visit = Explorer(), Visit()
     mixture = MixtureEditor(explorer)
-    settings = SettingsEditor(explorer, mixture)
-    tabs = [LiveTab(explorer, visit).layout, ConvergenceTab(explorer, visit, tab=1).layout]
+    settings = SettingsEditor(explorer, mixture, Planner(explorer, visit))
+    tabs = [
+        LiveTab(explorer, visit).layout,
+        ConvergenceTab(explorer, visit, tab=1).layout,
+        PaperTab(explorer, visit, tab=2).layout,
+    ]
     menu = mui.TabMenu(items=list(_TABS), active=0, sx=_TAB_STYLE, margin=(0, 0, 0, 196))
 
     def show_tab(*events: object) -> None:

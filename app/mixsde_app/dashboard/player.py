@@ -42,7 +42,7 @@ class Player:
         self._requests = _Requests()
         self._playing, self._speed, self._axes = False, 1.0, (0, 1)
         self._sent = self._painted = 0
-        self._closed = self._failed = False
+        self._closed = self._failed = self._with_law = False
         self.streaming = False  # whether the frame being shown is one of many in a row
         self._pace = Pace()
         self._run: LiveRun | None = None
@@ -64,9 +64,10 @@ class Player:
             self._requests.steps += 1
             self._changed.notify()
 
-    def steer(self, playing: bool, speed: float, axes: tuple[int, int]) -> None:
+    def steer(self, playing: bool, speed: float, axes: tuple[int, int], with_law: bool) -> None:
         with self._changed:
             self._playing, self._speed, self._axes = playing, speed, axes
+            self._with_law = with_law
             self._requests.redraw = True
             self._changed.notify()
 
@@ -132,7 +133,7 @@ class Player:
         axes = self._axes if max(self._axes) < dimension else (0, 1)[:dimension]
         self._sent += 1
         self.streaming = self._running and requests == _Requests()
-        self._audience.show(self._sent, run, run.frame(axes), axes)
+        self._audience.show(self._sent, run, run.frame(axes, self._with_law), axes)
 
     def _load(self, document: dict[str, Any], restart: bool) -> None:
         try:

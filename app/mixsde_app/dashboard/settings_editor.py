@@ -7,14 +7,15 @@ from mixsde_core.model.formula.latex import number
 from mixsde_core.model.rules import RULES
 from mixsde_core.model.schemes import NOISES, SCHEMES
 
-from . import typed
+from .. import typed
 from .fields import Choice, Entry, Field, geometric_stops, heading, lay_out, row, typeset
 from .mixture_editor import MixtureEditor
+from .planner import Planner
 from .state import Explorer
 
 
 class SettingsEditor:
-    def __init__(self, explorer: Explorer, mixture: MixtureEditor) -> None:
+    def __init__(self, explorer: Explorer, mixture: MixtureEditor, planner: Planner) -> None:
         self._explorer = explorer
         fields: list[Field] = [
             Choice(explorer, "rule", "Rate rule", {name: r.label for name, r in RULES.items()}),
@@ -49,22 +50,24 @@ class SettingsEditor:
             ]
 
         self._folded = ("observable", "noise", "start", "start_regime", "reject_radius")
-        self._more = mui.Details(
-            *section(*self._folded),
-            *lay_out(mixture.start),
-            mixture.sizing,
-            title="Observable, noise and starts",
-            outlined=False,
-            elevation=0,
-            scrollable_height=None,
-            sizing_mode="stretch_width",
-            margin=(2, 0),
+        self._more = pn.Column(
+            *section(*self._folded), *lay_out(mixture.start), sizing_mode="stretch_width"
         )
+        self._unfold = mui.Button(
+            label="Observable, noise and starts",
+            variant="text",
+            size="small",
+            margin=(0, 0, 4, 0),
+            on_click=self._fold,
+        )
+        self._fold()
         self.layout = pn.Column(
             row(heading("Switching"), self._rate),
             *section("rule", "scale", "beta"),
             row(heading("Run")),
             *section("scheme", "h", "M T seed"),
+            planner.layout,
+            self._unfold,
             self._more,
             sizing_mode="stretch_width",
         )
@@ -75,6 +78,10 @@ class SettingsEditor:
         self._follow_rule()
         self._show_rate()
 
+    def _fold(self, *events: object) -> None:
+        self._more.visible = not self._more.visible
+        self._unfold.icon = "expand_more" if self._more.visible else "chevron_right"
+
     def _follow_draft(self, *events: object) -> None:
         for field in self._fields.values():
             field.follow_draft()
@@ -82,7 +89,7 @@ class SettingsEditor:
     def _follow_rule(self, *events: object) -> None:
         beta = self._fields["beta"]
         beta.set_visible(self._explorer.draft.table("rule").get("rule") == "scaled")
-        if self._explorer.last_key == "rule":
+        if self._explorer.last_edit.key == "rule":
             beta.follow_draft()
 
     def _show_rate(self, *events: object) -> None:

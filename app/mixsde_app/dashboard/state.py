@@ -1,17 +1,34 @@
 """One visitor's state. It is changed only on the server's event loop."""
 
-from typing import Any
+import time
+from typing import Any, NamedTuple
 
 import param
 
 from mixsde_core import Scenario, ScenarioError, load
 from mixsde_core.io.scenario_file import read_document
+from mixsde_core.model.mixture import MIXED_DIMENSIONS
 
 from .draft import Draft
 
 FIRST_PRESET = "example1"
 OWN = "own"  # in place of a preset's name
 SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "5×": 5.0, "20×": 20.0, "Fastest": 1e9}
+
+_UNDO_DEPTH = 200
+_ONE_GESTURE_SECONDS = 0.7  # changes to one field that come this fast are undone together
+
+
+class Place(NamedTuple):
+    """A field of the editor."""
+
+    key: str
+    component: int | None = None
+
+
+class Version(NamedTuple):
+    document: dict[str, Any]
+    preset: str
 
 
 class Explorer(param.Parameterized):
@@ -23,6 +40,7 @@ class Explorer(param.Parameterized):
     playing = param.Boolean(default=True)
     finished = param.Boolean(default=False)
     speed = param.Number(default=1.0)
+    show_law = param.Boolean(default=False)
     tab = param.Integer(default=0)
 
     edited = param.Event(doc="The draft has changed, and wants checking.")
@@ -31,29 +49,31 @@ class Explorer(param.Parameterized):
     def __init__(self) -> None:
         super().__init__(scenario=load(FIRST_PRESET))
         self.draft = Draft(read_document(FIRST_PRESET))
-        self._last_good = Draft(self.draft.document)
         self.own_draft: Draft | None = None
-        self.last_key = ""
+        self.last_edit = self.fault = Place("")
         self.wants_restart = False
+        self._good = [Version(Draft(self.draft.document).document, FIRST_PRESET)]
+        self._gesture = Place(""), 0.0
 
     def set_value(self, key: str, value: Any, component: int | None = None) -> None:
         self.draft.set(key, value, component)
-        self.last_key = key
+        self.last_edit = Place(key, component)
         if component is not None:
             self.preset = OWN
         self.param.trigger("edited")
 
     def announce_rewrite(self, own: bool = False) -> None:
         """Call after changing the draft directly; `own` if its mixture is now no preset's."""
-        self.last_key = ""
+        self.last_edit = Place("")
         if own:
             self.preset = OWN
         self.param.trigger("replaced")
         self.param.trigger("edited")
 
-    def apply_remedy(self, changes: dict[str, Any]) -> None:
+    def apply_remedy(self, changes: dict[str, Any], restart: bool = False) -> None:
         for key, value in changes.items():
             self.draft.set(key, value)
+        self.wants_restart = restart
         self.announce_rewrite()
 
     def open_preset(self, name: str) -> None:
@@ -67,16 +87,52 @@ class Explorer(param.Parameterized):
         self.param.update(preset=name, playing=True)
         self.announce_rewrite()
 
-    def discard_edits(self) -> None:
-        self.draft = Draft(self._last_good.document)
+    @property
+    def can_undo(self) -> bool:
+        return self.problem is not None or len(self._good) > 1
+
+    def undo(self) -> None:
+        """Back to the last good scenario; from a good one, to the one before it."""
+        if self.problem is None and len(self._good) > 1:
+            self._good.pop()
+        self.draft, self.preset = Draft(self._good[-1].document), self._good[-1].preset
         self.announce_rewrite()
 
     def accept(self, document: dict[str, Any], scenario: Scenario) -> None:
-        self._last_good = Draft(document)
+        place, then = self._gesture
+        if scenario != self.scenario and document != self._good[-1].document:
+            if (
+                place.key
+                and place == self.last_edit
+                and time.monotonic() - then < _ONE_GESTURE_SECONDS
+            ):
+                self._good.pop()
+            self._good = [*self._good[-_UNDO_DEPTH:], Version(document, self.preset)]
+            self._gesture = self.last_edit, time.monotonic()
+        elif self.draft.document == document:
+            self._good[-1] = Version(document, self.preset)
         axes = self.axes if max(self.axes) < max(scenario.dimension, 2) else (0, 1)
         self.param.update(scenario=scenario, problem=None, axes=axes)
+
+    def refuse(self, problem: ScenarioError) -> None:
+        """A clash between fields is shown at the edit that caused it, and stays there."""
+        clash = problem.remedies or problem.problem.startswith(MIXED_DIMENSIONS)
+        if not clash or not self.last_edit.key:
+            self.fault = Place(problem.field, problem.component and problem.component - 1)
+        elif self.problem is None or self.problem.field != problem.field:
+            self.fault = self.last_edit
+        self.problem = problem
+
+    def is_running(self, index: int) -> bool:
+        """Whether the draft's component is the running scenario's."""
+        return (
+            self.draft.components[index : index + 1]
+            == self._good[-1].document["component"][index : index + 1]
+        )
 
     @property
     def settled(self) -> bool:
         """Whether the draft's mixture is the one running, so edits can be worked out from it."""
-        return self.problem is None and self.draft.components == self._last_good.components
+        return (
+            self.problem is None and self.draft.components == self._good[-1].document["component"]
+        )

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 
 import panel as pn
 
-from .theme import FAINT, INK, MUTED
+from ..palette import FAINT, INK, MUTED
 
 _STYLE = f"""
 table {{ border-collapse: collapse; width: 100%; font-size: 13px; color: {INK};
   font-variant-numeric: tabular-nums; }}
-th, td {{ padding: 3px 12px; text-align: right; border-bottom: 1px solid {FAINT}; }}
-th {{ color: {MUTED}; font-weight: 500; white-space: nowrap; }}
+th, td {{ padding: 3px 8px; text-align: right; border-bottom: 1px solid {FAINT}; }}
+th {{ color: {MUTED}; font-weight: 500; }}
 td {{ white-space: nowrap; }}
-th:last-child, td:last-child {{ text-align: left; white-space: normal; width: 40%; }}
+th:last-child, td:last-child {{ text-align: left; white-space: normal; padding-left: 20px; }}
 """
 
 

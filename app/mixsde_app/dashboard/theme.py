@@ -1,4 +1,4 @@
-"""Colours and type. A regime has one colour everywhere."""
+"""Type, and the themes of the widgets and the plots."""
 
 from typing import Any
 
@@ -6,15 +6,8 @@ import numpy as np
 from bokeh.themes import Theme
 from numpy.typing import ArrayLike, NDArray
 
-# Okabe and Ito's palette for colour-blind viewers, then three of Paul Tol's muted colours.
-REGIME_COLOURS = (
-    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
-    *("#332288", "#999933", "#882255"),
-)
-INK = "#1F2937"
-MUTED = "#5B6573"
-FAINT = "#E5E8EC"
-ACCENT = "#243B53"
+from ..palette import ACCENT, FAINT, MUTED, REGIME_COLOURS
+
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 
 MATERIAL_THEME: dict[str, Any] = {
@@ -58,10 +51,6 @@ PLOT_THEME = Theme(
 )
 
 _PACKED = np.array([int(colour[1:] + "FF", 16) for colour in REGIME_COLOURS], np.uint32)
-
-
-def regime_colour(regime: int) -> str:
-    return REGIME_COLOURS[regime % len(REGIME_COLOURS)]
 
 
 def packed_colours(regimes: ArrayLike) -> NDArray[np.uint32]:

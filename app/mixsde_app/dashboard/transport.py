@@ -8,11 +8,11 @@ import panel_material_ui as mui
 
 from mixsde_core.studies.live import Frame
 
-from ..figures import beside_error
+from ..palette import regime_colour
+from ..wording import beside_error
 from .channel import Updates
 from .plots.canvas import axis_name, new_caption, saying
 from .state import SPEEDS, Explorer
-from .theme import regime_colour
 
 _LEGEND_LIMIT = 9
 
@@ -35,10 +35,12 @@ class Transport:
         self._axes = [mui.Select(label=label, width=80, **small) for label in ("Across", "Up")]
         for position, select in enumerate(self._axes):
             select.param.watch(lambda event, i=position: self._choose_axis(i, event.new), "value")
+        self._law = mui.Checkbox(label="Chain's law", sx={"whiteSpace": "nowrap"}, **small)
+        self._law.param.watch(lambda event: explorer.param.update(show_law=event.new), "value")
         self._clock = new_caption("")
         self._legend = pn.pane.HTML(margin=(0, 8), align="center")
         self.layout = pn.Row(
-            *(self._play, self._step_button, reset, speed, *self._axes),
+            *(self._play, self._step_button, reset, speed, self._law, *self._axes),
             pn.Column(self._clock, align="center", sizing_mode="stretch_width"),
             self._legend,
             sizing_mode="stretch_width",
@@ -78,9 +80,10 @@ class Transport:
     def _show_scenario(self, *events: object) -> None:
         scenario, axes = self._explorer.scenario, self._explorer.axes
         dimension, regimes = max(scenario.dimension, 2), len(scenario.components)
-        options = {axis_name(axis, dimension): axis for axis in range(dimension)}
+        options = {axis_name(axis, max(dimension, 3)): axis for axis in range(dimension)}
         for select, axis in zip(self._axes, axes, strict=True):
             select.param.update(options=options, value=axis, visible=dimension > 2)
+        self._law.visible = dimension <= 2
         dots = "".join(
             f'<span style="color:{regime_colour(m)};margin:0 2px 0 8px">●</span>{m + 1}'
             for m in range(min(regimes, _LEGEND_LIMIT))
@@ -94,6 +97,7 @@ class Transport:
         result = frame.result
         now = beside_error(frame.t, result.h * (10 if f"{result.h:.1g}" == f"{result.h:g}" else 1))
         end = "finished" if frame.finished else f"h = {result.h:.4g}"
+        end += "" if result.acceptance is None else f" · {result.acceptance:.0%} accepted"
         return saying(
             self._clock, f"t = {now} of {result.scenario.T:g} · step {result.steps:,} · {end}"
         )

@@ -16,6 +16,7 @@ from ..formula.calculus import summands
 from ..formula.expression import Expr, Floats, axes_of, total
 from ..grid import TRUSTED_ERROR, Grid, graded_grid
 from .base import PLOT_TAIL, Shape
+from .jumps import find_jump
 from .wells import Wells, find_wells, no_finite_integral, place
 
 # How far the grid is grown, in the wells' extents, until its rim holds no mass.
@@ -147,6 +148,12 @@ def measure(potential: Expr, axes: tuple[int, ...]) -> Factor:
             "potential",
             f"is undefined at {place(nearby[:, undefined.argmax()])}. Particles can go anywhere, "
             "so U needs a value everywhere: check its log, sqrt and fractional powers.",
+        )
+    if (jump := find_jump(wells)) is not None:
+        raise ScenarioError(
+            "potential",
+            f"jumps at {place(jump)}, which particles that follow its gradient would not feel. "
+            "Make U continuous: tanh(10x) can stand in for a step.",
         )
     if len(axes) > 1 and _has_level_valley(wells):
         raise no_finite_integral(_TOO_LEVEL)

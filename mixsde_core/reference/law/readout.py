@@ -116,6 +116,14 @@ class Snapshot:
         matrices = [lattice.interpolation(axis, values) for axis, values in enumerate(axes)]
         return self._by_regime(along_axes(matrices, self._on_lattice)).clip(0) / lattice.cell
 
+    def moved_to(self, chain: GridChain) -> Floats:
+        """The same masses on another chain's lattice."""
+        size, own = chain.lattice.size, self.readout.chain.lattice
+        matrices = [own.interpolation(axis, nodes) for axis, nodes in enumerate(chain.lattice.axes)]
+        old = self.raw[:, : own.size].reshape(-1, *own.shape)
+        spread = along_axes(matrices, old).reshape(-1, size) * (chain.lattice.cell / own.cell)
+        return np.hstack([spread, self.raw[:, own.size :]])
+
     def distance(self, other: "Snapshot") -> float:
         """The total variation between two snapshots on one lattice, regimes included."""
         return float(np.abs(self.masses - other.masses).sum() / 2)

@@ -39,7 +39,7 @@ def check_has_law(scenario: Scenario) -> None:
     if scenario.dimension > 2:
         raise ScenarioError(
             "component",
-            f"is {scenario.dimension}-D, and a grid serves only 1-D and 2-D. Run it instead.",
+            f"is {scenario.dimension}-D, but a grid serves 1-D and 2-D. Sample it.",
         )
     if scenario.noise != "gaussian":
         raise ScenarioError("noise", "must be gaussian: ±1 noise has no density to put on a grid.")

@@ -16,8 +16,9 @@ from mixsde_core.studies.backdrop import Density
 from mixsde_core.studies.live import SHOWN_PARTICLES
 from mixsde_core.studies.target import Target
 
+from ...palette import INK, MUTED
 from ..channel import Updates
-from ..theme import FONT, INK, MUTED
+from ..theme import FONT
 
 _CAPTION_STYLE = f"""
 :host {{ font: 13px/22px {FONT}; color: {MUTED}; contain: strict; }}
@@ -44,8 +45,11 @@ def axis_name(axis: int, dimension: int) -> str:
     return "x" + str(axis + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
 
 
-def cloud_caption(scenario: Scenario) -> str:
-    return f"{min(scenario.M, SHOWN_PARTICLES):,} of {scenario.M:,} drawn"
+def cloud_caption(scenario: Scenario, points: Any, spans: Sequence["SteadyRange"]) -> str:
+    beyond = [(x < span.low) | (x > span.high) for x, span in zip(points, spans, strict=True)]
+    off = np.mean(np.any(beyond, axis=0))
+    drawn = f"{min(scenario.M, SHOWN_PARTICLES):,} of {scenario.M:,} drawn"
+    return f"{drawn}; {off:.0%} are beyond the axes" if off >= 0.02 else drawn
 
 
 def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any) -> Any:
@@ -138,7 +142,8 @@ def plain_ticks() -> CustomJSTickFormatter:
     """0.01 where Bokeh's log axes would write 10⁻²."""
     return CustomJSTickFormatter(
         code="const v = Number(tick.toPrecision(3));"
-        "return v < 1e-4 || v >= 1e5 ? v.toExponential() : v.toString()"
+        "return v < 1e-4 || v > 1e6 ? v.toExponential() : v < 1e3 ? v.toString() : "
+        "v.toLocaleString('en')"
     )
 
 

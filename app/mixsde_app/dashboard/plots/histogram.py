@@ -5,9 +5,13 @@ import numpy as np
 from mixsde_core.studies.backdrop import density_of, histogram_density
 from mixsde_core.studies.live import Frame
 
+from ...palette import INK
 from ..channel import Updates
-from ..theme import INK, packed_colours
+from ..theme import packed_colours
 from .canvas import Scene, SteadyRange, axis_name, filled, new_plot, new_source
+
+_LAW_COLOUR = "#B2182B"
+_OPENING = 0.15  # of a run; a bar that is still too tall after that gets a taller axis
 
 
 class HistogramPlot:
@@ -25,6 +29,17 @@ class HistogramPlot:
             "xs", "ys", source=self._layers, fill_color="colour", fill_alpha=0.8, line_color=None
         )
         self.plot.line("x", "y", source=self._curve, color=INK, line_width=2)
+        self._law = new_source("x", "y")
+        self.plot.line(
+            "x", "y", source=self._law, color=_LAW_COLOUR, line_width=2.5, line_dash=[6, 3]
+        )
+        self._cut_off = False
+
+    def key(self, scene: Scene, frame: Frame) -> str:
+        parts = ["line: exact" if scene.density else "no exact density is known"]
+        parts += ["dashed: the chain's law now"] * bool(frame.law)
+        parts += [f"the chain's law {frame.no_law}"] * bool(frame.no_law)
+        return "; ".join(parts + ["tall bars are cut off"] * self._cut_off)
 
     def set_scene(self, scene: Scene) -> Updates:
         axis = scene.axes[self._position]
@@ -45,12 +60,19 @@ class HistogramPlot:
         steps = bins.edges[self._position].repeat(2)[1:-1]
         regimes = np.flatnonzero(heights.any(axis=1))
         spans = [slice(*2 * np.flatnonzero(heights[m])[[0, -1]] + [0, 2]) for m in regimes]
-        return filled(
-            self._layers,
-            xs=[np.append(steps[span], steps[span][::-1]) for span in spans],
-            ys=[
-                np.append(tops[m, span], bottoms[m, span][::-1])
-                for m, span in zip(regimes, spans, strict=True)
-            ],
-            colour=packed_colours(regimes),
+        room = self._height.include([tops.max()] * (frame.t > _OPENING * scene.scenario.T))
+        self._cut_off = bool(tops.max() > self._height.high)
+        x, y = frame.law.get(scene.axes[self._position], ([], []))
+        return (
+            room
+            | filled(self._law, x=x, y=y)
+            | filled(
+                self._layers,
+                xs=[np.append(steps[span], steps[span][::-1]) for span in spans],
+                ys=[
+                    np.append(tops[m, span], bottoms[m, span][::-1])
+                    for m, span in zip(regimes, spans, strict=True)
+                ],
+                colour=packed_colours(regimes),
+            )
         )

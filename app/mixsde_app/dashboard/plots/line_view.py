@@ -6,8 +6,9 @@ from bokeh.models import FixedTicker
 
 from mixsde_core.studies.live import SHOWN_PARTICLES, Frame, Paths
 
+from ...palette import INK
 from ..channel import Updates
-from ..theme import INK, packed_colours
+from ..theme import packed_colours
 from .canvas import (
     Scene,
     SteadyRange,
@@ -55,6 +56,7 @@ class LineView:
         self._histogram = HistogramPlot(0, zoom="x", x_range=self.stage.x_range)
 
         self._paths_plot = new_plot("Time before now", "x")
+        self._paths_plot.xaxis.ticker.desired_num_ticks = 3
         self._paths, self._switches = (
             new_source("xs", "ys", "colour"),
             new_source("t", "x", "colour"),
@@ -80,7 +82,6 @@ class LineView:
     def set_scene(self, scene: Scene) -> Updates:
         regimes = len(scene.scenario.components)
         low, high = scene.target.bins.edges[0][[0, -1]]
-        reference = "line: the exact density" if scene.density else "no exact density is known"
         return {
             self._lanes: {"ticks": list(range(1, regimes + 1, -(-regimes // 6)))},
             **set_range(self.stage.y_range, 0.5, regimes + 0.5),
@@ -88,8 +89,6 @@ class LineView:
             **self._spans[0].fit(low, high),
             **self._spans[1].fit(low, high),
             **self._histogram.set_scene(scene),
-            **saying(self._captions[0], cloud_caption(scene.scenario)),
-            **saying(self._captions[1], f"all particles, stacked by regime; {reference}"),
             **saying(self._captions[2], "dots mark switches of regime"),
         }
 
@@ -104,6 +103,8 @@ class LineView:
                 colour=packed_colours(cloud.regimes),
             ),
             **self._histogram.draw(scene, frame),
+            **saying(self._captions[0], cloud_caption(scene.scenario, cloud.x, self._spans[:1])),
+            **saying(self._captions[1], f"stacked by regime; {self._histogram.key(scene, frame)}"),
             **filled(self._paths, **_by_regime(paths)),
             **filled(
                 self._switches,

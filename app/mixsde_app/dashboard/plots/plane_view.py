@@ -3,14 +3,15 @@
 import numpy as np
 import panel as pn
 from bokeh.models import BasicTicker, ColorBar, DataRange1d, LinearColorMapper
-from bokeh.palettes import PuOr, interp_palette
+from bokeh.palettes import interp_palette
 from contourpy import contour_generator
 
 from mixsde_core.studies.backdrop import Density, excess_density, excess_scale
 from mixsde_core.studies.live import Frame
 
+from ...palette import DIVERGING, INK
 from ..channel import Updates
-from ..theme import INK, packed_colours
+from ..theme import packed_colours
 from .canvas import (
     Scene,
     SteadyRange,
@@ -27,10 +28,6 @@ from .canvas import (
 from .histogram import HistogramPlot
 
 _UNEVEN_PIXELS = 200
-# Purple to brown through white: safe for colour-blind viewers, and unlike the first regimes.
-_DIVERGING = interp_palette(
-    (*PuOr[11][:4], "#FFFFFF", "#DFC27D", "#BF812D", "#8C510A", "#543005"), 101
-)
 
 
 def _contours(density: Density | None) -> dict[str, list[np.ndarray]]:
@@ -87,7 +84,7 @@ class PlaneView:
 
         self._map.grid.visible = False
         self._excess = new_source("image", "x", "y", "dw", "dh")
-        self._colours = LinearColorMapper(palette=_DIVERGING, low=-1, high=1)
+        self._colours = LinearColorMapper(palette=interp_palette(DIVERGING, 101), low=-1, high=1)
         self._map.image(
             "image", "x", "y", "dw", "dh", source=self._excess, color_mapper=self._colours
         )
@@ -118,11 +115,6 @@ class PlaneView:
         updates: Updates = {
             self._colours: {"low": -scale, "high": scale},
             **filled(self._contours, **_contours(scene.density)),
-            **saying(
-                self._captions[0],
-                cloud_caption(scene.scenario) + (", over the exact density" if known else ""),
-            ),
-            **saying(self._captions[1], "line: exact" if known else ""),
             **saying(self._captions[2], "brown: too many" if known else "not known here"),
         }
         for span, marginal, edges in zip(
@@ -135,7 +127,11 @@ class PlaneView:
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         x, y = frame.cloud.x[list(scene.axes)]
-        return filled(self._particles, x=x, y=y, colour=packed_colours(frame.cloud.regimes))
+        return {
+            **filled(self._particles, x=x, y=y, colour=packed_colours(frame.cloud.regimes)),
+            **saying(self._captions[0], cloud_caption(scene.scenario, (x, y), self._spans)),
+            **saying(self._captions[1], self._marginals[0].key(scene, frame)),
+        }
 
     def draw_slowly(self, scene: Scene, frame: Frame) -> list[Updates]:
         first, second = (marginal.draw(scene, frame) for marginal in self._marginals)

@@ -7,9 +7,10 @@ from bokeh.models import FixedTicker, Range1d
 from mixsde_core.studies.live import OPENING, Frame, expected_estimates
 from mixsde_core.studies.target import exact_of, target_of
 
-from ...figures import beside_error, plus_minus, short
+from ...palette import ACCENT, INK
+from ...wording import beside_error, plus_minus, short
 from ..channel import Updates
-from ..theme import ACCENT, INK, packed_colours
+from ..theme import packed_colours
 from .canvas import (
     Scene,
     SteadyRange,
@@ -68,12 +69,14 @@ class Timelines:
             updates |= self._share_span.fit(0, tallest)
         for goal, value in zip(self._goals[1:], (exact_of(scenario), floor), strict=True):
             updates |= filled(goal) if value is None else filled(goal, y=[value], colour=[INK])
+        named = scenario.observable if len(scenario.observable) <= 12 else "observable"
         lowest = min(floor or 0.01, 0.1) / 2.5
         if fresh:
             updates |= self._estimate_span.fit(*expected_estimates(scenario))
         return {
             **updates,
             **set_range(self._tvd.y_range, lowest, 1.2),
+            self._estimate.left[0]: {"axis_label": f"Mean of {named}"},
             self._tvd_ticks: {"ticks": log_ticks(lowest, 1, most=5)},
             **saying(
                 self._captions[0],
@@ -83,7 +86,11 @@ class Timelines:
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         result = frame.result
-        exact = "not known" if result.exact is None else beside_error(result.exact, result.mc_error)
+        exact = (
+            "not known"
+            if result.exact is None
+            else beside_error(result.exact, min(result.mc_error or 0, abs(result.exact) / 100))
+        )
         where = " on x₁, x₂" if scene.scenario.dimension > 2 else ""
         distance = (
             f"{short(result.tvd, 2)}{where}; dashed: noise floor {short(result.tvd_floor, 2)}"

@@ -1,0 +1,133 @@
+"""Tables for the commands that study a scenario's errors."""
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Console
+
+from mixsde_core import Extrapolation, Law, Plan, Result, Scenario, TimeAverage
+from mixsde_core.studies.paper import Row
+
+from ..wording import (
+    PAPER_HEADINGS,
+    PAPER_KEY,
+    UNKNOWN,
+    beside_error,
+    duration,
+    paper_cells,
+    plus_minus,
+    short,
+)
+from .output import printable
+from .tables import occupancy_table, open_report, print_facts, print_warnings, table_of
+
+
+def _on_grid(value: float | None, law: Law) -> str:
+    return beside_error(value, max(law.grid_error or 0, 1e-6 * (law.sd or 0)) * 10)
+
+
+def print_law(law: Law) -> None:
+    scenario = law.scenario
+    console = open_report(
+        scenario, f"{scenario.scheme}, h = {law.h:.6g}, T = {law.t:g}, no sampling\n"
+    )
+    print_facts(
+        console,
+        {
+            "Observable": printable(scenario.observable),
+            "Mean": f"{_on_grid(law.estimate, law)} (grid error {short(law.grid_error, 1)})",
+            "Exact": _on_grid(law.exact, law),
+            "Error": _on_grid(law.error, law),
+            "TVD": f"{short(law.tvd)} on a run's bins, {short(law.tvd_unbinned)} unbinned",
+            "Mass lost": f"{law.lost:.1e} off the grid, {law.rejected:.3g} rejected",
+        },
+    )
+    console.print(occupancy_table(law.occupancy, scenario))
+    print_warnings(console, law.warnings)
+
+
+def print_laws(laws: Sequence[Law]) -> None:
+    first = laws[0]
+    console = open_report(
+        first.scenario, f"{first.scenario.scheme}, no sampling, exact mean {short(first.exact, 7)}"
+    )
+    rows = [
+        (
+            *(f"{law.h:.6g}", f"{law.t:g}", _on_grid(law.estimate, law), _on_grid(law.error, law)),
+            *(short(law.grid_error, 1), short(law.tvd), f"{law.lost:.0e}"),
+        )
+        for law in laws
+    ]
+    console.print(table_of(("h", "Time", "Mean", "Error", "Grid error", "TVD", "Mass lost"), rows))
+    print_warnings(console, {(law.h, w.code): w for law in laws for w in law.warnings}.values())
+
+
+def _estimator_row(name: str, result: Result | TimeAverage | Extrapolation) -> list[str]:
+    return [
+        name,
+        plus_minus(result.estimate, result.mc_error),
+        beside_error(result.error, result.mc_error),
+    ]
+
+
+def print_extrapolation(result: Extrapolation) -> None:
+    scenario = result.coarse.scenario
+    console = open_report(
+        scenario,
+        f"{scenario.scheme}, T = {scenario.T:g}, M = {scenario.M:,}, "
+        f"exact mean {short(result.exact, 7)}",
+    )
+    rows = [_estimator_row(f"h = {run.h:.6g}", run) for run in (result.coarse, result.fine)]
+    console.print(
+        table_of(("", "Estimate", "Error"), [*rows, _estimator_row("Extrapolated", result)])
+    )
+    print_warnings(console, result.warnings)
+
+
+def print_time_average(result: TimeAverage, ensemble: Result | None) -> None:
+    console = open_report(
+        result.scenario,
+        f"{result.scenario.scheme}, h = {result.h:.6g}, {result.chains:,} chains "
+        f"of length {result.length:g}, burn-in {result.burn_in:g}, exact mean {short(result.exact, 7)}",
+    )
+    samples = UNKNOWN if result.effective_samples is None else f"{result.effective_samples:,.0f}"
+    rows = [[*_estimator_row("Time average", result), samples, f"{result.seconds:.3g}"]]
+    if ensemble is not None:
+        size = f"{ensemble.scenario.M:,}"
+        rows.append(
+            [*_estimator_row("Ensemble, equal cost", ensemble), size, f"{ensemble.seconds:.3g}"]
+        )
+    console.print(table_of(("", "Estimate", "Error", "Effective samples", "Seconds"), rows))
+    console.print(occupancy_table(result.occupancy, result.scenario))
+    print_warnings(console, result.warnings)
+    print_warnings(console, ensemble.warnings if ensemble else (), prefix="ensemble, ")
+
+
+def print_plan(plan: Plan, original: Scenario, source: str) -> None:
+    console = open_report(original, f"For an RMS error within {plan.tolerance:g}\n")
+    if (chosen := plan.scenario) is not None:
+        facts = {
+            "Scheme": chosen.scheme,
+            "h": f"{chosen.h:g}",
+            "M": f"{chosen.M:,}",
+            "T": f"{chosen.T:g}",
+        }
+        if chosen.noise != original.noise:
+            facts["Noise"] = f"{chosen.noise}: set this in the file"
+        facts["Bias"] = f"at most {short(plan.bias, 2)}, from the {plan.basis}"
+        facts["Standard error"] = short(plan.standard_error, 2)
+        facts["Time"] = f"about {duration(plan.seconds or 0)} on this machine"
+        print_facts(console, facts)
+        flags = f"--scheme {chosen.scheme} --h {chosen.h:g} --M {chosen.M} --T {chosen.T:.12g}"
+        console.print(f"\nmixsde run {printable(shlex.quote(source))} {flags}\n", soft_wrap=True)
+    print_warnings(console, plan.warnings)
+
+
+def print_paper(rows: Sequence[Row], folder: Path) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.width = max(console.width, 110)
+    console.print(table_of(PAPER_HEADINGS, map(paper_cells, rows)))
+    agreeing = sum(row.verdict == "agrees" for row in rows)
+    console.print(f"{agreeing} of {len(rows)} rows agree. {PAPER_KEY}")
+    console.print(f"The figures are in {printable(str(folder))}.", soft_wrap=True)

@@ -1,0 +1,110 @@
+"""The paper's tables and figures beside our own."""
+
+import io
+import zipfile
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core import load
+from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES, Row, printed_rows, reproduce
+
+from ..wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
+from .fields import small_print
+from .job import Job, Task
+from .notices import Notice
+from .plots.canvas import stack
+from .state import Explorer
+from .tables import new_table, table_html
+from .visit import Visit
+
+_EFFORTS = {"200,000": 200_000, "2,000,000": QUICK_PARTICLES, "The paper's own": 0}
+
+
+class PaperTab:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+        self._files: dict[str, bytes] = {}
+        small = {"size": "small", "margin": (0, 4), "align": "center"}
+        self._effort = mui.Select(
+            label="Particles a row", options=_EFFORTS, value=200_000, width=170, **small
+        )
+        self._choice = mui.Select(
+            label="Figure", disabled=True, sizing_mode="stretch_width", **small
+        )
+        self._download = mui.FileDownload(
+            callback=self._zipped,
+            filename="mixsde-figures.zip",
+            label="Save all",
+            variant="outlined",
+            disabled=True,
+            **small,
+        )
+        problem = Notice("problem")
+        self._job = Job(
+            visit, "Reproduce", self._prepare, lambda error: problem.show(str(error or ""))
+        )
+        self._table, self._picture = new_table(), pn.pane.PNG(sizing_mode="scale_both", margin=4)
+        self._waiting = small_print("The figures appear as each example's runs finish.")
+        bar = {"sizing_mode": "stretch_width", "margin": (4, 0, 6, 4)}
+        left = [pn.Row(self._job.button, self._effort, self._job.progress, **bar), problem.layout]
+        right = [pn.Row(self._choice, self._download, **bar), self._waiting, self._picture]
+        self.layout = stack(
+            pn.Row,
+            stack(pn.Column, *left, self._table, small_print(PAPER_KEY), share=1.7),
+            stack(pn.Column, *right),
+        )
+        self._show_rows(printed_rows())
+        self._choice.param.watch(self._show_figure, "value")
+        self._opening = explorer.param.watch(partial(self._opened, explorer, tab), "tab")
+
+    def _opened(self, explorer: Explorer, tab: int, event: object) -> None:
+        if explorer.tab == tab:
+            explorer.param.unwatch(self._opening)
+            self._job.start()
+
+    def _prepare(self) -> Callable[[Task], None]:
+        return partial(self._reproduce, self._effort.value or None)
+
+    def _reproduce(self, particles: int | None, task: Task) -> None:
+        from ..paper_figures import FIGURES, all_figures  # Matplotlib is slow to import
+
+        waiting = list(EXAMPLES)
+        for rows in reproduce(
+            {name: load(name) for name in EXAMPLES}, particles, None, task.progress
+        ):
+            task.post_latest(partial(self._show_rows, rows))
+            own = [row for row in rows if waiting and row.example == waiting[0]]
+            if own and own[-1].sampled is not None:
+                titles = {
+                    title: name
+                    for name, (title, _) in FIGURES.items()
+                    if name.startswith(waiting[0])
+                }
+                task.post(partial(self._add_figures, titles, all_figures(own)))
+                del waiting[0]
+
+    def _show_rows(self, rows: Sequence[Row]) -> None:
+        self._table.object = table_html(PAPER_HEADINGS, map(paper_cells, rows))
+
+    def _add_figures(self, titles: dict[str, str], files: dict[str, bytes]) -> None:
+        self._files |= files
+        chosen = self._choice.value or next(iter(titles.values()))
+        self._choice.param.update(
+            options=dict(self._choice.options) | titles, value=chosen, disabled=False
+        )
+        self._download.disabled = self._waiting.visible = False
+        self._show_figure()
+
+    def _show_figure(self, *events: object) -> None:
+        name = self._choice.value
+        self._picture.param.update(object=self._files.get(f"{name}.png"), alt_text=str(name))
+
+    def _zipped(self) -> io.BytesIO:
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as archive:
+            for name, data in self._files.items():
+                archive.writestr(name, data)
+        content.seek(0)
+        return content

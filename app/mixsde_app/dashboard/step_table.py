@@ -1,0 +1,39 @@
+"""The table under the plots against h."""
+
+from mixsde_core import Result
+from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
+from mixsde_core.studies.step_sweep import StepStudy
+
+from ..wording import beside_error, plus_minus, short
+from .tables import table_html
+
+_HEADINGS = ("Scheme", "h", "Estimate", "Error", "Noise-free error", "TVD", "Seconds", "Notes")
+_SHORT_WARNINGS = {
+    "not_mixed": "not mixed by T",
+    "unstable_step": "unstable step",
+    "rejected_paths": "some paths exploded",
+    "step_adjusted": "step shortened to fit T",
+    "undefined_observable": "observable undefined",
+    "no_variation": "every particle gave one value",
+}
+
+
+def _cells(row: Result, bias: float | None) -> list[str]:
+    lost = ["error"] * (row.error is not None and error_in_noise(row))
+    lost += ["TVD"] * (row.tvd is not None and tvd_in_noise(row))
+    notes = [f"{' and '.join(lost)} lost in noise"] * bool(lost)
+    notes += [_SHORT_WARNINGS.get(warning.code, warning.message) for warning in row.warnings]
+    notes += [] if row.acceptance is None else [f"{row.acceptance:.0%} of moves accepted"]
+    return [
+        *(row.scenario.scheme, f"{row.h:.4g}", plus_minus(row.estimate, row.mc_error)),
+        *(beside_error(row.error, row.mc_error), short(bias), short(row.tvd)),
+        *(f"{row.seconds:.2f}", "; ".join(notes)),
+    ]
+
+
+def step_table(study: StepStudy) -> str:
+    tracks = study.tracks.values()
+    return table_html(
+        _HEADINGS,
+        (_cells(run, t.errors_at_end.get(h)) for t in tracks for h, run in t.runs.items()),
+    )

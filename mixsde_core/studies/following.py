@@ -1,0 +1,79 @@
+"""The chain's law kept in step with a live run, through every change of h or of the rates."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..model.errors import ScenarioError
+from ..model.formula.expression import Floats
+from ..model.scenario import Scenario, step_size
+
+if TYPE_CHECKING:
+    from ..reference.law.readout import Snapshot
+
+_FEW_STEPS = 40  # are quicker taken one by one
+_MOST_LOST = 0.1
+
+
+class LawFollower:
+    """Work is put off until the law is asked for, so an overlay that is off costs nothing."""
+
+    def __init__(self) -> None:
+        self._owed: list[tuple[Scenario, int]] = []
+        self._scenario: Scenario | None = None
+        self._now: Snapshot | None = None
+        self.reason = ""  # why there is no law to show
+
+    def note(self, scenario: Scenario, steps: int) -> None:
+        if self._owed and self._owed[-1][0] is scenario:
+            steps += self._owed.pop()[1]
+        if steps and not self.reason:
+            self._owed.append((scenario, steps))
+
+    def _take(self, scenario: Scenario, steps: int) -> None:
+        from ..reference.law.krylov import evolve
+        from ..reference.law.readout import Readout, Snapshot
+        from ..reference.law.solve import first_chain
+
+        if self._now is not None and scenario is self._scenario:
+            readout, masses = self._now.readout, self._now.raw
+        else:
+            readout = Readout(first_chain(scenario, step_size(scenario.T, scenario.h)))
+            masses = (
+                readout.chain.initial() if self._now is None else self._now.moved_to(readout.chain)
+            )
+        if steps > _FEW_STEPS:
+            (masses,) = evolve(readout.chain, masses, [steps], lambda: None)
+        else:
+            for _ in range(steps):
+                masses = readout.chain.step(masses)
+        self._scenario, self._now = (
+            scenario,
+            Snapshot(readout, masses, scenario.reject_radius is not None),
+        )
+
+    def marginals(self) -> dict[int, tuple[Floats, Floats]]:
+        """(x, density) along each coordinate. Empty before the first step, or see `reason`."""
+        try:
+            while self._owed:
+                self._take(*self._owed.pop(0))
+        except ScenarioError as error:
+            self._owed.clear()
+            self.reason = (
+                "needs too fine a grid"
+                if error.field in ("h", "T")
+                else "needs Gaussian noise in 1-D or 2-D"
+            )
+        if self._now is not None and self._now.left > _MOST_LOST:
+            self.reason = "has left its grid"
+        if self._now is None or self.reason:
+            return {}
+        lattice = self._now.readout.chain.lattice
+        curves = {}
+        for axis, nodes in enumerate(lattice.axes):
+            axes = list(lattice.axes)
+            axes[axis] = np.linspace(nodes[0], nodes[-1], min(4 * len(nodes), 2000))
+            density = np.moveaxis(self._now.density(axes).sum(axis=0), axis, 0)
+            across = lattice.spacing ** (len(axes) - 1)
+            curves[axis] = axes[axis], density.reshape(len(density), -1).sum(axis=1) * across
+        return curves

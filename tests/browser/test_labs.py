@@ -1,0 +1,62 @@
+import zipfile
+
+from playwright.sync_api import expect
+
+
+def test_the_chains_law_is_drawn_over_the_histogram(dashboard):
+    assert dashboard.plots()[1]["rows"][-1] == 0
+    dashboard.page.get_by_label("Chain's law").click()
+    dashboard.shows("dashed: the chain's law now")
+    assert dashboard.plots()[1]["rows"][-1] > 100
+    dashboard.click("Observable, noise and starts")
+    dashboard.choose("Noise", "±1")
+    dashboard.shows("the chain's law needs Gaussian noise")
+
+
+def test_the_three_errors_and_several_schemes(dashboard):
+    dashboard.enter("Step size h", "0.2")
+    dashboard.shows("h = 0.2")
+    dashboard.open_tab("Convergence")
+    dashboard.click("Cancel")
+    dashboard.enter("Particles for each", "2000")
+    dashboard.click("splitting")
+    dashboard.shows("Finished in")
+    expect(dashboard.page.locator("td:visible", has_text="splitting")).to_have_count(5)
+    for view, label in [
+        ("Computing time", "Processor seconds"),
+        ("Start: time T", "End time T"),
+        ("Noise: particles M", "Particles M"),
+    ]:
+        dashboard.click(view)
+        dashboard.page.wait_for_function(
+            "(label) => [...Bokeh.index.all_views()].some((v) => v.model.axis_label === label)",
+            arg=label,
+        )
+        dashboard.shows("Finished in")
+        dashboard.page.wait_for_timeout(500)
+        assert [(p["labels"][0], len(p["rows"]) > 2) for p in dashboard.plots()] == [
+            (label, True)
+        ] * 2
+
+
+def test_the_plan_button_applies_its_plan(dashboard):
+    dashboard.enter("Error to stay within", "soon")
+    dashboard.click("Plan h, M, T")
+    dashboard.shows("tolerance: must be a number")
+    dashboard.enter("Error to stay within", "0.05")
+    dashboard.click("Plan h, M, T")
+    dashboard.shows("takes about")
+    expect(dashboard.box("Particles M")).to_have_value("27,000")
+    dashboard.shows("% accepted")
+
+
+def test_the_papers_tables_and_figures(dashboard):
+    dashboard.open_tab("The paper")
+    expect(dashboard.page.locator("tr:visible")).to_have_count(20)
+    dashboard.shows("Finished in")
+    assert dashboard.page.locator("td:visible", has_text="agrees").count() >= 16
+    dashboard.choose("Figure", "Example 3: histogram")
+    expect(dashboard.page.locator("img[alt=example3-difference]")).to_be_visible()
+    with dashboard.page.expect_download() as download:
+        dashboard.click("Save all")
+    assert len(zipfile.ZipFile(download.value.path()).namelist()) == 14
