@@ -131,7 +131,7 @@ def test_law(mixsde):
     assert printed.keys() >= {"estimate", "exact", "tvd", "occupancy", "grid_error", "lost"}
     assert printed["estimate"] == pytest.approx(4.91296, abs=1e-5)
     assert "4.91296" in mixsde("law", "example1", "--h", 0.4)[1]
-    assert "4.90050" in mixsde("law", "example1", "--hs", "0.4,0.2")[1]
+    assert "4.90049" in mixsde("law", "example1", "--hs", "0.4,0.2")[1]
     rows = strict_json(mixsde("law", "example1", "--times", "0,100", "--json")[1])["rows"]
     assert [row["estimate"] for row in rows] == pytest.approx([4.5, 4.88909], abs=1e-5)
 

@@ -4,6 +4,7 @@ import pytest
 from helpers import SIGMAS, agrees, codes, shares_agree
 from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, law, laws, load, run
 from mixsde_core.model.schemes import SCHEMES
+from mixsde_core.reference.law import solve
 from mixsde_core.reference.law.krylov import evolve
 from mixsde_core.reference.law.solve import first_chain
 from mixsde_core.studies.equilibrium import approach
@@ -79,8 +80,6 @@ def test_on_any_scale(shift, unit):
     "settings", [{"rule": "metropolis"}, {"observable": "x > 1"}, {"scheme": "mala", "T": 5}]
 )
 def test_its_own_error_estimate_covers_a_much_finer_grid(settings, monkeypatch):
-    from mixsde_core.reference.law import solve
-
     scenario = load("example1", h=0.4, **settings)
     found, spacing = law(scenario), solve.first_spacing(scenario, 0.4)
     monkeypatch.setattr(solve, "first_spacing", lambda scenario, h: spacing / 20)
@@ -121,7 +120,7 @@ def test_the_engine_and_the_law_agree_before_equilibrium(scenario, scheme):
     assert agrees(result, found.estimate)
     assert shares_agree(result.occupancy, found.occupancy, 1e6)
     assert abs(result.tvd - found.tvd) < result.tvd_floor
-    assert not agrees(result, laws(scenario, [scenario.T / 2])[0].estimate)
+    assert not agrees(result, laws(scenario, [scenario.h])[0].estimate)
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def test_any_number_of_particles(particles):
     assert result.estimate * particles == pytest.approx(round(result.occupancy[0] * particles))
     assert sum(result.occupancy) == pytest.approx(1)
     assert (result.mc_error is None) == (particles == 1)
-    assert codes(result) == []
+    assert codes(result) == ["no_variation"] * (result.mc_error == 0)
     json.dumps(result.to_dict(), allow_nan=False)
 
 

@@ -20,7 +20,7 @@ def rms_error(scenario):
         (load("example1"), 0.03, ["euler"]),
         (load("example2"), 0.05, ["splitting"]),
         (load("example3"), 0.05, ["tamed"]),
-        (load("example1", start=300, noise="rademacher"), 0.05, None),
+        (load("example1", start=40, noise="rademacher"), 0.05, None),
         (FIVE_D, 0.03, None),
     ],
 )

@@ -15,10 +15,12 @@ def settled_error(name, scheme, h):
     return law(load(name, scheme=scheme, h=h, T=1000)).error
 
 
-@pytest.mark.parametrize("name", ["example1", "example2"])
+@pytest.mark.parametrize(("name", "measure"), [("example1", "error"), ("example2", "tvd")])
 @pytest.mark.parametrize("scheme", ["euler", "euler-simultaneous", "tamed", "splitting"])
-def test_the_bias_falls_at_the_schemes_order(name, scheme):
-    coarse, fine = (settled_error(name, scheme, h) for h in (0.025, 0.0125))
+def test_the_bias_falls_at_the_schemes_order(name, measure, scheme):
+    coarse, fine = (
+        getattr(law(load(name, scheme=scheme, h=h, T=1000)), measure) for h in (0.025, 0.0125)
+    )
     assert np.log2(coarse / fine) == pytest.approx(SCHEMES[scheme].order, abs=0.1)
 
 

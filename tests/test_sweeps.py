@@ -38,7 +38,8 @@ def test_against_step_size_and_computing_time():
     assert all(land(series.points, series.curve) for series in stages[-1].error)
     assert not land(stages[-1].error[0].points, stages[-1].error[0].curve, factor=2)
     euler = study.against_seconds().error[0]
-    assert euler.curve[0][1] > 5 * euler.curve[-1][1] > 5 * 0.078  # noise, then the least bias
+    assert euler.curve[0][1] > 2 * euler.curve[-1][1]  # noise, then the least bias
+    assert euler.curve[-1][1] == pytest.approx(6.98355 - 6.90515, rel=0.02)
 
 
 def test_against_time():

@@ -39,7 +39,7 @@ def test_a_settled_run_with_only_its_bias_left_does_not(name, particles, seeds):
 
 
 def test_nor_does_coin_flip_noise_that_keeps_to_a_lattice():
-    assert codes(run(Scenario([Gaussian(0, 1)], h=2, noise="rademacher"))) == []
+    assert codes(run(Scenario([Gaussian(0, 1)], h=2, noise="rademacher", observable="x"))) == []
 
 
 def test_nor_does_a_far_start_that_has_been_forgotten():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from mixsde_core.studies.backdrop import density_of
 from mixsde_core.studies.convergence import error_in_noise
@@ -88,7 +88,7 @@ def _histogram(figure: Figure, rows: Sequence[Row]) -> None:
 
 def _plane(figure: Figure, axes: Any, drawn: Any, label: str) -> None:
     axes.set(xlabel="x", ylabel="y", aspect="equal")
-    figure.colorbar(drawn, label=label, orientation="horizontal", shrink=0.7)
+    figure.colorbar(drawn, label=label, orientation="horizontal", shrink=0.7, ticks=MaxNLocator(5))
 
 
 def _density(figure: Figure, rows: Sequence[Row]) -> None:

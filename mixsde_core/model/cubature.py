@@ -113,6 +113,8 @@ def integrate_cells(
             badness = np.maximum(np.abs(doubt).max(axis=0), hidden / scale[0])
             affordable = budget // (5 - dimension) if halvings_left else 0
             count = min(affordable, np.count_nonzero(badness > tolerance))
+            if not halvings_left:  # what a cell this small still holds is a singularity
+                doubt = np.where(badness > tolerance, np.abs(fine) / scale, doubt)
             open_cells = np.argsort(-badness)[:count]
             budget -= count
             doubt[:, open_cells] = hidden[open_cells] = 0

@@ -16,7 +16,7 @@ from .target import target_of
 
 # The RMS error aimed at. That of 20 seeds then passes the tolerance in under 1% of trials.
 _AIM = 0.7
-_FEWEST_PARTICLES = 100
+_FEWEST_PARTICLES, _MOST_PARTICLES = 100, 1e12
 _SUMMARY_COST = 2500  # of seeding and summarising a particle, in the unit of `step_cost`
 _EXTRAPOLATION_MARGIN = 1.2
 _PILOT_PARTICLES = 8192
@@ -39,6 +39,12 @@ def _rounded_up(count: float) -> int:
     return math.ceil(count / unit) * unit
 
 
+def check_affordable(sd: float, tolerance: float) -> None:
+    if tolerance < (least := sd / _MOST_PARTICLES**0.5 / _AIM):
+        problem = f"would take over {_MOST_PARTICLES:.0e} particles. Raise it above {least:.1g}."
+        raise ScenarioError("tolerance", problem)
+
+
 def _cheapest(
     scenario: Scenario,
     course: list[tuple[float, float, float]],
@@ -53,7 +59,7 @@ def _cheapest(
         if bias >= _AIM * tolerance:
             continue
         room = (_AIM * tolerance - bias) * (_AIM * tolerance + bias)
-        particles = _rounded_up(min(max(sd * sd / room, _FEWEST_PARTICLES), 1e100))
+        particles = _rounded_up(min(max(sd * sd / room, _FEWEST_PARTICLES), 1000 * _MOST_PARTICLES))
         # Long enough, too, that the run will not have to warn that it has not mixed.
         if rate * t >= 2.4 and distance <= 0.3 / math.sqrt(particles):
             steps = _rounded_up(t / scenario.h - 1e-6)
@@ -123,6 +129,7 @@ def from_pilot(scenario: Scenario, tolerance: float, progress: Progress | None) 
     sd = math.sqrt(summary.observable.squares[0, 0] / (_PILOT_PARTICLES - 1))
     if not math.isfinite(sd):
         raise ScenarioError("observable", "has no finite variance to plan with. Choose another.")
+    check_affordable(sd, tolerance)
     # The slower of the two lags' rates, with the correlations at the top of their error bars.
     noise = 2 / math.sqrt(_PILOT_PARTICLES)
     rate = min(

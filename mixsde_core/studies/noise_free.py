@@ -99,7 +99,9 @@ def _law(scenario: Scenario, steps: int, solution: "Solution", index: int) -> La
         steps=steps,
         h=h,
         estimate=finite(mean),
-        grid_error=finite(solution.errors[index]),
+        grid_error=finite(
+            solution.errors[index] + snapshot.readout.roughness * math.sqrt(variance)
+        ),
         sd=finite(math.sqrt(variance)),
         exact=exact_of(scenario),
         occupancy=tuple(snapshot.occupancy.tolist()),

@@ -85,9 +85,8 @@ class Row:
     @property
     def law_verdict(self) -> str | None:
         """The sharper test: only the paper's own noise is in it."""
-        return self.noise_free and self._verdict(
-            self.noise_free.estimate, self.noise_free.grid_error
-        )
+        found = self.noise_free
+        return self._verdict(found.estimate, found.grid_error) if found else None
 
     def to_dict(self) -> dict[str, Any]:
         printed = (self.paper_particles, self.paper_estimate, self.paper_error, self.paper_tvd)

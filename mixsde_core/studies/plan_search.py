@@ -7,7 +7,7 @@ from ..engine.batch import Progress
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from .budget import Option, extrapolated, from_law, from_pilot, scaled_bias
+from .budget import Option, check_affordable, extrapolated, from_law, from_pilot, scaled_bias
 from .equilibrium import Approach, DoesNotMixError, approach
 
 _ROUND_STEPS = (1, 1.25, 2, 2.5, 4, 5, 8)
@@ -77,6 +77,7 @@ class Search:
         except ScenarioError as error:
             self.unmixed = error if isinstance(error, DoesNotMixError) else self.unmixed
             return None
+        check_affordable(found.settled.sd or 0, self._tolerance)
         if self._fastest is None or found.rate > self._fastest.rate:
             self._fastest = found
         return found

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import Any
 
 from ..engine.batch import Progress
@@ -10,13 +11,16 @@ from ..engine.chunk import CHUNK
 from ..engine.threads import thread_count
 from ..model import fields
 from ..model.errors import ScenarioError
-from ..model.scenario import MAX_PARTICLES, Scenario
+from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
+from .convergence import step_cost
 from .plan_search import Search
 from .result import as_dicts
 from .sampling import run
 from .target import exact_of
 from .warnings import RunWarning
+
+_TRIAL_OPERATIONS = 8e9  # about a fifth of a second
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,10 +47,13 @@ class Plan:
 
 
 def _predicted_seconds(scenario: Scenario, threads: int | None) -> float:
-    """From two short runs, which part the cost of a particle from the cost of its steps."""
-    particles, steps = min(scenario.M, 4 * CHUNK * thread_count(threads)), min(scenario._steps, 200)
-    trials = [scenario.replace(M=particles, T=count * scenario.h) for count in (1, steps)]
-    short, long = (min(run(trial, threads=threads).seconds for _ in range(3)) for trial in trials)
+    """From short runs, which part the cost of a particle from the cost of its steps."""
+    particles = min(scenario.M, 8 * CHUNK * thread_count(threads))
+    steps = min(scenario._steps, max(round(_TRIAL_OPERATIONS / particles / step_cost(scenario)), 2))
+    trials = [scenario.replace(M=particles, T=count * scenario.h) for count in (steps, 1)]
+    long, short = (
+        median(run(trial, threads=threads).seconds for _ in range(3)) for trial in trials
+    )
     each_step = max(long - short, 0) / max(steps - 1, 1)
     return (short + each_step * (scenario._steps - 1)) * scenario.M / particles
 
@@ -83,8 +90,6 @@ def plan(
         return Plan(
             scenario=None, tolerance=tolerance, warnings=(RunWarning("not_mixed", message),)
         )
-    if best.particles > MAX_PARTICLES:
-        raise ScenarioError("tolerance", f"would take {best.particles:.0e} particles. Raise it.")
     chosen = best.scenario.replace(
         M=best.particles, T=float(f"{best.steps * best.scenario.h:.12g}")
     )

@@ -86,6 +86,6 @@ def build_parser() -> argparse.ArgumentParser:
     add("--tolerance", type=_number, required=True, help="the RMS error to stay within")
     add("--run", action="store_true", help="then run the plan")
     add = command("reproduce", "the paper's tables and figures beside ours", _common_flags())
-    add("--full", action="store_true", help="use the paper's own M, which takes about an hour")
+    add("--full", action="store_true", help="use the paper's own M, over an hour on two cores")
     add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")
     return parser

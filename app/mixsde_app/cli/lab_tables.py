@@ -89,7 +89,8 @@ def print_time_average(result: TimeAverage, ensemble: Result | None) -> None:
     console = open_report(
         result.scenario,
         f"{result.scenario.scheme}, h = {result.h:.6g}, {result.chains:,} chains "
-        f"of length {result.length:g}, burn-in {result.burn_in:g}, exact mean {short(result.exact, 7)}",
+        f"of length {result.length:g}, burn-in {result.burn_in:g}, "
+        f"exact mean {short(result.exact, 7)}",
     )
     samples = UNKNOWN if result.effective_samples is None else f"{result.effective_samples:,.0f}"
     rows = [[*_estimator_row("Time average", result), samples, f"{result.seconds:.3g}"]]

@@ -149,12 +149,18 @@ def measure(potential: Expr, axes: tuple[int, ...]) -> Factor:
             f"is undefined at {place(nearby[:, undefined.argmax()])}. Particles can go anywhere, "
             "so U needs a value everywhere: check its log, sqrt and fractional powers.",
         )
+    factor = _integrated(wells)
     if (jump := find_jump(wells)) is not None:
         raise ScenarioError(
             "potential",
             f"jumps at {place(jump)}, which particles that follow its gradient would not feel. "
             "Make U continuous: tanh(10x) can stand in for a step.",
         )
+    return factor
+
+
+def _integrated(wells: Wells) -> Factor:
+    axes = wells.axes
     if len(axes) > 1 and _has_level_valley(wells):
         raise no_finite_integral(_TOO_LEVEL)
     if len(axes) > MAX_DIMENSION:

@@ -1,5 +1,6 @@
 """What masses on a lattice say: the observable's moments, occupancy, bins and density."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,12 +8,12 @@ import numpy as np
 
 from ...model.bins import Bins
 from ...model.cubature import grid_points
-from ...model.formula.expression import Floats, at_points, evaluate, walk
+from ...model.formula.expression import Floats, at_points, axes_of, evaluate, walk
 from .chain import GridChain
 from .lattice import along_axes
 
 _ROUGH = {"if_less", "abs", "sign", "min", "max", "sqrt"}
-_FINE_POINTS = {1: 400_000, 2: 1200}  # along each axis, for an observable with a jump or kink
+_FINE_POINTS = 1_500_000  # in all, for an observable with a jump or a kink
 
 
 class Readout:
@@ -35,13 +36,32 @@ class Readout:
         )
 
     @cached_property
+    def _fine_axes(self) -> list[Floats]:
+        """Midpoints that resolve a rough observable along the coordinates that it uses."""
+        observable, lattice = self.chain.scenario._observable, self.chain.lattice
+        used = axes_of(observable)
+        if not used or not _ROUGH & {node.op for node in walk([observable])}:
+            return []
+        parts = math.ceil((_FINE_POINTS / lattice.size) ** (1 / len(used)))
+        shifts = (np.arange(parts) - (parts - 1) / 2) / parts * lattice.spacing
+        return [
+            (nodes[:, None] + shifts).ravel() if axis in used else nodes
+            for axis, nodes in enumerate(lattice.axes)
+        ]
+
+    @property
+    def roughness(self) -> float:
+        """The share of the observable's spread that those midpoints could misplace."""
+        shapes = self.chain.scenario._mixture.shapes.values()
+        width = min(math.sqrt(np.diag(shape.covariance).min()) for shape in shapes)
+        return min((axis[1] - axis[0] for axis in self._fine_axes), default=0.0) / width / 10
+
+    @cached_property
     def weights(self) -> Floats:
         """[moment, regime, site]. The sink counts as X = 0."""
         chain, lattice = self.chain, self.chain.lattice
         weights = self._powers(np.column_stack([chain.sites, np.zeros(len(chain.sites))]))
-        if _ROUGH & {node.op for node in walk([chain.scenario._observable])}:
-            count = _FINE_POINTS[len(lattice.shape)]
-            fine = [np.linspace(axis[0], axis[-1], 2 * count + 1)[1::2] for axis in lattice.axes]
+        if fine := self._fine_axes:
             sharing = [
                 lattice.interpolation(axis, points).T * ((points[1] - points[0]) / lattice.spacing)
                 for axis, points in enumerate(fine)

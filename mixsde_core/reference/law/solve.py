@@ -135,7 +135,7 @@ class _Solver:
             raise ScenarioError(
                 "h",
                 f"lets {solution.snapshots[-1].left:.2%} of the mass leave any grid that is "
-                "affordable: paths explode, or the tails are too heavy. Lower h, or sample instead.",
+                "affordable: paths explode, or the tails are too heavy. Lower h.",
             )
         return box, solution
 
