@@ -13,8 +13,10 @@ from .studies.convergence import Convergence, Fit, converge
 from .studies.extrapolation import Extrapolation, richardson
 from .studies.noise_free import Law, law, laws
 from .studies.planning import Plan, plan
+from .studies.relaxation import Mixing, mixing
 from .studies.result import Histogram, Result
 from .studies.sampling import run
+from .studies.tuning import Setting, Tuning, tune
 from .studies.warnings import RunWarning
 
 __version__ = "0.1.0"
@@ -27,19 +29,24 @@ __all__ = [
     "Gaussian",
     "Histogram",
     "Law",
+    "Mixing",
     "Plan",
     "Result",
     "RunWarning",
     "Scenario",
     "ScenarioError",
+    "Setting",
     "TimeAverage",
+    "Tuning",
     "converge",
     "law",
     "laws",
     "load",
+    "mixing",
     "plan",
     "presets",
     "richardson",
     "run",
     "time_average",
+    "tune",
 ]

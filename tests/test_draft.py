@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from helpers import EXAMPLES
 from mixsde_app import typed
 from mixsde_app.dashboard.draft import Draft
-from mixsde_core import presets
 from mixsde_core.io.scenario_file import read_document, scenario_from
 
 
@@ -20,7 +20,7 @@ def edited(name, *changes):
     return scenario_from(draft.document)
 
 
-@pytest.mark.parametrize("name", presets())
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_dimensions_can_be_added_and_taken_away(name):
     original = edited(name)
     there = [(change_dimension, dimension) for dimension in (2, 5, 3, 2, original.dimension)]
@@ -28,7 +28,7 @@ def test_dimensions_can_be_added_and_taken_away(name):
     assert edited(name, (change_dimension, 1)).dimension == 1
 
 
-@pytest.mark.parametrize("name", presets())
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_changing_between_alpha_and_weight_keeps_the_mixture(name):
     masses = edited(name)._mixture.masses
     weighted = edited(name, (Draft.change_sizing, "weight"))
@@ -37,7 +37,7 @@ def test_changing_between_alpha_and_weight_keeps_the_mixture(name):
     assert back._mixture.masses == pytest.approx(masses, abs=1e-3)
 
 
-@pytest.mark.parametrize("name", presets())
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_changing_kind_keeps_the_centre_and_width(name):
     before = edited(name).components[1]._shape
     after = edited(name, (Draft.change_kind, 1, "formula")).components[1]._shape

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from helpers import codes
-from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, load, plan, presets, run
+from helpers import EXAMPLES, codes
+from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, load, plan, run
 
 FIVE_D = Scenario([Gaussian([0] * 5, 1), Gaussian([1] * 5, 0.7)], rule="gibbs")
 
@@ -16,7 +16,7 @@ def rms_error(scenario):
 @pytest.mark.parametrize(
     ("scenario", "tolerance", "schemes"),
     [
-        *[(load(name), 0.02, None) for name in presets()],
+        *[(load(name), 0.02, None) for name in EXAMPLES],
         (load("example1"), 0.03, ["euler"]),
         (load("example2"), 0.05, ["splitting"]),
         (load("example3"), 0.05, ["tamed"]),

@@ -4,8 +4,8 @@ import threading
 import numpy as np
 import pytest
 
-from helpers import agrees, codes, numbers_of
-from mixsde_core import Gaussian, load, presets, run
+from helpers import EXAMPLES, agrees, codes, numbers_of
+from mixsde_core import Gaussian, load, run
 from mixsde_core.engine.chunk import CHUNK
 from mixsde_core.studies.live import LiveRun
 
@@ -20,7 +20,7 @@ def played_to_the_end(live, strides=(1, 7, 300, 2)):
 @pytest.mark.parametrize(
     ("name", "settings"),
     [
-        *[(name, {}) for name in presets()],
+        *[(name, {}) for name in EXAMPLES],
         ("example1", {"scheme": "mala"}),
         ("example2", {"scheme": "splitting", "rule": "barker", "scale": 5}),
     ],

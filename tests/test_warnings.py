@@ -1,7 +1,7 @@
 import pytest
 
-from helpers import agrees, codes
-from mixsde_core import Formula, Gaussian, Scenario, load, presets, run
+from helpers import EXAMPLES, agrees, codes
+from mixsde_core import Formula, Gaussian, Scenario, load, run
 
 DISTANT = [Gaussian(-15, 1, weight=1), Gaussian(15, 1, weight=3)]
 DEEP_WELLS = Formula("(x^2 - 9)^2/3 + x/10", start=3)
@@ -31,7 +31,7 @@ def test_a_run_that_remembers_its_start_says_so(scenario):
     assert "not_mixed" in codes(run(scenario))
 
 
-@pytest.mark.parametrize("name", presets())
+@pytest.mark.parametrize("name", EXAMPLES)
 @pytest.mark.parametrize(("particles", "seeds"), [(10, 20), (300, 20), (20_000, 4), (500_000, 1)])
 def test_a_settled_run_with_only_its_bias_left_does_not(name, particles, seeds):
     for seed in range(seeds):

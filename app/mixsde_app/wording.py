@@ -1,8 +1,9 @@
 """Numbers as people read them, shared by the command line and the dashboard."""
 
 import math
+from collections.abc import Sequence
 
-from mixsde_core import Fit
+from mixsde_core import Fit, Mixing, Setting, Tuning
 from mixsde_core.studies.paper import Row
 
 UNKNOWN = "—"
@@ -74,3 +75,54 @@ def paper_cells(row: Row) -> list[str]:
         short(law.tvd_unbinned) if law else "",
         verdict,
     ]
+
+
+Table = tuple[list[str], list[list[str]]]  # headings, and rows
+
+
+def mixing_facts(found: Mixing) -> dict[str, str]:
+    def measured(value: float | None, error: float | None) -> str:
+        if not value:
+            return "too small to resolve"
+        return plus_minus(value, error) if (error or 0) > 1e-3 * value else short(value, 4)
+
+    variance = found.asymptotic_variance
+    return {
+        "Spectral gap": measured(found.gap, found.gap_error),
+        "Relaxation time": short(found.relaxation_time),
+        "Plain Langevin's gap": measured(found.langevin_gap, found.langevin_gap_error),
+        "Asymptotic variance": measured(variance, found.asymptotic_variance_error)
+        if variance
+        else short(variance),
+        "Highest h·q": short(found.peak_probability),
+    }
+
+
+def flow_table(flows: Sequence[Sequence[float]], holding_times: Sequence[float | None]) -> Table:
+    headings = ["From", *(f"to {m + 1}" for m in range(len(flows))), "Mean stay"]
+    rows = [
+        [str(i + 1), *("" if i == j else short(flow) for j, flow in enumerate(row)), short(stay)]
+        for i, (row, stay) in enumerate(zip(flows, holding_times, strict=True))
+    ]
+    return headings, rows
+
+
+def tuning_table(found: Tuning) -> Table:
+    def cells(name: str, setting: Setting, simulated: float | None) -> list[str]:
+        scenario = setting.scenario
+        beta = "" if scenario.beta is None else f", β = {', '.join(map(short, scenario.beta))}"
+        time = "never" if setting.time is None else short(setting.time)
+        numbers = [
+            f"{scenario.scale:g}",
+            short(setting.gap),
+            short(setting.bias),
+            time,
+            short(simulated),
+        ]
+        return [name, *numbers, scenario.rule + beta]
+
+    rows = [
+        cells("Before", found.before, found.simulated_before),
+        cells("After", found.after, found.simulated_after),
+    ]
+    return ["", "Scale", "Gap", "Bias in TVD", "Time needed", "Time in a simulation", "Rule"], rows

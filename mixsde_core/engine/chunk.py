@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.formula.expression import Floats, at_points, evaluate, variables
-from ..model.scenario import Scenario, too_likely
+from ..model.rate_limits import too_likely
+from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
 from .assembler import Program
 from .dynamics import GAUGE_ROW, REGIME_ROW

@@ -12,11 +12,13 @@ from ..model.formula.expression import (
     coordinates,
     if_less,
     linear,
+    pick,
     total,
     variable,
 )
-from ..model.mixture import REGIME
+from ..model.mixture import REGIME, log_sum
 from ..model.scenario import Scenario
+from ..model.schemes import SCHEMES
 from .assembler import Stage
 from .lowering import draw
 
@@ -41,7 +43,9 @@ class Dynamics:
     def __init__(self, scenario: Scenario, h: float) -> None:
         self.scenario = scenario
         self.mixture = scenario._mixture
+        self.geometry = scenario._geometry
         self.h = h
+        self._switches = SCHEMES[scenario.scheme].switches
         self.particle = Particle(coordinates(scenario.dimension), REGIME, variable("gauge"))
         self.stages: list[Stage] = []
         self._draws = itertools.count()
@@ -62,17 +66,33 @@ class Dynamics:
         return [if_less(squared_distance, radius * radius, x[0], math.nan), *x[1:]]
 
     def slopes(self, x: Sequence[Expr], regime: Expr) -> list[Expr]:
-        return self.mixture.gradient(x, regime)
+        """∇U, or Lᵀ∇U when preconditioned: then every scheme works in the regime's own units."""
+        return self.geometry.slopes(x, regime) if self._switches else self.mixture.whole_gradient(x)
+
+    def log_density(self, x: Sequence[Expr], regime: Expr) -> Expr:
+        """Of what the particle moves on."""
+        logs = self.mixture.log_densities(x)
+        return pick(regime, logs) if self._switches else log_sum(logs.values())
 
     def stepped(
-        self, x: Sequence[Expr], slopes: Sequence[Expr], noise: Sequence[Expr]
+        self, particle: Particle, slopes: Sequence[Expr], noise: Sequence[Expr]
     ) -> list[Expr]:
         """x − (h/2)·slope + √h·ξ. The small terms are added first, to keep their digits."""
-        weights = (-self.h / 2, math.sqrt(self.h), 1)
-        return [linear(weights, row) for row in zip(slopes, noise, x, strict=True)]
+        weights = (-self.h / 2, math.sqrt(self.h))
+        if not self.geometry.preconditioned:
+            return [
+                linear((*weights, 1), row) for row in zip(slopes, noise, particle.x, strict=True)
+            ]
+        step = [linear(weights, pair) for pair in zip(slopes, noise, strict=True)]
+        return [
+            x + dx
+            for x, dx in zip(
+                particle.x, self.geometry.stretched(step, particle.regime), strict=True
+            )
+        ]
 
     def euler_move(self, particle: Particle) -> Particle:
-        moved = self.stepped(particle.x, self.slopes(particle.x, particle.regime), self.noise())
+        moved = self.stepped(particle, self.slopes(particle.x, particle.regime), self.noise())
         return replace(particle, x=self.unless_exploded(moved))
 
     def store(self, particle: Particle, **scratch: Expr) -> Particle:

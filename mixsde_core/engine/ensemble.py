@@ -9,7 +9,8 @@ from typing import TypeVar
 import numpy as np
 
 from ..model.bins import Bins
-from ..model.scenario import ROUNDING, Scenario, count_steps, step_size
+from ..model.fields import ROUNDING
+from ..model.scenario import Scenario, count_steps, step_size
 from .batch import memory_steps
 from .chunk import Chunk, Cloud, count_chunks
 from .kernel.random import Memory
@@ -21,8 +22,9 @@ from .threads import thread_count
 Outcome = TypeVar("Outcome")
 
 # What can change under a running cloud. Anything else asks a new question.
-_TUNABLE = ("rule", "scale", "beta", "scheme", "noise", "h", "T", "observable", "title")
-_STEERING = _TUNABLE[:6]
+_STEERING = ("rule", "scale", "beta", "formula", "scheme", "noise", "h", "precondition")
+_TUNABLE = (*_STEERING, "T", "observable", "title")
+_OPERATIONS_PER_TICK = 2_000_000_000  # about 50 ms
 _WORTH_THREADS = 30_000_000  # particle operations; less is quicker on one thread
 
 
@@ -128,6 +130,13 @@ class Ensemble:
             self._remember()
         return np.concatenate(traces)
 
+    def advance_patiently(self, steps: int, tick: Callable[[], object]) -> None:
+        """In short strides, calling `tick`, which may raise, before each."""
+        stride = max(_OPERATIONS_PER_TICK // self.step_cost, 1)
+        for done in range(0, steps, stride):
+            tick()
+            self.advance(min(stride, steps - done))
+
     def _advance_all(self, steps: int, traced: int) -> Memory:
         program = self._program if self._leg_done else self._first_step
 
@@ -158,3 +167,7 @@ class Ensemble:
     def leading(self, count: int) -> Cloud:
         """The first particles, up to a chunk of them. They are a fair sample of all M."""
         return self._chunks[0].cloud(self.scenario, count)
+
+    def everyone(self) -> Cloud:
+        state = np.hstack([chunk.snapshot() for chunk in self._chunks])
+        return Cloud.from_state(state, self.scenario)

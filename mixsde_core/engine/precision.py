@@ -52,7 +52,8 @@ def typical_value(scenario: Scenario) -> tuple[float, np.dtype]:
 
 def precision_for(scenario: Scenario, h: float) -> np.dtype:
     mixture = scenario._mixture
-    finest = math.sqrt(min(h, *(1 / shape.curvature for shape in mixture.shapes.values())))
+    widths = (shape.curvature**-0.5 for shape in mixture.shapes.values())
+    finest = min(scenario._geometry.noise_lengths(h)[0], *widths)
     farthest = float(np.abs(np.vstack([mixture.bounds, *scenario._starts.values()])).max())
     logs = [*mixture.log_alphas.values(), *np.log(scenario.beta or [])]
     if (
@@ -60,7 +61,7 @@ def precision_for(scenario: Scenario, h: float) -> np.dtype:
         or finest < 1e-6
         or abs(math.log(h) + math.log(scenario.scale)) > 40
         or max(map(abs, logs)) > 500
-        or scenario._rates.ceiling * max(1, h * scenario.scale) > 1e30
+        or scenario._rates.ceiling * max(1, h * scenario.scale) > 1e30  # a user's rule, too
     ):
         return DOUBLE
     formulas = [c for m in mixture.active if isinstance(c := scenario.components[m], Formula)]

@@ -34,54 +34,78 @@ def _exit_for(dynamics: Dynamics, regime: Expr, chance: Expr, sizes: Sequence[Ex
     return if_less(chance, thresholds[-1], other, regime)
 
 
+def _switched(dynamics: Dynamics, particle: Particle, regime: Expr) -> Particle:
+    if not dynamics.geometry.transports:
+        return replace(particle, regime=regime)
+    carried = dynamics.geometry.carried(particle.x, particle.regime, regime)
+    x = [if_equal(regime, particle.regime, *pair) for pair in zip(particle.x, carried, strict=True)]
+    return replace(particle, x=x, regime=regime)
+
+
 def euler_switch(dynamics: Dynamics, particle: Particle, rates_at: Sequence[Expr]) -> Particle:
     """Go to regime j with probability h·q_j."""
     rates, factor = dynamics.scenario._rates, dynamics.h * dynamics.scenario.scale
-    exits = rates.exits(dynamics.mixture.log_densities(rates_at), particle.regime)
+    exits = rates.exits(
+        dynamics.geometry.switching_logs(rates_at, particle.regime), particle.regime, rates_at
+    )
     if not exits:
         return particle
-    regime = _exit_for(dynamics, particle.regime, dynamics.uniform(1 / factor), exits)
-    if factor * rates.ceiling <= 1:
-        return replace(particle, regime=regime)
-    # The peak rate was found by search, so each step confirms that it was not missed.
-    return replace(
-        particle, regime=regime, gauge=apply("max", particle.gauge, factor * total(exits))
+    if factor * rates.ceiling > 1:
+        # The peak rate was found by search, so each step confirms that it was not missed.
+        particle = replace(particle, gauge=apply("max", particle.gauge, factor * total(exits)))
+    return _switched(
+        dynamics,
+        particle,
+        _exit_for(dynamics, particle.regime, dynamics.uniform(1 / factor), exits),
     )
+
+
+def relabelled(dynamics: Dynamics, particle: Particle) -> Particle:
+    """With a regime drawn by each component's share of the density."""
+    logs = dynamics.mixture.log_densities(particle.x)
+    return (
+        replace(particle, regime=_settled(dynamics, particle, logs)) if len(logs) > 1 else particle
+    )
+
+
+def _settled(dynamics: Dynamics, particle: Particle, logs: dict[int, Expr]) -> Expr:
+    shares = dynamics.scenario._rates.shares(logs, particle.regime, particle.x)
+    return _exit_for(dynamics, particle.regime, dynamics.uniform(), shares)
 
 
 def exact_switch(dynamics: Dynamics, particle: Particle, duration: float) -> Particle:
     """The regime after the jump process has run for `duration`, however fast its rates."""
     rates, factor = dynamics.scenario._rates, duration * dynamics.scenario.scale
-    logs = dynamics.mixture.log_densities(particle.x)
+    logs = dynamics.geometry.switching_logs(particle.x, particle.regime)
     if len(logs) == 1:
         return particle
-    back = rates.rate_back(logs, particle.regime)
+    back = rates.rate_back(logs, particle.regime, particle.x)
     if back is None:
         return _switch_by_switch(dynamics, particle, logs, factor)
     # With one rate into each regime, P(j) = q_j·(1 − e^(−S·t))/S, where S sums them all.
-    exits = rates.exits(logs, particle.regime)
+    exits = rates.exits(logs, particle.regime, particle.x)
     events = factor * (total(exits) + back)
     stretch = if_less(events, 0.003, 1 + 0.5 * events, events / (1 - exp(-events)))
     chance = dynamics.uniform(1 / factor) * stretch
-    return replace(particle, regime=_exit_for(dynamics, particle.regime, chance, exits))
+    return _switched(dynamics, particle, _exit_for(dynamics, particle.regime, chance, exits))
 
 
 def _switch_by_switch(
     dynamics: Dynamics, particle: Particle, logs: dict[int, Expr], factor: float
 ) -> Particle:
     """Gillespie's method. Where switching is sure to have settled, one draw replaces it."""
-    rates = dynamics.scenario._rates
-    forgetting, regime = factor * rates.forgetting_rate(logs), particle.regime
-    settled = _exit_for(dynamics, regime, dynamics.uniform(), rates.shares(logs, regime))
+    rates, regime, time_left = dynamics.scenario._rates, variable("regime"), variable("time_left")
+    forgetting = factor * rates.forgetting_rate(logs)
     particle = dynamics.store(
-        replace(particle, regime=if_less(_FORGOTTEN, forgetting, settled, regime)),
+        particle,
+        regime=if_less(_FORGOTTEN, forgetting, _settled(dynamics, particle, logs), particle.regime),
         time_left=if_less(_FORGOTTEN, forgetting, 0, factor),
         **{f"log{m}": log for m, log in logs.items()},
     )
-    exits = rates.exits({m: variable(f"log{m}") for m in logs}, particle.regime)
-    left = variable("time_left") + apply("log", dynamics.uniform()) / total(exits)
-    destination = _exit_for(dynamics, particle.regime, dynamics.uniform() * total(exits), exits)
-    updates = {"m": if_less(0, left, destination, particle.regime), "time_left": left}
-    switches = min(factor * rates.ceiling, _FORGOTTEN * len(logs))
+    exits = rates.exits({m: variable(f"log{m}") for m in logs}, regime, particle.x)
+    left = time_left + apply("log", dynamics.uniform()) / total(exits)
+    destination = _exit_for(dynamics, regime, dynamics.uniform() * total(exits), exits)
+    updates = {"regime": if_less(0, left, destination, regime), "time_left": left}
+    switches = min(factor * rates.busiest, _FORGOTTEN * len(logs))
     dynamics.stages.append(Stage(updates, "time_left", 2 + switches + 3 * math.sqrt(switches)))
-    return particle
+    return _switched(dynamics, particle, regime)

@@ -18,10 +18,10 @@ MAX_BYTES = 5_000_000
 
 _PRESETS = Path(__file__).parent.parent / "presets"
 SECTIONS = {
-    "rates": ("rule", "scale", "beta"),
+    "rates": ("rule", "scale", "beta", "formula"),
     "run": (
         *("scheme", "noise", "h", "M", "T", "seed", "observable"),
-        *("start", "start_regime", "reject_radius"),
+        *("start", "start_regime", "reject_radius", "precondition"),
     ),
 }
 _TOP_LEVEL = ("format", "title", "component", *SECTIONS)
@@ -110,6 +110,9 @@ def read_document(source: str | os.PathLike[str]) -> dict[str, Any]:
 def scenario_with(document: dict[str, Any], changes: dict[str, Any]) -> Scenario:
     """Changes go in before validation, so that a smaller h can rescue a file with h·q > 1."""
     document, changes = dict(document), dict(changes)
+    if "rule" in changes:  # the old rule's own keys go with it
+        kept = {"scaled": "beta", "formula": "formula"}.get(str(changes["rule"]))
+        changes = {key: None for key in ("beta", "formula") if key != kept} | changes
     for section, keys in SECTIONS.items():
         if isinstance(table := document.get(section, {}), dict):
             document[section] = table | {key: changes.pop(key) for key in keys if key in changes}

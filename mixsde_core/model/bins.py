@@ -41,17 +41,21 @@ class Bins:
 def _edges(spans: Floats, grid_dimension: int) -> Floats:
     """Equal bins if they resolve every component; otherwise bins sized to what lies there."""
     low, high = spans.min(), spans.max()
-    lengths = spans[:, 1] - spans[:, 0]
     count, across = _EQUAL_BINS[grid_dimension], _FEWEST_ACROSS[grid_dimension]
-    if (high - low) / count <= lengths.min() / across:
+    if (high - low) / count <= np.ptp(spans, axis=1).min() / across:
         return np.linspace(low, high, count + 1)
-    marks = np.unique(spans)
+    return adapted_edges(spans, np.full(len(spans), 3 * across), _MOST_BINS[grid_dimension])
+
+
+def adapted_edges(spans: Floats, counts: Floats, most: int) -> Floats:
+    """Edges that give each of `spans[span, side]` its count of cells, and each gap about two."""
+    marks, fineness = np.unique(spans), counts / np.ptp(spans, axis=1)
     wanted = [0.0]
     for left, right in itertools.pairwise(marks):
-        covering = lengths[(spans[:, 0] <= left) & (right <= spans[:, 1])]
-        wanted.append(3 * across * (right - left) / covering.min() if len(covering) else 2)
+        covering = fineness[(spans[:, 0] <= left) & (right <= spans[:, 1])]
+        wanted.append((right - left) * covering.max() if len(covering) else 2)
     position = np.cumsum(wanted)
-    count = min(round(position[-1]), _MOST_BINS[grid_dimension])
+    count = min(round(position[-1]), most)
     return np.unique(np.interp(np.linspace(0, position[-1], count + 1), position, marks))
 
 

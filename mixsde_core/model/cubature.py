@@ -37,7 +37,7 @@ def _unit_rule(dimension: int) -> tuple[Floats, Floats, Floats]:
     """
     count = _NODES_PER_AXIS[dimension]
     basis = legendre.Legendre.basis(count - 1)
-    nodes = np.concatenate([[-1.0], basis.deriv().roots(), [1.0]])
+    nodes = np.concatenate([[-1.0], np.sort(basis.deriv().roots().real), [1.0]])
     weights = 1 / (count * (count - 1) * basis(nodes) ** 2)
     nodes[[0, -1]] *= 1 - 1e-11  # a formula may be undefined at the very point of an edge
     gaps = np.diff(nodes)[:, None]

@@ -12,6 +12,7 @@ from .errors import ScenarioError, quoted, suggestion
 # Fourth powers of a coordinate, which the error bar needs, must stay within float64.
 LARGEST = 1e70
 SMALLEST = 1e-70
+ROUNDING = 1e-9  # relative slack in "T/h is whole" and "h·q is at most one"
 
 
 def is_list(value: object) -> bool:

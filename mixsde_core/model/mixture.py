@@ -1,15 +1,26 @@
 """A checked list of components, and what follows from it alone."""
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Collection, Sequence
+from functools import cached_property, reduce
 
 import numpy as np
 
 from .components import Component
 from .errors import ScenarioError, quoted
 from .fields import is_list
-from .formula.expression import Expr, Floats, pick, substitute, variable
+from .formula.expression import (
+    Expr,
+    Floats,
+    apply,
+    at_points,
+    coordinates,
+    evaluate,
+    exp,
+    substitute,
+    total,
+    variable,
+)
 
 REGIME = variable("m")  # counted from 0 in expressions for the engine
 MIXED_DIMENSIONS = "the dimensions differ"
@@ -100,15 +111,28 @@ class Mixture:
     def log_densities(self, x: Sequence[Expr]) -> dict[int, Expr]:
         """log ρ(x; m) for each active regime."""
         logs = [self.log_alphas[m] - self.components[m]._potential() for m in self.active]
-        return dict(zip(self.active, _at(logs, x), strict=True))
+        return dict(zip(self.active, at_position(logs, x), strict=True))
 
-    def gradient(self, x: Sequence[Expr], regime: Expr) -> list[Expr]:
-        """∇U(x; regime)."""
-        slopes = {m: self.components[m]._gradient() for m in self.active}
-        axes = range(self.dimension)
-        chosen = [pick(variable("own"), {m: slopes[m][axis] for m in slopes}) for axis in axes]
-        return _at(chosen, x, own=regime)
+    def log_densities_at(self, points: Floats) -> Floats:
+        """[active regime, point]"""
+        logs = self.log_densities(coordinates(self.dimension))
+        return np.array(evaluate(list(logs.values()), at_points(points)))
+
+    def whole_gradient(self, x: Sequence[Expr]) -> list[Expr]:
+        """−∇ log Σρ: each component's gradient, by its share of the density."""
+        logs = self.log_densities(x)
+        whole = log_sum(logs.values())
+        parts = [
+            [exp(log - whole) * slope for slope in at_position(self.components[m]._gradient(), x)]
+            for m, log in logs.items()
+        ]
+        return [total(column) for column in zip(*parts, strict=True)]
 
 
-def _at(expressions: Sequence[Expr], x: Sequence[Expr], **others: Expr) -> list[Expr]:
-    return substitute(expressions, {f"x{axis}": value for axis, value in enumerate(x, 1)} | others)
+def log_sum(logs: Collection[Expr]) -> Expr:
+    highest = reduce(lambda a, b: apply("max", a, b), logs)
+    return highest + apply("log", total(exp(log - highest) for log in logs))
+
+
+def at_position(expressions: Sequence[Expr], x: Sequence[Expr]) -> list[Expr]:
+    return substitute(expressions, {f"x{axis}": value for axis, value in enumerate(x, 1)})

@@ -4,8 +4,8 @@ A rule is an expression in log densities, which stay finite where the densities 
 A new rule is one function and one entry in RULES.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from .formula.expression import Expr, apply, exp
 
@@ -18,6 +18,7 @@ class Switch:
     log_to: Expr  # log ρ_j
     log_sum: Expr  # log Σρ
     log_betas: Expr  # log β_i β_j
+    x: Sequence[Expr]
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Rule:
     # it depends on. It is approached in the tails, where the other components dominate.
     ceiling: Callable[[int], float] | None = None
     ignores_origin: bool = False  # q_ij is the same for every i
+    transports: bool = False  # the densities are those at matching points: see `geometry`
+    own: bool = False  # a user's, of which nothing is known beforehand
 
 
 RULES = {
@@ -58,3 +61,12 @@ RULES = {
         ignores_origin=True,
     ),
 }
+RULES["transport"] = replace(
+    RULES["metropolis"],
+    label="Transport: jump to the matching point",
+    latex=r"\min\left(1, \frac{\rho_j(y) \det L_j}{\rho_i(x) \det L_i}\right)",
+    transports=True,
+)
+
+OWN_RULE = "formula"
+RULE_LABELS = {name: rule.label for name, rule in RULES.items()} | {OWN_RULE: "Your own formula"}

@@ -12,18 +12,20 @@ import numpy as np
 from . import fields
 from .components import Component
 from .errors import ScenarioError, quoted, suggestion
+from .fields import ROUNDING
 from .formula.expression import Expr, Floats, at_points, evaluate
 from .formula.meaning import read_observable
+from .geometry import Geometry
 from .mixture import Mixture
+from .own_rule import own_rule
+from .rate_limits import check_rates_fit
 from .rates import Rates
-from .rules import RULES
+from .rules import OWN_RULE, RULE_LABELS, RULES
 from .schemes import NOISES, SCHEMES
 
 MAX_PARTICLES = 10**15
 MAX_STEPS = 10**12
 MAX_TITLE = 200
-MAX_SWITCHES = 10_000  # in one step, where they are sampled one by one
-ROUNDING = 1e-9  # relative slack in "T/h is whole" and "h·q is at most one"
 
 
 def count_steps(duration: float, h: float) -> int:
@@ -51,6 +53,7 @@ class Scenario:
     rule: str = "density"
     scale: float = 1.0
     beta: Sequence[float] | None = None
+    formula: str | None = None
     scheme: str = "euler"
     noise: str = "gaussian"
     h: float = 0.1
@@ -61,6 +64,7 @@ class Scenario:
     start: Sequence[float] | float | None = None
     start_regime: int | None = None
     reject_radius: float | None = None
+    precondition: bool = False
 
     def __post_init__(self) -> None:
         fields.settle(self, components=self._mixture.components)
@@ -92,7 +96,19 @@ class Scenario:
 
     @cached_property
     def _rates(self) -> Rates:
-        return Rates(self._mixture, RULES[self.rule], self.beta)
+        rule = RULES[self.rule] if self.formula is None else own_rule(self.formula, self.dimension)
+        return Rates(self._mixture, rule, self.beta)
+
+    @cached_property
+    def _geometry(self) -> Geometry:
+        switches = SCHEMES[self.scheme].switches
+        return Geometry(
+            self._mixture, self.precondition and switches, self._rates.rule.transports and switches
+        )
+
+    @property
+    def _balanced(self) -> bool:
+        return self._rates.balanced or not SCHEMES[self.scheme].switches
 
     @cached_property
     def _observable(self) -> Expr:
@@ -125,9 +141,13 @@ class Scenario:
     def _check_rates(self) -> None:
         fields.settle(
             self,
-            rule=fields.choice(self.rule, "rule", RULES),
+            rule=fields.choice(self.rule, "rule", RULE_LABELS),
             scale=fields.positive(self.scale, "scale", 1e-300, 1e300),
         )
+        if (self.formula is None) == (self.rule == OWN_RULE):
+            example = '"rho_to / (rho_from + rho_to)"'
+            problem = f'goes with rule = "formula": give both, or neither. One is {example}.'
+            raise ScenarioError("formula", problem)
         wanted = f"{fields.numbers(len(self.components))}, one for each component"
         if self.beta is not None and self.rule != "scaled":
             raise ScenarioError(
@@ -168,7 +188,11 @@ class Scenario:
                 f"gives T/h = {self.T / self.h:.3g} steps, over {MAX_STEPS:.0e}. "
                 "Raise h or lower T.",
             )
-        _ = self._observable
+        if not isinstance(self.precondition, bool | np.bool_):
+            problem = f"must be true or false, not {quoted(self.precondition)}."
+            raise ScenarioError("precondition", problem)
+        fields.settle(self, precondition=bool(self.precondition))
+        _ = self._observable, self._rates.balanced
 
     def _check_start(self) -> None:
         if self.start is not None:
@@ -199,36 +223,6 @@ class Scenario:
                 )
 
     def _check_switch_probability(self) -> None:
-        h = step_size(self.T, self.h)
-        if not 1e-290 < h * self.scale < 1e290:
-            raise ScenarioError("scale", f"times h is {h * self.scale:g}. Bring it nearer to 1.")
-        bound = h * self.scale * self._rates.ceiling
-        if not bound < 1e280:
-            raise ScenarioError(
-                "rule",
-                "gives rates too large to compute. Use weight in place of alpha, or rule gibbs.",
-            )
-        if SCHEMES[self.scheme].caps_rates:
-            if bound > 1 + ROUNDING and h * self.scale * self._rates.peak > 1 + ROUNDING:
-                raise too_likely(h, self.scale, h * self.scale * self._rates.peak)
-        elif (beta := np.array(self.beta or [1])).size > 2 and min(
-            bound, (beta.max() / beta.min()) ** 2
-        ) > MAX_SWITCHES:
-            raise ScenarioError(
-                "beta",
-                f"is so uneven that one step would take over {MAX_SWITCHES:,} switches. "
-                "Bring its entries closer together, or lower h.",
-            )
-
-
-def too_likely(h: float, scale: float, probability: float) -> ScenarioError:
-    """The refusal of h·q > 1. Clipping the probability would silently change the target."""
-    safe_h, safe_scale = (
-        fields.rounded_down(max(value / probability, 1e-300)) for value in (h, scale)
-    )
-    return ScenarioError(
-        "h",
-        f"h·q reaches {probability:.4g}, but it is the probability of a switch and can't pass 1. "
-        f"Lower h to {safe_h:g} or the rate scale to {safe_scale:g}, or use the scheme splitting.",
-        remedies=({"h": safe_h}, {"scale": safe_scale}),
-    )
+        scheme = SCHEMES[self.scheme]
+        if scheme.switches:
+            check_rates_fit(self._rates, step_size(self.T, self.h), self.scale, scheme.caps_rates)

@@ -11,6 +11,7 @@ class Scheme:
     caps_rates: bool = False  # it switches with probability h·q, which must not pass one
     needs_gaussian_noise: bool = False
     adjusted: bool = False  # moves are accepted or refused, so equilibrium has no bias
+    switches: bool = True  # if not, it moves on the whole mixture, and the rates play no part
 
 
 SCHEMES = {
@@ -19,6 +20,10 @@ SCHEMES = {
     "tamed": Scheme("Tamed Euler: never explodes", order=1, caps_rates=True),
     "splitting": Scheme("Splitting: second order", order=2, needs_gaussian_noise=True),
     "mala": Scheme("MALA: no bias", order=1, needs_gaussian_noise=True, adjusted=True),
+    "langevin": Scheme("No switching: plain Langevin", order=1, switches=False),
+    "langevin-mala": Scheme(
+        "No switching: MALA", order=1, needs_gaussian_noise=True, adjusted=True, switches=False
+    ),
 }
 
 NOISES = {"gaussian": "Gaussian", "rademacher": "±1 coin flips"}

@@ -69,15 +69,18 @@ def _component_mean(observable: Expr, component: Component) -> float | None:
     return result
 
 
-def exact_mean(mixture: Mixture, observable: str) -> float | None:
-    masses, expression = mixture.masses, read_observable(observable, mixture.dimension)
-    if masses is None:
+def regime_means(mixture: Mixture, observable: str) -> dict[int, float | None]:
+    """Within each active component."""
+    expression = read_observable(observable, mixture.dimension)
+    return {
+        m: _component_mean(substitute([expression], {"m": m + 1})[0], mixture.components[m])
+        for m in mixture.active
+    }
+
+
+def mixed_mean(mixture: Mixture, means: dict[int, float | None]) -> float | None:
+    masses = mixture.masses
+    if masses is None or None in means.values():
         return None
-    result = 0.0
-    for regime in mixture.active:
-        (in_regime,) = substitute([expression], {"m": regime + 1})
-        mean = _component_mean(in_regime, mixture.components[regime])
-        if mean is None:
-            return None
-        result += float(masses[regime]) * mean
+    result = sum(float(masses[m]) * (mean or 0) for m, mean in means.items())
     return result if math.isfinite(result) else None

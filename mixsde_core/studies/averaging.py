@@ -15,10 +15,10 @@ from ..model.formula.expression import Floats
 from ..model.scenario import MAX_PARTICLES, MAX_STEPS, Scenario, count_steps, step_size
 from ..reference.probabilities import with_outside
 from .autocorrelation import variance_of_mean
-from .mixing import starved_mass, stuck_correlation
+from .forgetting import starved_mass, stuck_correlation
 from .result import as_dicts, finite, undefined_observable
 from .target import exact_of, target_of
-from .warnings import RunWarning, is_unstable, not_mixed, rejected_paths, warnings_before
+from .warnings import RunWarning, not_mixed, reaches_target, rejected_paths, warnings_before
 
 _LONGER = 20  # by default each chain is this many times T, and there are as many times fewer
 _LEAST_EFFECTIVE = 50  # samples, for an error bar from autocorrelations to be believed
@@ -118,7 +118,7 @@ def _reason_not_mixed(scenario: Scenario, averages: Averages, effective: Floats,
     elif effective.min() < _LEAST_EFFECTIVE:
         return f"it holds only about {effective.min():.0f} independent samples"
     target = target_of(scenario)
-    if target.probabilities is None or is_unstable(scenario) or scenario.noise != "gaussian":
+    if target.probabilities is None or not reaches_target(scenario) or scenario.noise != "gaussian":
         return ""
     counts = averages.histogram.sum(axis=0)
     independent = min(float(effective.min()), counts.sum())

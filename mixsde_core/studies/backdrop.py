@@ -1,6 +1,7 @@
 """The exact density, in the forms that are drawn behind the particles."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from ..model.bins import Bins
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
 from .target import Target, target_of
+
+if TYPE_CHECKING:
+    from ..reference.law.readout import Snapshot
 
 _CONTOUR_MASSES = (0.99, 0.9, 0.7, 0.45, 0.2)
 
@@ -59,3 +63,14 @@ def excess_scale(target: Target, particles: int) -> float:
         return 1.0
     noise = 3 * np.sqrt(target.probabilities / particles)
     return float(f"{((0.08 * target.probabilities + noise) / target.bins.volumes).max():.1g}")
+
+
+def marginal_curves(law: "Snapshot") -> dict[int, tuple[Floats, Floats]]:
+    """(x, density) along each coordinate."""
+    scenario = law.readout.chain.scenario
+    bins = target_of(scenario, parts=3 if scenario.dimension == 1 else 1).bins
+    shares: Any = law.in_bins(bins)
+    return {
+        axis: ((edges[1:] + edges[:-1]) / 2, histogram_density(shares, 1, bins, axis).sum(axis=0))
+        for axis, edges in enumerate(bins.edges)
+    }

@@ -11,7 +11,7 @@ from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
 from .convergence import step_cost
 from .equilibrium import Approach, DoesNotMixError
-from .mixing import correlations, reason_not_mixed
+from .forgetting import correlations, reason_not_mixed
 from .target import target_of
 
 # The RMS error aimed at. That of 20 seeds then passes the tolerance in under 1% of trials.

@@ -2,17 +2,17 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario, step_size
+from .backdrop import marginal_curves
 
 if TYPE_CHECKING:
     from ..reference.law.readout import Snapshot
 
 _FEW_STEPS = 40  # are quicker taken one by one
 _MOST_LOST = 0.1
+_REASONS = dict.fromkeys("hT", "needs too fine a grid") | {"rule": "returns after a reset"}
 
 
 class LawFollower:
@@ -38,6 +38,11 @@ class LawFollower:
         if self._now is not None and scenario is self._scenario:
             readout, masses = self._now.readout, self._now.raw
         else:
+            if (
+                self._scenario
+                and self._scenario._geometry.transports != scenario._geometry.transports
+            ):
+                raise ScenarioError("rule", "changed to or from transport")
             readout = Readout(first_chain(scenario, step_size(scenario.T, scenario.h)))
             masses = (
                 readout.chain.initial() if self._now is None else self._now.moved_to(readout.chain)
@@ -59,21 +64,9 @@ class LawFollower:
                 self._take(*self._owed.pop(0))
         except ScenarioError as error:
             self._owed.clear()
-            self.reason = (
-                "needs too fine a grid"
-                if error.field in ("h", "T")
-                else "needs Gaussian noise in 1-D or 2-D"
-            )
+            self.reason = _REASONS.get(error.field, "needs Gaussian noise in 1-D or 2-D")
         if self._now is not None and self._now.left > _MOST_LOST:
             self.reason = "has left its grid"
         if self._now is None or self.reason:
             return {}
-        lattice = self._now.readout.chain.lattice
-        curves = {}
-        for axis, nodes in enumerate(lattice.axes):
-            axes = list(lattice.axes)
-            axes[axis] = np.linspace(nodes[0], nodes[-1], min(4 * len(nodes), 2000))
-            density = np.moveaxis(self._now.density(axes).sum(axis=0), axis, 0)
-            across = lattice.spacing ** (len(axes) - 1)
-            curves[axis] = axes[axis], density.reshape(len(density), -1).sum(axis=1) * across
-        return curves
+        return marginal_curves(self._now)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
+from ..model.geometry import Geometry
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
 from .budget import Option, check_affordable, extrapolated, from_law, from_pilot, scaled_bias
@@ -19,7 +20,10 @@ _LARGEST_LATTICE = 4000  # nodes; a finer step's bias is extrapolated
 
 def _ladder(scenario: Scenario, scheme: str, direction: int) -> Iterator[Scenario]:
     """The scenario at round, allowed step sizes, going down or up from a safe one."""
-    first = _FIRST_STEP / max(shape.curvature for shape in scenario._mixture.shapes.values())
+    preconditioned = scenario.precondition and SCHEMES[scheme].switches
+    first = _FIRST_STEP / max(
+        Geometry(scenario._mixture, preconditioned, False).curvatures.values()
+    )
     decade = math.floor(math.log10(first))
     steps = [
         float(f"{m}e{power}") for power in range(decade - 30, decade + 3) for m in _ROUND_STEPS

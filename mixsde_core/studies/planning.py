@@ -18,7 +18,7 @@ from .plan_search import Search
 from .result import as_dicts
 from .sampling import run
 from .target import exact_of
-from .warnings import RunWarning
+from .warnings import RunWarning, with_rule
 
 _TRIAL_OPERATIONS = 8e9  # about a fifth of a second
 
@@ -66,12 +66,15 @@ def plan(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Plan:
-    """The cheapest of `schemes`, by default all, whose RMS error is within `tolerance`.
+    """The cheapest of `schemes`, by default all that switch, whose RMS error is within `tolerance`.
 
     `progress` gets 0 often, and may raise.
     """
     tolerance = fields.positive(tolerance, "tolerance", 1e-200, 1e200)
-    listed = [schemes] if isinstance(schemes, str) else schemes or SCHEMES
+    if not scenario._rates.balanced:
+        raise ScenarioError("formula", "is not balanced, so no run reaches the target. Balance it.")
+    switching = [name for name, scheme in SCHEMES.items() if scheme.switches]
+    listed = [schemes] if isinstance(schemes, str) else schemes or switching
     names = {fields.choice(name, "scheme", SCHEMES) for name in listed}
     search = Search(tolerance, progress)
     if scenario.dimension <= 2 and exact_of(scenario) is not None:
@@ -86,9 +89,12 @@ def plan(
                 "scheme",
                 "has a bias that can't be worked out here. Allow mala, which has none.",
             )
+        helps = len(scenario._mixture.active) > 1 and scenario.rule != "transport"
+        remedy = with_rule(scenario, "transport") if helps else {}
         message = f"No plan reaches the tolerance: the rate rule {search.unmixed.problem}"
+        message += " Try the rule transport." * helps
         return Plan(
-            scenario=None, tolerance=tolerance, warnings=(RunWarning("not_mixed", message),)
+            scenario=None, tolerance=tolerance, warnings=(RunWarning("not_mixed", message, remedy),)
         )
     chosen = best.scenario.replace(
         M=best.particles, T=float(f"{best.steps * best.scenario.h:.12g}")

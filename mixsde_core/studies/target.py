@@ -8,7 +8,7 @@ from ..model.components import Component
 from ..model.formula.expression import Floats
 from ..model.mixture import Mixture
 from ..model.scenario import Scenario
-from ..reference.expectation import exact_mean
+from ..reference.expectation import mixed_mean, regime_means
 from ..reference.probabilities import bin_probabilities, noise_floor, total_variation
 
 
@@ -45,10 +45,15 @@ def target_of(scenario: Scenario, axes: tuple[int, ...] | None = None, parts: in
     return _target(tuple(scenario.components), axes or (0, 1)[: scenario.dimension], parts)
 
 
-@functools.lru_cache(maxsize=64)
-def _exact(components: tuple[Component, ...], observable: str) -> float | None:
-    return exact_mean(Mixture(components), observable)
+@functools.lru_cache(maxsize=256)
+def _means(components: tuple[Component, ...], observable: str) -> dict[int, float | None]:
+    return regime_means(Mixture(components), observable)
 
 
-def exact_of(scenario: Scenario) -> float | None:
-    return _exact(tuple(scenario.components), scenario.observable)
+def regime_means_of(scenario: Scenario) -> dict[int, float | None]:
+    return _means(tuple(scenario.components), scenario.observable)
+
+
+def exact_of(scenario: Scenario, observable: str | None = None) -> float | None:
+    means = _means(tuple(scenario.components), observable or scenario.observable)
+    return mixed_mean(scenario._mixture, means)

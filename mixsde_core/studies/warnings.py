@@ -1,15 +1,19 @@
 """Reasons not to trust a result, in plain words, each with its remedy where there is one."""
 
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from ..engine.summary import Summary
 from ..model.fields import rounded_down
 from ..model.scenario import Scenario, step_size
 from ..model.schemes import SCHEMES
-from .mixing import lengthening_needed, reason_not_mixed
+from .forgetting import lengthening_needed, reason_not_mixed, regimes_lag
 from .target import Target
 
 _LEAST_ACCEPTANCE = 0.01
+_UNLIKE_WIDTHS = 10
 _LONGEST_WAIT = 100  # times T, that is still offered as a remedy
 _STABILITY_LIMIT = 4  # of h·U″: beyond it, x − (h/2)U′ overshoots further than it started
 
@@ -23,7 +27,7 @@ class RunWarning:
 
     code: str
     message: str
-    remedy: dict[str, float] = field(default_factory=dict, hash=False)
+    remedy: dict[str, Any] = field(default_factory=dict, hash=False)
 
 
 def _dividing_step(scenario: Scenario, limit: float) -> float:
@@ -45,17 +49,60 @@ def _step_adjusted(scenario: Scenario) -> RunWarning | None:
     )
 
 
+def _preconditioning(scenario: Scenario) -> dict[str, Any]:
+    """The change that lets h stay as it is, if widths differ enough for that to be the cure."""
+    shapes, scheme = scenario._mixture.shapes.values(), SCHEMES[scenario.scheme]
+    widest = max(float(np.linalg.norm(shape.root, 2)) for shape in shapes)
+    steepest, own = np.max([(shape.curvature, shape.own_curvature) for shape in shapes], axis=0)
+    if (
+        widest**2 * steepest < _UNLIKE_WIDTHS**2 * own
+        or scenario.precondition
+        or not scheme.switches
+    ):
+        return {}
+    limit = float(_STABILITY_LIMIT / own / 10)
+    return {"precondition": True} | (
+        {} if scenario.h <= limit else {"h": _dividing_step(scenario, limit)}
+    )
+
+
 def _unstable_step(scenario: Scenario) -> RunWarning | None:
-    regime, shape = max(scenario._mixture.shapes.items(), key=lambda item: item[1].curvature)
-    h, limit = step_size(scenario.T, scenario.h), _STABILITY_LIMIT / shape.curvature
+    regime, curvature = max(scenario._geometry.curvatures.items(), key=lambda item: item[1])
+    h, limit = step_size(scenario.T, scenario.h), _STABILITY_LIMIT / curvature
     if h < limit * (1 - 1e-9) or SCHEMES[scenario.scheme].adjusted:
         return None
-    safe = _dividing_step(scenario, limit / 2.5)
+    safe, remedy = _dividing_step(scenario, limit / 2.5), _preconditioning(scenario)
+    other = ", or precondition, which scales each regime's step to its width" if remedy else ""
     return RunWarning(
         "unstable_step",
         f"h = {h:g} is too large for component {regime + 1}, whose particles overshoot "
-        f"from h = {rounded_down(limit):g}. Use h = {safe:g} or less.",
-        {"h": safe},
+        f"from h = {rounded_down(limit):g}. Use h = {safe:g} or less{other}.",
+        remedy or {"h": safe},
+    )
+
+
+def with_rule(scenario: Scenario, rule: str) -> dict[str, Any]:
+    """The changes for a rule with bounded rates, at a scale that the scheme can take."""
+    changes: dict[str, Any] = {"rule": rule}
+    changes |= {key: None for key in ("beta", "formula") if getattr(scenario, key) is not None}
+    scheme = SCHEMES[scenario.scheme]
+    most = 1 / scenario.h / max(len(scenario._mixture.active) - 1, 1)
+    # Fast enough to settle well within T, unless that is too fast for the step.
+    scale = rounded_down(min(max(20 / scenario.T, most / 10), most))
+    changes |= {} if scale == scenario.scale else {"scale": scale}
+    return (
+        changes if scheme.switches else changes | {"scheme": "mala" if scheme.adjusted else "euler"}
+    )
+
+
+def _unbalanced_rates(scenario: Scenario) -> RunWarning | None:
+    if scenario._balanced:
+        return None
+    return RunWarning(
+        "unbalanced_rates",
+        "These rates don't keep the mixture invariant, so the particles settle on another density. "
+        "For balance, rho_from times the rate must stay the same when the two are swapped.",
+        with_rule(scenario, "metropolis"),
     )
 
 
@@ -63,9 +110,18 @@ def is_unstable(scenario: Scenario) -> bool:
     return _unstable_step(scenario) is not None
 
 
+def reaches_target(scenario: Scenario) -> bool:
+    """Whether the chain's own equilibrium is anywhere near the target."""
+    return scenario._balanced and not is_unstable(scenario)
+
+
 def warnings_before(scenario: Scenario) -> list[RunWarning]:
     """Those that need no run."""
-    return list(filter(None, [_step_adjusted(scenario), _unstable_step(scenario)]))
+    return list(
+        filter(
+            None, [_step_adjusted(scenario), _unstable_step(scenario), _unbalanced_rates(scenario)]
+        )
+    )
 
 
 def rejected_paths(scenario: Scenario, rejected: int, left_out: bool = False) -> RunWarning | None:
@@ -84,7 +140,7 @@ def rejected_paths(scenario: Scenario, rejected: int, left_out: bool = False) ->
     )
 
 
-def not_mixed(reason: str, advice: str, remedy: dict[str, float]) -> RunWarning:
+def not_mixed(reason: str, advice: str, remedy: dict[str, Any]) -> RunWarning:
     return RunWarning(
         "not_mixed",
         f"The run has not forgotten its start: {reason}. "
@@ -94,16 +150,22 @@ def not_mixed(reason: str, advice: str, remedy: dict[str, float]) -> RunWarning:
 
 
 def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarning | None:
-    reason = reason_not_mixed(scenario, summary, target, stable=not is_unstable(scenario))
+    reason = reason_not_mixed(scenario, summary, target, stable=reaches_target(scenario))
     if (summary.acceptance or 0) < _LEAST_ACCEPTANCE and summary.memory and summary.moves[1] > 1000:
         return not_mixed(
             f"only {summary.acceptance:.2%} of moves are accepted",
             "Use a smaller h.",
             {"h": _dividing_step(scenario, scenario.h / 4)},
         )
-    if not reason:
+    if not reason or summary.rejected > scenario.M / 2:  # then explosions are the trouble
         return None
-    if (factor := lengthening_needed(summary)) > _LONGEST_WAIT:
+    factor = lengthening_needed(summary)
+    if factor > 10 and regimes_lag(scenario, summary) and not scenario._geometry.transports:
+        advice = "The components hardly overlap, so let switches transport the particles."
+        return not_mixed(reason, advice, with_rule(scenario, "transport"))
+    if factor > 10 and (remedy := _preconditioning(scenario)):
+        return not_mixed(reason, "Precondition, so that wide components take longer steps.", remedy)
+    if factor > _LONGEST_WAIT:
         advice = (
             "Waiting will hardly help: switches need faster rates and components that overlap, "
             "and a potential's wells must not be too deep."

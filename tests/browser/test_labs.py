@@ -8,7 +8,7 @@ def test_the_chains_law_is_drawn_over_the_histogram(dashboard):
     dashboard.page.get_by_label("Chain's law").click()
     dashboard.shows("dashed: the chain's law now")
     assert dashboard.plots()[1]["rows"][-1] > 100
-    dashboard.click("Observable, noise and starts")
+    dashboard.click("noise and starts")
     dashboard.choose("Noise", "±1")
     dashboard.shows("the chain's law needs Gaussian noise")
 

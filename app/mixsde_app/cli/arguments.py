@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from mixsde_core import __version__, presets
+from mixsde_core.model.rules import RULES
 from mixsde_core.model.schemes import SCHEMES
 
 from .. import typed
@@ -36,6 +37,9 @@ def _scenario_flags() -> argparse.ArgumentParser:
     add("scenario", help=f"a scenario file, or a preset: {', '.join(presets())}")
     add("--h", type=_number, help="step size")
     add("--T", type=_number, help="time to run for")
+    add("--rule", help=", ".join(RULES))
+    add("--scale", type=_number, help="of the switching rates")
+    add("--precondition", action="store_true", default=None, help="scale each regime's steps")
     add("--scheme", help=", ".join(SCHEMES))
     return flags
 
@@ -85,6 +89,10 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--tolerance", type=_number, required=True, help="the RMS error to stay within")
     add("--run", action="store_true", help="then run the plan")
+    command("rates", "how well the switching rates mix", _scenario_flags())
+    add = command("tune", "find the rates that reach the target soonest", _scenario_flags())
+    add("--tolerance", type=_number, default=0.05, help="a TVD from the target; default: 0.05")
+    add("--rules", type=lambda text: text.split(","), metavar="RULE,…", help="default: all")
     add = command("reproduce", "the paper's tables and figures beside ours", _common_flags())
     add("--full", action="store_true", help="use the paper's own M, over an hour on two cores")
     add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")

@@ -11,10 +11,10 @@ from mixsde_core.studies import paper
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
 from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES
 
-from . import lab_tables, tables
+from . import lab_tables, rate_tables, tables
 from .output import print_json, progress_bar
 
-_OVERRIDES = ("h", "M", "T", "seed", "scheme")
+_OVERRIDES = ("h", "M", "T", "seed", "scheme", "rule", "scale", "precondition")
 
 
 def _scenario(arguments: Namespace) -> tuple[Scenario, set[str]]:
@@ -109,12 +109,32 @@ def plan(arguments: Namespace) -> None:
             scenario, arguments.tolerance, schemes=schemes, threads=arguments.threads
         )
     if not arguments.json:
-        lab_tables.print_plan(chosen, scenario, arguments.scenario)
+        lab_tables.print_plan(chosen, scenario, arguments.scenario, vars(arguments))
     result = _sampled(chosen.scenario, arguments) if arguments.run and chosen.scenario else None
     if arguments.json:
         print_json(chosen.to_dict() | {"result": result and result.to_dict()})
     elif result is not None:
         tables.print_result(result)
+
+
+def rates(arguments: Namespace) -> None:
+    with progress_bar("", "Measuring"):
+        found = mixsde_core.mixing(_scenario(arguments)[0])
+    if arguments.json:
+        print_json(found.to_dict())
+    else:
+        rate_tables.print_mixing(found)
+
+
+def tune(arguments: Namespace) -> None:
+    with progress_bar("", "Trying rules and scales"):
+        found = mixsde_core.tune(
+            _scenario(arguments)[0], arguments.tolerance, rules=arguments.rules
+        )
+    if arguments.json:
+        print_json(found.to_dict())
+    else:
+        rate_tables.print_tuning(found)
 
 
 def reproduce(arguments: Namespace) -> None:

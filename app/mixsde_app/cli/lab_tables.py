@@ -105,7 +105,7 @@ def print_time_average(result: TimeAverage, ensemble: Result | None) -> None:
     print_warnings(console, ensemble.warnings if ensemble else (), prefix="ensemble, ")
 
 
-def print_plan(plan: Plan, original: Scenario, source: str) -> None:
+def print_plan(plan: Plan, original: Scenario, source: str, overrides: dict[str, object]) -> None:
     console = open_report(original, f"For an RMS error within {plan.tolerance:g}\n")
     if (chosen := plan.scenario) is not None:
         facts = {
@@ -121,6 +121,12 @@ def print_plan(plan: Plan, original: Scenario, source: str) -> None:
         facts["Time"] = f"about {duration(plan.seconds or 0)} on this machine"
         print_facts(console, facts)
         flags = f"--scheme {chosen.scheme} --h {chosen.h:g} --M {chosen.M} --T {chosen.T:.12g}"
+        for key in ("rule", "scale", "precondition"):
+            flags += (
+                f" --{key}{f' {value}' * (value is not True)}"
+                if (value := overrides.get(key))
+                else ""
+            )
         console.print(f"\nmixsde run {printable(shlex.quote(source))} {flags}\n", soft_wrap=True)
     print_warnings(console, plan.warnings)
 

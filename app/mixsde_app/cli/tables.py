@@ -42,6 +42,11 @@ def print_facts(console: Console, facts: dict[str, str]) -> None:
 def print_warnings(console: Console, warnings: Iterable[RunWarning], prefix: str = "") -> None:
     for warning in warnings:
         console.print(f"Warning ({prefix}{warning.code}): {warning.message}", style="yellow")
+        if changes := {key: value for key, value in warning.remedy.items() if value is not None}:
+            flags = (
+                f"--{key}" + f" {value}" * (value is not True) for key, value in changes.items()
+            )
+            console.print(f"  Try: {' '.join(flags)}")
 
 
 def occupancy_table(occupancy: Sequence[float] | None, scenario: Scenario) -> Table:

@@ -21,7 +21,7 @@ class Channel:
     """A frame counts as painted when one of the `stages` has been."""
 
     def __init__(self, stages: Sequence[Plot], on_painted: Callable[[int], None]) -> None:
-        self._on_painted = on_painted
+        self._on_painted, self._last = on_painted, 0
         self._unconfirmed: dict[str, tuple[int, dict[str, Any]]] = {}
         self.mailbox = Spacer(width=0, height=0)
         receipt = Spacer()
@@ -33,8 +33,12 @@ class Channel:
         self._unconfirmed = {k: v for k, v in self._unconfirmed.items() if v[0] > number}
         self._on_painted(number)
 
+    def send_next(self, updates: Updates) -> None:
+        self.send(self._last + 1, updates)
+
     def send(self, number: int, updates: Updates) -> None:
         """A busy browser sees only the newest message, so it repeats what is unconfirmed."""
+        self._last = number
         # Ids and not models: a change of references makes Bokeh walk the whole document.
         self._unconfirmed |= {model.id: (number, values) for model, values in updates.items()}
         self.mailbox.tags = [number, [[key, *entry] for key, entry in self._unconfirmed.items()]]

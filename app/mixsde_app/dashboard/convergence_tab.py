@@ -20,7 +20,7 @@ from mixsde_core.studies.time_sweep import against_time
 
 from .. import typed
 from ..wording import fitted_order
-from .job import Job, Task
+from .job import Job
 from .limits import MAX_STUDY_PARTICLES
 from .notices import Notice
 from .plots.canvas import stack
@@ -28,6 +28,7 @@ from .state import Explorer
 from .step_table import step_table
 from .sweep_view import SweepView
 from .tables import new_table
+from .task import Task
 from .visit import Visit
 
 _VIEWS = {
@@ -58,9 +59,9 @@ class ConvergenceTab:
         )
         self._richardson = mui.Checkbox(label="Richardson", **small)
         self._boxes = {
-            "hs": mui.TextInput(label="Step sizes", width=230, **small),
+            "hs": mui.TextInput(label="Step sizes", width=190, **small),
             "M": mui.TextInput(
-                label="Particles for each", placeholder="automatic", width=150, **small
+                label="Particles for each", placeholder="automatic", width=130, **small
             ),
         }
         self._suggested = dict.fromkeys(self._boxes, "")

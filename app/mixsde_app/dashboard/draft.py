@@ -9,6 +9,7 @@ import numpy as np
 from mixsde_core import Scenario
 from mixsde_core.io.scenario_file import SECTIONS, component_from
 
+_FIRST_FORMULA = "rho_to / (rho_from + rho_to)"
 _COORDINATE = re.compile(r"(?<![a-z_])(x[0-9]+|x|y)(?![a-z_0-9])", re.IGNORECASE)
 
 
@@ -64,10 +65,15 @@ class Draft:
         table[key] = value
         if key in ("sd", "cov"):
             table.pop("cov" if key == "sd" else "sd", None)
-        if key == "rule" and value == "scaled":
-            table.setdefault("beta", [1] * len(self.components))
-        elif key == "rule":
-            table.pop("beta", None)
+        if key == "rule":
+            own_keys = {
+                "scaled": ("beta", [1] * len(self.components)),
+                "formula": ("formula", _FIRST_FORMULA),
+            }
+            for rule, (own_key, first_value) in own_keys.items():
+                table.setdefault(own_key, first_value) if value == rule else table.pop(
+                    own_key, None
+                )
 
     def add_component(self, scenario: Scenario) -> None:
         """A Gaussian like the others, just beyond them."""
@@ -144,6 +150,8 @@ class Draft:
         for table in (*self.components, self.table("start")):
             if "start" in table:
                 table["start"] = _resized(table["start"], dimension, 0)
+        if rate := self.table("formula").get("formula"):
+            self.set("formula", _resized_potential(rate, dimension, dimension))
         observable = self.table("observable").pop("observable", "x^2")
         renamed = _resized_potential(observable, dimension, dimension)
         if observable not in ("x^2", "|x|^2") and renamed.count("(0)") == observable.count("(0)"):

@@ -139,6 +139,16 @@ class Choice(Field):
         super().__init__(explorer, key, mui.Select(label=label, options=options, **SMALL), None)
 
 
+class Flag(Field):
+    def __init__(self, explorer: Explorer, key: str, label: str) -> None:
+        super().__init__(
+            explorer, key, mui.Checkbox(label=label, size="small", margin=(0, 8)), None
+        )
+
+    def show_problem(self, *events: object) -> None:
+        """A box has no room for one; the notice under the plots says it."""
+
+
 class Entry(Field):
     """A text box, with a slider beside it while it holds one number and `stops` is given."""
 

@@ -1,11 +1,7 @@
-"""A long computation on its own thread, with a button to start or cancel it and a progress bar."""
+"""Two ways to run tasks: from a button with a progress bar, and whenever a view is stale."""
 
-import logging
-import math
 import threading
-import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError
 
 import panel as pn
 import panel_material_ui as mui
@@ -14,52 +10,8 @@ from mixsde_core import ScenarioError
 
 from ..palette import MUTED
 from ..wording import duration
+from .task import Task
 from .visit import Visit
-
-_REPORT_SECONDS = 0.4
-_REDRAW_SECONDS = 1.5
-_log = logging.getLogger(__name__)
-
-
-class Task:
-    """What the work sees: a way to report progress, and to update the page."""
-
-    def __init__(self, job: "Job", visit: Visit) -> None:
-        self.cancelled = False
-        self._job, self._visit = job, visit
-        self._began = self._reported = self._sampling_since = time.monotonic()
-        self._held: Callable[[], object] | None = None
-        self._drawn = -math.inf
-
-    def post(self, callback: Callable[[], object]) -> None:
-        """On the event loop, unless the task has been cancelled by then."""
-        self._visit.post(lambda: None if self.cancelled else callback())
-
-    def post_latest(self, callback: Callable[[], object]) -> None:
-        """Like `post`, but held back, and dropped if overtaken: redrawing slows the work."""
-        self._held = callback
-        self.flush(_REDRAW_SECONDS)
-
-    def flush(self, unless_within: float = 0) -> None:
-        if self._held is not None and time.monotonic() - self._drawn >= unless_within:
-            self.post(self._held)
-            self._held, self._drawn = None, time.monotonic()
-
-    def progress(self, share: float) -> None:
-        """Raises once the task is cancelled or its tab is closed, which stops the work."""
-        if self.cancelled or self._visit.gone:
-            raise CancelledError
-        self.flush(_REDRAW_SECONDS)
-        now = time.monotonic()
-        if share == 0:  # work of unknown length, which says nothing of the pace to come
-            self._sampling_since = now
-        elif now - self._reported >= _REPORT_SECONDS:
-            self._reported, left = now, max((now - self._sampling_since) * (1 - share) / share, 1)
-            self.post(lambda: self._job.report(share, f"About {duration(left)} left"))
-
-    @property
-    def seconds(self) -> float:
-        return time.monotonic() - self._began
 
 
 class Job:
@@ -107,9 +59,9 @@ class Job:
         self.cancel()
         self._on_problem(None)
         work = self._prepare()
-        task = self._task = Task(self, self._visit)
+        task = self._task = Task(self._visit, self.report)
         self.button.param.update(label="Cancel", icon="stop")
-        self.report(0, "Working out the noise-free values")
+        self.report(0, "Working…")
         threading.Thread(
             target=self._run, args=(work, task), name="mixsde-job", daemon=True
         ).start()
@@ -128,18 +80,48 @@ class Job:
             self._on_problem(problem)
 
     def _run(self, work: Callable[[Task], None], task: Task) -> None:
-        try:
-            work(task)
-            task.flush()
-        except CancelledError:
-            return
-        except ScenarioError as error:
-            problem = error
-        except Exception:
-            _log.exception("a study failed")
-            problem = ScenarioError("scenario", "could not be studied. Try other settings.")
+        if (problem := task.attempt(work)) is not None:
+            task.post(lambda: self._finish("Not run", problem))
         else:
             task.post(lambda: self.report(1, ""))
             task.post(lambda: self._finish(f"Finished in {duration(task.seconds)}"))
+
+
+class Refresher:
+    """Keeps a view up to date. One task runs at a time, and a burst of requests costs two."""
+
+    _PATIENCE = 0.6  # seconds; a task that is overtaken and older than this is cancelled
+
+    def __init__(
+        self,
+        visit: Visit,
+        prepare: Callable[[], Callable[[Task], None]],
+        on_problem: Callable[[ScenarioError], None],
+    ) -> None:
+        self._visit, self._prepare, self._on_problem = visit, prepare, on_problem
+        self._task: Task | None = None
+        self._wanted = False
+
+    def request(self) -> None:
+        self._wanted = True
+        if self._task is not None:
+            self._task.deadline = self._PATIENCE
             return
-        task.post(lambda: self._finish("Not run", problem))
+        self._wanted, self._task = False, Task(self._visit, lambda share, status: None)
+        work = (self._prepare(), self._task)
+        threading.Thread(target=self._run, args=work, name="mixsde-job", daemon=True).start()
+
+    def cancel(self) -> None:
+        self._wanted = False
+        if self._task is not None:
+            self._task.cancelled = True
+
+    def _run(self, work: Callable[[Task], None], task: Task) -> None:
+        if (problem := task.attempt(work)) is not None:
+            task.post(lambda: self._on_problem(problem))
+        task.post_always(self._finished)
+
+    def _finished(self) -> None:
+        self._task = None
+        if self._wanted:
+            self.request()

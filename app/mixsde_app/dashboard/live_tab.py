@@ -6,8 +6,9 @@ from typing import Any
 import panel as pn
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.studies.backdrop import density_of
+from mixsde_core.studies.backdrop import density_of, marginal_curves
 from mixsde_core.studies.live import Frame, LiveRun
+from mixsde_core.studies.relaxation import settled_law
 from mixsde_core.studies.target import target_of
 
 from .channel import Channel, Updates
@@ -75,8 +76,11 @@ class LiveTab:
         old, scenario = self._scene, run.scenario
         if old is not None and old.scenario is scenario and old.axes == axes:
             return old, {}
+        wrong = settled_law(scenario)
         scene = self._scene = Scene(
-            scenario, axes, target_of(scenario, axes), density_of(scenario, axes), run.path_window
+            *(scenario, axes, target_of(scenario, axes), density_of(scenario, axes)),
+            run.path_window,
+            marginal_curves(wrong._snapshot) if wrong else {},
         )
         fresh = (
             old is None

@@ -18,11 +18,15 @@ Action = tuple[str, Callable[[], None]]
 
 
 def remedy_action(explorer: Explorer, changes: dict[str, Any], restart: bool = False) -> Action:
-    settings = [
-        f"{_SETTING_NAMES.get(key, key)} to {value if isinstance(value, str) else f'{value:,.7g}'}"
-        for key, value in changes.items()
-    ]
-    return f"Set {' and '.join(settings)}", lambda: explorer.apply_remedy(changes, restart)
+    if changes.get("precondition"):
+        label = "Precondition"
+    elif "rule" in changes:
+        label = f"Use the rule {changes['rule']}"
+    else:
+        key, value = next(iter(changes.items()))
+        shown = value if isinstance(value, str) else f"{value:,.7g}"
+        label = f"Set {_SETTING_NAMES.get(key, key)} to {shown}"
+    return label, lambda: explorer.apply_remedy(changes, restart)
 
 
 class Notice:

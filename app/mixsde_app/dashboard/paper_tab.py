@@ -13,11 +13,12 @@ from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES, Row, printed_ro
 
 from ..wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
 from .fields import small_print
-from .job import Job, Task
+from .job import Job
 from .notices import Notice
 from .plots.canvas import stack
 from .state import Explorer
 from .tables import new_table, table_html
+from .task import Task
 from .visit import Visit
 
 _EFFORTS = {"200,000": 200_000, "2,000,000": QUICK_PARTICLES, "The paper's own": 0}

@@ -12,9 +12,10 @@ from mixsde_core import Plan, Scenario, ScenarioError, plan
 from .. import typed
 from ..wording import duration
 from .fields import SMALL, row, small_print
-from .job import Job, Task
+from .job import Job
 from .limits import most_particles
 from .state import Explorer
+from .task import Task
 from .visit import Visit
 
 

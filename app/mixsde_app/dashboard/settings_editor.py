@@ -4,11 +4,11 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core.model.formula.latex import number
-from mixsde_core.model.rules import RULES
+from mixsde_core.model.rules import RULE_LABELS
 from mixsde_core.model.schemes import NOISES, SCHEMES
 
 from .. import typed
-from .fields import Choice, Entry, Field, geometric_stops, heading, lay_out, row, typeset
+from .fields import Choice, Entry, Field, Flag, geometric_stops, heading, lay_out, row, typeset
 from .mixture_editor import MixtureEditor
 from .planner import Planner
 from .state import Explorer
@@ -18,7 +18,9 @@ class SettingsEditor:
     def __init__(self, explorer: Explorer, mixture: MixtureEditor, planner: Planner) -> None:
         self._explorer = explorer
         fields: list[Field] = [
-            Choice(explorer, "rule", "Rate rule", {name: r.label for name, r in RULES.items()}),
+            Choice(explorer, "rule", "Rate rule", RULE_LABELS),
+            Entry(explorer, "formula", "Rate, in rho_from, rho_to and x", typed.read_text),
+            Flag(explorer, "precondition", "Precondition: steps sized to each component"),
             Entry(explorer, "scale", "Rate scale", stops=geometric_stops),
             Entry(explorer, "beta", "β, one for each component", typed.read_list),
             Choice(explorer, "scheme", "Scheme", {name: s.label for name, s in SCHEMES.items()}),
@@ -49,12 +51,19 @@ class SettingsEditor:
                 for part in lay_out(*(self._fields[key] for key in keys.split()))
             ]
 
-        self._folded = ("observable", "noise", "start", "start_regime", "reject_radius")
+        self._folded = (
+            "precondition",
+            "observable",
+            "noise",
+            "start",
+            "start_regime",
+            "reject_radius",
+        )
         self._more = pn.Column(
             *section(*self._folded), *lay_out(mixture.start), sizing_mode="stretch_width"
         )
         self._unfold = mui.Button(
-            label="Observable, noise and starts",
+            label="Preconditioning, observable, noise and starts",
             variant="text",
             size="small",
             margin=(0, 0, 4, 0),
@@ -63,7 +72,7 @@ class SettingsEditor:
         self._fold()
         self.layout = pn.Column(
             row(heading("Switching"), self._rate),
-            *section("rule", "scale", "beta"),
+            *section("rule", "formula", "scale", "beta"),
             row(heading("Run")),
             *section("scheme", "h", "M T seed"),
             planner.layout,
@@ -87,12 +96,14 @@ class SettingsEditor:
             field.follow_draft()
 
     def _follow_rule(self, *events: object) -> None:
-        beta = self._fields["beta"]
-        beta.set_visible(self._explorer.draft.table("rule").get("rule") == "scaled")
-        if self._explorer.last_edit.key == "rule":
-            beta.follow_draft()
+        for key, rule in (("beta", "scaled"), ("formula", "formula")):
+            self._fields[key].set_visible(self._explorer.draft.table("rule").get("rule") == rule)
+            if self._explorer.last_edit.key == "rule":
+                self._fields[key].follow_draft()
 
     def _show_rate(self, *events: object) -> None:
         scenario = self._explorer.scenario
         scale = "" if scenario.scale == 1 else rf"{number(scenario.scale, 4)}\,"
-        self._rate.object = rf"$q_{{i \to j}} = {scale}{RULES[scenario.rule].latex}$"
+        rate = scenario._rates.rule.latex
+        rate = rf"\left({rate}\right)" if scale and scenario._rates.rule.own else rate
+        self._rate.object = rf"$q_{{i \to j}} = {scale}{rate}$"

@@ -16,7 +16,7 @@ from .plots.canvas import log_ticks, plain_ticks
 
 hv.Store.set_current_backend("bokeh")
 
-_MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle")
+_MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex")
 _MOST_DECADES = 6
 
 
@@ -70,6 +70,7 @@ def sweep_plot(
     span: tuple[float, float],
     labels: tuple[str, str],
     x_ticks: Sequence[float] | None = None,
+    legend_columns: int = 3,
 ) -> Any:
     """The x axis is a log one too, unless it starts at zero."""
     (bottom, top), log_x = _limits(series), span[0] > 0
@@ -93,7 +94,7 @@ def sweep_plot(
             axis.ticker = grid.ticker = FixedTicker(ticks=ticks)
         for legend in figure.legend:
             legend.update(
-                ncols=3,
+                ncols=legend_columns,
                 location="top_left",
                 padding=2,
                 margin=2,

@@ -13,7 +13,7 @@ from ..switching import exact_switch
 def step(dynamics: Dynamics, particle: Particle) -> Particle:
     particle = exact_switch(dynamics, particle, dynamics.h / 2)
     noise, here = dynamics.noise(), dynamics.slopes(particle.x, particle.regime)
-    there = dynamics.slopes(dynamics.stepped(particle.x, here, noise), particle.regime)
+    there = dynamics.slopes(dynamics.stepped(particle, here, noise), particle.regime)
     mean_slopes = [linear((0.5, 0.5), pair) for pair in zip(here, there, strict=True)]
-    x = dynamics.unless_exploded(dynamics.stepped(particle.x, mean_slopes, noise))
+    x = dynamics.unless_exploded(dynamics.stepped(particle, mean_slopes, noise))
     return exact_switch(dynamics, replace(particle, x=x), dynamics.h / 2)

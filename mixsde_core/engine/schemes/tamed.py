@@ -16,6 +16,6 @@ def step(dynamics: Dynamics, particle: Particle) -> Particle:
     unit = dynamics.h / 2 / taming_length(dynamics.h, len(slopes))
     relative = [unit * slope for slope in slopes]
     damping = apply("sqrt", 1 + total(part * part for part in relative))
-    x = dynamics.stepped(particle.x, [slope / damping for slope in slopes], dynamics.noise())
+    x = dynamics.stepped(particle, [slope / damping for slope in slopes], dynamics.noise())
     moved = replace(particle, x=dynamics.unless_exploded(x))
     return euler_switch(dynamics, moved, rates_at=moved.x)

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from .. import fields
 from ..errors import ScenarioError
 from ..formula.expression import Expr, Floats
@@ -25,6 +27,11 @@ class Shape:
     bounds: Floats  # [side, axis]: the box worth plotting
     reach: float  # from the centre; no mass to speak of lies beyond
     curvature: float  # U's largest second derivative where particles commonly are
+    own_curvature: float  # the same in the coordinates that make the covariance the identity
+
+    @property
+    def root(self) -> Floats:
+        return np.asarray(np.linalg.cholesky(self.covariance), np.float64)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -102,7 +102,8 @@ def _measured(wells: Wells, grid: Grid, cells: Floats) -> Factor:
         modes=wells.bottoms,
         bounds=bounds,
         reach=float(np.linalg.norm(np.abs(_ranges(grid, cells, 1e-15) - centre).max(axis=0))),
-        curvature=wells.curvature,
+        curvature=wells.curvature(),
+        own_curvature=wells.curvature(covariance),
     )
     return Factor(wells, grid, shape)
 
@@ -134,7 +135,15 @@ def _approximate(wells: Wells) -> Factor:
     bounds = np.array([wells.bottoms.min(axis=1) - margin, wells.bottoms.max(axis=1) + margin])
     reach = 10 * float(np.linalg.norm(bounds[1] - bounds[0]))
     shape = Shape(
-        None, wells.least, bottom[:, 0], covariance, wells.bottoms, bounds, reach, wells.curvature
+        None,
+        wells.least,
+        bottom[:, 0],
+        covariance,
+        wells.bottoms,
+        bounds,
+        reach,
+        wells.curvature(),
+        wells.curvature(covariance),
     )
     return Factor(wells, None, shape)
 

@@ -44,6 +44,7 @@ def _product_shape(factors: tuple[Factor, ...], offset: float, dimension: int) -
         bounds=bounds,
         reach=float(np.linalg.norm([shape.reach for shape in shapes])),
         curvature=max(shape.curvature for shape in shapes),
+        own_curvature=max(shape.own_curvature for shape in shapes),
     )
 
 

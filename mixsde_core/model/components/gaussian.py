@@ -122,6 +122,7 @@ class Gaussian(Component):
             bounds=mean + np.outer([-3.5, 3.5], spread),
             reach=8 * float(np.linalg.norm(spread)),
             curvature=float(np.linalg.norm(self._whitening, 2)) ** 2,
+            own_curvature=1.0,
         )
 
     def _about_mean(self, matrix: Floats) -> list[Expr]:

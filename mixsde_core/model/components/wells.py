@@ -66,12 +66,17 @@ class Wells:
         return (matrices + matrices.transpose(0, 2, 1)) / 2
 
     @cached_property
-    def curvature(self) -> float:
-        """The largest second derivative where particles commonly are."""
+    def _bulk_hessians(self) -> Floats:
         points = self.scatter(400, reach=4)
-        bulk = np.concatenate([self.bottoms, points[:, self.depth(points) <= _BULK_DEPTH]], axis=1)
-        largest = float(np.linalg.eigvalsh(self.hessians(bulk)).max())
-        return max(largest, 1e-2 / float(self.extents.max()) ** 2)
+        return self.hessians(
+            np.hstack([self.bottoms, points[:, self.depth(points) <= _BULK_DEPTH]])
+        )
+
+    def curvature(self, covariance: Floats | None = None) -> float:
+        """The largest second derivative where particles commonly are, on the covariance's scale."""
+        root = np.eye(len(self.axes)) if covariance is None else np.linalg.cholesky(covariance)
+        largest = float(np.linalg.eigvalsh(root.T @ self._bulk_hessians @ root).max())
+        return max(largest, 1e-2 * float(np.diag(root).min() / self.extents.max()) ** 2)
 
 
 def _starts(potential: Expr, axes: Sequence[int]) -> Floats:

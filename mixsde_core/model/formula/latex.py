@@ -5,6 +5,7 @@ from typing import NamedTuple
 from .expression import Expr, fold
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_DENSITIES = {"rho_from": r"\rho_i", "rho_to": r"\rho_j"}
 _RELATIONS = {"<": r"\lt", ">": r"\gt", "<=": r"\le", ">=": r"\ge", "==": "="}
 
 
@@ -28,6 +29,8 @@ def _leaf(node: Expr) -> _Piece:
     if node.op == "constant":
         text = number(node.data)
         return _Piece(text, _PRODUCT if "^" in text else _ATOM)
+    if node.data in _DENSITIES:
+        return _Piece(_DENSITIES[node.data], _ATOM)
     if node.data[1:].isdigit():
         return _Piece(f"x_{{{node.data[1:]}}}", _ATOM)
     return _Piece(r"\pi " if node.data == "pi" else node.data, _ATOM)

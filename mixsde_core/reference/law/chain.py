@@ -4,10 +4,13 @@ Masses are held as [active regime, site]. The sites are the lattice's nodes, the
 which lie between nodes, then a sink for all that leaves the lattice or is rejected.
 """
 
+import copy
+
 import numpy as np
 from scipy import linalg, sparse
+from scipy.special import softmax
 
-from ...model.formula.expression import Floats, at_points, coordinates, evaluate
+from ...model.formula.expression import Floats
 from ...model.scenario import Scenario
 from ...model.schemes import SCHEMES
 from .lattice import Lattice
@@ -21,11 +24,13 @@ class GridChain:
     def __init__(self, scenario: Scenario, h: float, lattice: Lattice) -> None:
         self.scenario, self.h, self.lattice = scenario, h, lattice
         self.regimes = scenario._mixture.active
-        self.starts = np.array(list(scenario._starts.values())).T
+        self.geometry = scenario._geometry
+        self.starts = np.array(
+            [self.geometry.to_chart(m, x) for m, x in scenario._starts.items()]
+        ).T
         self.sites = np.hstack([lattice.points, self.starts])
         self.shape = (len(self.regimes), self.sites.shape[1] + 1)
-        logs = scenario._mixture.log_densities(coordinates(scenario.dimension))
-        self.log_densities = np.array(evaluate(list(logs.values()), at_points(self.sites)))
+        self.log_densities = self.geometry.chart_logs(self.sites)
         with np.errstate(all="ignore"):
             self._moves = [self._move_matrix(regime) for regime in self.regimes]
         self._switches = self._switch_matrices()
@@ -34,11 +39,14 @@ class GridChain:
     def _move_matrix(self, regime: int) -> sparse.csr_array:
         """[to, from]"""
         lattice, sink = self.lattice, self.shape[1] - 1
-        mover = Mover(self.scenario.components[regime], lattice, self.h)
+        mover = Mover(self.scenario, regime, lattice, self.h)
         centre, radius = self.scenario._rejection_ball
         # A node on the ball's edge keeps the part of its cell that is inside.
-        depth = radius - np.linalg.norm(lattice.points - centre[:, None], axis=0)
-        survival = (0.5 + depth / lattice.spacing).clip(0, 1)
+        x = self.geometry.to_space(regime, lattice.points)
+        cell_width = lattice.spacing * np.linalg.norm(self.geometry.chart_root(regime), 2)
+        survival = (0.5 + (radius - np.linalg.norm(x - centre[:, None], axis=0)) / cell_width).clip(
+            0, 1
+        )
         blocks = []
         for first in range(0, sink, _SOURCES_AT_ONCE):
             spread = MOVES[self.scenario.scheme](
@@ -65,14 +73,16 @@ class GridChain:
         """[from, to, site]. Nothing switches in the sink."""
         scenario, identity = self.scenario, np.eye(len(self.regimes))
         duration = self.h / 2 if scenario.scheme == "splitting" else self.h
-        rates = (
-            duration
-            * scenario.scale
-            * scenario._rates.matrix(self.log_densities).transpose(2, 0, 1)
-        )
+        rates = np.nan_to_num(scenario._rates.matrix(self.log_densities, self.sites)).clip(0)
+        rates = duration * scenario.scale * rates.transpose(2, 0, 1)
         generators = rates - identity * rates.sum(axis=2, keepdims=True)
-        if SCHEMES[scenario.scheme].caps_rates:
-            matrices = identity + generators
+        if not SCHEMES[scenario.scheme].switches:
+            matrices = np.repeat(
+                softmax(self.log_densities.T.clip(-1e300), axis=1)[:, None], len(identity), axis=1
+            )
+        elif SCHEMES[scenario.scheme].caps_rates:
+            # A user's rule may pass h·q = 1 far out, where there is no mass to be misplaced.
+            matrices = identity + generators / np.maximum(rates.sum(axis=2, keepdims=True), 1)
         else:
             # Squaring is done here, where each row can be kept a distribution.
             squarings = int(np.log2(max(rates.sum(axis=2).max(), 0.5)) + 1)
@@ -81,6 +91,13 @@ class GridChain:
                 matrices = matrices.clip(0) @ matrices.clip(0)
                 matrices /= matrices.sum(axis=2, keepdims=True)
         return np.ascontiguousarray(np.vstack([matrices, identity[None]]).transpose(1, 2, 0))
+
+    def with_rates(self, scenario: Scenario) -> "GridChain":
+        """The same moves, which are slow to build, for a scenario in the same chart."""
+        chain = copy.copy(self)
+        chain.scenario = scenario
+        chain._switches = chain._switch_matrices()
+        return chain
 
     def initial(self) -> Floats:
         masses = np.zeros(self.shape)

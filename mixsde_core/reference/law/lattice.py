@@ -71,6 +71,13 @@ class Lattice:
             (weights[inside], (rows[inside], nodes[inside])), (len(values), count)
         )
 
+    def at(self, values: Floats, points: Floats) -> Floats:
+        """`values[node…]` interpolated at scattered `points[axis, point]`."""
+        along_first = self.interpolation(0, points[0]) @ values
+        if len(points) == 1:
+            return along_first
+        return np.ravel(self.interpolation(1, points[1]).multiply(along_first).sum(axis=1))
+
     def binning(self, axis: int, edges: Floats) -> sparse.csr_array:
         """[bin, node]: the share of each node's mass that lies in each bin."""
         nodes = self.axes[axis]

@@ -10,10 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.components import Component, Gaussian
+from ...model.components import Gaussian
 from ...model.cubature import grid_points
-from ...model.formula.expression import Floats, at_points, evaluate
-from ...model.schemes import taming_length
+from ...model.formula.calculus import gradient
+from ...model.formula.expression import Floats, at_points, coordinates, evaluate
+from ...model.mixture import log_sum
+from ...model.scenario import Scenario
+from ...model.schemes import SCHEMES, taming_length
 from .lattice import STENCIL, Indices, Lattice, lagrange
 
 WINDOW = 5.7  # standard deviations of the noise that a move is followed for
@@ -26,17 +29,34 @@ class Spread:
     staying: Floats | float = 0.0  # [source]
 
 
-@dataclass(frozen=True, eq=False)
 class Mover:
-    component: Component
-    lattice: Lattice
-    h: float
+    """Points are in the geometry's chart. Slopes and steps are in units of the regime's noise."""
 
-    def slope(self, x: Floats) -> Floats:
-        return np.array(evaluate(self.component._gradient(), at_points(x)))
+    def __init__(self, scenario: Scenario, regime: int, lattice: Lattice, h: float) -> None:
+        self.lattice, self.h = lattice, h
+        self._geometry, self._regime = scenario._geometry, regime
+        self.root = self._geometry.chart_noise_root(regime)
+        self.longest_noise = math.sqrt(h) * float(np.linalg.norm(self.root, 2))
+        self.contraction = heun_contraction(scenario, regime, h)
+        component = scenario.components[regime]
+        self._potential, self._gradient = component._potential(), component._gradient()
+        if not SCHEMES[scenario.scheme].switches:
+            x = coordinates(scenario.dimension)
+            self._potential = -log_sum(scenario._mixture.log_densities(x).values())
+            self._gradient = gradient(self._potential, [axis.data for axis in x])
 
-    def potential(self, x: Floats) -> Floats:
-        return evaluate([self.component._potential()], at_points(x))[0]
+    def slope(self, z: Floats) -> Floats:
+        values = evaluate(self._gradient, at_points(self._geometry.to_space(self._regime, z)))
+        return np.tensordot(self._geometry.noise_root(self._regime).T, values, 1)
+
+    def potential(self, z: Floats) -> Floats:
+        return evaluate([self._potential], at_points(self._geometry.to_space(self._regime, z)))[0]
+
+    def moved(self, z: Floats, step: Floats) -> Floats:
+        return z + np.tensordot(self.root, step, 1)
+
+    def step_between(self, start: Floats, end: Floats) -> Floats:
+        return np.tensordot(np.linalg.inv(self.root), end - start, 1)
 
     def position(self, x: Floats) -> Floats:
         """In spacings. What has exploded is put just far enough off the lattice."""
@@ -55,8 +75,8 @@ class Mover:
         return offsets[:, None, (offsets**2).sum(axis=0) <= radius**2].astype(np.int64)
 
     def normal(self, centres: Floats, root: Floats | None = None) -> Spread:
-        """N(centre, h·root·rootᵀ). The trapezium rule makes this exact to many digits."""
-        root = np.eye(len(centres)) if root is None else root
+        """A step of √h·root·ξ. The trapezium rule makes this exact to many digits."""
+        root = self.root if root is None else self.root @ root
         position = self.position(centres)[:, :, None]
         reach = WINDOW * math.sqrt(self.h) * float(np.linalg.norm(root, 2))
         nodes = np.rint(position).astype(np.int64) + self.window(reach)
@@ -67,31 +87,32 @@ class Mover:
 
 
 def _euler(mover: Mover, x: Floats) -> Spread:
-    return mover.normal(x - mover.h / 2 * mover.slope(x))
+    return mover.normal(mover.moved(x, -mover.h / 2 * mover.slope(x)))
 
 
 def _tamed(mover: Mover, x: Floats) -> Spread:
     drift = -mover.h / 2 * mover.slope(x)
     relative = np.linalg.norm(drift, axis=0) / taming_length(mover.h, len(x))
-    return mover.normal(x + drift / np.hypot(1, relative))
+    return mover.normal(mover.moved(x, drift / np.hypot(1, relative)))
 
 
 def _metropolis_adjusted(mover: Mover, x: Floats) -> Spread:
-    h, centres = mover.h, x - mover.h / 2 * mover.slope(x)
+    h, centres = mover.h, mover.moved(x, -mover.h / 2 * mover.slope(x))
     proposal = mover.normal(centres)
     y = mover.point(proposal.nodes)
-    out = ((y - centres[:, :, None]) ** 2).sum(axis=0)
-    back = ((x[:, :, None] - y + h / 2 * mover.slope(y)) ** 2).sum(axis=0)
+    out = (mover.step_between(centres[:, :, None], y) ** 2).sum(axis=0)
+    back = ((mover.step_between(y, x[:, :, None]) + h / 2 * mover.slope(y)) ** 2).sum(axis=0)
     log_odds = mover.potential(x)[:, None] - mover.potential(y) + (out - back) / (2 * h)
     masses = proposal.masses * np.nan_to_num(np.exp(np.minimum(log_odds, 0)))
     return Spread(proposal.nodes, masses, 1 - masses.sum(axis=1))
 
 
-def heun_contraction(component: Component, h: float) -> Floats | None:
+def heun_contraction(scenario: Scenario, regime: int, h: float) -> Floats | None:
     """What Heun's corrector does to the noise, if that is linear and leaves it some width."""
+    component, noise = scenario.components[regime], scenario._geometry.noise_root(regime)
     if not isinstance(component, Gaussian):
         return None
-    root = np.eye(component.dimension) - h / 4 * np.linalg.inv(component._covariance)
+    root = np.eye(len(noise)) - h / 4 * noise.T @ np.linalg.solve(component._covariance, noise)
     return root if np.linalg.eigvalsh(root)[0] > 0.3 else None
 
 
@@ -99,15 +120,16 @@ def _heun(mover: Mover, x: Floats) -> Spread:
     h, here = mover.h, mover.slope(x)[:, :, None]
 
     def landing(noise: Floats) -> Floats:
-        shaken = x[:, :, None] + math.sqrt(h) * noise[:, None]
-        return shaken - h / 4 * (here + mover.slope(shaken - h / 2 * here))
+        shake = math.sqrt(h) * noise[:, None]
+        there = mover.slope(mover.moved(x[:, :, None], shake - h / 2 * here))
+        return mover.moved(x[:, :, None], shake - h / 4 * (here + there))
 
     centres = landing(np.zeros((len(x), 1)))[:, :, 0]
-    if (root := heun_contraction(mover.component, h)) is not None:
-        return mover.normal(centres, root)
+    if mover.contraction is not None:
+        return mover.normal(centres, mover.contraction)
     # Otherwise the law of the landing point has no formula. Integrate over the noise, and share
     # each landing among nearby nodes so that polynomials keep their means.
-    fineness = 0.6 * mover.lattice.spacing / math.sqrt(h) / (4 if len(x) == 1 else 1)
+    fineness = 0.6 * mover.lattice.spacing / mover.longest_noise / (4 if len(x) == 1 else 1)
     steps = np.arange(0, WINDOW, fineness)
     noise = grid_points([np.union1d(-steps, steps)] * len(x))
     noise = noise[:, (noise**2).sum(axis=0) < WINDOW**2]
@@ -123,7 +145,7 @@ def _deposit(mover: Mover, centres: Floats, landings: Floats, weights: Floats) -
         return Spread(
             nodes.reshape(1, count, -1), (shares[0] * weights[:, None]).reshape(count, -1)
         )
-    radius = math.ceil(1.3 * WINDOW * math.sqrt(mover.h) / mover.lattice.spacing) + STENCIL // 2
+    radius = math.ceil(1.3 * WINDOW * mover.longest_noise / mover.lattice.spacing) + STENCIL // 2
     corners = np.rint(mover.position(centres)).astype(np.int64) - radius
     local = nodes - corners[:, :, None, None]
     near = ((local >= 0) & (local <= 2 * radius)).all(axis=(0, 3))
@@ -140,4 +162,6 @@ MOVES: dict[str, Callable[[Mover, Floats], Spread]] = {
     "tamed": _tamed,
     "splitting": _heun,
     "mala": _metropolis_adjusted,
+    "langevin": _euler,
+    "langevin-mala": _metropolis_adjusted,
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ...model.bins import Bins
 from ...model.cubature import grid_points
@@ -21,25 +22,28 @@ class Readout:
         self.chain = chain
         self._binnings: dict[Bins, list] = {}
 
-    def _powers(self, points: Floats) -> Floats:
+    def _observed(self, regime: int, x: Floats) -> Floats:
+        return evaluate([self.chain.scenario._observable], at_points(x) | {"m": regime + 1.0})[0]
+
+    def _powers(self, points: Floats, with_sink: bool = False) -> Floats:
         """[φ − shift or its square, regime, point]. The shift keeps the variance's digits."""
-        regimes = np.array(self.chain.regimes)[:, None] + 1.0
-        (values,) = evaluate([self.chain.scenario._observable], at_points(points) | {"m": regimes})
+        sink = np.zeros((len(points), int(with_sink)))
+        places = {m: self.chain.geometry.to_space(m, points) for m in self.chain.regimes}
+        values = np.array([self._observed(m, np.hstack([x, sink])) for m, x in places.items()])
         with np.errstate(all="ignore"):
             return np.array([values - self.shift, (values - self.shift) ** 2])
 
     @cached_property
     def shift(self) -> float:
-        point = at_points(self.chain.starts[:, 0]) | {"m": 1.0}
-        return float(
-            np.nan_to_num(evaluate([self.chain.scenario._observable], point)[0], posinf=0, neginf=0)
-        )
+        value = self._observed(*next(iter(self.chain.scenario._starts.items())))
+        return float(np.nan_to_num(value, posinf=0, neginf=0))
 
     @cached_property
     def _fine_axes(self) -> list[Floats]:
         """Midpoints that resolve a rough observable along the coordinates that it uses."""
         observable, lattice = self.chain.scenario._observable, self.chain.lattice
         used = axes_of(observable)
+        used = tuple(range(max(used) + 1)) if used and self.chain.geometry.transports else used
         if not used or not _ROUGH & {node.op for node in walk([observable])}:
             return []
         parts = math.ceil((_FINE_POINTS / lattice.size) ** (1 / len(used)))
@@ -52,15 +56,20 @@ class Readout:
     @property
     def roughness(self) -> float:
         """The share of the observable's spread that those midpoints could misplace."""
-        shapes = self.chain.scenario._mixture.shapes.values()
-        width = min(math.sqrt(np.diag(shape.covariance).min()) for shape in shapes)
+        width = (
+            min(
+                np.ptp(self.chain.geometry.chart_bounds(m), axis=0).min()
+                for m in self.chain.regimes
+            )
+            / 7
+        )
         return min((axis[1] - axis[0] for axis in self._fine_axes), default=0.0) / width / 10
 
     @cached_property
     def weights(self) -> Floats:
         """[moment, regime, site]. The sink counts as X = 0."""
         chain, lattice = self.chain, self.chain.lattice
-        weights = self._powers(np.column_stack([chain.sites, np.zeros(len(chain.sites))]))
+        weights = self._powers(chain.sites, with_sink=True)
         if fine := self._fine_axes:
             sharing = [
                 lattice.interpolation(axis, points).T * ((points[1] - points[0]) / lattice.spacing)
@@ -70,13 +79,31 @@ class Readout:
             weights[:, :, : lattice.size] = along_axes(sharing, values).reshape(2, -1, lattice.size)
         return weights
 
-    def binning(self, bins: Bins) -> list:
+    def binning(self, bins: Bins) -> list[sparse.csr_array]:
+        """[bin, node] shares: a matrix for each axis or, under a transport, for each regime."""
         if bins not in self._binnings:
-            edges = dict(zip(bins.axes, bins.edges, strict=True))
-            self._binnings[bins] = [
-                self.chain.lattice.binning(axis, edges[axis]) for axis in sorted(edges)
-            ]
+            lattice, geometry = self.chain.lattice, self.chain.geometry
+            if geometry.transports:
+                self._binnings[bins] = [self._sheared_binning(m, bins) for m in self.chain.regimes]
+            else:
+                self._binnings[bins] = [lattice.binning(*pair) for pair in enumerate(bins.edges)]
         return self._binnings[bins]
+
+    def _sheared_binning(self, regime: int, bins: Bins) -> sparse.csr_array:
+        """A chart shifts each column of nodes along y by its own amount."""
+        lattice, geometry = self.chain.lattice, self.chain.geometry
+        root, centre = geometry.roots[regime], geometry.mixture.shapes[regime].centre
+        across = lattice.binning(0, (bins.edges[0] - centre[0]) / root[0, 0])
+        if len(bins.axes) == 1:
+            return across
+        columns = [
+            sparse.kron(
+                across[:, [i]],
+                lattice.binning(1, (bins.edges[1] - centre[1] - root[1, 0] * z) / root[1, 1]),
+            )
+            for i, z in enumerate(lattice.axes[0])
+        ]
+        return sparse.csr_array(sparse.hstack(columns))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,20 +151,34 @@ class Snapshot:
     def in_bins(self, bins: Bins) -> Floats:
         """[regime, bin…], for bins over all the coordinates in order."""
         chain = self.readout.chain
-        shares = along_axes(self.readout.binning(bins), self._on_lattice)
-        atoms = np.column_stack([chain.starts, np.zeros(len(chain.starts))]).T
-        for share, masses in zip(shares, self.masses[:, chain.lattice.size :], strict=True):
-            share += np.histogramdd(atoms, bins.edges, weights=masses)[0]
+        matrices, size = self.readout.binning(bins), chain.lattice.size
+        if chain.geometry.transports:
+            pairs = zip(matrices, self.masses[:, :size], strict=True)
+            shares = np.array([(matrix @ own).reshape(bins.shape) for matrix, own in pairs])
+        else:
+            shares = along_axes(matrices, self._on_lattice)
+        for m, share, masses in zip(chain.regimes, shares, self.masses[:, size:], strict=True):
+            atoms = np.column_stack(
+                [chain.geometry.to_space(m, chain.starts), np.zeros(len(chain.starts))]
+            )
+            share += np.histogramdd(atoms.T, bins.edges, weights=masses)[0]
         return self._by_regime(shares)
 
     def density(self, axes: list[Floats]) -> Floats:
         """[regime, point…] on the grid of `axes`, less any mass that sits at single points."""
-        lattice = self.readout.chain.lattice
-        matrices = [lattice.interpolation(axis, values) for axis, values in enumerate(axes)]
-        return self._by_regime(along_axes(matrices, self._on_lattice)).clip(0) / lattice.cell
+        chain, points = self.readout.chain, grid_points(axes)
+        densities = [
+            chain.lattice.at(own, chain.geometry.to_chart(m, points))
+            / np.linalg.det(chain.geometry.chart_root(m))
+            for m, own in zip(chain.regimes, self._on_lattice, strict=True)
+        ]
+        return (
+            self._by_regime(np.reshape(densities, (-1, *map(len, axes)))).clip(0)
+            / chain.lattice.cell
+        )
 
     def moved_to(self, chain: GridChain) -> Floats:
-        """The same masses on another chain's lattice."""
+        """The same masses on another chain's lattice, in the same chart."""
         size, own = chain.lattice.size, self.readout.chain.lattice
         matrices = [own.interpolation(axis, nodes) for axis, nodes in enumerate(chain.lattice.axes)]
         old = self.raw[:, : own.size].reshape(-1, *own.shape)

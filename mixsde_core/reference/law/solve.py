@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...model.cubature import grid_points
 from ...model.errors import ScenarioError
 from ...model.formula.expression import Floats
 from ...model.scenario import Scenario
@@ -45,31 +46,42 @@ def check_has_law(scenario: Scenario) -> None:
         raise ScenarioError("noise", "must be gaussian: ±1 noise has no density to put on a grid.")
 
 
+def _longest_noise(scenario: Scenario, h: float) -> float:
+    roots = map(scenario._geometry.chart_noise_root, scenario._mixture.active)
+    return math.sqrt(h) * max(float(np.linalg.norm(root, 2)) for root in roots)
+
+
 def first_spacing(scenario: Scenario, h: float) -> float:
     """About the width of the narrowest thing that a step integrates over."""
-    mixture = scenario._mixture
-    variance = h
-    if scenario.scheme == "splitting":
-        roots = [heun_contraction(scenario.components[m], h) for m in mixture.active]
-        variance *= min(1 if root is None else np.linalg.eigvalsh(root)[0] for root in roots) ** 2
-    narrowest = min(np.linalg.eigvalsh(shape.covariance)[0] for shape in mixture.shapes.values())
-    return 1.45 / math.sqrt(2 / variance + 1 / narrowest)
+    geometry, noises, widths = scenario._geometry, [], []
+    for m, root in geometry.roots.items():
+        noise = geometry.chart_noise_root(m)
+        if (
+            scenario.scheme == "splitting"
+            and (shrink := heun_contraction(scenario, m, h)) is not None
+        ):
+            noise = noise @ shrink
+        noises.append(np.linalg.norm(noise, -2))
+        widths.append(np.linalg.norm(np.linalg.solve(geometry.chart_root(m), root), -2))
+    return 1.45 / math.sqrt(2 / h / min(noises) ** 2 + 1 / min(widths) ** 2)
 
 
 def first_box(scenario: Scenario, h: float) -> Floats:
+    geometry, noise = scenario._geometry, _longest_noise(scenario, h)
     margin, corners = np.array([[-1.0], [1.0]]), []
-    for shape in scenario._mixture.shapes.values():
-        corners += [*shape.bounds + margin * (0.42 * np.ptp(shape.bounds, axis=0) + math.sqrt(h))]
-        for start in scenario._starts.values():  # noise spreads a far start on its way in
-            spread = np.maximum(np.sqrt(np.diag(shape.covariance)), math.sqrt(h))
-            corners += [*start + margin * np.minimum(3 * spread, WINDOW * math.sqrt(scenario.T))]
+    for bounds in map(geometry.chart_bounds, scenario._mixture.active):
+        spread = np.maximum(np.ptp(bounds, axis=0) / 7, noise)
+        corners += [*bounds + margin * (0.42 * np.ptp(bounds, axis=0) + noise)]
+        for m, start in scenario._starts.items():  # noise spreads a far start on its way in
+            reach = np.minimum(3 * spread, WINDOW * noise * math.sqrt(scenario.T / h))
+            corners += [*geometry.to_chart(m, start) + margin * reach]
     return np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
 
 
 def lattice_for(scenario: Scenario, h: float, box: Floats, spacing: float) -> Lattice | None:
     """None if it would be too large."""
     lattice, regimes = Lattice.over(box, spacing), len(scenario._mixture.active)
-    window = (2 * WINDOW * math.sqrt(h) / spacing + 1) ** scenario.dimension
+    window = (2 * WINDOW * _longest_noise(scenario, h) / spacing + 1) ** scenario.dimension
     sites = lattice.size * regimes
     return lattice if sites <= _MAX_SITES and sites * (window + regimes) <= _MAX_ENTRIES else None
 
@@ -99,7 +111,12 @@ class _Solver:
     def __init__(self, scenario: Scenario, h: float, steps: Sequence[int], tick: Tick) -> None:
         self._scenario, self._h, self._steps, self._tick = scenario, h, steps, tick
         centre, radius = scenario._rejection_ball
-        self._ball = centre + np.array([[-1], [1]]) * (radius + math.sqrt(h))
+        cube = grid_points(list(centre[:, None] + [-radius, radius]))
+        corners = np.hstack(
+            [scenario._geometry.to_chart(m, cube) for m in scenario._mixture.active]
+        )
+        margin = _longest_noise(scenario, h)
+        self._ball = np.array([corners.min(axis=1) - margin, corners.max(axis=1) + margin])
 
     def on(self, box: Floats, spacing: float) -> Solution | None:
         lattice = lattice_for(self._scenario, self._h, box, spacing)

@@ -3,7 +3,7 @@
 import html
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,7 @@ class Scene:
     target: Target
     density: Density | None
     path_window: float
+    settled: dict[int, Any] = field(default_factory=dict)  # the wrong density, if unbalanced
 
 
 def axis_name(axis: int, dimension: int) -> str:
@@ -116,6 +117,9 @@ class SteadyRange:
 
     def __init__(self, axis_range: Any, padding: float = 0.08, from_zero: bool = False) -> None:
         self._range, self._padding, self._from_zero = axis_range, padding, from_zero
+        self.low = self.high = np.nan
+
+    def forget(self) -> None:
         self.low = self.high = np.nan
 
     def fit(self, low: float, high: float) -> Updates:

@@ -14,6 +14,19 @@ _LAW_COLOUR = "#B2182B"
 _OPENING = 0.15  # of a run; a bar that is still too tall after that gets a taller axis
 
 
+def stacked_layers(heights: np.ndarray, edges: np.ndarray) -> dict[str, object]:
+    """From heights[regime, bin]. One outline a regime paints far faster than one bar a bin."""
+    tops = np.cumsum(heights, axis=0).repeat(2, axis=1)
+    bottoms, steps = tops - heights.repeat(2, axis=1), edges.repeat(2)[1:-1]
+    regimes = np.flatnonzero(heights.any(axis=1))
+    spans = {m: slice(*2 * np.flatnonzero(heights[m])[[0, -1]] + [0, 2]) for m in regimes}
+    return {
+        "xs": [np.append(steps[span], steps[span][::-1]) for span in spans.values()],
+        "ys": [np.append(tops[m, span], bottoms[m, span][::-1]) for m, span in spans.items()],
+        "colour": packed_colours(regimes),
+    }
+
+
 class HistogramPlot:
     """Along the first or second of the viewed coordinates. Its owner sets the x range."""
 
@@ -38,6 +51,7 @@ class HistogramPlot:
     def key(self, scene: Scene, frame: Frame) -> str:
         parts = ["line: exact" if scene.density else "no exact density is known"]
         parts += ["dashed: the chain's law now"] * bool(frame.law)
+        parts += ["dashed: where these rates settle"] * bool(scene.settled and not frame.law)
         parts += [f"the chain's law {frame.no_law}"] * bool(frame.no_law)
         return "; ".join(parts + ["tall bars are cut off"] * self._cut_off)
 
@@ -52,27 +66,11 @@ class HistogramPlot:
         return label | curve | self._height.fit(0, density.total.max())
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
-        """One outline for each regime paints far faster than one bar for each bin."""
         bins = scene.target.bins
         heights = histogram_density(frame.counts, frame.counted, bins, self._position)
-        tops = np.cumsum(heights, axis=0).repeat(2, axis=1)
-        bottoms = tops - heights.repeat(2, axis=1)
-        steps = bins.edges[self._position].repeat(2)[1:-1]
-        regimes = np.flatnonzero(heights.any(axis=1))
-        spans = [slice(*2 * np.flatnonzero(heights[m])[[0, -1]] + [0, 2]) for m in regimes]
-        room = self._height.include([tops.max()] * (frame.t > _OPENING * scene.scenario.T))
-        self._cut_off = bool(tops.max() > self._height.high)
-        x, y = frame.law.get(scene.axes[self._position], ([], []))
-        return (
-            room
-            | filled(self._law, x=x, y=y)
-            | filled(
-                self._layers,
-                xs=[np.append(steps[span], steps[span][::-1]) for span in spans],
-                ys=[
-                    np.append(tops[m, span], bottoms[m, span][::-1])
-                    for m, span in zip(regimes, spans, strict=True)
-                ],
-                colour=packed_colours(regimes),
-            )
-        )
+        tallest = float(heights.sum(axis=0).max())
+        room = self._height.include([tallest] * (frame.t > _OPENING * scene.scenario.T))
+        self._cut_off = tallest > self._height.high
+        x, y = (frame.law or scene.settled).get(scene.axes[self._position], ([], []))
+        layers = stacked_layers(heights, bins.edges[self._position])
+        return room | filled(self._law, x=x, y=y) | filled(self._layers, **layers)

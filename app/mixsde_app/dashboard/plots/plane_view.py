@@ -30,7 +30,7 @@ from .histogram import HistogramPlot
 _UNEVEN_PIXELS = 200
 
 
-def _contours(density: Density | None) -> dict[str, list[np.ndarray]]:
+def contours(density: Density | None) -> dict[str, list[np.ndarray]]:
     if density is None:
         return {}
     generator = contour_generator(
@@ -59,8 +59,13 @@ class _Window:
         self._corners.data = {"x": [0, 1], "y": [0, 1]}
         corners = self.plot.scatter("x", "y", source=self._corners, color=None)
         self.plot.x_range.renderers = self.plot.y_range.renderers = [corners]
+        self.spans = [SteadyRange(axis_range, 0.02) for axis_range in ranges.values()]
 
-    def show(self, names: list[str], across: SteadyRange, up: SteadyRange) -> Updates:
+    def set_scene(self, scene: Scene) -> Updates:
+        across, up = self.spans
+        for span, edges in zip(self.spans, scene.target.bins.edges, strict=True):
+            span.fit(edges[0], edges[-1])
+        names = [axis_name(axis, scene.scenario.dimension) for axis in scene.axes]
         alike = 1 / 3 < (across.high - across.low) / (up.high - up.low) < 3
         return {
             self.plot: {"match_aspect": bool(alike)},
@@ -70,15 +75,27 @@ class _Window:
         }
 
 
-class PlaneView:
+class CloudOverContours(_Window):
     def __init__(self) -> None:
-        self._windows = _Window(zoom=""), _Window(zoom=None)
-        self.stage, self._map = (window.plot for window in self._windows)
+        super().__init__(zoom="")
         self._particles, self._contours = new_source("x", "y", "colour"), new_source("xs", "ys")
-        self.stage.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.7, line_width=1)
-        self.stage.scatter(
+        self.plot.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.7, line_width=1)
+        self.plot.scatter(
             "x", "y", source=self._particles, size=4, color="colour", alpha=0.6, line_color=None
         )
+
+    def set_scene(self, scene: Scene) -> Updates:
+        return super().set_scene(scene) | filled(self._contours, **contours(scene.density))
+
+    def draw(self, scene: Scene, frame: Frame) -> Updates:
+        x, y = frame.cloud.x[list(scene.axes)]
+        return filled(self._particles, x=x, y=y, colour=packed_colours(frame.cloud.regimes))
+
+
+class PlaneView:
+    def __init__(self) -> None:
+        self._cloud, self._map_window = CloudOverContours(), _Window(zoom=None)
+        self.stage, self._map = self._cloud.plot, self._map_window.plot
         self._marginals = [HistogramPlot(position) for position in (0, 1)]
         self._spans = [SteadyRange(marginal.plot.x_range, 0.02) for marginal in self._marginals]
 
@@ -109,27 +126,25 @@ class PlaneView:
         )
 
     def set_scene(self, scene: Scene) -> Updates:
-        names = [axis_name(axis, scene.scenario.dimension) for axis in scene.axes]
         scale = excess_scale(scene.target, scene.scenario.M)
         known = scene.density is not None
         updates: Updates = {
             self._colours: {"low": -scale, "high": scale},
-            **filled(self._contours, **_contours(scene.density)),
+            **self._cloud.set_scene(scene),
+            **self._map_window.set_scene(scene),
             **saying(self._captions[2], "brown: too many" if known else "not known here"),
         }
         for span, marginal, edges in zip(
             self._spans, self._marginals, scene.target.bins.edges, strict=True
         ):
             updates |= span.fit(edges[0], edges[-1]) | marginal.set_scene(scene)
-        for window in self._windows:
-            updates |= window.show(names, *self._spans)
         return updates
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
-        x, y = frame.cloud.x[list(scene.axes)]
+        points = frame.cloud.x[list(scene.axes)]
         return {
-            **filled(self._particles, x=x, y=y, colour=packed_colours(frame.cloud.regimes)),
-            **saying(self._captions[0], cloud_caption(scene.scenario, (x, y), self._spans)),
+            **self._cloud.draw(scene, frame),
+            **saying(self._captions[0], cloud_caption(scene.scenario, points, self._spans)),
             **saying(self._captions[1], self._marginals[0].key(scene, frame)),
         }
 

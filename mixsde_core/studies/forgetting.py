@@ -14,7 +14,7 @@ from ..model.bins import Bins
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
 from ..reference.probabilities import with_outside
-from .target import Target
+from .target import Target, exact_of, regime_means_of
 
 _STUCK_CORRELATION = 0.5
 _FEWEST_PARTICLES = 8
@@ -68,15 +68,61 @@ def _within_a_hop(counts: Floats, bins: Bins, hop: float) -> Floats:
     return np.append(near, False)
 
 
+def _neglected_regime(scenario: Scenario, summary: Summary) -> int:
+    """Its number, if it is starved beyond chance, or is empty though it weighs on the mean."""
+    masses, moments = scenario._mixture.masses, summary.observable
+    assert masses is not None
+    error_bar = 2 * math.sqrt(moments.squares[0, 0]) / moments.count
+    for m in scenario._mixture.active:
+        due, own_mean = masses[m] * moments.count, regime_means_of(scenario)[m]
+        weighs = (
+            own_mean is not None
+            and masses[m] * abs(own_mean - moments.means[0, 0]) > 2 * error_bar > 0
+        )
+        if (due > 20 and summary.regimes[m] < _STARVED * due) or (
+            weighs and not summary.regimes[m]
+        ):
+            return m + 1
+    return 0
+
+
+def _lopsided_axis(scenario: Scenario, summary: Summary) -> int:
+    """The number of a coordinate beyond the bins along which the cloud misses the target."""
+    mixture, moments = scenario._mixture, summary.memory[0]
+    for axis in range(2, mixture.dimension):
+        mean, square = (
+            exact_of(scenario, f"(x{axis + 1} - {mixture.bounds[0, axis].item()!r})^{n}")
+            for n in (1, 2)
+        )
+        if mean is not None and square is not None:
+            gap = abs(moments.means[1, 1 + axis] - mixture.bounds[0, axis] - mean)
+            if gap > math.sqrt(max(square - mean**2, 0)) * (0.15 + 5 / math.sqrt(moments.count)):
+                return axis + 1
+    return 0
+
+
+def regimes_lag(scenario: Scenario, summary: Summary) -> bool:
+    """Whether it is switching that holds a run back."""
+    regimes = len(scenario.components)
+    stuck = correlations(summary.memory[0])[-regimes:].max() > _STUCK_CORRELATION
+    if scenario._mixture.masses is None:
+        return bool(stuck or not summary.regimes[list(scenario._mixture.active)].all())
+    return bool(stuck or _neglected_regime(scenario, summary))
+
+
 def _unreached(scenario: Scenario, summary: Summary, target: Target) -> str:
     mixture, count = scenario._mixture, summary.observable.count
     if mixture.masses is None:
         empty = [m for m in mixture.active if not summary.regimes[m] and m not in scenario._starts]
         return f"no particle is in regime {empty[0] + 1}" if empty else ""
-    missed = starved_mass(summary.regimes.astype(float), mixture.masses)
-    if not missed and target.probabilities is not None:
+    if regime := _neglected_regime(scenario, summary):
+        return f"hardly a particle is in regime {regime}"
+    if axis := _lopsided_axis(scenario, summary):
+        return f"the cloud is far off centre along x{axis}"
+    missed = 0.0
+    if target.probabilities is not None:
         shares = summary.histogram.sum(axis=0) / count
-        hop = 2 * math.sqrt(scenario.h)
+        hop = 2 * scenario._geometry.noise_lengths(scenario.h)[1]
         excused = scenario.noise == "rademacher" and _within_a_hop(shares, target.bins, hop)
         missed = starved_mass(
             with_outside(shares) * count, with_outside(target.probabilities), excused

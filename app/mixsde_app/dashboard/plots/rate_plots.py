@@ -1,0 +1,122 @@
+"""The rates drawn over the components, and the places where particles switch."""
+
+import numpy as np
+import panel as pn
+
+from mixsde_core import Scenario
+from mixsde_core.studies.backdrop import density_of
+from mixsde_core.studies.switch_record import RateProfile, SwitchRecord
+from mixsde_core.studies.target import target_of
+
+from ...palette import INK
+from ..channel import Updates
+from ..theme import packed_colours
+from .canvas import (
+    SteadyRange,
+    axis_name,
+    card,
+    filled,
+    new_caption,
+    new_plot,
+    new_source,
+    saying,
+    set_range,
+    stack,
+)
+from .histogram import stacked_layers
+from .plane_view import contours
+
+_MOST_DOTS = 2500
+
+
+class RatePlots:
+    def __init__(self) -> None:
+        self._rates, self._places = new_plot("x", "Rate"), new_plot("x", "Switches")
+        self._shadows, self._curves, self._layers = (
+            new_source("xs", "ys", "colour") for _ in range(3)
+        )
+        self._rates.patches(
+            "xs", "ys", source=self._shadows, color="colour", alpha=0.16, line_color=None
+        )
+        self._rates.multi_line("xs", "ys", source=self._curves, color="colour", line_width=2.5)
+        self._contours, self._dots = new_source("xs", "ys"), new_source("x", "y", "colour")
+        self._places.patches(
+            "xs", "ys", source=self._layers, color="colour", alpha=0.8, line_color=None
+        )
+        self._places.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.5)
+        self._places.scatter(
+            "x", "y", source=self._dots, color="colour", size=4, alpha=0.6, line_color=None
+        )
+        self._heights = [
+            SteadyRange(plot.y_range, 0.15, from_zero=True) for plot in (self._rates, self._places)
+        ]
+        self._captions = [new_caption("Rates"), new_caption("Where switches happen")]
+        self.layout = stack(pn.Row, *map(card, self._captions, (self._rates, self._places)))
+
+    def draw_rates(self, scenario: Scenario, profile: RateProfile, origin: int) -> Updates:
+        x, curves = profile.positions, profile.rates
+        # A user's rate may be unbounded far out; the axis fits where its particles are.
+        visited = [
+            rate[profile.densities[i] > 1e-3 * profile.densities[i].max()]
+            for (i, _), rate in curves.items()
+        ]
+        bounded = visited if scenario._rates.rule.own else curves.values()
+        top = max((float(np.nanmax(rate, initial=0)) for rate in bounded), default=0) or 1.0
+        updates = self._heights[0].fit(0, top)
+        towards = "x₁" if profile.towards is None else f"component {profile.towards + 1}"
+        label = (
+            "x"
+            if scenario.dimension == 1
+            else f"Distance from component {origin + 1} towards {towards}"
+        )
+        leaving = "" if len(scenario._mixture.active) == 2 else f"out of regime {origin + 1}, "
+        shadows = [0.8 * self._heights[0].high * density for density in profile.densities.values()]
+        return updates | {
+            **set_range(self._rates.x_range, x[0], x[-1]),
+            self._rates.below[0]: {"axis_label": label},
+            **filled(
+                self._shadows,
+                xs=[np.append(x, [x[-1], x[0]])] * len(shadows),
+                ys=[np.append(shadow, [0, 0]) for shadow in shadows],
+                colour=packed_colours(list(profile.densities)),
+            ),
+            **filled(
+                self._curves,
+                xs=[x] * len(curves),
+                ys=[rate.clip(0, 10 * top) for rate in curves.values()],
+                colour=packed_colours([j for _, j in curves]),
+            ),
+            **saying(
+                self._captions[0], f"{leaving}coloured by destination; shaded: the components"
+            ),
+        }
+
+    def draw_switches(self, scenario: Scenario, record: SwitchRecord) -> Updates:
+        edges, count = target_of(scenario).bins.edges, len(record.destinations)
+        names = [axis_name(axis, scenario.dimension) for axis in (0, 1)]
+        caption = f"{count:,} seen, coloured by destination" if count else "not one was seen"
+        updates = set_range(self._places.x_range, edges[0][0], edges[0][-1]) | saying(
+            self._captions[1], caption
+        )
+        updates[self._places.below[0]] = {"axis_label": names[0]}
+        if scenario.dimension == 1:
+            regimes = np.arange(len(scenario.components) + 1)
+            counts = np.histogram2d(record.destinations, record.places[0], [regimes, edges[0]])[0]
+            heights = counts / record.exposure / np.diff(edges[0])
+            return updates | {
+                self._places.left[0]: {"axis_label": "Switches per unit of time and of x"},
+                **filled(self._layers, **stacked_layers(heights, edges[0])),
+                **self._heights[1].fit(0, heights.sum(axis=0).max() or 1),
+                **filled(self._contours),
+                **filled(self._dots),
+            }
+        self._heights[1].forget()
+        x, y = record.places[:2, :: count // _MOST_DOTS + 1]
+        colour = packed_colours(record.destinations[:: count // _MOST_DOTS + 1])
+        return updates | {
+            self._places.left[0]: {"axis_label": names[1]},
+            **set_range(self._places.y_range, edges[1][0], edges[1][-1]),
+            **filled(self._contours, **contours(density_of(scenario, (0, 1)))),
+            **filled(self._dots, x=x.copy(), y=y.copy(), colour=colour),
+            **filled(self._layers),
+        }

@@ -1,0 +1,88 @@
+"""One contestant of a race: its settings, its cloud and its standing."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core import Scenario, ScenarioError
+from mixsde_core.model.rules import RULE_LABELS
+from mixsde_core.model.schemes import SCHEMES
+from mixsde_core.studies.backdrop import density_of
+from mixsde_core.studies.race import Standing
+from mixsde_core.studies.target import target_of
+
+from .. import typed
+from ..wording import short
+from .channel import Updates
+from .fields import SMALL, row
+from .limits import check_for_dashboard
+from .plots.canvas import Scene, card, new_caption, saying, set_range, stack
+from .plots.histogram import HistogramPlot
+from .plots.plane_view import CloudOverContours
+
+
+class Lane:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        schemes = {scheme.label: key for key, scheme in SCHEMES.items()}
+        self._inputs: dict[str, Any] = {
+            "scheme": mui.Select(label=f"Scheme of {name}", options=schemes, **SMALL),
+            "rule": mui.Select(label=f"Rule of {name}", options=list(RULE_LABELS), **SMALL),
+            "scale": mui.TextInput(label=f"Scale of {name}", **SMALL),
+            "h": mui.TextInput(label=f"Step h of {name}", **SMALL),
+            "precondition": mui.Checkbox(
+                label="Precondition", size="small", align="center", margin=(0, 4)
+            ),
+        }
+        self._inputs["scheme"].param.watch(self._show_what_matters, "value")
+        self._histogram, self._cloud = HistogramPlot(0), CloudOverContours()
+        self._caption = new_caption(name)
+        self._card = card(self._caption, self._histogram.plot)
+        self._card.append(pn.pane.Bokeh(self._cloud.plot, visible=False))
+        scheme, rule, *numbers = self._inputs.values()
+        self.layout = stack(pn.Column, row(scheme, rule), row(*numbers), self._card)
+
+    def _show_what_matters(self, event: Any) -> None:
+        for key in ("rule", "scale", "precondition"):
+            self._inputs[key].disabled = not SCHEMES[event.new].switches
+
+    def copy_from(self, scenario: Scenario, **changes: Any) -> None:
+        for key, widget in self._inputs.items():
+            value = changes.get(key, getattr(scenario, key))
+            widget.value = typed.write(value) if key in ("scale", "h") else value
+
+    def settings(self, dimension: int) -> dict[str, Any]:
+        self._card[1].visible, self._card[2].visible = dimension == 1, dimension > 1
+        values = {key: widget.value for key, widget in self._inputs.items()}
+        return values | {key: typed.read_number(values[key]) for key in ("scale", "h")}
+
+    def contestant(self, scenario: Scenario, settings: dict[str, Any]) -> Scenario:
+        ones = (1,) * len(scenario.components)
+        extras = {
+            "beta": (scenario.beta or ones) if settings["rule"] == "scaled" else None,
+            "formula": scenario.formula if settings["rule"] == "formula" else None,
+        }
+        try:
+            return check_for_dashboard(scenario.replace(**settings, **extras))
+        except ScenarioError as error:
+            raise ScenarioError(f"{error.field} of {self.name}", error.problem) from None
+
+    def set_scene(self, scenario: Scenario) -> Updates:
+        target = target_of(scenario)
+        self._scene = Scene(
+            scenario, target.bins.axes, target, density_of(scenario, target.bins.axes), 0
+        )
+        if scenario.dimension > 1:
+            return self._cloud.set_scene(self._scene)
+        edges = target.bins.edges[0]
+        return self._histogram.set_scene(self._scene) | set_range(
+            self._histogram.plot.x_range, edges[0], edges[-1]
+        )
+
+    def draw(self, standing: Standing) -> Updates:
+        frame = standing.frame
+        plot = self._histogram if self._scene.scenario.dimension == 1 else self._cloud
+        text = f"t = {frame.t:.3g}; TVD {short(frame.result.tvd, 2)}"
+        text += "".join(f"; {warning.code.replace('_', ' ')}" for warning in frame.result.warnings)
+        return plot.draw(self._scene, frame) | saying(self._caption, text)

@@ -1,0 +1,163 @@
+"""The race tab: two settings side by side, from the same seed."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import FixedTicker, Range1d
+
+from mixsde_core import Scenario
+from mixsde_core.studies.race import Race, Standing
+
+from ..palette import INK, SERIES_COLOURS
+from .channel import Channel, Updates
+from .job import Job
+from .notices import Notice
+from .plots.canvas import (
+    card,
+    filled,
+    log_ticks,
+    new_caption,
+    new_plot,
+    new_source,
+    plain_ticks,
+    saying,
+    set_range,
+    stack,
+)
+from .race_lane import Lane
+from .state import Explorer
+from .task import Task
+from .visit import Visit
+
+_SECONDS, _FRAME_SECONDS, _LONGEST_FRAME = 12, 1 / 20, 0.2
+_LOWEST_TVD = 0.003
+
+
+def _verdict(goal: float | None, standings: Sequence[Standing], position: int) -> str:
+    """By time (position 0) or by work (1)."""
+    if goal is None:
+        return "no exact density to race towards"
+    a, b = (standing.arrival and standing.arrival[position] for standing in standings)
+    if a is None or b is None:
+        return f"{'neither' if a is b else 'only A' if b is None else 'only B'} is under {goal:g}"
+    ratio = max(a, b) / max(min(a, b), 1e-300)
+    leader = f"{'A' if a < b else 'B'} took {ratio:.2g} times less" if ratio >= 1.1 else "a tie"
+    return f"{leader} to get under {goal:g}"
+
+
+class _Chart:
+    def __init__(self, title: str, x_label: str) -> None:
+        self.plot = new_plot(x_label, "TVD", y_axis_type="log", y_range=Range1d(_LOWEST_TVD, 1.2))
+        self.plot.yaxis.formatter = plain_ticks()
+        self.plot.yaxis.ticker = self.plot.ygrid.ticker = FixedTicker(
+            ticks=log_ticks(_LOWEST_TVD, 1, 6)
+        )
+        self.caption, self.goal = new_caption(title), new_source("y")
+        self.lines = [new_source("x", "y") for _ in "AB"]
+        self.plot.hspan("y", source=self.goal, line_color=INK, line_dash=[5, 4], line_alpha=0.6)
+        for source, name, colour, dash in zip(
+            self.lines, "AB", SERIES_COLOURS, ("solid", [7, 2]), strict=False
+        ):
+            self.plot.line(
+                "x",
+                "y",
+                source=source,
+                color=colour,
+                line_width=2.5,
+                line_dash=dash,
+                legend_label=name,
+            )
+        self.plot.legend[0].update(orientation="horizontal", padding=2, margin=2)
+
+
+class RaceTab:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+        self._explorer, self._tab = explorer, tab
+        self._raced: Scenario | None = None
+        self._lanes = Lane("A"), Lane("B")
+        self._charts = (
+            _Chart("By simulated time", "Time"),
+            _Chart("By work", "Operations for each particle"),
+        )
+        self._painted = threading.Event()
+        self._channel = Channel([], lambda number: self._painted.set())
+        problem = Notice("problem")
+        self._job = Job(
+            visit, "Start the race", self._prepare, lambda error: problem.show(str(error or ""))
+        )
+        self.layout = stack(
+            pn.Column,
+            pn.Row(
+                self._job.button,
+                self._job.progress,
+                sizing_mode="stretch_width",
+                margin=(4, 0, 6, 4),
+            ),
+            problem.layout,
+            stack(pn.Row, *(lane.layout for lane in self._lanes), share=1.6),
+            stack(pn.Row, *(card(chart.caption, chart.plot) for chart in self._charts)),
+            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+        )
+        explorer.param.watch(self._follow, ["tab", "scenario"])
+
+    def _follow(self, *events: object) -> None:
+        scenario = self._explorer.scenario
+        if self._explorer.tab != self._tab:
+            self._job.cancel()
+        elif scenario != self._raced:
+            self._lanes[0].copy_from(scenario)
+            self._lanes[1].copy_from(scenario, scheme="langevin")
+            self._job.start()
+
+    def _prepare(self) -> Callable[[Task], None]:
+        scenario = self._raced = self._explorer.scenario
+        return partial(
+            self._race, scenario, [lane.settings(scenario.dimension) for lane in self._lanes]
+        )
+
+    def _race(self, scenario: Scenario, settings: list[dict[str, Any]], task: Task) -> None:
+        contestants = [
+            lane.contestant(scenario, own) for lane, own in zip(self._lanes, settings, strict=True)
+        ]
+        race = Race(*contestants)
+        updates: Updates = {}
+        for lane, contestant in zip(self._lanes, contestants, strict=True):
+            updates |= lane.set_scene(contestant)
+        most_work = max(
+            run.ensemble.step_cost * run.scenario._steps / scenario.M for run in race.runs
+        )
+        for chart, end in zip(self._charts, (scenario.T, most_work), strict=True):
+            updates |= set_range(chart.plot.x_range, 0, end) | filled(
+                chart.goal, y=[race.goal or 0]
+            )
+        task.post_always(partial(self._channel.send_next, updates))
+        share, stride = 0.0, 1 / max(contestant._steps for contestant in contestants)
+        while share < 1:
+            began, share = time.monotonic(), min(share + stride, 1)
+            updates = self._draw(race.goal, race.advance_to(share))
+            seconds = time.monotonic() - began
+            self._painted.clear()
+            task.post_always(partial(self._channel.send_next, updates))
+            task.progress(share)
+            while not self._painted.wait(0.2):
+                task.progress(share)
+            time.sleep(max(began + _FRAME_SECONDS - time.monotonic(), 0))
+            stride = min(
+                (time.monotonic() - began) / _SECONDS, stride * min(_LONGEST_FRAME / seconds, 4)
+            )
+
+    def _draw(self, goal: float | None, standings: Sequence[Standing]) -> Updates:
+        updates: Updates = {}
+        for index, (lane, standing) in enumerate(zip(self._lanes, standings, strict=True)):
+            history = standing.frame.history
+            updates |= lane.draw(standing)
+            for chart, x in zip(self._charts, (history.t, standing.work), strict=True):
+                updates |= filled(chart.lines[index], x=x, y=np.maximum(history.tvd, _LOWEST_TVD))
+        for position, chart in enumerate(self._charts):
+            updates |= saying(chart.caption, _verdict(goal, standings, position))
+        return updates

@@ -1,0 +1,122 @@
+"""The rates tab: what the switching looks like and how well it mixes, as the sliders move."""
+
+import html
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core import Mixing, Scenario, mixing
+from mixsde_core.model.schemes import SCHEMES
+from mixsde_core.studies.switch_record import (
+    SwitchRecord,
+    holding_times,
+    rate_profile,
+    record_switches,
+)
+
+from ..palette import FAINT, INK, MUTED
+from ..wording import flow_table, mixing_facts
+from .channel import Channel
+from .fields import heading, row
+from .job import Refresher
+from .notices import Notice, remedy_action
+from .plots.canvas import stack
+from .plots.rate_plots import RatePlots
+from .state import Explorer
+from .tables import new_table, table_html
+from .task import Task
+from .visit import Visit
+
+_MEANINGS = {
+    "Spectral gap": "how fast the start is forgotten",
+    "Relaxation time": "one over the gap",
+    "Plain Langevin's gap": "the ceiling for switching in place",
+    "Asymptotic variance": "of the time average",
+    "Highest h·q": "Euler needs at most 1",
+}
+_TILES = f"""
+section {{ display: flex; gap: 8px; color: {MUTED}; font-size: 12px; }}
+section div {{ flex: 1; padding: 6px 10px; border: 1px solid {FAINT}; border-radius: 6px; }}
+b {{ display: block; color: {INK}; font-size: 19px; font-weight: 500; white-space: nowrap; }}
+"""
+
+
+def _tiles(values: dict[str, str]) -> str:
+    tiles = (
+        f"<div>{html.escape(name)}<b>{html.escape(values.get(name, '…'))}</b>{meaning}</div>"
+        for name, meaning in _MEANINGS.items()
+    )
+    return f"<section>{''.join(tiles)}</section>"
+
+
+class RatesTab:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+        self._explorer, self._tab = explorer, tab
+        self._plots, self._channel = RatePlots(), Channel([], lambda number: None)
+        self._numbers = pn.pane.HTML(
+            _tiles({}), stylesheets=[_TILES], sizing_mode="stretch_width", margin=(2, 8, 8, 8)
+        )
+        self._origin = mui.Select(
+            label="Draw rates out of", options=[1], size="small", width=150, margin=(4, 8)
+        )
+        self._flows, self._advice = new_table(height=150), Notice("warning")
+        self._refresher = Refresher(
+            visit, self._prepare, lambda problem: self._advice.show(str(problem))
+        )
+        title = heading(
+            "Flow between regimes: switches in unit time for each particle, as seen in a run"
+        )
+        self.layout = stack(
+            pn.Column,
+            self._numbers,
+            self._plots.layout,
+            row(title, pn.HSpacer(), self._origin),
+            self._flows,
+            self._advice.layout,
+            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+        )
+        explorer.param.watch(self._refresh, ["tab", "scenario"])
+        self._origin.param.watch(self._refresh, "value")
+
+    def _refresh(self, *events: object) -> None:
+        if self._explorer.tab == self._tab:
+            self._refresher.request()
+        else:
+            self._refresher.cancel()
+
+    def _prepare(self) -> Callable[[Task], None]:
+        scenario = self._explorer.scenario
+        numbers = [m + 1 for m in scenario._mixture.active]
+        origin = self._origin.value if self._origin.value in numbers else numbers[0]
+        self._origin.param.update(options=numbers, value=origin, visible=len(numbers) > 2)
+        if not SCHEMES[scenario.scheme].switches:
+            scenario = scenario.replace(scheme="mala", noise="gaussian")
+        return partial(self._measure, scenario, origin - 1)
+
+    def _measure(self, scenario: Scenario, origin: int, task: Task) -> None:
+        drawn = self._plots.draw_rates(scenario, rate_profile(scenario, origin), origin)
+        if scenario.dimension == 1 and scenario._balanced:  # quick enough to lead
+            task.post(partial(self._show_numbers, mixing(scenario)))
+        else:
+            task.post(lambda: self._numbers.param.update(object=_tiles({})))
+        record = record_switches(scenario, task.progress)
+        # Sent even if overtaken, since the axes' ranges have been reckoned as moved.
+        task.post_always(
+            partial(self._channel.send_next, drawn | self._plots.draw_switches(scenario, record))
+        )
+        task.post(partial(self._show_flows, record))
+        task.post(partial(self._show_numbers, mixing(scenario, progress=task.progress)))
+
+    def _show_flows(self, record: SwitchRecord) -> None:
+        table = flow_table(record.flows.tolist(), holding_times(record.flows, record.occupancy))
+        self._flows.object = table_html(*table)
+
+    def _show_numbers(self, found: Mixing) -> None:
+        self._numbers.object = _tiles(mixing_facts(found))
+        warning = found.warnings[0] if found.warnings else None
+        remedies = (
+            [remedy_action(self._explorer, warning.remedy)] if warning and warning.remedy else []
+        )
+        self._advice.show(warning.message if warning else "", remedies)

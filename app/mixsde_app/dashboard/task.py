@@ -1,0 +1,75 @@
+"""Work on its own thread: how it reports, updates the page, and is stopped."""
+
+import logging
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+
+from mixsde_core import ScenarioError
+
+from ..wording import duration
+from .visit import Visit
+
+_REPORT_SECONDS = 0.4
+_REDRAW_SECONDS = 1.5
+_log = logging.getLogger(__name__)
+
+
+class Task:
+    """What the work sees: a way to report progress, and to update the page."""
+
+    def __init__(self, visit: Visit, report: Callable[[float, str], None]) -> None:
+        self.cancelled = False
+        self.deadline = math.inf  # in seconds from its start
+        self._visit, self._report = visit, report
+        self._began = self._reported = self._sampling_since = time.monotonic()
+        self._held: Callable[[], object] | None = None
+        self._drawn = -math.inf
+
+    def post(self, callback: Callable[[], object]) -> None:
+        """On the event loop, unless the task has been cancelled by then."""
+        self._visit.post(lambda: None if self.cancelled else callback())
+
+    def post_always(self, callback: Callable[[], object]) -> None:
+        self._visit.post(callback)
+
+    def post_latest(self, callback: Callable[[], object]) -> None:
+        """Like `post`, but held back, and dropped if overtaken: redrawing slows the work."""
+        self._held = callback
+        self.flush(_REDRAW_SECONDS)
+
+    def flush(self, unless_within: float = 0) -> None:
+        if self._held is not None and time.monotonic() - self._drawn >= unless_within:
+            self.post(self._held)
+            self._held, self._drawn = None, time.monotonic()
+
+    def progress(self, share: float) -> None:
+        """Raises once the task is cancelled or its tab is closed, which stops the work."""
+        if self.cancelled or self._visit.gone or self.seconds > self.deadline:
+            raise CancelledError
+        self.flush(_REDRAW_SECONDS)
+        now = time.monotonic()
+        if share == 0:  # work of unknown length, which says nothing of the pace to come
+            self._sampling_since = now
+        elif now - self._reported >= _REPORT_SECONDS:
+            self._reported, left = now, max((now - self._sampling_since) * (1 - share) / share, 1)
+            self.post(lambda: self._report(share, f"About {duration(left)} left"))
+
+    def attempt(self, work: Callable[["Task"], None]) -> ScenarioError | None:
+        """Do the work, and return what stopped it, unless that was a cancellation."""
+        try:
+            work(self)
+            self.flush()
+        except CancelledError:
+            self.cancelled = True
+        except ScenarioError as error:
+            return error
+        except Exception:
+            _log.exception("a study failed")
+            return ScenarioError("scenario", "could not be studied. Try other settings.")
+        return None
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began

@@ -1,0 +1,165 @@
+"""The tuning tab: gap, bias and time against scale for every rule, and a button for the best."""
+
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core import Scenario, Tuning, tune
+from mixsde_core.model.rules import RULES
+from mixsde_core.studies.series import Point, Series
+
+from .. import typed
+from ..wording import tuning_table
+from .fields import heading, small_print
+from .job import Job
+from .notices import Notice, remedy_action
+from .plots.canvas import stack
+from .state import Explorer
+from .sweep_plots import sweep_plot
+from .tables import new_table, table_html
+from .task import Task
+from .theme import PLOT_THEME
+from .visit import Visit
+
+_MEASURES = {"gap": "Spectral gap", "bias": "TVD left once settled", "time": "Time to the accuracy"}
+_KEY = (
+    "Each rule is tried up to the highest scale that the scheme and h allow. A line ends where "
+    "the accuracy is never reached. Dots mark the setting before and after."
+)
+
+
+def _series(found: Tuning, measure: str, span: tuple[float, float]) -> list[Series]:
+    series = []
+    for rule in RULES:
+        values = [
+            (s.scenario.scale, getattr(s, measure)) for s in found.tried if s.scenario.rule == rule
+        ]
+        marked = [
+            s
+            for s in (found.before, found.after)
+            if s.scenario.rule == rule and getattr(s, measure)
+        ]
+        points = [
+            Point(s.scenario.scale, getattr(s, measure), 0, s is not found.after) for s in marked
+        ]
+        series.append(Series(rule, [(scale, value) for scale, value in values if value], points))
+    level = {"gap": found.langevin_gap, "bias": found.tolerance}.get(measure)
+    if level:
+        name = "plain Langevin" if measure == "gap" else "the accuracy"
+        series.append(Series("", guide=[(end, level) for end in span], guide_label=name))
+    return series
+
+
+class TuneTab:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+        self._explorer, self._tab = explorer, tab
+        self._found: Tuning | None = None
+        self._applying = True
+        small = {"size": "small", "margin": (0, 4), "align": "center"}
+        self._tolerance = mui.TextInput(
+            label="Accuracy, as a TVD", value="0.05", width=150, **small
+        )
+        self._transport = mui.Checkbox(label="Allow transport", value=True, **small)
+        self._advice, problem = Notice("warning"), Notice("problem")
+        self._job = Job(
+            visit,
+            "Find and apply the best",
+            self._prepare,
+            lambda e: problem.show(str(e or "")),
+            "auto_fix_high",
+        )
+        self._plots = [
+            pn.pane.HoloViews(sizing_mode="stretch_both", linked_axes=False, theme=PLOT_THEME)
+            for _ in _MEASURES
+        ]
+        self._table = new_table(height=84)
+        columns = [
+            stack(pn.Column, pn.Row(heading(t)), plot)
+            for t, plot in zip(_MEASURES.values(), self._plots, strict=True)
+        ]
+        controls = (self._job.button, self._tolerance, self._transport, self._job.progress)
+        self.layout = stack(
+            pn.Column,
+            pn.Row(*controls, sizing_mode="stretch_width", margin=(4, 0, 6, 4)),
+            problem.layout,
+            stack(pn.Row, *columns),
+            small_print(_KEY),
+            self._table,
+            self._advice.layout,
+        )
+        explorer.param.watch(self._opened, "tab")
+        explorer.param.watch(self._scenario_changed, "scenario")
+
+    @property
+    def _is_current(self) -> bool:
+        known = (self._found.before, self._found.after) if self._found else ()
+        return any(setting.scenario == self._explorer.scenario for setting in known)
+
+    def _opened(self, event: object) -> None:
+        """Opening the tab draws the curves, but only the button changes the scenario."""
+        if self._explorer.tab == self._tab and not self._is_current and not self._job.running:
+            self._applying = False
+            self._job.start()
+            self._applying = True
+
+    def _scenario_changed(self, event: object) -> None:
+        if not self._is_current and (self._found or self._job.running):
+            self._job.cancel()
+            self._job.say("The scenario has changed since these curves were drawn.")
+
+    def _prepare(self) -> Callable[[Task], None]:
+        rules = [rule for rule in RULES if rule != "transport" or self._transport.value]
+        return partial(
+            self._tune, self._explorer.scenario, self._tolerance.value, rules, self._applying
+        )
+
+    def _tune(
+        self, scenario: Scenario, tolerance: str, rules: list[str], apply: bool, task: Task
+    ) -> None:
+        def show(found: Tuning) -> None:
+            task.post_latest(partial(self._show, found))
+
+        found = tune(
+            scenario,
+            typed.read_number(tolerance),
+            rules=rules,
+            progress=task.progress,
+            on_setting=show,
+        )
+        show(found)
+        task.flush()
+        if apply:
+            best = {
+                key: getattr(found.after.scenario, key)
+                for key in ("rule", "scale", "beta", "formula")
+            }
+            task.post(
+                partial(
+                    self._explorer.apply_remedy,
+                    best | {"beta": best["beta"] and list(best["beta"])},
+                    True,
+                )
+            )
+
+    def _show(self, found: Tuning) -> None:
+        self._found = found
+        scales = [setting.scenario.scale for setting in (found.before, *found.tried)]
+        span = min(scales), max(scales)
+        for pane, (measure, label) in zip(self._plots, _MEASURES.items(), strict=True):
+            pane.object = sweep_plot(
+                _series(found, measure, span), span, ("Rate scale", label), legend_columns=2
+            )
+        self._table.object = table_html(*tuning_table(found))
+        if found.warnings:
+            warning = found.warnings[0]
+            self._advice.show(
+                warning.message,
+                [remedy_action(self._explorer, warning.remedy)] * bool(warning.remedy),
+            )
+        else:
+            self._advice.show(
+                "Above 2-D only the time is measured, by simulation."
+                * (found.before.scenario.dimension > 2)
+            )

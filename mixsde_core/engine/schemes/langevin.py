@@ -1,0 +1,11 @@
+"""Euler's scheme for plain Langevin on the whole mixture: switching's limit as it gets fast.
+
+The regime is only a label here, drawn afresh after each move.
+"""
+
+from ..dynamics import Dynamics, Particle
+from ..switching import relabelled
+
+
+def step(dynamics: Dynamics, particle: Particle) -> Particle:
+    return relabelled(dynamics, dynamics.euler_move(particle))

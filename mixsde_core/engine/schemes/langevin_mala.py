@@ -1,0 +1,9 @@
+"""MALA on the whole mixture, with no switching. The regime is only a label."""
+
+from ..dynamics import Dynamics, Particle
+from ..switching import relabelled
+from .mala import adjusted_move
+
+
+def step(dynamics: Dynamics, particle: Particle) -> Particle:
+    return relabelled(dynamics, adjusted_move(dynamics, particle))

@@ -1,0 +1,41 @@
+"""How fast a scheme can switch."""
+
+import numpy as np
+
+from .errors import ScenarioError
+from .fields import ROUNDING, rounded_down
+from .rates import Rates
+
+MAX_SWITCHES = 10_000  # in one step, where they are sampled one by one
+
+
+def too_likely(h: float, scale: float, probability: float) -> ScenarioError:
+    """The refusal of h·q > 1. Clipping the probability would silently change the target."""
+    safe_h, safe_scale = (rounded_down(max(value / probability, 1e-300)) for value in (h, scale))
+    return ScenarioError(
+        "h",
+        f"h·q reaches {probability:.4g}, but it is the probability of a switch and can't pass 1. "
+        f"Lower h to {safe_h:g} or the rate scale to {safe_scale:g}, or use the scheme splitting.",
+        remedies=({"h": safe_h}, {"scale": safe_scale}),
+    )
+
+
+def check_rates_fit(rates: Rates, h: float, scale: float, capped: bool) -> None:
+    factor = h * scale
+    if not 1e-290 < factor < 1e290:
+        raise ScenarioError("scale", f"times h is {factor:g}. Bring it nearer to 1.")
+    if not factor * rates.busiest < 1e280:
+        problem = "gives rates too large to compute. Use weight in place of alpha, or rule gibbs."
+        raise ScenarioError("rule", problem)
+    if capped:
+        if factor * rates.ceiling > 1 + ROUNDING and factor * rates.peak > 1 + ROUNDING:
+            raise too_likely(h, scale, factor * rates.peak)
+        return
+    # Fast switching is cut short once it has settled, which uneven βs delay, and which can't
+    # be known of a user's rule.
+    beta = np.array(rates.beta or [1])
+    delay = np.inf if rates.rule.own else (beta.max() / beta.min()) ** 2
+    if len(rates.mixture.active) > 2 and min(factor * rates.busiest, delay) > MAX_SWITCHES:
+        field, remedy = ("scale", "Lower it") if rates.rule.own else ("beta", "Make it more even")
+        problem = f"would have one step take over {MAX_SWITCHES:,} switches. {remedy}, or lower h."
+        raise ScenarioError(field, problem)
