@@ -1,4 +1,6 @@
-"""The noise-free curves, and what planning saves: `python benchmarks/studies.py`."""
+"""The law, the gap, the hard presets and planning: `python benchmarks/studies.py`."""
+
+import functools
 
 import mixsde_core as mixsde
 from report import Report, seconds_of
@@ -25,6 +27,24 @@ def planned_seconds(schemes: list[str] | None) -> float:
     return seconds
 
 
+def mixing_seconds(name: str) -> float:
+    """The slowest of several rules, each with nothing cached."""
+    scenarios = [
+        mixsde.load(name, rule=rule) for rule in ("density", "barker", "metropolis", "transport")
+    ]
+    return max(seconds_of(functools.partial(mixsde.mixing, scenario)) for scenario in scenarios)
+
+
+def check_remedy(name: str, report: Report) -> None:
+    scenario = mixsde.load(name)
+    cured = mixsde.run(scenario.replace(**mixsde.run(scenario).warnings[0].remedy))
+    gap = max(abs(a - b) for a, b in zip(cured.occupancy, cured.masses, strict=True))
+    measured = f"occupancy within {gap:.4f} in {cured.seconds:.2f} s"
+    report.check(
+        f"{name}, with its remedy", measured, "0.01 in 10 s", gap < 0.01 and cured.seconds < 10
+    )
+
+
 def main() -> None:
     report = Report()
     for name, (steps, limit) in CURVES.items():
@@ -35,6 +55,13 @@ def main() -> None:
             f"{limit} s",
             seconds < limit,
         )
+    for name in ("example1", "example2"):
+        seconds = mixing_seconds(name)
+        report.check(
+            f"{name}, the gap and variance", f"{1000 * seconds:.0f} ms", "200 ms", seconds < 0.2
+        )
+    for name in ("spike", "ring", "ten-dimensions"):
+        check_remedy(name, report)
     saving = planned_seconds(["euler"]) / planned_seconds(None)
     report.check(
         f"example1 at tolerance {TOLERANCE}, the plan against euler's best",

@@ -163,3 +163,21 @@ def test_reproduce_gives_19_verdicts_and_the_figures(mixsde, tmp_path):
     files = sorted((tmp_path / "new").iterdir())
     assert list(map(str, files)) == sorted(printed["figures"])
     assert [path.read_bytes()[1:4] for path in files] == [b"PNG", b"?xm"] * 7
+
+
+def test_rates_and_tune(mixsde):
+    printed = strict_json(mixsde("rates", "example1", "--rule", "gibbs", "--json")[1])
+    numbers = [printed[key] for key in ("gap", "langevin_gap", "asymptotic_variance")]
+    assert numbers == pytest.approx([0.08691, 0.09895, 296.3], rel=1e-3)
+    assert "Relaxation time" in mixsde("rates", "example1")[1]
+    assert strict_json(mixsde("rates", "ring", "--json")[1])["asymptotic_variance"] is None
+    flags = ("tune", "example1", "--rules", "gibbs,metropolis")
+    assert strict_json(mixsde(*flags, "--json")[1])["after"]["rule"] == "metropolis"
+    assert "After" in mixsde(*flags)[1]
+
+
+@pytest.mark.parametrize("name", ["spike", "ring"])
+def test_the_flags_that_a_warning_offers_cure_it(mixsde, name):
+    out = mixsde("run", name, "--M", 5000)[1]
+    flags = out.split("Try: ")[1].splitlines()[0].split()
+    assert strict_json(mixsde("run", name, "--M", 5000, *flags, "--json")[1])["warnings"] == []

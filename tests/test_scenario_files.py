@@ -32,6 +32,12 @@ def test_the_frozen_sample_of_format_1_opens_whole():
     )
 
 
+def test_the_frozen_sample_with_its_own_rule_opens_whole():
+    rates = {"rule": "formula", "formula": "rho_to * (1 + sin(x)^2)"}
+    expected = Scenario([Gaussian(0, 1), Gaussian(1, 2)], scheme="mala", precondition=True, **rates)
+    assert load(SAMPLE.with_name("format1-rates.toml")) == expected
+
+
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]

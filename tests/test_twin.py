@@ -32,7 +32,7 @@ def share_of_paths_alike(scenario, components, precision=SINGLE, twin_scenario=N
 
 
 @pytest.mark.parametrize("scheme", ["euler", "euler-simultaneous"])
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", [rule for rule in RULES if rule != "transport"])
 @pytest.mark.parametrize("name", TWINS)
 def test_every_example_rule_and_scheme(name, rule, scheme):
     beta = [0.8, 1.5, 0.6][: len(TWINS[name])] if rule == "scaled" else None

@@ -22,6 +22,9 @@ HIDDEN = [Gaussian([0, 0, -15], 1), Gaussian([0, 0, 15], 1)]
         Scenario([DEEP_WELLS], h=0.01, T=20, M=20_000, noise="rademacher"),
         Scenario([Gaussian(0, 1)], start=1000, T=20),
         Scenario([Formula("|x|")], start=1000),
+        Scenario([Gaussian(0, 1, weight=1), Gaussian(300, 1, weight=1e-3)], start_regime=1),
+        Scenario([Gaussian(0, 1, weight=1), Gaussian(3000, 1, weight=1e-6)], start_regime=1),
+        Scenario([Formula("x1^2 + x2^2 + (x3^2 - 9)^2/3", start=[0, 0, 3])], h=0.01, T=20, M=5000),
         load("example1", T=20),
         load("example1", T=0.1),
         load("example1", scale=0.01),
@@ -36,6 +39,22 @@ def test_a_run_that_remembers_its_start_says_so(scenario):
 def test_a_settled_run_with_only_its_bias_left_does_not(name, particles, seeds):
     for seed in range(seeds):
         assert "not_mixed" not in codes(run(load(name, h=0.25, M=particles, seed=seed)))
+
+
+@pytest.mark.parametrize("scheme", ["euler", "euler-simultaneous", "tamed", "splitting", "mala"])
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        load("example1", h=0.8, T=200),
+        load("example3", h=0.8, T=400),
+        load("ring", rule="transport", h=0.125, T=25),
+        load("spike", precondition=True, h=0.2, T=200),
+        load("ten-dimensions", rule="transport", precondition=True, h=0.2, T=60),
+    ],
+    ids=lambda scenario: scenario.title,
+)
+def test_nor_does_a_large_bias_under_any_scheme(scenario, scheme):
+    assert "not_mixed" not in codes(run(scenario.replace(scheme=scheme, M=30_000)))
 
 
 def test_nor_does_coin_flip_noise_that_keeps_to_a_lattice():
@@ -88,4 +107,6 @@ def test_a_rare_event_that_no_particle_met_is_not_called_certain():
 @pytest.mark.parametrize("start_regime", [None, 1])
 def test_no_longer_run_is_offered_where_waiting_cannot_help(start_regime):
     (warning,) = run(Scenario(DISTANT, start_regime=start_regime)).warnings
-    assert (warning.remedy, "overlap" in warning.message) == ({}, True)
+    assert ("T" in warning.remedy, "overlap" in warning.message) == (False, True)
+    (warning,) = run(Scenario([DEEP_WELLS], h=0.01, T=20, M=5000)).warnings
+    assert warning.remedy == {}

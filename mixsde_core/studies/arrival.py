@@ -31,7 +31,8 @@ def _distance(scenario: Scenario, tvd: float, occupancy: Floats) -> float:
     return tvd if masses is None else max(tvd, float(np.abs(occupancy - masses).sum() / 2))
 
 
-def _crossing(course: list[tuple[float, float]], tolerance: float) -> float | None:
+def crossing(course: list[tuple[float, float]], tolerance: float) -> float | None:
+    """The time from which the distances in `course` stay within the tolerance."""
     outside = [index for index, (_, distance) in enumerate(course) if distance > tolerance]
     if not outside or outside[-1] == len(course) - 1:
         return None if outside else course[0][0]
@@ -75,8 +76,8 @@ class LawArrivals:
                 and recent[-1] < 0.9
                 and np.ptp(recent) < 0.02 * recent[-1] + 1e-5
             ) or law.left > 0.5:
-                return Arrival(_crossing(course, tolerance), course[-1][1])
-        return Arrival(_crossing(course, tolerance), None)
+                return Arrival(crossing(course, tolerance), course[-1][1])
+        return Arrival(crossing(course, tolerance), None)
 
 
 def _simulated_course(
@@ -108,6 +109,6 @@ def simulated_arrival(
     course: list[tuple[float, float]] = []
     for point in _simulated_course(scenario, operations, progress):
         course.append(point)
-        if (time := _crossing(course, tolerance)) is not None and point[0] > 1.5 * time:
+        if (time := crossing(course, tolerance)) is not None and point[0] > 1.5 * time:
             return Arrival(time, None)
-    return Arrival(_crossing(course, tolerance) if course else None, None)
+    return Arrival(crossing(course, tolerance) if course else None, None)

@@ -18,6 +18,14 @@ class DoesNotMixError(ScenarioError):
     """The chain's law hardly relaxes in millions of steps."""
 
 
+def does_not_mix() -> DoesNotMixError:
+    return DoesNotMixError(
+        "rule",
+        "does not mix this mixture in millions of steps. Components must overlap, unless switches "
+        "transport the particles, and a potential's wells must not be too deep.",
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Approach:
     rate: float  # the spectral gap: distances fall as exp(−rate·t)
@@ -61,8 +69,4 @@ def approach(
         earlier = next(law for law in reversed(found.laws) if law.steps <= max(0.8 * last, 1))
         if found.distance(earlier) < 1e-5 + 2 * found.settled.rejected:
             return found
-    raise DoesNotMixError(
-        "rule",
-        f"does not mix this mixture in {HORIZON:,} steps. A switch leaves a particle where it is, "
-        "so components must overlap, and a potential's wells must not be too deep.",
-    )
+    raise does_not_mix()

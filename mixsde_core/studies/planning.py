@@ -14,7 +14,9 @@ from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
 from .convergence import step_cost
+from .equilibrium import does_not_mix
 from .plan_search import Search
+from .relaxation import has_generator, rough_gap
 from .result import as_dicts
 from .sampling import run
 from .target import exact_of
@@ -77,7 +79,9 @@ def plan(
     listed = [schemes] if isinstance(schemes, str) else schemes or switching
     names = {fields.choice(name, "scheme", SCHEMES) for name in listed}
     search = Search(tolerance, progress)
-    if scenario.dimension <= 2 and exact_of(scenario) is not None:
+    if has_generator(scenario) and names <= set(switching) and not rough_gap(scenario):
+        search.unmixed = does_not_mix()
+    elif scenario.dimension <= 2 and exact_of(scenario) is not None:
         for name in reversed(SCHEMES):  # the likely winners first, so the rest are cut short
             if name in names:
                 search.by_law(scenario, name)

@@ -4,42 +4,57 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..engine.schemes import essential_cost
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
+from .arrival import crossing
 from .live import Frame, LiveRun
 from .target import target_of
 
 _NEAREST_GOAL = 0.05
+_CHECKPOINTS = 90
 
 
 @dataclass(frozen=True, eq=False)
 class Standing:
     frame: Frame
-    work: Floats  # kernel operations for each particle, at each time of the frame's history
-    arrival: tuple[float, float] | None  # (time, work) from which TVD has stayed under the goal
+    times: Floats
+    work: Floats  # kernel operations for each particle, by each of those times
+    distances: Floats  # TVD, plus the share of paths that were rejected
+    arrival: tuple[float, float] | None  # (time, work) from which it has stayed under the goal
+
+
+class Contestant:
+    def __init__(self, scenario: Scenario) -> None:
+        self._run = LiveRun(scenario)
+        self.h = self._run.ensemble.h
+        self.work_rate = essential_cost(scenario, self.h) / self.h
+        # Most of a race is decided early, so the checkpoints are evenly spread in log time.
+        steps = np.geomspace(1, scenario._steps, _CHECKPOINTS).round().astype(int)
+        self._checkpoints = np.unique(steps).tolist()
+        self._course: list[tuple[float, float]] = []
+
+    def advance_to(self, share: float, goal: float | None) -> Standing:
+        run, last = self._run, round(share * self._run.scenario._steps)
+        while self._checkpoints and self._checkpoints[0] <= last:
+            run.advance(self._checkpoints.pop(0) - run.ensemble.steps)
+            if goal is not None:
+                result = run.frame().result
+                lost = result.rejected / run.scenario.M
+                self._course.append((run.ensemble.t, min((result.tvd or 0) + lost, 1)))
+        run.advance(last - run.ensemble.steps)
+        times, distances = np.reshape(self._course, (-1, 2)).T.copy()
+        time = crossing(self._course, goal) if goal and self._course else None
+        arrival = None if time is None else (time, time * self.work_rate)
+        return Standing(run.frame(), times, times * self.work_rate, distances, arrival)
 
 
 class Race:
     def __init__(self, first: Scenario, second: Scenario) -> None:
-        self.runs = LiveRun(first), LiveRun(second)
+        self.contestants = Contestant(first), Contestant(second)
         floor = target_of(first).tvd_floor(first.M)
         self.goal = None if floor is None else max(_NEAREST_GOAL, float(f"{2 * floor:.1g}"))
 
     def advance_to(self, share: float) -> list[Standing]:
         """To that share of T."""
-        standings = []
-        for run in self.runs:
-            ensemble = run.ensemble
-            run.advance(round(share * run.scenario._steps) - ensemble.steps)
-            frame = run.frame()
-            history = frame.history
-            work = history.t / ensemble.h * ensemble.step_cost / run.scenario.M
-            (outside,) = np.nonzero(~(history.tvd <= (self.goal or -1)))
-            since = outside[-1] + 1 if len(outside) else 0
-            arrived = since < len(work) and not frame.result.rejected > 0.01 * run.scenario.M
-            standings.append(
-                Standing(
-                    frame, work, (float(history.t[since]), float(work[since])) if arrived else None
-                )
-            )
-        return standings
+        return [contestant.advance_to(share, self.goal) for contestant in self.contestants]

@@ -17,7 +17,7 @@ from ..wording import short
 from .channel import Updates
 from .fields import SMALL, row
 from .limits import check_for_dashboard
-from .plots.canvas import Scene, card, new_caption, saying, set_range, stack
+from .plots.canvas import Scene, new_caption, saying, set_range, stack
 from .plots.histogram import HistogramPlot
 from .plots.plane_view import CloudOverContours
 
@@ -38,10 +38,17 @@ class Lane:
         self._inputs["scheme"].param.watch(self._show_what_matters, "value")
         self._histogram, self._cloud = HistogramPlot(0), CloudOverContours()
         self._caption = new_caption(name)
-        self._card = card(self._caption, self._histogram.plot)
-        self._card.append(pn.pane.Bokeh(self._cloud.plot, visible=False))
+        self._views = [
+            stack(pn.Column, pn.pane.Bokeh(view.plot)) for view in (self._histogram, self._cloud)
+        ]
         scheme, rule, *numbers = self._inputs.values()
-        self.layout = stack(pn.Column, row(scheme, rule), row(*numbers), self._card)
+        self.layout = stack(
+            pn.Column,
+            row(scheme, rule),
+            row(*numbers),
+            pn.pane.Bokeh(self._caption, margin=0),
+            *self._views,
+        )
 
     def _show_what_matters(self, event: Any) -> None:
         for key in ("rule", "scale", "precondition"):
@@ -53,7 +60,7 @@ class Lane:
             widget.value = typed.write(value) if key in ("scale", "h") else value
 
     def settings(self, dimension: int) -> dict[str, Any]:
-        self._card[1].visible, self._card[2].visible = dimension == 1, dimension > 1
+        self._views[0].visible, self._views[1].visible = dimension == 1, dimension > 1
         values = {key: widget.value for key, widget in self._inputs.items()}
         return values | {key: typed.read_number(values[key]) for key in ("scale", "h")}
 

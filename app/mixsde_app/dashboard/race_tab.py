@@ -1,5 +1,6 @@
 """The race tab: two settings side by side, from the same seed."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -46,13 +47,26 @@ def _verdict(goal: float | None, standings: Sequence[Standing], position: int) -
     if a is None or b is None:
         return f"{'neither' if a is b else 'only A' if b is None else 'only B'} is under {goal:g}"
     ratio = max(a, b) / max(min(a, b), 1e-300)
-    leader = f"{'A' if a < b else 'B'} took {ratio:.2g} times less" if ratio >= 1.1 else "a tie"
+    leader = (
+        f"{'A' if a < b else 'B'} took {ratio:.2g} times less"
+        if ratio >= 1.1
+        else "both took the same"
+    )
     return f"{leader} to get under {goal:g}"
 
 
 class _Chart:
     def __init__(self, title: str, x_label: str) -> None:
-        self.plot = new_plot(x_label, "TVD", y_axis_type="log", y_range=Range1d(_LOWEST_TVD, 1.2))
+        self.plot = new_plot(
+            x_label,
+            "TVD",
+            x_axis_type="log",
+            y_axis_type="log",
+            x_range=Range1d(1, 10),
+            y_range=Range1d(_LOWEST_TVD, 1.2),
+        )
+        self._ticks = self.plot.xaxis.ticker = self.plot.xgrid.ticker = FixedTicker(ticks=[1])
+        self.plot.xaxis.formatter = plain_ticks()
         self.plot.yaxis.formatter = plain_ticks()
         self.plot.yaxis.ticker = self.plot.ygrid.ticker = FixedTicker(
             ticks=log_ticks(_LOWEST_TVD, 1, 6)
@@ -73,6 +87,13 @@ class _Chart:
                 legend_label=name,
             )
         self.plot.legend[0].update(orientation="horizontal", padding=2, margin=2)
+
+    def set_scene(
+        self, starts: Sequence[float], ends: Sequence[float], goal: float | None
+    ) -> Updates:
+        low, high = min(starts), 1.1 * max(ends)
+        ticks = {self._ticks: {"ticks": log_ticks(low, high, 6)}}
+        return set_range(self.plot.x_range, low, high) | ticks | filled(self.goal, y=[goal or 0])
 
 
 class RaceTab:
@@ -128,36 +149,38 @@ class RaceTab:
         updates: Updates = {}
         for lane, contestant in zip(self._lanes, contestants, strict=True):
             updates |= lane.set_scene(contestant)
-        most_work = max(
-            run.ensemble.step_cost * run.scenario._steps / scenario.M for run in race.runs
-        )
-        for chart, end in zip(self._charts, (scenario.T, most_work), strict=True):
-            updates |= set_range(chart.plot.x_range, 0, end) | filled(
-                chart.goal, y=[race.goal or 0]
+        hs, rates = np.array([(entrant.h, entrant.work_rate) for entrant in race.contestants]).T
+        for chart, unit in zip(self._charts, (np.ones(2), rates), strict=True):
+            updates |= chart.set_scene(
+                (hs * unit).tolist(), (scenario.T * unit).tolist(), race.goal
             )
         task.post_always(partial(self._channel.send_next, updates))
-        share, stride = 0.0, 1 / max(contestant._steps for contestant in contestants)
-        while share < 1:
-            began, share = time.monotonic(), min(share + stride, 1)
+        share, growth = float(hs.min()) / scenario.T, 0.0
+        pace = -math.log(share) / _SECONDS  # time runs evenly along the charts' log axes
+        while True:
+            began, share = time.monotonic(), min(share * math.exp(growth), 1)
             updates = self._draw(race.goal, race.advance_to(share))
             seconds = time.monotonic() - began
             self._painted.clear()
             task.post_always(partial(self._channel.send_next, updates))
-            task.progress(share)
+            done = 1 + math.log(share) / (pace * _SECONDS) if pace else 1
+            task.progress(done)
             while not self._painted.wait(0.2):
-                task.progress(share)
+                task.progress(done)
+            if share >= 1:
+                return
             time.sleep(max(began + _FRAME_SECONDS - time.monotonic(), 0))
-            stride = min(
-                (time.monotonic() - began) / _SECONDS, stride * min(_LONGEST_FRAME / seconds, 4)
-            )
+            affordable = growth * _LONGEST_FRAME / seconds if growth else math.inf
+            growth = min(pace * (time.monotonic() - began), max(affordable, 1e-4))
 
     def _draw(self, goal: float | None, standings: Sequence[Standing]) -> Updates:
         updates: Updates = {}
         for index, (lane, standing) in enumerate(zip(self._lanes, standings, strict=True)):
-            history = standing.frame.history
             updates |= lane.draw(standing)
-            for chart, x in zip(self._charts, (history.t, standing.work), strict=True):
-                updates |= filled(chart.lines[index], x=x, y=np.maximum(history.tvd, _LOWEST_TVD))
+            for chart, x in zip(self._charts, (standing.times, standing.work), strict=True):
+                updates |= filled(
+                    chart.lines[index], x=x, y=np.maximum(standing.distances, _LOWEST_TVD)
+                )
         for position, chart in enumerate(self._charts):
             updates |= saying(chart.caption, _verdict(goal, standings, position))
         return updates

@@ -56,6 +56,7 @@ class TuneTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
         self._explorer, self._tab = explorer, tab
         self._found: Tuning | None = None
+        self._answered: tuple[tuple[Scenario, str, list[str]], Tuning] | None = None
         self._applying = True
         small = {"size": "small", "margin": (0, 4), "align": "center"}
         self._tolerance = mui.TextInput(
@@ -111,9 +112,10 @@ class TuneTab:
 
     def _prepare(self) -> Callable[[Task], None]:
         rules = [rule for rule in RULES if rule != "transport" or self._transport.value]
-        return partial(
-            self._tune, self._explorer.scenario, self._tolerance.value, rules, self._applying
-        )
+        question = self._explorer.scenario, self._tolerance.value, rules
+        if self._answered is not None and self._answered[0] == question:
+            return partial(self._apply, self._answered[1])
+        return partial(self._tune, *question, self._applying)
 
     def _tune(
         self, scenario: Scenario, tolerance: str, rules: list[str], apply: bool, task: Task
@@ -130,18 +132,20 @@ class TuneTab:
         )
         show(found)
         task.flush()
+        self._answered = (scenario, tolerance, rules), found
         if apply:
-            best = {
-                key: getattr(found.after.scenario, key)
-                for key in ("rule", "scale", "beta", "formula")
-            }
-            task.post(
-                partial(
-                    self._explorer.apply_remedy,
-                    best | {"beta": best["beta"] and list(best["beta"])},
-                    True,
-                )
-            )
+            self._apply(found, task)
+
+    def _apply(self, found: Tuning, task: Task) -> None:
+        best = found.after.scenario
+        changes: dict[str, object] = {
+            "rule": best.rule,
+            "scale": best.scale,
+            "formula": best.formula,
+        }
+        changes["beta"] = best.beta and list(best.beta)
+        task.post(partial(self._show, found))
+        task.post(partial(self._explorer.apply_remedy, changes, True))
 
     def _show(self, found: Tuning) -> None:
         self._found = found

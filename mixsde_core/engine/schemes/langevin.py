@@ -7,5 +7,9 @@ from ..dynamics import Dynamics, Particle
 from ..switching import relabelled
 
 
+def move(dynamics: Dynamics, particle: Particle) -> Particle:
+    return dynamics.euler_move(particle)
+
+
 def step(dynamics: Dynamics, particle: Particle) -> Particle:
-    return relabelled(dynamics, dynamics.euler_move(particle))
+    return relabelled(dynamics, move(dynamics, particle))

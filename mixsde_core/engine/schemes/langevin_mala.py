@@ -2,8 +2,8 @@
 
 from ..dynamics import Dynamics, Particle
 from ..switching import relabelled
-from .mala import adjusted_move
+from .mala import move
 
 
 def step(dynamics: Dynamics, particle: Particle) -> Particle:
-    return relabelled(dynamics, adjusted_move(dynamics, particle))
+    return relabelled(dynamics, move(dynamics, particle))

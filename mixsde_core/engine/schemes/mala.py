@@ -10,7 +10,7 @@ from ..dynamics import Dynamics, Particle
 from ..switching import exact_switch
 
 
-def adjusted_move(dynamics: Dynamics, particle: Particle) -> Particle:
+def move(dynamics: Dynamics, particle: Particle) -> Particle:
     x, regime = particle.x, particle.regime
     noise, here = dynamics.noise(), dynamics.slopes(x, regime)
     proposal = dynamics.stepped(particle, here, noise)
@@ -28,4 +28,4 @@ def adjusted_move(dynamics: Dynamics, particle: Particle) -> Particle:
 
 
 def step(dynamics: Dynamics, particle: Particle) -> Particle:
-    return exact_switch(dynamics, adjusted_move(dynamics, particle), dynamics.h)
+    return exact_switch(dynamics, move(dynamics, particle), dynamics.h)

@@ -123,6 +123,7 @@ class SteadyRange:
         self.low = self.high = np.nan
 
     def fit(self, low: float, high: float) -> Updates:
+        low, high = float(low), float(high)
         inside = self.low <= low and high <= self.high
         if inside and high - low > 0.55 * (self.high - self.low):
             return {}

@@ -1,0 +1,65 @@
+import re
+
+from playwright.sync_api import expect
+
+
+def test_the_numbers_follow_the_rates(dashboard):
+    dashboard.open_tab("Rates")
+    for words in ("0.07684", "0.09895", "325.6", "seen, coloured by destination", "Mean stay"):
+        dashboard.shows(words)
+    dashboard.enter("Rate scale", "10")
+    dashboard.shows("0.09471")
+    assert [max(plot["rows"]) for plot in dashboard.plots()] == [2, 2]
+    dashboard.choose("Preset", "Hard: a ring")
+    dashboard.shows("not one was seen")
+    dashboard.click("Use the rule transport")
+    dashboard.shows("seen, coloured by destination")
+
+
+def test_only_the_button_applies_a_tuning(dashboard):
+    dashboard.open_tab("Tune")
+    dashboard.shows("Finished in")
+    dashboard.shows("Time in a simulation")
+    expect(dashboard.box("Rate scale")).to_have_value("1")
+    assert len(dashboard.plots()) == 3
+    dashboard.page.get_by_label("Allow transport").click()
+    dashboard.click("Find and apply the best")
+    expect(dashboard.box("Rate scale")).not_to_have_value("1")
+    expect(dashboard.page.get_by_role("combobox", name="Rate rule")).not_to_contain_text(
+        "Transport"
+    )
+
+
+def test_a_race(dashboard):
+    dashboard.open_tab("Race")
+    dashboard.shows(re.compile(r"B took [\d.]+ times less"))
+    dashboard.click("Cancel")
+    dashboard.enter("Step h of A", "9")
+    dashboard.click("Start the race")
+    dashboard.shows("h of A: h·q reaches")
+    dashboard.enter("Step h of A", "0.1")
+    dashboard.choose("Rule of A", "transport")
+    dashboard.click("Start the race")
+    dashboard.shows(re.compile(r"A took [\d.]+ times less"))
+
+
+def test_an_unbalanced_rule_shows_where_it_settles(dashboard):
+    dashboard.choose("Rate rule", "Your own")
+    dashboard.enter("Rate, in rho_from, rho_to and x", "0.5")
+    dashboard.shows("settle on another density")
+    dashboard.shows("dashed: where these rates settle")
+    dashboard.click("Use the rule metropolis")
+    dashboard.does_not_show("where these rates settle")
+
+
+def test_the_hard_presets_offer_their_remedies(dashboard):
+    dashboard.choose("Speed", "5×")
+    for preset, remedy in [
+        ("a spike", "Precondition"),
+        ("a ring", "Use the rule transport"),
+        ("ten", "Use the rule transport"),
+    ]:
+        dashboard.choose("Preset", f"Hard: {preset}")
+        dashboard.click(remedy)
+        dashboard.shows("finished")
+        expect(dashboard.page.locator(".notice-warning:visible")).to_have_count(0)
