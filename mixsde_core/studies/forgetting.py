@@ -75,13 +75,10 @@ def _neglected_regime(scenario: Scenario, summary: Summary) -> int:
     error_bar = 2 * math.sqrt(moments.squares[0, 0]) / moments.count
     for m in scenario._mixture.active:
         due, own_mean = masses[m] * moments.count, regime_means_of(scenario)[m]
-        weighs = (
-            own_mean is not None
-            and masses[m] * abs(own_mean - moments.means[0, 0]) > 2 * error_bar > 0
-        )
-        if (due > 20 and summary.regimes[m] < _STARVED * due) or (
-            weighs and not summary.regimes[m]
-        ):
+        shift = 0 if own_mean is None else masses[m] * abs(own_mean - moments.means[0, 0])
+        weighs = moments.count >= _FEWEST_FOR_DRIFT and shift > 2 * error_bar > 0
+        starved = due > 20 and summary.regimes[m] < _STARVED * due
+        if starved or (weighs and not summary.regimes[m]):
             return m + 1
     return 0
 

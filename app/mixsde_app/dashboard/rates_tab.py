@@ -18,7 +18,7 @@ from mixsde_core.studies.switch_record import (
 
 from ..palette import FAINT, INK, MUTED
 from ..wording import flow_table, mixing_facts
-from .channel import Channel
+from .channel import Channel, Updates
 from .fields import heading, row
 from .job import Refresher
 from .notices import Notice, remedy_action
@@ -95,17 +95,18 @@ class RatesTab:
             scenario = scenario.replace(scheme="mala", noise="gaussian")
         return partial(self._measure, scenario, origin - 1)
 
+    def _draw(self, updates: Updates, task: Task) -> None:
+        """Even if overtaken, since the axes' ranges are already reckoned as moved."""
+        task.post_always(partial(self._channel.send_next, updates))
+
     def _measure(self, scenario: Scenario, origin: int, task: Task) -> None:
-        drawn = self._plots.draw_rates(scenario, rate_profile(scenario, origin), origin)
+        self._draw(self._plots.draw_rates(scenario, rate_profile(scenario, origin), origin), task)
         if scenario.dimension == 1 and scenario._balanced:  # quick enough to lead
             task.post(partial(self._show_numbers, mixing(scenario)))
         else:
             task.post(lambda: self._numbers.param.update(object=_tiles({})))
         record = record_switches(scenario, task.progress)
-        # Sent even if overtaken, since the axes' ranges have been reckoned as moved.
-        task.post_always(
-            partial(self._channel.send_next, drawn | self._plots.draw_switches(scenario, record))
-        )
+        self._draw(self._plots.draw_switches(scenario, record), task)
         task.post(partial(self._show_flows, record))
         task.post(partial(self._show_numbers, mixing(scenario, progress=task.progress)))
 

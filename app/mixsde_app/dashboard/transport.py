@@ -37,7 +37,7 @@ class Transport:
             select.param.watch(lambda event, i=position: self._choose_axis(i, event.new), "value")
         self._law = mui.Checkbox(label="Chain's law", sx={"whiteSpace": "nowrap"}, **small)
         self._law.param.watch(lambda event: explorer.param.update(show_law=event.new), "value")
-        self._clock = new_caption("")
+        self._clock = new_caption("", "Starting. The very first run compiles the kernel.")
         self._legend = pn.pane.HTML(margin=(0, 8), align="center")
         self.layout = pn.Row(
             *(self._play, self._step_button, reset, speed, self._law, *self._axes),

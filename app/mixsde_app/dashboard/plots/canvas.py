@@ -80,11 +80,11 @@ def filled(source: ColumnDataSource, **columns: Any) -> Updates:
     return {source: {"data": {name: columns.get(name, []) for name in source.data}}}
 
 
-def new_caption(title: str) -> Div:
+def new_caption(title: str, first_text: str = "") -> Div:
     """A title and live text. The text is set as text, so it can never be markup."""
     heading = f"<b>{html.escape(title)}</b>" if title else ""
     return Div(
-        text=heading + "<span data-live></span>",
+        text=f"{heading}<span data-live>{html.escape(first_text)}</span>",
         sizing_mode="stretch_width",
         height=22,
         margin=(0, 0, 0, 8),
