@@ -91,3 +91,9 @@ def test_exploded_chains_are_left_out(chains):
     result = time_average(Scenario([Gaussian(0, 0.1)]), chains=chains, length=200)
     assert (result.rejected, result.estimate, result.mc_error) == (chains, None, None)
     assert "rejected_paths" in codes(result)
+
+
+def test_distant_components_are_offered_transport():
+    scenario = load("ring", M=2000)
+    (warning,) = time_average(scenario).warnings
+    assert codes(time_average(scenario.replace(**warning.remedy))) == []

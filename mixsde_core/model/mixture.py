@@ -23,6 +23,7 @@ from .formula.expression import (
 )
 
 REGIME = variable("m")  # counted from 0 in expressions for the engine
+_LEAST_OVERLAP = 0.003  # the mean share of the density that a neighbour holds
 MIXED_DIMENSIONS = "the dimensions differ"
 
 
@@ -107,6 +108,21 @@ class Mixture:
         """[side, axis]: the box worth plotting."""
         boxes = np.array([shape.bounds for shape in self.shapes.values()])
         return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+
+    @cached_property
+    def overlapping(self) -> bool:
+        """Whether switches in place can link all the components, judged at trial points."""
+        generator, count = np.random.default_rng(0), len(self.active)
+        shared = np.zeros((count, count))
+        for rank, shape in enumerate(self.shapes.values()):
+            points = shape.centre[:, None] + shape.root @ generator.standard_normal(
+                (self.dimension, 500)
+            )
+            with np.errstate(invalid="ignore"):
+                logs = self.log_densities_at(points)
+                shared[rank] = np.nan_to_num(np.exp(logs - np.logaddexp.reduce(logs))).mean(axis=1)
+        linked = (np.maximum(shared, shared.T) > _LEAST_OVERLAP) | np.eye(count, dtype=bool)
+        return bool(np.linalg.matrix_power(linked, count).all())
 
     def log_densities(self, x: Sequence[Expr]) -> dict[int, Expr]:
         """log ρ(x; m) for each active regime."""

@@ -18,7 +18,14 @@ from .autocorrelation import variance_of_mean
 from .forgetting import starved_mass, stuck_correlation
 from .result import as_dicts, finite, undefined_observable
 from .target import exact_of, target_of
-from .warnings import RunWarning, not_mixed, reaches_target, rejected_paths, warnings_before
+from .warnings import (
+    RunWarning,
+    needs_transport,
+    not_mixed,
+    reaches_target,
+    rejected_paths,
+    warnings_before,
+)
 
 _LONGER = 20  # by default each chain is this many times T, and there are as many times fewer
 _LEAST_EFFECTIVE = 50  # samples, for an error bar from autocorrelations to be believed
@@ -74,7 +81,7 @@ def _layout(
     length = (
         _LONGER * scenario.T
         if length is None
-        else fields.positive(length, "length", h, h * MAX_STEPS)
+        else fields.positive(length, "length", 0, h * MAX_STEPS)
     )
     if chains is None:
         chains = max(round(scenario.M * scenario.T / length), 1)
@@ -84,6 +91,8 @@ def _layout(
         else fields.number(burn_in, "burn_in", math.inf)
     )
     steps = count_steps(length, h)
+    if steps < 4:
+        raise ScenarioError("length", f"is {length:g}, under four steps. Give at least {4 * h:g}.")
     if not 0 <= burn_in / h <= steps - 2:
         problem = (
             f"is {burn_in:g}. Give a time from 0 to two steps short of the length, {length:g}."
@@ -108,7 +117,7 @@ def _variances(averages: Averages, many: bool) -> tuple[Floats, float]:
 def _reason_not_mixed(scenario: Scenario, averages: Averages, effective: Floats, many: bool) -> str:
     count, halves = averages.whole.count, averages.halves
     if len(scenario._mixture.active) > 1 and averages.never_switched > count / 2:
-        return "the chain never switched" if count == 1 else "most chains never switched"
+        return ("the chain" if count == 1 else "most chains") + " never changed regime"
     if correlation := stuck_correlation(halves):
         return f"each chain's second half is like its first (correlation {correlation:.2f})"
     if many:
@@ -174,7 +183,8 @@ def time_average(
         # A regime that is seldom visited can't be asked for many independent samples.
         judged = samples[np.append(True, spreads[1:] > 0.01)]
         if reason := _reason_not_mixed(long_run, averages, judged, many):
-            warnings.append(not_mixed(reason, "Lengthen the chains and the burn-in.", {}))
+            patience = not_mixed(reason, "Lengthen the chains and the burn-in.", {})
+            warnings.append(needs_transport(scenario, reason) or patience)
         warnings += undefined_observable(means[0])
     return TimeAverage(
         scenario=scenario,

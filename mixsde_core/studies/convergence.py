@@ -126,7 +126,7 @@ def scenarios_for(scenario: Scenario, hs: Sequence[float] | None) -> list[Scenar
     try:
         return [scenario.replace(h=h) for h in sorted(set(steps), reverse=True)]
     except ScenarioError as error:
-        raise ScenarioError("hs", f"one step size won't do: {error}") from None
+        raise ScenarioError("hs", f"one step size won't do: {error.problem}") from None
 
 
 def step_cost(scenario: Scenario) -> int:

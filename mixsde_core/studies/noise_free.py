@@ -136,7 +136,9 @@ def laws(
     scenario: Scenario, times: Sequence[float], *, progress: Progress | None = None
 ) -> tuple[Law, ...]:
     """The same at several times, which may pass T, each rounded to a whole number of steps."""
-    h, times = step_size(scenario.T, scenario.h), fields.vector(times, "times", math.inf)
+    h, times = scenario.h, fields.vector(times, "times", math.inf)
     if min(times) < 0 or max(times) > 1e9 * h or len(times) > MAX_TIMES:
         raise ScenarioError("times", f"must be up to {MAX_TIMES} times from 0 to {1e9 * h:g}.")
+    if step_size(scenario.T, h) != h:  # T plays no part here, so it must not shorten the step
+        scenario = scenario.replace(T=scenario._steps * h)
     return laws_after(scenario, [round(t / h) for t in times], progress)

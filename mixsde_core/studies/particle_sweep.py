@@ -12,7 +12,7 @@ from ..reference.probabilities import noise_floor, total_variation
 from .averaging import time_average
 from .noise_free import law
 from .sampling import in_parts, run
-from .series import Point, Series, Sweep, power_guide
+from .series import Point, Series, Sweep, no_law, power_guide
 
 SEEDS = 16
 
@@ -25,8 +25,12 @@ def _spread(particles: int, estimates: list[float | None]) -> list[Point]:
     return [Point(particles, sd, 2 * sd / math.sqrt(2 * len(known) - 2), False)]
 
 
-def against_particles(scenario: Scenario, most: int | None, progress: Progress) -> Iterator[Sweep]:
-    most = max(most or min(scenario.M, 100_000), 1000)
+def default_particles(scenario: Scenario) -> int:
+    return max(min(scenario.M, 100_000), 1000)
+
+
+def against_particles(scenario: Scenario, most: int, progress: Progress) -> Iterator[Sweep]:
+    most = max(most, 1000)
     sizes = [round(most / 10**power) for power in (3, 2, 1, 0) if most / 10**power >= 20]
     span, note, shares = (sizes[0], sizes[-1]), "", None
     ensemble, averaged, distances = (
@@ -46,7 +50,7 @@ def against_particles(scenario: Scenario, most: int | None, progress: Progress) 
             "", floors, guide=power_guide(floors[-1:], -0.5, span), guide_label="slope −½"
         )
     except ScenarioError as refusal:
-        note = f"With no noise-free law, TVD is from the target, and includes bias. {refusal}"
+        note = no_law(refusal) + " TVD is from the target, and includes bias."
     sweep = Sweep(span, [ensemble, averaged], [distances], note)
     yield sweep
 

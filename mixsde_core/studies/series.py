@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..model.errors import ScenarioError
+
 
 class Point(NamedTuple):
     x: float
@@ -36,3 +38,13 @@ def power_guide(
         return []
     x, size = min(series)
     return [(end, size * (end / x) ** order) for end in span]
+
+
+def no_law(refusal: ScenarioError) -> str:
+    """The reason without its remedy, which is to sample, as a sweep goes on to do."""
+    subject = {"h": "the step", "component": "the mixture"}.get(
+        refusal.field, f"the {refusal.field}"
+    )
+    return (
+        f"There is no noise-free law: {subject} {refusal.problem.partition('. ')[0].rstrip('.')}."
+    )

@@ -16,7 +16,7 @@ from .extrapolation import Extrapolation, weights_for
 from .noise_free import laws_after
 from .result import Result
 from .sampling import in_parts, run
-from .series import Point, Series, Sweep, power_guide
+from .series import Point, Series, Sweep, no_law, power_guide
 
 SETTLING = 6  # bias is read at this many times T, to part it from what is left of the start
 
@@ -71,7 +71,7 @@ class StepStudy:
             try:
                 at_end, later = laws_after(row, [row._steps, SETTLING * row._steps], progress)
             except ScenarioError as error:
-                self.note = f"Some noise-free values are missing. {error}"
+                self.note = no_law(error)
                 continue
             # Where paths leak away, more time only loses more of them.
             found, track = later if later.rejected < 1e-4 else at_end, self.tracks[row.scheme]

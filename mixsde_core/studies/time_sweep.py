@@ -12,7 +12,7 @@ from ..reference.probabilities import noise_floor, total_variation
 from .convergence import affordable_particles, lost_in_error_bar, lost_in_floor
 from .equilibrium import Approach, approach
 from .sampling import in_parts, run
-from .series import Point, Series, Sweep
+from .series import Point, Series, Sweep, no_law
 from .target import exact_of, target_of
 
 _SAMPLED_SHARES = (0.03, 0.1, 0.2, 0.35, 0.55, 1)
@@ -36,8 +36,20 @@ def _curves(found: Approach, T: float) -> list[Series]:
     return series
 
 
-def against_time(scenario: Scenario, particles: int | None, progress: Progress) -> Iterator[Sweep]:
-    h, note = step_size(scenario.T, scenario.h), ""
+def _sampled_rows(scenario: Scenario) -> list[Scenario]:
+    h, counts = (
+        step_size(scenario.T, scenario.h),
+        np.ceil(np.array(_SAMPLED_SHARES) * scenario._steps),
+    )
+    return [scenario.replace(h=h, T=count * h) for count in np.unique(counts).tolist()]
+
+
+def default_particles(scenario: Scenario) -> int:
+    return max(affordable_particles(_sampled_rows(scenario)) // 4, 1000)
+
+
+def against_time(scenario: Scenario, particles: int, progress: Progress) -> Iterator[Sweep]:
+    note = ""
     limit, shares = exact_of(scenario), target_of(scenario).probabilities
     try:
         found = approach(scenario, progress)
@@ -45,13 +57,12 @@ def against_time(scenario: Scenario, particles: int | None, progress: Progress) 
         limit, shares = found.settled.estimate, found.settled._shares().clip(0)
     except ScenarioError as refusal:
         error, tvd = Series(""), Series("")
-        note = f"With no noise-free law, these errors include the step's bias. {refusal}"
+        note = no_law(refusal) + " These errors include the step's bias."
     sweep = Sweep((0, scenario.T), [error], [tvd], note)
     yield sweep
 
-    counts = np.unique(np.ceil(np.array(_SAMPLED_SHARES) * scenario._steps)).tolist()
-    rows = [scenario.replace(h=h, T=count * h) for count in counts]
-    particles = particles or max(affordable_particles(rows) // 4, 1000)
+    rows = _sampled_rows(scenario)
+    counts = [row._steps for row in rows]
     for row, report in zip(rows, in_parts(progress, counts), strict=True):
         result = run(row.replace(M=particles), progress=report)
         if result.estimate is not None and limit is not None:

@@ -158,9 +158,11 @@ def tune(
     `tolerance` is a total variation distance. `on_setting` gets the findings so far.
     """
     tolerance, tick = (
-        fields.positive(tolerance, "tolerance", 1e-3, 0.9),
+        fields.number(tolerance, "tolerance"),
         progress or (lambda share: None),
     )
+    if not 1e-3 <= tolerance < 1:
+        raise ScenarioError("tolerance", f"is {tolerance:g}. Give a TVD from 0.001 to under 1.")
     names = [
         fields.choice(name, "rule", RULES)
         for name in ([rules] if isinstance(rules, str) else rules or RULES)

@@ -1,5 +1,6 @@
 """Reasons not to trust a result, in plain words, each with its remedy where there is one."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +15,7 @@ from .target import Target
 
 _LEAST_ACCEPTANCE = 0.01
 _UNLIKE_WIDTHS = 10
-_LONGEST_WAIT = 100  # times T, that is still offered as a remedy
+_LONGEST_WAIT = 1000  # times T, that is still offered as a remedy
 _STABILITY_LIMIT = 4  # of h·U″: beyond it, x − (h/2)U′ overshoots further than it started
 
 
@@ -149,6 +150,13 @@ def not_mixed(reason: str, advice: str, remedy: dict[str, Any]) -> RunWarning:
     )
 
 
+def needs_transport(scenario: Scenario, reason: str) -> RunWarning | None:
+    if scenario._geometry.transports or scenario._mixture.overlapping:
+        return None
+    advice = "The components hardly overlap, so let switches transport the particles."
+    return not_mixed(reason, advice, with_rule(scenario, "transport"))
+
+
 def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarning | None:
     reason = reason_not_mixed(scenario, summary, target, stable=reaches_target(scenario))
     if (summary.acceptance or 0) < _LEAST_ACCEPTANCE and summary.memory and summary.moves[1] > 1000:
@@ -159,20 +167,22 @@ def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarni
         )
     if not reason or summary.rejected > scenario.M / 2:  # then explosions are the trouble
         return None
-    factor = lengthening_needed(summary)
-    if factor > 10 and regimes_lag(scenario, summary) and not scenario._geometry.transports:
-        advice = "The components hardly overlap, so let switches transport the particles."
-        return not_mixed(reason, advice, with_rule(scenario, "transport"))
+    factor, lagging = lengthening_needed(summary), regimes_lag(scenario, summary)
+    if factor > 10 and lagging and (warning := needs_transport(scenario, reason)):
+        return warning
     if factor > 10 and (remedy := _preconditioning(scenario)):
         return not_mixed(reason, "Precondition, so that wide components take longer steps.", remedy)
-    if factor > _LONGEST_WAIT:
-        advice = (
-            "Waiting will hardly help: switches need faster rates and components that overlap, "
-            "and a potential's wells must not be too deep."
+    faster = ", or switch faster" * (lagging and SCHEMES[scenario.scheme].switches)
+    if factor <= _LONGEST_WAIT:
+        longer = scenario.T * next(
+            m for m in (4, 10, 20, 50, 100, 300, _LONGEST_WAIT) if m >= factor
         )
-        return not_mixed(reason, advice, {})
-    longer = scenario.T * next(m for m in (4, 10, 20, 50, _LONGEST_WAIT) if m >= factor)
-    return not_mixed(reason, "Run for longer, or switch faster.", {"T": longer})
+        return not_mixed(reason, f"Run for longer{faster}.", {"T": float(f"{longer:.12g}")})
+    if faster or math.isfinite(factor):
+        return not_mixed(reason, f"Run for far longer{faster}.", {})
+    return not_mixed(
+        reason, "Waiting will hardly help: write deep wells as separate components.", {}
+    )
 
 
 def warnings_for(scenario: Scenario, summary: Summary, target: Target) -> tuple[RunWarning, ...]:

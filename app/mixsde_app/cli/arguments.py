@@ -77,7 +77,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--hs", type=_numbers, metavar="H,H,…", help="step sizes; default: five around h")
     add = command("law", "the chain's law on a grid, with no sampling", _scenario_flags())
     add("--hs", type=_numbers, metavar="H,H,…", help="give a row for each of these step sizes")
-    add("--times", type=_numbers, metavar="T,T,…", help="give a row for each of these times")
+    add("--times", type=_numbers, metavar="T,T,…", help="a row for each time, to the nearest step")
     command("richardson", "run at h and h/2, and cancel the leading bias", _scenario_flags())
     add = command("average", "average along the chains, in place of across them", _scenario_flags())
     add("--chains", type=_number, help="default: as many as make the cost that of `run`")

@@ -15,6 +15,7 @@ from ..wording import (
     UNKNOWN,
     beside_error,
     duration,
+    exact_mean,
     paper_cells,
     plus_minus,
     short,
@@ -50,7 +51,8 @@ def print_law(law: Law) -> None:
 def print_laws(laws: Sequence[Law]) -> None:
     first = laws[0]
     console = open_report(
-        first.scenario, f"{first.scenario.scheme}, no sampling, exact mean {short(first.exact, 7)}"
+        first.scenario,
+        f"{first.scenario.scheme}, no sampling, exact mean {exact_mean(first.exact, first.sd)}",
     )
     rows = [
         (
@@ -76,7 +78,7 @@ def print_extrapolation(result: Extrapolation) -> None:
     console = open_report(
         scenario,
         f"{scenario.scheme}, T = {scenario.T:g}, M = {scenario.M:,}, "
-        f"exact mean {short(result.exact, 7)}",
+        f"exact mean {exact_mean(result.exact, result.mc_error)}",
     )
     rows = [_estimator_row(f"h = {run.h:.6g}", run) for run in (result.coarse, result.fine)]
     console.print(
@@ -88,9 +90,10 @@ def print_extrapolation(result: Extrapolation) -> None:
 def print_time_average(result: TimeAverage, ensemble: Result | None) -> None:
     console = open_report(
         result.scenario,
-        f"{result.scenario.scheme}, h = {result.h:.6g}, {result.chains:,} chains "
+        f"{result.scenario.scheme}, h = {result.h:.6g}, "
+        f"{result.chains:,} chain{'s' * (result.chains > 1)} "
         f"of length {result.length:g}, burn-in {result.burn_in:g}, "
-        f"exact mean {short(result.exact, 7)}",
+        f"exact mean {exact_mean(result.exact, result.mc_error)}",
     )
     samples = UNKNOWN if result.effective_samples is None else f"{result.effective_samples:,.0f}"
     rows = [[*_estimator_row("Time average", result), samples, f"{result.seconds:.3g}"]]

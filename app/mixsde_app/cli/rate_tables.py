@@ -31,6 +31,6 @@ def print_tuning(found: Tuning) -> None:
         scenario, f"{scenario.scheme} at h = {scenario.h:g}, to a TVD of {found.tolerance:g}"
     )
     console.print(table_of(*tuning_table(found)))
-    if found.langevin_gap is not None:
+    if found.langevin_gap:
         console.print(f"Plain Langevin's gap is {short(found.langevin_gap)}.")
     print_warnings(console, found.warnings)

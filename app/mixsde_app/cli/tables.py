@@ -9,7 +9,7 @@ from rich.table import Table
 from mixsde_core import Convergence, Result, RunWarning, Scenario
 from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
 
-from ..wording import beside_error, fitted_order, plus_minus, short
+from ..wording import beside_error, exact_mean, fitted_order, plus_minus, short
 from .output import printable
 
 
@@ -94,7 +94,7 @@ def print_convergence(study: Convergence) -> None:
     console = open_report(
         scenario,
         f"{scenario.scheme}, T = {scenario.T:g}, M = {scenario.M:,}, seed {scenario.seed}, "
-        f"exact mean {short(first.exact, 7)}",
+        f"exact mean {exact_mean(first.exact, first.mc_error)}",
     )
     rows = [
         (

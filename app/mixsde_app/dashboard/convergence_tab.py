@@ -11,6 +11,7 @@ import panel_material_ui as mui
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.model import fields
 from mixsde_core.model.schemes import SCHEMES
+from mixsde_core.studies import particle_sweep, time_sweep
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
 from mixsde_core.studies.particle_sweep import SEEDS, against_particles
 from mixsde_core.studies.series import Sweep
@@ -60,9 +61,7 @@ class ConvergenceTab:
         self._richardson = mui.Checkbox(label="Richardson", **small)
         self._boxes = {
             "hs": mui.TextInput(label="Step sizes", width=190, **small),
-            "M": mui.TextInput(
-                label="Particles for each", placeholder="automatic", width=130, **small
-            ),
+            "M": mui.TextInput(label="Particles for each", width=135, **small),
         }
         self._suggested = dict.fromkeys(self._boxes, "")
         self._job = Job(visit, "Run study", self._prepare, self._show_problem)
@@ -134,7 +133,6 @@ class ConvergenceTab:
         }
         if self._running == "h":
             return partial(self._study_steps, scenario, texts, list(self._schemes.value))
-        self._suggest({} if texts["M"] else {"M": ""})
         return partial(self._sweep, self._running, scenario, texts["M"])
 
     def _study_steps(
@@ -151,7 +149,10 @@ class ConvergenceTab:
 
     def _sweep(self, study: str, scenario: Scenario, particles: str, task: Task) -> None:
         sweeps = against_time if study == "T" else against_particles
-        for sweep in sweeps(scenario, _particles(particles), task.progress):
+        default = time_sweep.default_particles if study == "T" else particle_sweep.default_particles
+        count = _particles(particles) or default(scenario)
+        task.post(lambda: self._suggest({} if particles.strip() else {"M": f"{count:,}"}))
+        for sweep in sweeps(scenario, count, task.progress):
             task.post_latest(partial(self._keep, study, scenario, copy.deepcopy(sweep)))
 
     def _keep(self, study: str, scenario: Scenario, finding: StepStudy | Sweep) -> None:
@@ -173,7 +174,8 @@ class ConvergenceTab:
                 self._show_steps(scenario, finding)
             case "T":
                 labels = "|Mean at T − mean once settled|", _TVD + " from settled"
-                key = f"{_LAW} The step's bias is taken out. {_POINTS}"
+                key = f"{_LAW} The step's bias is taken out. " * (not finding.note) + _POINTS
+                labels = ("|Mean at T − exact|", _TVD) if finding.note else labels
                 titles = ("Error left from the start", "Distance from equilibrium")
                 self._view.show(finding, "End time T", labels, titles, key)
             case "M":
@@ -204,7 +206,8 @@ class ConvergenceTab:
         ]
         sweep, key = (
             study.against_step(self._richardson.value),
-            f"{_LAW} It is read at {SETTLING}·T, to leave only bias. {_POINTS}",
+            f"{_LAW} It is read at {SETTLING}·T, to leave only bias. " * bool(track.biases)
+            + _POINTS,
         )
         self._view.show(
             sweep, "Step size h", ("|Estimate − exact|", _TVD), titles, key, study.steps

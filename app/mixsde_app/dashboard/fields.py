@@ -43,6 +43,12 @@ def small_print(text: str = "") -> pn.pane.HTML:
     )
 
 
+def dim(stale: bool, *parts: Any) -> None:
+    """Fades results that belong to an earlier scenario."""
+    for part in parts:
+        part.styles = part.styles | {"opacity": "0.3" if stale else "1"}
+
+
 def row(*parts: Any) -> pn.Row:
     return pn.Row(*parts, sizing_mode="stretch_width")
 

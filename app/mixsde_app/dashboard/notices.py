@@ -11,7 +11,11 @@ from ..palette import INK
 from .state import Explorer
 
 _SETTING_NAMES = {"scale": "the rate scale"}
-_TONES = {"problem": ("#FDECEA", "#C62828"), "warning": ("#FFF6E0", "#B26A00")}
+_TONES = {
+    "news": ("#E8F0F8", "#243B53"),
+    "problem": ("#FDECEA", "#C62828"),
+    "warning": ("#FFF6E0", "#B26A00"),
+}
 _MOST_BUTTONS = 3
 
 Action = tuple[str, Callable[[], None]]
@@ -84,10 +88,15 @@ class Notices:
     def __init__(self, explorer: Explorer) -> None:
         self._explorer = explorer
         self._problem = Notice("problem")
+        self._plan = Notice("news")
         self._warnings: list[Notice] = []
         self.layout = pn.Column(
-            self._problem.layout, sizing_mode="stretch_width", margin=(0, 0, 4, 0)
+            self._problem.layout,
+            self._plan.layout,
+            sizing_mode="stretch_width",
+            margin=(0, 0, 4, 0),
         )
+        explorer.param.watch(lambda event: self._plan.show(event.new), "plan_outcome")
         explorer.param.watch(self._show_problem, "problem")
         explorer.param.watch(self._show_warnings, ["warnings", "tab"])
 

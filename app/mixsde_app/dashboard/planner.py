@@ -1,17 +1,15 @@
 """The Plan button: chooses the scheme, h, M and T for a tolerance, and applies them."""
 
-import html
 from collections.abc import Callable
 from functools import partial
 
-import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Plan, Scenario, ScenarioError, plan
 
 from .. import typed
 from ..wording import duration
-from .fields import SMALL, row, small_print
+from .fields import SMALL, row
 from .job import Job
 from .limits import most_particles
 from .state import Explorer
@@ -26,16 +24,12 @@ class Planner:
         self._job = Job(
             visit, "Plan h, M, T", self._prepare, self._show_problem, icon="auto_fix_high"
         )
-        self._outcome = small_print()
-        self._outcome.param.update(visible=False, margin=(0, 8, 4, 8))
         self._applied: Scenario | None = None
-        self.layout = pn.Column(
-            row(self._tolerance, self._job.button), self._outcome, sizing_mode="stretch_width"
-        )
+        self.layout = row(self._tolerance, self._job.button)
         explorer.param.watch(self._scenario_changed, "scenario")
 
     def _say(self, text: str) -> None:
-        self._outcome.param.update(object=html.escape(text), visible=bool(text))
+        self._explorer.plan_outcome = text
 
     def _show_problem(self, problem: ScenarioError | None) -> None:
         self._tolerance.error_state = problem is not None and problem.field == "tolerance"
@@ -61,7 +55,8 @@ class Planner:
             return
         self._applied = chosen.replace(M=min(chosen.M, most_particles(chosen)))
         seconds = duration(found.seconds or 0)
-        text = f"With {chosen.M:,} particles, a run in one go takes about {seconds}."
+        text = f"The plan is {chosen.scheme} at h = {chosen.h:g} to T = {chosen.T:g}. "
+        text += f"With {chosen.M:,} particles, a run in one go takes about {seconds}."
         if self._applied != chosen:
             text += f" That is over the live limit, so {self._applied.M:,} run here."
         self._say(text)

@@ -34,6 +34,7 @@ class Version(NamedTuple):
 class Explorer(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario, doc="The last good one, which is running.")
     problem = param.ClassSelector(class_=ScenarioError, doc="Why the draft is not running.")
+    plan_outcome = param.String(default="")
     warnings = param.Parameter(default=())
     preset = param.Parameter(default=FIRST_PRESET, doc="OWN once the mixture is edited.")
     axes = param.Parameter(default=(0, 1), doc="The coordinates viewed, above one dimension.")

@@ -29,8 +29,10 @@ def _limits(series: Sequence[Series]) -> tuple[float, float]:
         return 1e-3, 1e-1
     lows = [*curves, *(max(p.size - p.bar, p.bar / 2) for p in points)]
     top = math.ceil(math.log10(max(highs) * 1.05))
+    if max([*curves, *(point.size for point in points)]) <= 1:  # as a TVD always is
+        top = min(top, 0)
     bottom = math.floor(math.log10(min(size for size in (*lows, *highs) if size > 0) / 1.05))
-    return 10.0 ** max(bottom, top - _MOST_DECADES), 10.0**top
+    return 10.0 ** min(max(bottom, top - _MOST_DECADES), top - 1), 10.0**top
 
 
 def _layers(series: Series, colour: str, marker: str, bottom: float) -> Iterator[Any]:

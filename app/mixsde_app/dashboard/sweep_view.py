@@ -6,7 +6,7 @@ import panel as pn
 
 from mixsde_core.studies.series import Sweep
 
-from .fields import heading, heading_html, small_print
+from .fields import dim, heading, heading_html, small_print
 from .notices import Notice
 from .plots.canvas import stack
 from .sweep_plots import sweep_plot
@@ -47,4 +47,4 @@ class SweepView:
         self.advice.show(sweep.note)
 
     def set_stale(self, stale: bool) -> None:
-        self._row.styles = self._row.styles | {"opacity": "0.3" if stale else "1"}
+        dim(stale, self._row)

@@ -12,7 +12,7 @@ from mixsde_core.studies.series import Point, Series
 
 from .. import typed
 from ..wording import tuning_table
-from .fields import heading, small_print
+from .fields import dim, heading, small_print
 from .job import Job
 from .notices import Notice, remedy_action
 from .plots.canvas import stack
@@ -26,7 +26,8 @@ from .visit import Visit
 _MEASURES = {"gap": "Spectral gap", "bias": "TVD left once settled", "time": "Time to the accuracy"}
 _KEY = (
     "Each rule is tried up to the highest scale that the scheme and h allow. A line ends where "
-    "the accuracy is never reached. Dots mark the setting before and after."
+    "the accuracy is never reached. Dots mark the setting before and after. With two "
+    "regimes, scaled lies exactly on density, and gibbs on barker."
 )
 
 
@@ -80,12 +81,13 @@ class TuneTab:
             stack(pn.Column, pn.Row(heading(t)), plot)
             for t, plot in zip(_MEASURES.values(), self._plots, strict=True)
         ]
+        self._row = stack(pn.Row, *columns)
         controls = (self._job.button, self._tolerance, self._transport, self._job.progress)
         self.layout = stack(
             pn.Column,
             pn.Row(*controls, sizing_mode="stretch_width", margin=(4, 0, 6, 4)),
             problem.layout,
-            stack(pn.Row, *columns),
+            self._row,
             small_print(_KEY),
             self._table,
             self._advice.layout,
@@ -106,6 +108,7 @@ class TuneTab:
             self._applying = True
 
     def _scenario_changed(self, event: object) -> None:
+        dim(not self._is_current, self._row, self._table)
         if not self._is_current and (self._found or self._job.running):
             self._job.cancel()
             self._job.say("The scenario has changed since these curves were drawn.")
@@ -149,6 +152,7 @@ class TuneTab:
 
     def _show(self, found: Tuning) -> None:
         self._found = found
+        dim(not self._is_current, self._row, self._table)
         scales = [setting.scenario.scale for setting in (found.before, *found.tried)]
         span = min(scales), max(scales)
         for pane, (measure, label) in zip(self._plots, _MEASURES.items(), strict=True):

@@ -40,7 +40,7 @@ def parse_observable(text: str) -> Expr:
 def read_observable(text: str, dimension: int) -> Expr:
     """The regime m counts from 1. |x| is the whole vector's length, unless y appears too."""
     tree = parse_observable(text)
-    if dimension > 1 and "y" not in variables(tree):
+    if "y" not in variables(tree):
         tree = _with_lengths(tree, dimension)
     return resolve(tree, "observable", dimension)
 
@@ -63,7 +63,7 @@ def resolve(tree: Expr, field: str, dimension: int) -> Expr:
 
 def _with_lengths(tree: Expr, dimension: int) -> Expr:
     squared_length = total(x * x for x in coordinates(dimension))
-    length = apply("sqrt", squared_length)
+    length = apply("sqrt", squared_length) if dimension > 1 else apply("abs", variable("x1"))
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
         if node.op == "bars" and args[0].op == "variable" and args[0].data == "x":

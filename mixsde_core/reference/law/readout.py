@@ -14,7 +14,7 @@ from .chain import GridChain
 from .lattice import along_axes
 
 _ROUGH = {"if_less", "abs", "sign", "min", "max", "sqrt"}
-_FINE_POINTS = 1_500_000  # in all, for an observable with a jump or a kink
+_FINE_POINTS = {1: 200_000, 2: 1_500_000}  # in all, for an observable with a jump or a kink
 
 
 class Readout:
@@ -46,7 +46,7 @@ class Readout:
         used = tuple(range(max(used) + 1)) if used and self.chain.geometry.transports else used
         if not used or not _ROUGH & {node.op for node in walk([observable])}:
             return []
-        parts = math.ceil((_FINE_POINTS / lattice.size) ** (1 / len(used)))
+        parts = math.ceil((_FINE_POINTS[len(lattice.shape)] / lattice.size) ** (1 / len(used)))
         shifts = (np.arange(parts) - (parts - 1) / 2) / parts * lattice.spacing
         return [
             (nodes[:, None] + shifts).ravel() if axis in used else nodes
