@@ -130,7 +130,7 @@ def _reason_not_mixed(scenario: Scenario, averages: Averages, effective: Floats,
     if target.probabilities is None or not reaches_target(scenario) or scenario.noise != "gaussian":
         return ""
     counts = averages.histogram.sum(axis=0)
-    independent = min(float(effective.min()), counts.sum())
+    independent = min(float(effective.min()), float(counts.sum()))
     # Bins are pooled, since one at a time would hold too few independent samples to tell.
     unseen = float(target.probabilities[counts == 0].sum())
     shares = with_outside(counts / max(counts.sum(), 1))
