@@ -171,8 +171,8 @@ def test_rates_and_tune(mixsde):
     assert numbers == pytest.approx([0.08691, 0.09895, 296.3], rel=1e-3)
     assert "Relaxation time" in mixsde("rates", "example1")[1]
     assert strict_json(mixsde("rates", "ring", "--json")[1])["asymptotic_variance"] is None
-    flags = ("tune", "example1", "--rules", "gibbs,metropolis")
-    assert strict_json(mixsde(*flags, "--json")[1])["after"]["rule"] == "metropolis"
+    flags = ("tune", "example1", "--rules", "gibbs,transport")
+    assert strict_json(mixsde(*flags, "--json")[1])["after"]["rule"] == "transport"
     assert "After" in mixsde(*flags)[1]
 
 

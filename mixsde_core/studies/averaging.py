@@ -133,7 +133,7 @@ def _reason_not_mixed(scenario: Scenario, averages: Averages, effective: Floats,
     independent = min(float(effective.min()), float(counts.sum()))
     # Bins are pooled, since one at a time would hold too few independent samples to tell.
     unseen = float(target.probabilities[counts == 0].sum())
-    shares = with_outside(counts / max(counts.sum(), 1))
+    shares = with_outside(counts / max(int(counts.sum()), 1))
     missed = starved_mass(shares * independent, with_outside(target.probabilities))
     chance = float((target.probabilities * np.exp(-target.probabilities * counts.sum())).sum())
     missed = missed or unseen * (unseen - 2 * chance > 0.01 + 12 / independent)

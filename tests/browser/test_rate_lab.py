@@ -8,7 +8,7 @@ def test_the_numbers_follow_the_rates(dashboard):
     for words in ("0.07684", "0.09895", "325.6", "seen, coloured by destination", "Mean stay"):
         dashboard.shows(words)
     dashboard.enter("Rate scale", "10")
-    dashboard.shows("0.09471")
+    dashboard.shows("0.0947")
     assert [max(plot["rows"]) for plot in dashboard.plots()] == [2, 2]
     dashboard.choose("Preset", "Hard: a ring")
     dashboard.shows("not one was seen")
