@@ -32,7 +32,7 @@ def test_only_the_button_applies_a_tuning(dashboard):
 
 def test_a_race(dashboard):
     dashboard.open_tab("Race")
-    dashboard.shows(re.compile(r"B took [\d.]+ times less"))
+    dashboard.shows(re.compile(r"B is [\d.]+ times as quick"))
     dashboard.click("Cancel")
     dashboard.enter("Step h of A", "9")
     dashboard.click("Start the race")
@@ -40,7 +40,7 @@ def test_a_race(dashboard):
     dashboard.enter("Step h of A", "0.1")
     dashboard.choose("Rule of A", "transport")
     dashboard.click("Start the race")
-    dashboard.shows(re.compile(r"A took [\d.]+ times less"))
+    dashboard.shows(re.compile(r"A is [\d.]+ times as quick"))
 
 
 def test_an_unbalanced_rule_shows_where_it_settles(dashboard):

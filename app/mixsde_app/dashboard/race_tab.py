@@ -48,9 +48,9 @@ def _verdict(goal: float | None, standings: Sequence[Standing], position: int) -
         return f"{'neither' if a is b else 'only A' if b is None else 'only B'} is under {goal:g}"
     ratio = max(a, b) / max(min(a, b), 1e-300)
     leader = (
-        f"{'A' if a < b else 'B'} took {ratio:.2g} times less"
+        f"{'A' if a < b else 'B'} is {ratio:.2g} times as quick"
         if ratio >= 1.1
-        else "both took the same"
+        else "both are equally quick"
     )
     return f"{leader} to get under {goal:g}"
 

@@ -12,6 +12,7 @@ from .canvas import Scene, SteadyRange, axis_name, filled, new_plot, new_source
 
 _LAW_COLOUR = "#B2182B"
 _OPENING = 0.15  # of a run; a bar that is still too tall after that gets a taller axis
+_OUTGROWN = 3  # times the density's peak; an axis this tall comes down once the bars have
 
 
 def stacked_layers(heights: np.ndarray, edges: np.ndarray) -> dict[str, object]:
@@ -47,6 +48,7 @@ class HistogramPlot:
             "x", "y", source=self._law, color=_LAW_COLOUR, line_width=2.5, line_dash=[6, 3]
         )
         self._cut_off = False
+        self._peak = 1.0
 
     def key(self, scene: Scene, frame: Frame) -> str:
         parts = ["line: exact" if scene.density else "no exact density is known"]
@@ -60,16 +62,20 @@ class HistogramPlot:
         label = {self.plot.below[0]: {"axis_label": axis_name(axis, scene.scenario.dimension)}}
         density = density_of(scene.scenario, (axis,))
         if density is None:
-            peak = 6 / np.ptp(scene.target.bins.edges[self._position])
-            return label | filled(self._curve) | self._height.fit(0, peak)
-        curve = filled(self._curve, x=density.centres[0], y=density.total)
-        return label | curve | self._height.fit(0, density.total.max())
+            self._peak = float(6 / np.ptp(scene.target.bins.edges[self._position]))
+            curve = filled(self._curve)
+        else:
+            self._peak = float(density.total.max())
+            curve = filled(self._curve, x=density.centres[0], y=density.total)
+        return label | curve | self._height.fit(0, self._peak)
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         bins = scene.target.bins
         heights = histogram_density(frame.counts, frame.counted, bins, self._position)
         tallest = float(heights.sum(axis=0).max())
         room = self._height.include([tallest] * (frame.t > _OPENING * scene.scenario.T))
+        if tallest < 1.2 * self._peak and self._height.high > _OUTGROWN * self._peak:
+            room = self._height.fit(0, self._peak)
         self._cut_off = tallest > self._height.high
         x, y = (frame.law or scene.settled).get(scene.axes[self._position], ([], []))
         layers = stacked_layers(heights, bins.edges[self._position])
