@@ -79,8 +79,14 @@ def test_a_warnings_button_applies_its_remedy(dashboard):
 
 
 def test_a_short_run_says_not_mixed_and_can_be_carried_on(dashboard):
+    # From the start: a run shortened midway is judged over another lag, and may offer another T.
+    dashboard.pause()
     dashboard.choose("Speed", "Fastest")
     dashboard.enter("End time T", "25")
+    dashboard.shows("of 25")
+    dashboard.click("Reset")
+    dashboard.shows("step 0 ·")
+    dashboard.click("Play")
     dashboard.shows("has not forgotten its start")
     dashboard.click("Set T to 100")
     dashboard.shows("t = 100.0 of 100")
