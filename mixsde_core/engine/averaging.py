@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.bins import Bins
-from ..model.formula.expression import Expr, Floats, if_equal, substitute, variable
-from ..model.mixture import REGIME
+from ..model.formula.expression import Expr, Floats, if_equal, variable
+from ..model.mixture import REGIME, at_position
 from ..model.scenario import Scenario, step_size
 from .batch import ChunkedRun
 from .chunk import Chunk
@@ -53,8 +53,9 @@ class Averaging(ChunkedRun[Averages]):
         self._lengths = np.diff(np.linspace(0, counted, blocks + 1).astype(int))
 
     def _tallies(self, after: Particle) -> dict[str, Expr]:
-        place = {f"x{axis}": x for axis, x in enumerate(after.x, 1)} | {"m": after.regime + 1}
-        value = substitute([self._scenario._observable], place)[0] - self.shift
+        value = (
+            at_position([self._scenario._observable], after.x, m=after.regime + 1)[0] - self.shift
+        )
         terms = [value, *(if_equal(after.regime, m, 1, 0) for m in self._scenario._mixture.active)]
         terms += [value * value, if_equal(after.regime, REGIME, 0, 1)]
         return {f"sum{i}": variable(f"sum{i}") + term for i, term in enumerate(terms)}

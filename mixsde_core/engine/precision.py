@@ -43,7 +43,7 @@ def _survives_rounding(component: Formula, points: Floats, finest: float) -> boo
 def typical_value(scenario: Scenario) -> tuple[float, np.dtype]:
     """A value amid the observable's, and the precision that sums of differences from it need."""
     points = _probe_points(scenario)
-    (values,) = evaluate([scenario._observable], at_points(points) | {"m": 1})
+    values = scenario._observed(0, points)
     low, middle, high = np.quantile(np.append(values[np.isfinite(values)], 0), (0.1, 0.5, 0.9))
     tame = high == low or 1e-12 < high - low < 1e12
     single = tame and _agree([scenario._observable], points, [middle], high - low)

@@ -110,6 +110,11 @@ class Mixture:
         return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
     @cached_property
+    def log_peaks(self) -> Floats:
+        """The highest log ρ of each active regime."""
+        return np.array([self.log_alphas[m] - self.shapes[m].least_potential for m in self.active])
+
+    @cached_property
     def overlapping(self) -> bool:
         """Whether switches in place can link all the components, judged at trial points."""
         generator, count = np.random.default_rng(0), len(self.active)
@@ -150,5 +155,5 @@ def log_sum(logs: Collection[Expr]) -> Expr:
     return highest + apply("log", total(exp(log - highest) for log in logs))
 
 
-def at_position(expressions: Sequence[Expr], x: Sequence[Expr]) -> list[Expr]:
-    return substitute(expressions, {f"x{axis}": value for axis, value in enumerate(x, 1)})
+def at_position(expressions: Sequence[Expr], x: Sequence[Expr], **others: Expr) -> list[Expr]:
+    return substitute(expressions, {f"x{axis}": value for axis, value in enumerate(x, 1)} | others)

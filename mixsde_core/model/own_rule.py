@@ -6,11 +6,11 @@ import numpy as np
 
 from .components.wells import place
 from .errors import ScenarioError
-from .formula.expression import Expr, Floats, apply, exp, substitute
+from .formula.expression import Expr, Floats, apply, exp
 from .formula.latex import to_latex
 from .formula.meaning import resolve
 from .formula.parser import parse
-from .mixture import Mixture
+from .mixture import Mixture, at_position
 from .rules import Rule, Switch
 
 _POINTS = 4000
@@ -24,9 +24,8 @@ def own_rule(text: str, dimension: int) -> Rule:
     expression = resolve(tree, "formula", dimension)
 
     def rate(switch: Switch) -> Expr:
-        values = {f"x{axis}": x for axis, x in enumerate(switch.x, 1)}
-        values |= {"rho_from": exp(switch.log_from), "rho_to": exp(switch.log_to)}
-        return apply("min", substitute([expression], values)[0], _FASTEST)
+        densities = {"rho_from": exp(switch.log_from), "rho_to": exp(switch.log_to)}
+        return apply("min", at_position([expression], switch.x, **densities)[0], _FASTEST)
 
     return Rule("Your own formula", to_latex(tree), rate, own=True)
 
@@ -51,8 +50,7 @@ class Trial:
 
 def try_out(mixture: Mixture, points: Floats, logs: Floats, rates: Floats) -> Trial:
     """`logs[regime, point]` and `rates[from, to, point]` are those of the active regimes."""
-    peaks = [mixture.log_alphas[m] - mixture.shapes[m].least_potential for m in mixture.active]
-    visited = logs > np.array(peaks)[:, None] - _DEEPEST - mixture.dimension
+    visited = logs > mixture.log_peaks[:, None] - _DEEPEST - mixture.dimension
     bad = (~(rates >= 0) & visited[:, None]).any(axis=(0, 1))
     if bad.any():
         raise ScenarioError(

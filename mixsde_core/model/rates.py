@@ -118,9 +118,7 @@ class Rates:
         if self.rule.own:
             return math.inf
         log_betas = np.array(list(self._log_betas().values()))
-        log_peaks = [
-            mixture.log_alphas[m] - mixture.shapes[m].least_potential for m in mixture.active
-        ]
+        log_peaks = mixture.log_peaks
         with np.errstate(over="ignore"):
             peaks = np.exp(log_peaks - log_betas - log_betas[:, None])
         np.fill_diagonal(peaks, 0)

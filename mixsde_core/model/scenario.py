@@ -134,6 +134,9 @@ class Scenario:
         # About the origin where that makes little difference: it saves a pass over the particles.
         return (0 * centre if math.hypot(*centre) < radius / 16 else centre), radius
 
+    def _observed(self, regime: int, x: Floats) -> Floats:
+        return evaluate([self._observable], at_points(x) | {"m": regime + 1.0})[0]
+
     @property
     def _steps(self) -> int:
         return count_steps(self.T, self.h)

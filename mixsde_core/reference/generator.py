@@ -15,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from ..model.bins import adapted_edges
 from ..model.cubature import grid_points
-from ..model.formula.expression import Floats, at_points, evaluate
+from ..model.formula.expression import Floats
 from ..model.geometry import Geometry
 from ..model.scenario import Scenario
 
@@ -119,10 +119,6 @@ def _pace(geometry: Geometry) -> float:
     return min(float(np.linalg.svd(ratio, compute_uv=False).min()) ** 2 / 2 for ratio in ratios)
 
 
-def _values(scenario: Scenario, regime: int, x: Floats) -> Floats:
-    return evaluate([scenario._observable], at_points(x) | {"m": regime + 1.0})[0]
-
-
 def _generator(
     stiffness: sparse.csr_array,
     masses: Floats,
@@ -157,7 +153,7 @@ def switching_generator(scenario: Scenario, halvings: int) -> Generator:
         blocks.append(elements.stiffness(own[cells], cells, root @ root.T))
         masses.append(elements.lumped(own[cells], cells))
         with np.errstate(all="ignore"):
-            moments.append(elements.lumped(own[cells] * _values(scenario, m, x), cells))
+            moments.append(elements.lumped(own[cells] * scenario._observed(m, x), cells))
 
     size = len(active) * elements.count
     links, flows = sparse.csr_array((size, size)), np.zeros((len(active),) * 2)
@@ -184,7 +180,7 @@ def langevin_generator(scenario: Scenario, halvings: int) -> Generator:
     cells = (logs.max(axis=2) > logs.max(axis=(1, 2))[:, None] - _DEEPEST).any(axis=0)
     weights = (np.exp(logs - logs.max()) * elements.volumes)[:, cells]
     with np.errstate(all="ignore"):
-        values = [_values(scenario, m, elements.points[:, cells]) for m in geometry.mixture.active]
+        values = [scenario._observed(m, elements.points[:, cells]) for m in geometry.mixture.active]
         moments = elements.lumped((weights * values).sum(axis=0), cells)
     whole = weights.sum(axis=0)
     stiffness = elements.stiffness(whole, cells, np.eye(scenario.dimension))

@@ -20,7 +20,7 @@ from .relaxation import has_generator, rough_gap
 from .result import as_dicts
 from .sampling import run
 from .target import exact_of
-from .warnings import RunWarning, with_rule
+from .warnings import RunWarning, transport_remedy
 
 _TRIAL_OPERATIONS = 8e9  # about a fifth of a second
 
@@ -93,10 +93,9 @@ def plan(
                 "scheme",
                 "has a bias that can't be worked out here. Allow mala, which has none.",
             )
-        helps = len(scenario._mixture.active) > 1 and scenario.rule != "transport"
-        remedy = with_rule(scenario, "transport") if helps else {}
+        remedy = transport_remedy(scenario)
         message = f"No plan reaches the tolerance: the rate rule {search.unmixed.problem}"
-        message += " Try the rule transport." * helps
+        message += " Try the rule transport." * bool(remedy)
         return Plan(
             scenario=None, tolerance=tolerance, warnings=(RunWarning("not_mixed", message, remedy),)
         )

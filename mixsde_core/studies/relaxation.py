@@ -17,7 +17,7 @@ from .result import as_dicts
 from .slow_mode import near_continuous, simulated_gap
 from .switch_record import holding_times, record_switches
 from .target import exact_of
-from .warnings import RunWarning, warnings_before, with_rule
+from .warnings import RunWarning, transport_remedy, warnings_before
 
 if TYPE_CHECKING:
     from ..reference.generator import Generator
@@ -140,11 +140,8 @@ def settled_law(scenario: Scenario, progress: Progress | None = None) -> Law | N
 def _warnings(scenario: Scenario, gap: Measured) -> tuple[RunWarning, ...]:
     found = [w for w in warnings_before(scenario) if w.code == "unbalanced_rates"]
     if not gap[0]:
-        helps = len(scenario._mixture.active) > 1 and scenario.rule != "transport"
         message = "The gap is too small to resolve: this mixture hardly mixes under these rates."
-        found.append(
-            RunWarning("not_mixed", message, with_rule(scenario, "transport") if helps else {})
-        )
+        found.append(RunWarning("not_mixed", message, transport_remedy(scenario)))
     return tuple(found)
 
 
@@ -155,13 +152,13 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
     """
     tick, mixture = progress or (lambda share: None), scenario._mixture
     if by_generator := has_generator(scenario):
-        gap, variance = _on_two_grids(continuous(scenario), scenario.scale, False)
+        process = continuous(scenario)
+        gap, variance = _on_two_grids(process, scenario.scale, False)
+        generator = _generator(process, 1, False)
         flows = np.zeros((len(mixture),) * 2)
-        flows[np.ix_(mixture.active, mixture.active)] = (
-            scenario.scale * _generator(continuous(scenario), 1, False).flows
-        )
+        flows[np.ix_(mixture.active, mixture.active)] = scenario.scale * generator.flows
         shares = np.zeros(len(mixture))
-        shares[list(mixture.active)] = _generator(continuous(scenario), 1, False).occupancy
+        shares[list(mixture.active)] = generator.occupancy
         if exact_of(scenario) is None:  # the grid's edge would stand in for an infinite mean
             variance = None, None
     else:

@@ -82,9 +82,8 @@ def _best_beta(scenario: Scenario, progress: Progress) -> tuple[float, ...]:
     """With the widest gap at the highest scale. For two regimes β is only another scale."""
     mixture = scenario._mixture
     log_peaks = np.zeros(len(mixture))
-    for m, shape in mixture.shapes.items():
-        log_peaks[m] = mixture.log_alphas[m] - shape.least_potential
-    log_peaks = (log_peaks - log_peaks[list(mixture.active)].mean()).clip(-6, 6)
+    log_peaks[list(mixture.active)] = mixture.log_peaks
+    log_peaks = (log_peaks - mixture.log_peaks.mean()).clip(-6, 6)
 
     def rounded(logs: np.ndarray) -> tuple[float, ...]:
         return tuple(float(f"{value:.2g}") for value in np.exp(logs))
@@ -184,17 +183,16 @@ def tune(
         if on_setting is not None:
             on_setting(Tuning(**known, after=_best(before, tried), tried=tuple(tried)))
     after = _best(before, tried)
-    simulated = [
-        simulated_arrival(
+    simulated = {
+        s: simulated_arrival(
             s.scenario.replace(M=5 * judge.particles, seed=scenario.seed ^ 2**61),
             tolerance,
             _CONFIRMING_OPERATIONS,
             tick,
         ).time
+        for s in {before, after}
         if s.time is not None
-        else None
-        for s in (before, after)
-    ]
+    }
     warnings = [
         warning for warning in warnings_before(after.scenario) if warning.code != "step_adjusted"
     ]
@@ -205,7 +203,7 @@ def tune(
         **known,
         after=after,
         tried=tuple(tried),
-        simulated_before=simulated[0],
-        simulated_after=simulated[1],
+        simulated_before=simulated.get(before),
+        simulated_after=simulated.get(after),
         warnings=tuple(warnings),
     )

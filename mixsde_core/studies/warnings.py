@@ -96,6 +96,12 @@ def with_rule(scenario: Scenario, rule: str) -> dict[str, Any]:
     )
 
 
+def transport_remedy(scenario: Scenario) -> dict[str, Any]:
+    """Empty where it is in use already, or there is no other component to go to."""
+    helps = len(scenario._mixture.active) > 1 and scenario.rule != "transport"
+    return with_rule(scenario, "transport") if helps else {}
+
+
 def _unbalanced_rates(scenario: Scenario) -> RunWarning | None:
     if scenario._balanced:
         return None

@@ -21,7 +21,7 @@ from ..wording import (
     short,
 )
 from .output import printable
-from .tables import occupancy_table, open_report, print_facts, print_warnings, table_of
+from .tables import as_flags, occupancy_table, open_report, print_facts, print_warnings, table_of
 
 
 def _on_grid(value: float | None, law: Law) -> str:
@@ -123,13 +123,9 @@ def print_plan(plan: Plan, original: Scenario, source: str, overrides: dict[str,
         facts["Standard error"] = short(plan.standard_error, 2)
         facts["Time"] = f"about {duration(plan.seconds or 0)} on this machine"
         print_facts(console, facts)
-        flags = f"--scheme {chosen.scheme} --h {chosen.h:g} --M {chosen.M} --T {chosen.T:.12g}"
-        for key in ("rule", "scale", "precondition"):
-            flags += (
-                f" --{key}{f' {value}' * (value is not True)}"
-                if (value := overrides.get(key))
-                else ""
-            )
+        planned = {"scheme": chosen.scheme, "h": facts["h"], "M": chosen.M, "T": f"{chosen.T:.12g}"}
+        kept = {key: overrides.get(key) for key in ("rule", "scale", "precondition")}
+        flags = as_flags(planned | {key: value for key, value in kept.items() if value})
         console.print(f"\nmixsde run {printable(shlex.quote(source))} {flags}\n", soft_wrap=True)
     print_warnings(console, plan.warnings)
 

@@ -39,14 +39,17 @@ def print_facts(console: Console, facts: dict[str, str]) -> None:
     console.print(grid)
 
 
+def as_flags(settings: dict[str, object]) -> str:
+    return " ".join(
+        f"--{key}" + f" {value}" * (value is not True) for key, value in settings.items()
+    )
+
+
 def print_warnings(console: Console, warnings: Iterable[RunWarning], prefix: str = "") -> None:
     for warning in warnings:
         console.print(f"Warning ({prefix}{warning.code}): {warning.message}", style="yellow")
         if changes := {key: value for key, value in warning.remedy.items() if value is not None}:
-            flags = (
-                f"--{key}" + f" {value}" * (value is not True) for key, value in changes.items()
-            )
-            console.print(f"  Try: {' '.join(flags)}")
+            console.print(f"  Try: {as_flags(changes)}")
 
 
 def occupancy_table(occupancy: Sequence[float] | None, scenario: Scenario) -> Table:

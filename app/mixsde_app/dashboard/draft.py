@@ -84,8 +84,7 @@ class Draft:
         mean = centres[centres[:, 0].argmin()] - 3 * sd * np.eye(scenario.dimension)[0]
         decimals = 1 - int(np.floor(np.log10(sd)))
         if mixture.sized_by == "alpha":
-            peaks = [mixture.log_alphas[m] - s.least_potential for m, s in mixture.shapes.items()]
-            size = float(np.exp(min(peaks)))
+            size = float(np.exp(mixture.log_peaks.min()))
         else:
             size = min(component.weight or np.inf for component in scenario.components)
         self.components.append(

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ...model.bins import Bins
 from ...model.cubature import grid_points
-from ...model.formula.expression import Floats, at_points, axes_of, evaluate, walk
+from ...model.formula.expression import Floats, axes_of, walk
 from .chain import GridChain
 from .lattice import along_axes
 
@@ -22,20 +22,19 @@ class Readout:
         self.chain = chain
         self._binnings: dict[Bins, list] = {}
 
-    def _observed(self, regime: int, x: Floats) -> Floats:
-        return evaluate([self.chain.scenario._observable], at_points(x) | {"m": regime + 1.0})[0]
-
     def _powers(self, points: Floats, with_sink: bool = False) -> Floats:
         """[φ − shift or its square, regime, point]. The shift keeps the variance's digits."""
         sink = np.zeros((len(points), int(with_sink)))
         places = {m: self.chain.geometry.to_space(m, points) for m in self.chain.regimes}
-        values = np.array([self._observed(m, np.hstack([x, sink])) for m, x in places.items()])
+        values = np.array(
+            [self.chain.scenario._observed(m, np.hstack([x, sink])) for m, x in places.items()]
+        )
         with np.errstate(all="ignore"):
             return np.array([values - self.shift, (values - self.shift) ** 2])
 
     @cached_property
     def shift(self) -> float:
-        value = self._observed(*next(iter(self.chain.scenario._starts.items())))
+        value = self.chain.scenario._observed(*next(iter(self.chain.scenario._starts.items())))
         return float(np.nan_to_num(value, posinf=0, neginf=0))
 
     @cached_property
