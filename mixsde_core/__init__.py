@@ -4,49 +4,79 @@ The names in `__all__` are the public interface, described in docs/python.md. Ev
 submodule, and every name that begins with an underscore, is internal and may change.
 """
 
+from .io.data import fit
+from .io.saving import plot, save
 from .io.scenario_file import load, presets
-from .model.components import Formula, Gaussian
+from .model.components import (
+    Banana,
+    DoubleWell,
+    Formula,
+    Gaussian,
+    Laplace,
+    Logistic,
+    Ring,
+    SkewNormal,
+    StudentT,
+)
 from .model.errors import ScenarioError
 from .model.scenario import Scenario
+from .studies.adopting import from_scipy, from_sklearn
 from .studies.averaging import TimeAverage, time_average
 from .studies.convergence import Convergence, Fit, converge
 from .studies.extrapolation import Extrapolation, richardson
+from .studies.fitting import DataFit
 from .studies.noise_free import Law, law, laws
 from .studies.planning import Plan, plan
 from .studies.relaxation import Mixing, mixing
 from .studies.result import Histogram, Result
-from .studies.sampling import run
+from .studies.sampling import Samples, run, sample
 from .studies.tuning import Setting, Tuning, tune
 from .studies.warnings import RunWarning
+from .version import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
+    "Banana",
     "Convergence",
+    "DataFit",
+    "DoubleWell",
     "Extrapolation",
     "Fit",
     "Formula",
     "Gaussian",
     "Histogram",
+    "Laplace",
     "Law",
+    "Logistic",
     "Mixing",
     "Plan",
     "Result",
+    "Ring",
     "RunWarning",
+    "Samples",
     "Scenario",
     "ScenarioError",
     "Setting",
+    "SkewNormal",
+    "StudentT",
     "TimeAverage",
     "Tuning",
     "converge",
+    "fit",
+    "from_scipy",
+    "from_sklearn",
     "law",
     "laws",
     "load",
     "mixing",
     "plan",
+    "plot",
     "presets",
     "richardson",
     "run",
+    "sample",
+    "save",
     "time_average",
     "tune",
 ]

@@ -4,8 +4,8 @@ import socket
 import pytest
 
 from mixsde_app.cli import main
-from mixsde_app.wording import plus_minus
 from mixsde_core import load, run
+from mixsde_core.studies.digits import plus_minus
 
 
 @pytest.fixture

@@ -32,6 +32,11 @@ def read_list(text: str) -> Any:
     return entries if len(entries) > 1 else read_number(text.strip(" [](),;"))
 
 
+def read_names(text: str) -> list[str] | None:
+    """Between semicolons, as a name may hold a comma."""
+    return [name.strip() for name in text.split(";")] if text.strip() else None
+
+
 def read_rows(text: str) -> Any:
     """A matrix, with semicolons or brackets between its rows."""
     rows = [read_list(row) for row in re.split(r"[;\]]", text)]

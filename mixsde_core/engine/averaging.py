@@ -9,7 +9,7 @@ from ..model.formula.expression import Expr, Floats, if_equal, variable
 from ..model.mixture import REGIME, at_position
 from ..model.scenario import Scenario, step_size
 from .batch import ChunkedRun
-from .chunk import Chunk
+from .chunk import Chunk, Cloud
 from .dynamics import REGIME_ROW, Particle
 from .precision import precision_for, typical_value
 from .summary import Counts, Moments, count_in_bins
@@ -48,6 +48,7 @@ class Averaging(ChunkedRun[Averages]):
         own = precision_for(scenario, step_size(scenario.T, scenario.h))
         super().__init__(scenario, np.promote_types(own, needed), self._tallies)
         self._bins, self._burn_in = bins, burn_in
+        self._features = 1 + len(scenario._mixture.active)
         counted = scenario._steps - burn_in
         blocks = min(_BLOCKS[scenario.M >= MANY_CHAINS], counted // 2 * 2)
         self._lengths = np.diff(np.linspace(0, counted, blocks + 1).astype(int))
@@ -70,11 +71,23 @@ class Averaging(ChunkedRun[Averages]):
                 sums += tallies[:, : chunk.size]
         return sums
 
-    def run_chunk(self, index: int) -> Averages:
-        scenario, lengths = self._scenario, self._lengths
-        chunk, features = Chunk(scenario, index, self._precision), 1 + len(scenario._mixture.active)
-        chunk.state = np.insert(chunk.state, [scenario.dimension] * (features + 2), 0, axis=0)
+    def _burnt_in(self, scenario: Scenario, index: int) -> Chunk:
+        chunk = Chunk(scenario, index, self._precision)
+        chunk.state = np.insert(chunk.state, [scenario.dimension] * (self._features + 2), 0, axis=0)
         self._advance(chunk, self._burn_in)
+        return chunk
+
+    def retrace(self, chains: int, draws: int, stride: int) -> list[Cloud]:
+        """The leading chains once more, as they were every `stride` steps after the burn-in."""
+        chunk, clouds = self._burnt_in(self._scenario.replace(M=chains), 0), []
+        for _ in range(draws):
+            self._advance(chunk, stride)
+            clouds.append(chunk.cloud(self._scenario))
+        return clouds
+
+    def run_chunk(self, index: int) -> Averages:
+        scenario, lengths, features = self._scenario, self._lengths, self._features
+        chunk = self._burnt_in(scenario, index)
         halves = np.zeros((2, features + 2, chunk.size))
         blocks = np.zeros((features, chunk.size * (scenario.M < MANY_CHAINS), len(lengths)))
         histogram = np.zeros((len(scenario.components), *self._bins.shape), np.int64)

@@ -11,13 +11,14 @@ import numpy as np
 
 from ..model.bins import Bins
 from ..model.scenario import Scenario, step_size
-from .chunk import Chunk, count_chunks
+from .chunk import Chunk, Cloud, count_chunks
 from .precision import precision_for
 from .schemes import Tallies, step_program
 from .summary import Summary, summarise
 from .threads import in_order, thread_count
 
 Progress = Callable[[float], object]
+Sink = Callable[[Cloud], object]
 Total = TypeVar("Total")
 
 _OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops promptly
@@ -47,6 +48,9 @@ class ChunkedRun(ABC, Generic[Total]):
     @abstractmethod
     def run_chunk(self, index: int) -> Total: ...
 
+    def _added(self, index: int) -> None:
+        """Called for each chunk in order, on the thread that called `run`."""
+
     def _timed_chunk(self, index: int) -> Total:
         began = time.thread_time()
         total = self.run_chunk(index)
@@ -73,22 +77,35 @@ class ChunkedRun(ABC, Generic[Total]):
         chunks = range(count_chunks(self._scenario.M))
         with ThreadPoolExecutor(threads, "mixsde-batch") as pool:
             try:
-                for future in in_order(pool, self._timed_chunk, chunks, window=4 * threads):
+                for index, future in enumerate(
+                    in_order(pool, self._timed_chunk, chunks, 4 * threads)
+                ):
                     finished = False
                     while not finished:
                         finished = bool(wait([future], _REPORT_SECONDS).done)
                         if progress is not None:
                             progress(self._particle_steps / work)
                     total = future.result() if total is None else total + future.result()
+                    self._added(index)
             finally:
                 self._stopped.set()
         return total
 
 
 class Batch(ChunkedRun[Summary]):
-    def __init__(self, scenario: Scenario, bins: Bins) -> None:
+    """`sink` is given the counted particles at T, a chunk at a time and in order."""
+
+    def __init__(self, scenario: Scenario, bins: Bins, sink: Sink | None = None) -> None:
         super().__init__(scenario, precision_for(scenario, step_size(scenario.T, scenario.h)))
-        self._bins = bins
+        self._bins, self._sink = bins, sink
+        self._waiting: dict[int, Cloud] = {}
+        self.sink_seconds = 0.0
+
+    def _added(self, index: int) -> None:
+        if self._sink is not None:
+            began, cloud = time.perf_counter(), self._waiting.pop(index)
+            self._sink(cloud.where(cloud.counted))
+            self.sink_seconds += time.perf_counter() - began
 
     def warm_up(self) -> None:
         """Compile or load the kernel, so that the time of `run` is sampling alone."""
@@ -104,4 +121,6 @@ class Batch(ChunkedRun[Summary]):
             earlier.append(chunk.snapshot())
             done = step
         self._advance(chunk, self._scenario._steps - done)
+        if self._sink is not None:
+            self._waiting[index] = chunk.cloud(self._scenario)
         return summarise(chunk, self._scenario, self._bins, earlier)

@@ -23,7 +23,7 @@ Outcome = TypeVar("Outcome")
 
 # What can change under a running cloud. Anything else asks a new question.
 _STEERING = ("rule", "scale", "beta", "formula", "scheme", "noise", "h", "precondition")
-_TUNABLE = (*_STEERING, "T", "observable", "title")
+_TUNABLE = (*_STEERING, "T", "observable", "title", "labels")
 _OPERATIONS_PER_TICK = 2_000_000_000  # about 50 ms
 _WORTH_THREADS = 30_000_000  # particle operations; less is quicker on one thread
 
@@ -45,6 +45,7 @@ class Ensemble:
         self.steps = 0  # taken so far
         self._begin_leg(0.0)
         self._settling_since = 0.0
+        self.retuned = False
         self._earlier: dict[int, list[Memory]] = {}
         indices = range(count_chunks(scenario.M))
         self._chunks = [Chunk(scenario, index, self._precision) for index in indices]
@@ -91,7 +92,7 @@ class Ensemble:
         if moves:
             self._begin_leg(now)
             if _differ(old, new, _STEERING):
-                self._settling_since = now
+                self._settling_since, self.retuned = now, True
                 self._earlier.clear()
                 for chunk in self._chunks:
                     chunk.moves[:] = 0

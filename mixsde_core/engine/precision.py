@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..model.components import Formula
+from ..model.components import Surveyed
 from ..model.formula.expression import Expr, Floats, at_points, evaluate
 from ..model.scenario import Scenario
 
@@ -33,7 +33,7 @@ def _agree(outputs: list[Expr], points: Floats, floors: list[float], unit: float
         return bool(((np.abs(rough - right) <= allowed) | ~np.isfinite(right)).all())
 
 
-def _survives_rounding(component: Formula, points: Floats, finest: float) -> bool:
+def _survives_rounding(component: Surveyed, points: Floats, finest: float) -> bool:
     """A formula can cancel or underflow on its own, as x² − 2000x + 10⁶ does."""
     slopes = [slope * finest for slope in component._gradient()]
     floors = [component._shape.least_potential] + [0] * len(slopes)
@@ -64,6 +64,6 @@ def precision_for(scenario: Scenario, h: float) -> np.dtype:
         or scenario._rates.ceiling * max(1, h * scenario.scale) > 1e30  # a user's rule, too
     ):
         return DOUBLE
-    formulas = [c for m in mixture.active if isinstance(c := scenario.components[m], Formula)]
+    formulas = [c for m in mixture.active if isinstance(c := scenario.components[m], Surveyed)]
     points = _probe_points(scenario) if formulas else np.empty(0)
     return SINGLE if all(_survives_rounding(c, points, finest) for c in formulas) else DOUBLE

@@ -68,6 +68,10 @@ class Moments:
             )
 
 
+def accepted_share(moves: Counts) -> float | None:
+    return float(moves[0] / moves[1]) if moves[1] else None
+
+
 @dataclass(frozen=True, eq=False)
 class Summary:
     observable: Moments  # one pair: the observable with itself
@@ -80,7 +84,7 @@ class Summary:
 
     @property
     def acceptance(self) -> float | None:
-        return float(self.moves[0] / self.moves[1]) if self.moves[1] else None
+        return accepted_share(self.moves)
 
     def __add__(self, other: "Summary") -> "Summary":
         return Summary(

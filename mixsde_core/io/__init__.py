@@ -1,1 +1,1 @@
-"""Scenario files in, results out."""
+"""Scenario files, links and data in; results, figures and reports out."""

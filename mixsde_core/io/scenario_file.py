@@ -1,125 +1,108 @@
-"""Scenario files: TOML, in the format that docs/scenarios.md describes."""
+"""Finds the scenario in a file, a preset, a link or a saved result."""
 
-import dataclasses
+import contextlib
+import io
+import json
 import os
-import tomllib
-from collections.abc import Collection
+import re
+import warnings
+import zipfile
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from ..model import fields
-from ..model.components import KINDS, Component
+import numpy as np
+
 from ..model.errors import ScenarioError, quoted, suggestion
 from ..model.scenario import Scenario
-from .text import read_text
+from .document import Document, scenario_from
+from .link import STAMP, read_fragment, read_stamp
+from .text import Note, decode, read_bytes
+from .toml_text import parse_toml
 
-FORMAT = 1
 MAX_BYTES = 5_000_000
-
-_PRESETS = Path(__file__).parent.parent / "presets"
-SECTIONS = {
-    "rates": ("rule", "scale", "beta", "formula"),
-    "run": (
-        *("scheme", "noise", "h", "M", "T", "seed", "observable"),
-        *("start", "start_regime", "reject_radius", "precondition"),
-    ),
-}
-_TOP_LEVEL = ("format", "title", "component", *SECTIONS)
-
-
-def _checked_table(table: Any, name: str, known: Collection[str]) -> dict[str, Any]:
-    if not isinstance(table, dict):
-        raise ScenarioError(name, f"must be a table of keys and values, not {quoted(table)}.")
-    for key in table:
-        if key in known:
-            continue
-        homes = [f"under [{section}]" for section, keys in SECTIONS.items() if key in keys]
-        homes += ["at the top of the file, before any [table]"] * (key in _TOP_LEVEL)
-        advice = f"Put it {homes[0]}." if homes else suggestion(key, known)
-        raise ScenarioError(quoted(key).strip("'"), f"is not a key of {name}. {advice}")
-    return table
-
-
-def component_from(table: Any) -> Component:
-    name = table.get("kind", "gaussian") if isinstance(table, dict) else "gaussian"
-    kind = KINDS[fields.choice(name, "kind", KINDS)]
-    if isinstance(table, dict) and "potential" in table and "kind" not in table:
-        raise ScenarioError(
-            "kind", 'is missing. A component with a potential needs kind = "formula".'
-        )
-    own_fields = dataclasses.fields(kind)
-    table = _checked_table(
-        table, f"a {kind.kind} component", ["kind", *(f.name for f in own_fields)]
-    )
-    for field in own_fields:
-        if field.default is dataclasses.MISSING and field.name not in table:
-            raise ScenarioError(field.name, f"is missing. Every {kind.kind} component needs it.")
-    return kind(**{key: value for key, value in table.items() if key != "kind"})
-
-
-def scenario_from(document: Any) -> Scenario:
-    """From a parsed scenario file."""
-    version = document.get("format", FORMAT) if isinstance(document, dict) else FORMAT
-    if fields.whole(version, "format", 1, 10**6) > FORMAT:
-        raise ScenarioError(
-            "format", f"is {version}, newer than this mixsde reads. Upgrade mixsde."
-        )
-    document = _checked_table(document, "a scenario", _TOP_LEVEL)
-    tables = document.get("component")
-    if not isinstance(tables, list) or not tables:
-        raise ScenarioError("component", "is missing. Begin each one with the line [[component]].")
-    components = []
-    for number, table in enumerate(tables, 1):
-        try:
-            components.append(component_from(table))
-        except ScenarioError as error:
-            raise error.in_component(number) from None
-    settings = {"title": document.get("title", "")}
-    for section, keys in SECTIONS.items():
-        settings |= _checked_table(document.get(section, {}), f"[{section}]", keys)
-    return Scenario(components, **settings)
-
-
-def parse_toml(text: str, name: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ScenarioError(
-            "file",
-            f"{name} is not valid TOML: {error}. Put text and formulas in straight quotes, "
-            "and write decimals as 0.5.",
-        ) from None
+MAX_RESULT_BYTES = 100_000_000
+PRESETS = Path(__file__).parent.parent / "presets"
+STAMPED = (".csv", ".html", ".nc", ".png", ".svg")
 
 
 def presets() -> tuple[str, ...]:
     """The names of the scenarios that ship with the package."""
-    return tuple(sorted(path.stem for path in _PRESETS.glob("*.toml")))
+    return tuple(sorted(path.stem for path in PRESETS.glob("*.toml")))
 
 
-def read_document(source: str | os.PathLike[str]) -> dict[str, Any]:
+def sidecar(path: Path) -> Path:
+    """Where the scenario of a CSV of samples is kept, as that holds numbers alone."""
+    return path.with_name(path.name + ".toml")
+
+
+def _holds_samples(path: Path) -> bool:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(3) == b"x1,"
+    return False
+
+
+def _holds_none(name: str) -> ScenarioError:
+    return ScenarioError(
+        "file", f"{name} holds no scenario. Give a .toml file, or a result that mixsde saved."
+    )
+
+
+def _from_archive(file: Path | IO[bytes], name: str, note: Note) -> Document:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            member = next(n for n in archive.namelist() if n.endswith(("scenario.npy", ".toml")))
+            with archive.open(member) as stored:
+                data = stored.read(4 * MAX_BYTES)
+        if member.endswith(".npy"):
+            data = str(np.load(io.BytesIO(data), allow_pickle=False)).encode()
+    except Exception:  # a damaged archive fails in many ways
+        raise _holds_none(name) from None
+    return parse_toml(data, name, note)
+
+
+def document_in(data: bytes, name: str, note: Note) -> Document:
+    """`name` tells the kind of file."""
+    suffix = Path(name).suffix.lower()
+    if suffix in (".npz", ".zip"):
+        return _from_archive(io.BytesIO(data), name, note)
+    if suffix in STAMPED:
+        text = data.decode("latin-1")
+        if not STAMP.search(text):
+            raise _holds_none(name)
+        return read_stamp(text, "file")
+    if suffix == ".json":
+        try:
+            content = json.loads(decode(data, name, note))
+            return dict(content.get("scenario", content))
+        except (ValueError, TypeError, AttributeError, RecursionError):
+            raise _holds_none(name) from None
+    if len(data) > MAX_BYTES:
+        raise ScenarioError("file", f"{name} is over {MAX_BYTES:,} bytes. Give a smaller file.")
+    return parse_toml(data, name, note)
+
+
+def read_document(source: str | os.PathLike[str], note: Note = lambda text: None) -> Document:
+    if isinstance(source, str) and re.match(r"https?://|#?(tab|mixsde)=", source.strip()):
+        return read_fragment(source.rpartition("#")[2])[0]  # nothing is fetched
     path = Path(source)
     if isinstance(source, str) and source.lower() in presets() and not path.is_file():
-        path = _PRESETS / f"{source.lower()}.toml"
+        path = PRESETS / f"{source.lower()}.toml"
     elif not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
+        shown = f"'{source}'" if len(str(source)) < 300 else quoted(str(source))
         raise ScenarioError(
-            "scenario", f"there is no file or preset '{source}'. {suggestion(source, presets())}"
+            "scenario", f"there is no file or preset {shown}. {suggestion(source, presets())}"
         )
-    return parse_toml(read_text(path, MAX_BYTES), str(source))
-
-
-def scenario_with(document: dict[str, Any], changes: dict[str, Any]) -> Scenario:
-    """Changes go in before validation, so that a smaller h can rescue a file with h·q > 1."""
-    document, changes = dict(document), dict(changes)
-    if "rule" in changes:  # the old rule's own keys go with it
-        kept = {"scaled": "beta", "formula": "formula"}.get(str(changes["rule"]))
-        changes = {key: None for key in ("beta", "formula") if key != kept} | changes
-    for section, keys in SECTIONS.items():
-        if isinstance(table := document.get(section, {}), dict):
-            document[section] = table | {key: changes.pop(key) for key in keys if key in changes}
-    scenario = scenario_from(document)
-    return scenario.replace(**changes) if changes else scenario
+    if path.suffix.lower() == ".npz":
+        return _from_archive(path, str(source), note)
+    if path.suffix.lower() == ".csv" and sidecar(path).is_file() and _holds_samples(path):
+        path = sidecar(path)
+    limit = MAX_RESULT_BYTES if path.suffix.lower() in (*STAMPED, ".json", ".zip") else MAX_BYTES
+    return document_in(read_bytes(path, limit), str(path), note)
 
 
 def load(source: str | os.PathLike[str], **changes: Any) -> Scenario:
-    """A scenario from a file or a preset's name, with `changes` in place of its own values."""
-    return scenario_with(read_document(source), changes)
+    """A scenario from a file, a preset's name, a link or a saved result, with `changes` in
+    place of its own values.
+    """
+    document = read_document(source, lambda text: warnings.warn(text, stacklevel=6))
+    return scenario_from(document, **changes)

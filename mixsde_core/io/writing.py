@@ -1,7 +1,13 @@
 """Writes files so that a crash leaves the old one or the new one, never a part."""
 
+import contextlib
 import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from ..model.errors import ScenarioError
 
@@ -20,14 +26,36 @@ def prepare_folder(folder: Path, field: str) -> None:
         raise ScenarioError(field, f"can't write in {folder}. Choose another place.")
 
 
-def write_atomically(path: Path, content: bytes, field: str) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+def check_writable(path: Path, field: str) -> None:
+    """Likewise, for one file."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on an overlong name)
+        raise ScenarioError(field, f"{path} is a folder. Give a file's name.")
     try:
-        with partial.open("wb") as file:
-            file.write(content)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise _refusal(path, error, field) from None
+
+
+@contextlib.contextmanager
+def atomic_file(path: Path, field: str) -> Iterator[BinaryIO]:
+    """What is written takes the path's place only if the block ends well."""
+    target = Path(os.path.realpath(path))  # a symbolic link stays one
+    partial = target.with_name(f".mixsde-{secrets.token_hex(6)}.partial")
+    try:
+        with partial.open("xb") as file:
+            yield file
+            file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        with contextlib.suppress(OSError):
+            shutil.copymode(target, partial)
+        partial.replace(target)
     except OSError as error:
         raise _refusal(path, error, field) from None
     finally:
-        partial.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def write_atomically(path: Path, content: bytes, field: str) -> None:
+    with atomic_file(path, field) as file:
+        file.write(content)

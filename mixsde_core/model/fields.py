@@ -1,6 +1,7 @@
 """Checks for single values. Each returns the value in its plain, immutable form."""
 
 import math
+import re
 from collections.abc import Collection, Sequence
 from numbers import Integral, Real
 from typing import Any
@@ -13,6 +14,9 @@ from .errors import ScenarioError, quoted, suggestion
 LARGEST = 1e70
 SMALLEST = 1e-70
 ROUNDING = 1e-9  # relative slack in "T/h is whole" and "h·q is at most one"
+MAX_DIMENSION = 1000
+MAX_COMPONENTS = 2000
+_SURROGATE = re.compile("[\ud800-\udfff]")  # half a character, which no file can hold
 
 
 def is_list(value: object) -> bool:
@@ -57,6 +61,39 @@ def vector(value: Any, field: str, largest: float = LARGEST) -> tuple[float, ...
     return tuple(number(entry, field, largest) for entry in entries)
 
 
+def position(value: Any, field: str) -> tuple[float, ...]:
+    """A point that sets the dimension."""
+    if is_list(value) and len(value) > MAX_DIMENSION:
+        problem = f"has {len(value):,} numbers. Keep to {MAX_DIMENSION:,} dimensions."
+        raise ScenarioError(field, problem)
+    return vector(value, field)
+
+
+def widths(value: Any, field: str, dimension: int, centre_field: str) -> tuple[float, ...]:
+    entries = vector(value, field)
+    if len(entries) not in (1, dimension):
+        raise ScenarioError(
+            field,
+            f"has {len(entries)} numbers, but the {centre_field} is {dimension}-D. "
+            "Give one number, or one for each coordinate.",
+        )
+    return tuple(positive(entry, field) for entry in entries)
+
+
+def within(value: Any, field: str, least: float, most: float) -> float:
+    result = number(value, field)
+    if not least <= result <= most:
+        raise ScenarioError(field, f"is {result:g}. Give a number from {least:g} to {most:g}.")
+    return result
+
+
+def text(value: Any, field: str, longest: int) -> str:
+    if not isinstance(value, str) or len(value) > longest or _SURROGATE.search(value):
+        problem = f"must be text of up to {longest} characters, not {quoted(value)}."
+        raise ScenarioError(field, problem)
+    return str(value)
+
+
 def point(value: Any, field: str, dimension: int) -> tuple[float, ...]:
     entries = vector(value, field)
     if len(entries) != dimension:
@@ -71,8 +108,9 @@ def numbers(count: int) -> str:
 
 
 def choice(value: Any, field: str, options: Collection[str]) -> str:
-    if isinstance(value, str) and value.strip().lower() in options:
-        return value.strip().lower()
+    """In any letter case, and with a space or an underscore for a hyphen."""
+    if isinstance(value, str) and (name := re.sub("[ _]", "-", value.strip().lower())) in options:
+        return name
     raise ScenarioError(field, f"{quoted(value)} is not known. {suggestion(value, options)}")
 
 

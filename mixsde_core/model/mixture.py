@@ -8,7 +8,7 @@ import numpy as np
 
 from .components import Component
 from .errors import ScenarioError, quoted
-from .fields import is_list
+from .fields import MAX_COMPONENTS, is_list
 from .formula.expression import (
     Expr,
     Floats,
@@ -25,6 +25,13 @@ from .formula.expression import (
 REGIME = variable("m")  # counted from 0 in expressions for the engine
 _LEAST_OVERLAP = 0.003  # the mean share of the density that a neighbour holds
 MIXED_DIMENSIONS = "the dimensions differ"
+
+
+def check_count(components: int) -> None:
+    if components > MAX_COMPONENTS:
+        raise ScenarioError(
+            "component", f"is given {components:,} times. Keep to {MAX_COMPONENTS:,}."
+        )
 
 
 def _check_dimensions(components: Sequence[Component]) -> None:
@@ -70,9 +77,10 @@ class Mixture:
     def __init__(self, components: Sequence[Component]) -> None:
         if not is_list(components) or not len(components):
             raise ScenarioError("component", "must be a list of one or more components.")
+        check_count(len(components))
         for number, component in enumerate(components, 1):
             if not isinstance(component, Component):
-                problem = f"must be a Gaussian or a Formula, not {quoted(component)}."
+                problem = f"must be a component, such as a Gaussian, not {quoted(component)}."
                 raise ScenarioError("kind", problem, number)
         _check_dimensions(components)
         self.components = tuple(components)

@@ -70,3 +70,9 @@ RULES["transport"] = replace(
 
 OWN_RULE = "formula"
 RULE_LABELS = {name: rule.label for name, rule in RULES.items()} | {OWN_RULE: "Your own formula"}
+OWN_KEYS = {"scaled": "beta", OWN_RULE: "formula"}  # the key that each of these rules needs
+
+
+def foreign_keys(rule: str) -> dict[str, None]:
+    """The changes that drop other rules' own keys."""
+    return {key: None for owner, key in OWN_KEYS.items() if owner != rule}

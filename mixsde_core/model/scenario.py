@@ -50,6 +50,7 @@ class Scenario:
     components: Sequence[Component]
     _: KW_ONLY
     title: str = ""
+    labels: Sequence[str] | None = None
     rule: str = "density"
     scale: float = 1.0
     beta: Sequence[float] | None = None
@@ -68,9 +69,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         fields.settle(self, components=self._mixture.components)
-        if not isinstance(self.title, str) or len(self.title) > MAX_TITLE:
-            problem = f"must be text of up to {MAX_TITLE} characters, not {quoted(self.title)}."
-            raise ScenarioError("title", problem)
+        self._check_names()
         self._check_rates()
         self._check_run()
         self._check_start()
@@ -78,10 +77,14 @@ class Scenario:
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some values changed, validated like any other."""
-        known = [field.name for field in dataclasses.fields(self)]
+        self._check_keys(changes)
+        return dataclasses.replace(self, **changes)
+
+    @classmethod
+    def _check_keys(cls, changes: dict[str, Any]) -> None:
+        known = [field.name for field in dataclasses.fields(cls)]
         for name in changes.keys() - known:
             raise ScenarioError(name, f"is not part of a scenario. {suggestion(name, known)}")
-        return dataclasses.replace(self, **changes)
 
     @property
     def dimension(self) -> int:
@@ -140,6 +143,15 @@ class Scenario:
     @property
     def _steps(self) -> int:
         return count_steps(self.T, self.h)
+
+    def _check_names(self) -> None:
+        fields.settle(self, title=fields.text(self.title, "title", MAX_TITLE))
+        if self.labels is not None:
+            labels = self.labels if fields.is_list(self.labels) else [self.labels]
+            if len(labels) != self.dimension:
+                problem = f"names {len(labels)} coordinates. Name all {self.dimension}, or none."
+                raise ScenarioError("labels", problem)
+            fields.settle(self, labels=tuple(fields.text(x, "labels", MAX_TITLE) for x in labels))
 
     def _check_rates(self) -> None:
         fields.settle(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..model.components import Component, Formula, Gaussian
+from ..model.components import Component, Gaussian, Surveyed
 from ..model.cubature import MAX_DIMENSION
 from ..model.formula.calculus import degree, summands
 from ..model.formula.expression import Expr, Floats, at_points, axes_of, evaluate, substitute, total
@@ -31,7 +31,7 @@ def _gaussian_mean(term: Expr, axes: tuple[int, ...], component: Gaussian) -> fl
     return grid.expectation(lambda standard: (standard**2).sum(axis=0) / 2, value)
 
 
-def _formula_mean(term: Expr, axes: tuple[int, ...], component: Formula) -> float | None:
+def _formula_mean(term: Expr, axes: tuple[int, ...], component: Surveyed) -> float | None:
     factors = [f for f in component._surveyed.factors if set(f.wells.axes) & set(axes)]
     grids = [factor.grid for factor in factors if factor.grid is not None]
     joint_axes = [axis for factor in factors for axis in factor.wells.axes]
@@ -61,7 +61,7 @@ def _component_mean(observable: Expr, component: Component) -> float | None:
         elif isinstance(component, Gaussian):
             mean = _gaussian_mean(total(group), axes, component)
         else:
-            assert isinstance(component, Formula)
+            assert isinstance(component, Surveyed)
             mean = _formula_mean(total(group), axes, component)
         if mean is None:
             return None

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from ..model.bins import Bins
-from ..model.components import Component, Formula, Gaussian
+from ..model.components import Component, Gaussian, Surveyed
 from ..model.components.factor import Factor
 from ..model.cubature import integrate_cells
 from ..model.formula.expression import Floats
@@ -77,7 +77,7 @@ def _factor_probabilities(factor: Factor, edges: dict[int, Floats]) -> Floats | 
 def _component_probabilities(component: Component, bins: Bins) -> Floats | None:
     if isinstance(component, Gaussian):
         return _gaussian_probabilities(component, bins)
-    assert isinstance(component, Formula)
+    assert isinstance(component, Surveyed)
     by_factor: dict[Factor, dict[int, Floats]] = {}
     for axis, edges in zip(bins.axes, bins.edges, strict=True):
         factor = next(f for f in component._surveyed.factors if axis in f.wells.axes)

@@ -9,14 +9,17 @@ import numpy as np
 
 from ..engine.averaging import MANY_CHAINS, Averages, Averaging
 from ..engine.batch import Batch, Progress
+from ..engine.summary import accepted_share
 from ..model import fields
 from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats
 from ..model.scenario import MAX_PARTICLES, MAX_STEPS, Scenario, count_steps, step_size
 from ..reference.probabilities import with_outside
 from .autocorrelation import variance_of_mean
+from .draws import Draws, for_arviz, retraced
 from .forgetting import starved_mass, stuck_correlation
 from .result import as_dicts, finite, undefined_observable
+from .tabular import Tabular
 from .target import exact_of, target_of
 from .warnings import (
     RunWarning,
@@ -32,7 +35,7 @@ _LEAST_EFFECTIVE = 50  # samples, for an error bar from autocorrelations to be b
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TimeAverage:
+class TimeAverage(Tabular):
     """A value that can't be known is None. Rejected chains are left out."""
 
     scenario: Scenario = field(repr=False)
@@ -61,6 +64,14 @@ class TimeAverage:
         return self.scenario.replace(
             M=max(round(self.chains * self.steps / self.scenario._steps), 1)
         )
+
+    def to_arviz(self, chains: int = 16, draws: int = 2000) -> Any:
+        """The first `chains` of the chains, thinned to at most `draws`. Needs the extra `arviz`."""
+        return for_arviz(self._draws(chains, draws))
+
+    def _draws(self, chains: int = 16, draws: int = 2000) -> Draws:
+        long_run = self.scenario.replace(M=self.chains, T=self.steps * self.h, h=self.h)
+        return retraced(long_run, round(self.burn_in / self.h), chains, draws)
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde average --json` prints."""
@@ -199,7 +210,7 @@ def time_average(
         steps=long_run._steps,
         h=long_run.h,
         rejected=averages.rejected,
-        acceptance=float(averages.moves[0] / averages.moves[1]) if averages.moves[1] else None,
+        acceptance=accepted_share(averages.moves),
         seconds=seconds,
         warnings=tuple(filter(None, warnings)),
     )

@@ -16,6 +16,7 @@ from ..model.scenario import Scenario, step_size
 from .extrapolation import Extrapolation
 from .result import Result
 from .sampling import in_parts, run
+from .tabular import Record, Tabular
 from .warnings import is_unstable
 
 MAX_ROWS = 30
@@ -64,10 +65,19 @@ def fit_power_law(points: Sequence[tuple[Any, Any, Any]]) -> Fit | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Convergence:
+class Convergence(Tabular):
     """One Result for each step size, largest first. Rows lost in noise stay out of the fits."""
 
     rows: tuple[Result, ...]
+    _columns = ("h", "estimate", "mc_error", "error", "tvd", "tvd_floor", "error_in_noise")
+
+    @property
+    def _subject(self) -> Scenario:
+        return self.rows[-1].scenario
+
+    def _records(self) -> list[Record]:
+        fits = self.to_dict()
+        return [row | fits for row in fits.pop("rows")]
 
     @property
     def error_fit(self) -> Fit | None:

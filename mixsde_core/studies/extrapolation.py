@@ -10,6 +10,7 @@ from ..model.scenario import Scenario, step_size
 from ..model.schemes import SCHEMES
 from .result import Result, as_dicts
 from .sampling import in_parts, run
+from .tabular import Record, Tabular
 from .warnings import RunWarning
 
 
@@ -20,11 +21,21 @@ def weights_for(scheme: str) -> tuple[float, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Extrapolation:
+class Extrapolation(Tabular):
     """From independent runs at h and at h/2. A value that can't be known is None."""
 
     coarse: Result
     fine: Result
+    _columns = ("h", "estimate", "mc_error", "error")
+
+    @property
+    def _subject(self) -> Scenario:
+        return self.coarse.scenario
+
+    def _records(self) -> list[Record]:
+        """The two runs, then the extrapolation as a row at h = 0."""
+        content = self.to_dict()
+        return [*content.pop("rows"), {"h": 0.0} | content]
 
     @property
     def estimate(self) -> float | None:

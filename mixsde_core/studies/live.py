@@ -58,6 +58,7 @@ class Frame:
     paths: Paths
     law: dict[int, tuple[Floats, Floats]]  # the chain's own density along each coordinate
     no_law: str  # why that is missing though it was asked for
+    retuned: bool  # so the scenario alone would not give this frame
 
 
 class LiveRun:
@@ -87,7 +88,7 @@ class LiveRun:
         steps = min(steps, self.ensemble.steps_left)
         while steps > longest:
             self._advance(longest)
-            self._history_with(self._result()[0])
+            self._history_with(self.result()[0])
             steps -= longest
         self._advance(steps)
 
@@ -121,13 +122,13 @@ class LiveRun:
                 del self._records[1::2]
         return History(table[0], table[1], table[2], table[3], table[4:])
 
-    def _result(self) -> tuple[Result, Summary]:
+    def result(self) -> tuple[Result, Summary]:
         ensemble = self.ensemble
         summary = ensemble.summary(target_of(self.scenario).bins)
         return judge(self.scenario, summary, ensemble.steps, ensemble.h, self._seconds), summary
 
     def frame(self, axes: tuple[int, ...] | None = None, with_law: bool = False) -> Frame:
-        ensemble, (result, summary) = self.ensemble, self._result()
+        ensemble, (result, summary) = self.ensemble, self.result()
         bins, viewed = target_of(self.scenario).bins, target_of(self.scenario, axes).bins
         return Frame(
             t=ensemble.t,
@@ -140,6 +141,7 @@ class LiveRun:
             paths=self._paths,
             law=self.law.marginals() if with_law else {},
             no_law=self.law.reason if with_law else "",
+            retuned=ensemble.retuned,
         )
 
 

@@ -14,6 +14,7 @@ from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario, step_size
 from .result import as_dicts, finite
+from .tabular import Tabular
 from .target import exact_of, target_of
 from .warnings import RunWarning, warnings_before
 
@@ -25,7 +26,7 @@ MAX_TIMES = 1000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Law:
+class Law(Tabular):
     """The law of the scheme's chain at time `t`. A value that can't be known is None."""
 
     scenario: Scenario = field(repr=False)

@@ -19,6 +19,7 @@ from .plan_search import Search
 from .relaxation import has_generator, rough_gap
 from .result import as_dicts
 from .sampling import run
+from .tabular import Tabular
 from .target import exact_of
 from .warnings import RunWarning, transport_remedy
 
@@ -26,7 +27,7 @@ _TRIAL_OPERATIONS = 8e9  # about a fifth of a second
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Plan:
+class Plan(Tabular):
     """`scenario` is ready to run. If the mixture does not mix it is None, and a warning says so."""
 
     scenario: Scenario | None

@@ -1,5 +1,6 @@
 """Two scenarios run side by side through the same stretch of time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from ..engine.schemes import essential_cost
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
+from ..model.schemes import SCHEMES
 from .arrival import crossing
 from .live import Frame, LiveRun
+from .series import Plot, Series
 from .target import target_of
 
 _NEAREST_GOAL = 0.05
@@ -39,7 +42,7 @@ class Contestant:
         while self._checkpoints and self._checkpoints[0] <= last:
             run.advance(self._checkpoints.pop(0) - run.ensemble.steps)
             if goal is not None:
-                result = run.frame().result
+                result = run.result()[0]
                 lost = result.rejected / run.scenario.M
                 self._course.append((run.ensemble.t, min((result.tvd or 0) + lost, 1)))
         run.advance(last - run.ensemble.steps)
@@ -58,3 +61,20 @@ class Race:
     def advance_to(self, share: float) -> list[Standing]:
         """To that share of T."""
         return [contestant.advance_to(share, self.goal) for contestant in self.contestants]
+
+
+def race_plots(goal: float, standings: Sequence[Standing]) -> list[Plot]:
+    plots = []
+    for label, measure in (("Time", "times"), ("Operations for each particle", "work")):
+        series = []
+        for name, standing in zip("AB", standings, strict=True):
+            own = standing.frame.result.scenario
+            rates = f", {own.rule} at {own.scale:g}" * SCHEMES[own.scheme].switches
+            curve = list(
+                zip(getattr(standing, measure).tolist(), standing.distances.tolist(), strict=True)
+            )
+            series.append(Series(f"{name}: {own.scheme}, h = {own.h:g}{rates}", curve))
+        xs = [x for one in series for x, _ in one.curve] or [1.0]
+        series.append(Series("", guide=[(min(xs), goal), (max(xs), goal)], guide_label="the goal"))
+        plots.append(Plot(label, (label, "TVD"), series, (min(xs), max(xs))))
+    return plots

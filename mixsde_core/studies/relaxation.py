@@ -16,6 +16,7 @@ from .noise_free import Law
 from .result import as_dicts
 from .slow_mode import near_continuous, simulated_gap
 from .switch_record import holding_times, record_switches
+from .tabular import Tabular
 from .target import exact_of
 from .warnings import RunWarning, transport_remedy, warnings_before
 
@@ -29,7 +30,7 @@ _RELAXATIONS = 40  # in the length of each, so that its ends cost under 3% of th
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Mixing:
+class Mixing(Tabular):
     """Each `_error` is the grid's own estimate, or two standard errors under simulation."""
 
     scenario: Scenario = field(repr=False)

@@ -7,6 +7,7 @@ from typing import Any
 from ..engine.summary import Counts, Summary
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
+from .tabular import Tabular
 from .target import exact_of, target_of
 from .warnings import RunWarning, warnings_for
 
@@ -25,7 +26,7 @@ class Histogram:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+class Result(Tabular):
     """One ensemble at time T. A value that can't be known is None."""
 
     scenario: Scenario = field(repr=False)
@@ -50,10 +51,13 @@ class Result:
         """The estimate less the exact value."""
         return None if self.estimate is None or self.exact is None else self.estimate - self.exact
 
+    @property
+    def _counted(self) -> int:
+        return self.scenario.M - self.rejected * (self.scenario.reject_radius is None)
+
     def _shares(self) -> Floats:
         """Of the counted particles, in each bin."""
-        counted = self.scenario.M - self.rejected * (self.scenario.reject_radius is None)
-        return self.histogram.counts.sum(axis=0) / max(counted, 1)
+        return self.histogram.counts.sum(axis=0) / max(self._counted, 1)
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde run --json` prints."""

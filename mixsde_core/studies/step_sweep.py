@@ -15,6 +15,7 @@ from .convergence import Convergence, error_in_noise, step_cost, tvd_in_noise
 from .extrapolation import Extrapolation, weights_for
 from .noise_free import laws_after
 from .result import Result
+from .result_plots import error_points, tvd_points
 from .sampling import in_parts, run
 from .series import Point, Series, Sweep, no_law, power_guide
 
@@ -95,22 +96,12 @@ class StepStudy:
         distances: list[Series] = []
         guided: set[int] = set()
         for track in self.tracks.values():
-            scheme, runs = SCHEMES[track.scheme], track.runs.items()
+            scheme, runs = SCHEMES[track.scheme], track.runs.values()
             guide = not scheme.adjusted and scheme.order not in guided
             guided |= {scheme.order} if guide else set()
-            error_points = [
-                Point(h, abs(r.error), r.mc_error or 0, error_in_noise(r))
-                for h, r in runs
-                if r.error is not None
-            ]
-            tvd_points = [
-                Point(h, r.tvd, r.tvd_floor or 0, tvd_in_noise(r))
-                for h, r in runs
-                if r.tvd is not None
-            ]
             for found, values, points in (
-                (errors, track.biases, error_points),
-                (distances, track.distances, tvd_points),
+                (errors, track.biases, error_points(runs)),
+                (distances, track.distances, tvd_points(runs)),
             ):
                 curve = [] if scheme.adjusted else sorted((h, abs(v)) for h, v in values.items())
                 anchors = curve or [(p.x, p.size) for p in points if not p.in_noise]

@@ -25,6 +25,12 @@ class SwitchRecord:
     occupancy: Floats
     exposure: float  # the time watched, summed over particles
 
+    def heights(self, edges: Floats) -> Floats:
+        """[destination, bin]: switches in unit time and unit length of x, for each particle."""
+        regimes = np.arange(len(self.flows) + 1)
+        counts = np.histogram2d(self.destinations, self.places[0], [regimes, edges])[0]
+        return counts / self.exposure / np.diff(edges)
+
 
 def holding_times(flows: Floats, occupancy: Floats) -> tuple[float | None, ...]:
     """The mean stay in each regime; None for one that is never left."""
@@ -67,7 +73,9 @@ class RateProfile:
     positions: Floats
     densities: dict[int, Floats]  # scaled to a highest value of one
     rates: dict[tuple[int, int], Floats]  # by (from, to)
+    origin: int
     towards: int | None
+    highest: float  # for an axis
 
 
 def rate_profile(scenario: Scenario, origin: int) -> RateProfile:
@@ -106,6 +114,11 @@ def rate_profile(scenario: Scenario, origin: int) -> RateProfile:
             matching = geometry.chart_logs(geometry.to_chart(m, x))
             for j in set(range(len(active))) - {i}:
                 rates[m, active[j]] = scenario.scale * scenario._rates.between(i, j, matching, x)
-    return RateProfile(
-        positions, dict(zip(active, np.exp(logs - logs.max()), strict=True)), rates, towards
-    )
+    densities = dict(zip(active, np.exp(logs - logs.max()), strict=True))
+    # A user's rate may be unbounded far out; the axis fits where its particles are.
+    shown = [
+        rate[densities[i] > 1e-3 * densities[i].max()] if scenario._rates.rule.own else rate
+        for (i, _), rate in rates.items()
+    ]
+    highest = max((float(np.nanmax(rate, initial=0)) for rate in shown), default=0) or 1.0
+    return RateProfile(positions, densities, rates, origin, towards, highest)

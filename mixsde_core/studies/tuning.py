@@ -17,6 +17,7 @@ from ..model.schemes import SCHEMES
 from .arrival import Arrival, LawArrivals, simulated_arrival
 from .relaxation import has_generator, langevin_gap, rough_gap
 from .result import as_dicts
+from .tabular import Record, Tabular
 from .target import target_of
 from .warnings import RunWarning, warnings_before
 
@@ -46,7 +47,7 @@ class Setting:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Tuning:
+class Tuning(Tabular):
     """`after` is `before` if nothing does better."""
 
     tolerance: float
@@ -57,6 +58,19 @@ class Tuning:
     simulated_before: float | None = None  # the same times, from fresh runs of many particles
     simulated_after: float | None = None
     warnings: tuple[RunWarning, ...] = ()
+    _columns = ("role", "rule", "scale", "gap", "bias", "time")
+
+    @property
+    def _subject(self) -> Scenario:
+        return self.before.scenario
+
+    def _records(self) -> list[Record]:
+        roles = [
+            ("before", self.before),
+            ("after", self.after),
+            *(("tried", s) for s in self.tried),
+        ]
+        return [{"role": role} | setting.to_dict() for role, setting in roles]
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde tune --json` prints."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..engine.summary import Summary
 from ..model.fields import rounded_down
+from ..model.rules import foreign_keys
 from ..model.scenario import Scenario, step_size
 from ..model.schemes import SCHEMES
 from .forgetting import lengthening_needed, reason_not_mixed, regimes_lag
@@ -85,7 +86,7 @@ def _unstable_step(scenario: Scenario) -> RunWarning | None:
 def with_rule(scenario: Scenario, rule: str) -> dict[str, Any]:
     """The changes for a rule with bounded rates, at a scale that the scheme can take."""
     changes: dict[str, Any] = {"rule": rule}
-    changes |= {key: None for key in ("beta", "formula") if getattr(scenario, key) is not None}
+    changes |= {key: None for key in foreign_keys(rule) if getattr(scenario, key) is not None}
     scheme = SCHEMES[scenario.scheme]
     most = 1 / scenario.h / max(len(scenario._mixture.active) - 1, 1)
     # Fast enough to settle well within T, unless that is too fast for the step.

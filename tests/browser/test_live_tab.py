@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard import Dashboard
-from mixsde_app.wording import plus_minus
 from mixsde_core import load, run
+from mixsde_core.studies.digits import plus_minus
 
 
 def assert_plots_fit_and_hold_data(dashboard, count):

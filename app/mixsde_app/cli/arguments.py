@@ -1,14 +1,26 @@
 """The commands and their flags."""
 
 import argparse
+import csv
+from pathlib import Path
 from typing import Any
 
 from mixsde_core import __version__, presets
+from mixsde_core.io.saving import FIGURE_FORMATS, RESULT_FORMATS, SCENARIO_FORMATS
 from mixsde_core.model.rules import RULES
 from mixsde_core.model.schemes import SCHEMES
 
 from .. import typed
 from . import commands
+
+_FORMATS = {
+    **dict.fromkeys(
+        ("run", "converge", "law", "rates", "tune", "fit"), RESULT_FORMATS + FIGURE_FORMATS
+    ),
+    **dict.fromkeys(("richardson", "plan"), RESULT_FORMATS),
+    "average": (*RESULT_FORMATS, "nc"),
+    "show": SCENARIO_FORMATS,
+}
 
 
 def _number(text: str) -> Any:
@@ -19,6 +31,15 @@ def _number(text: str) -> Any:
 
 def _numbers(text: str) -> list[Any]:
     return [_number(part) for part in text.replace(",", " ").split()]
+
+
+def _count(text: str) -> Any:
+    return None if text.lower() in ("auto", "bic") else _number(text)
+
+
+def _names(text: str) -> list[str]:
+    """Quote a name that holds a comma."""
+    return [name for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]
 
 
 def _common_flags() -> argparse.ArgumentParser:
@@ -34,7 +55,10 @@ def _common_flags() -> argparse.ArgumentParser:
 def _scenario_flags() -> argparse.ArgumentParser:
     flags = argparse.ArgumentParser(add_help=False, parents=[_common_flags()])
     add = flags.add_argument
-    add("scenario", help=f"a scenario file, or a preset: {', '.join(presets())}")
+    add(
+        "scenario",
+        help=f"a scenario file, a link, a saved result, or a preset: {', '.join(presets())}",
+    )
     add("--h", type=_number, help="step size")
     add("--T", type=_number, help="time to run for")
     add("--rule", help=", ".join(RULES))
@@ -58,10 +82,18 @@ def build_parser() -> argparse.ArgumentParser:
         subparser = subparsers.add_parser(
             name, help=summary, description=summary, parents=list(parents), allow_abbrev=False
         )
-        subparser.set_defaults(command=getattr(commands, name))
+        subparser.set_defaults(command=getattr(commands, name), formats=_FORMATS.get(name))
+        if name in _FORMATS:
+            endings = " ".join(f".{kind}" for kind in _FORMATS[name])
+            saved = "the samples as .csv or .npz, or the result" if name == "run" else "it"
+            advice = f"save {saved}; may be repeated. One of {endings}"
+            subparser.add_argument(
+                "--out", type=Path, action="append", default=[], metavar="FILE", help=advice
+            )
         return subparser.add_argument
 
     add = command("serve", "open the dashboard")
+    add("scenario", nargs="?", help="to open with, in place of the paper's first example")
     add("--port", type=_number, default=5006, help="default: 5006")
     add("--address", default="127.0.0.1", help="to listen on; default: this machine only")
     add("--show", action="store_true", help="open it in the browser")
@@ -93,6 +125,24 @@ def build_parser() -> argparse.ArgumentParser:
     add = command("tune", "find the rates that reach the target soonest", _scenario_flags())
     add("--tolerance", type=_number, default=0.05, help="a TVD from the target; default: 0.05")
     add("--rules", type=lambda text: text.split(","), metavar="RULE,…", help="default: all")
+    add = command("fit", "print a scenario of Gaussians fitted to a table")
+    add("data", help="a CSV, TSV or xlsx file, or the sample table: penguins")
+    add("--components", type=_count, metavar="K", help="default: auto, for the lowest BIC")
+    add("--columns", type=_names, metavar="A,B,…", help="names, or numbers from 1; default: all")
+    add("--decimal", metavar="MARK", help="point or comma, where the file leaves a doubt")
+    add("--sheet", help="of a workbook; default: the one with most numbers")
+    add("--encoding", help="such as cp1250, if names in an old file come out wrong")
+    add("--seed", type=_number, default=1, help="of the fit, and of the scenario")
+    add("--json", action="store_true", help="print one JSON object, which holds the scenario")
+    add = command("show", "print a scenario as a file, a script or a link", _scenario_flags())
+    add("--python", action="store_true", help="as a script that runs it")
+    add(
+        "--link",
+        nargs="?",
+        const="http://127.0.0.1:5006/",
+        metavar="ADDRESS",
+        help="as a link to the dashboard at this address",
+    )
     add = command("reproduce", "the paper's tables and figures beside ours", _common_flags())
     add("--full", action="store_true", help="use the paper's own M, over an hour on two cores")
     add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")

@@ -1,18 +1,26 @@
 """What each command does."""
 
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import mixsde_core
 from mixsde_core import Result, Scenario, ScenarioError
-from mixsde_core.io.scenario_file import read_document, scenario_with
+from mixsde_core.io import saving
+from mixsde_core.io.document import checked_outline, scenario_from
+from mixsde_core.io.link import to_fragment
+from mixsde_core.io.sample_files import sample_files
+from mixsde_core.io.scenario_file import read_document
 from mixsde_core.io.writing import prepare_folder, write_atomically
 from mixsde_core.studies import paper
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
+from mixsde_core.studies.draws import from_extra
 from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES
+from mixsde_core.studies.sampling import run_into
 
 from . import lab_tables, rate_tables, tables
-from .output import print_json, progress_bar
+from .output import print_exactly, print_json, print_note, progress_bar
 
 _OVERRIDES = ("h", "M", "T", "seed", "scheme", "rule", "scale", "precondition")
 
@@ -21,14 +29,79 @@ def _scenario(arguments: Namespace) -> tuple[Scenario, set[str]]:
     """The scenario, and which run settings the file or a flag chose."""
     flags = {name: getattr(arguments, name) for name in _OVERRIDES}
     changes = {name: value for name, value in flags.items() if value is not None}
-    document = read_document(arguments.scenario)
-    return scenario_with(document, changes), {*changes, *document.get("run", ())}
+    document = checked_outline(read_document(arguments.scenario, print_note))
+    scenario = scenario_from(document, **changes)
+    _check_outputs(arguments)
+    return scenario, {*changes, *document["run"]}
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    for path in arguments.out:
+        if saving.format_of(path, arguments.formats, "--out") == "nc":
+            from_extra("xarray"), from_extra("h5netcdf")
+
+
+def _deliver(
+    arguments: Namespace, found: Any, content: dict[str, Any], show: Callable[[], object]
+) -> None:
+    """Printed before it is saved, so that a full disk loses nothing."""
+    subject = (found[0] if isinstance(found, list) else found)._subject
+    print_json(content, subject) if arguments.json else show()
+    for path in arguments.out:
+        saving.save_as(found, path, "--out")
 
 
 def serve(arguments: Namespace) -> None:
     from ..dashboard.server import serve  # Panel takes a second to import
 
-    serve(arguments.address, arguments.port, arguments.allow_websocket_origin, arguments.show)
+    source = arguments.scenario
+    scenario = None if source is None else scenario_from(read_document(source, print_note))
+    serve(
+        arguments.address,
+        arguments.port,
+        arguments.allow_websocket_origin,
+        arguments.show,
+        scenario,
+    )
+
+
+def show(arguments: Namespace) -> None:
+    scenario, _ = _scenario(arguments)
+    for path in arguments.out:
+        saving.save_as(scenario, path, "--out")
+    if arguments.link is not None:
+        print(f"{arguments.link.partition('#')[0]}#{to_fragment(scenario)}")
+    elif not arguments.out:
+        kind = "json" if arguments.json else "py" if arguments.python else "toml"
+        print_exactly(saving.scenario_content(scenario, kind))
+
+
+def fit(arguments: Namespace) -> None:
+    _check_outputs(arguments)
+    for path in arguments.out:
+        if path.exists() and Path(arguments.data).exists() and path.samefile(arguments.data):
+            raise ScenarioError("--out", f"{path} is the table itself. Choose another name.")
+    options = {
+        name: getattr(arguments, name)
+        for name in ("columns", "decimal", "sheet", "encoding", "seed")
+    }
+    try:
+        with progress_bar("Fitting", "Reading") as progress:
+            found = mixsde_core.fit(
+                arguments.data, arguments.components, **options, progress=progress
+            )
+    except ScenarioError as error:
+        if error.field not in (*options, "components"):
+            raise
+        raise ScenarioError(f"--{error.field}", error.problem) from None
+    for note in found.notes:
+        print_note(note)
+    if len(found.bic) > 1:
+        print_note(
+            f"BIC chose {len(found.scenario.components)} of 1 to {max(found.bic)} components."
+        )
+    text = saving.scenario_content(found.scenario, "toml")
+    _deliver(arguments, found, found.to_dict(), lambda: print_exactly(text))
 
 
 def _sampled(scenario: Scenario, arguments: Namespace) -> Result:
@@ -37,11 +110,13 @@ def _sampled(scenario: Scenario, arguments: Namespace) -> Result:
 
 
 def run(arguments: Namespace) -> None:
-    result = _sampled(_scenario(arguments)[0], arguments)
-    if arguments.json:
-        print_json(result.to_dict())
-    else:
-        tables.print_result(result)
+    scenario, _ = _scenario(arguments)
+    streamed = [path for path in arguments.out if path.suffix.lower()[1:] in saving.TABLE_FORMATS]
+    with sample_files(streamed, scenario, "--out") as files, progress_bar("Sampling") as progress:
+        result = run_into(files.add if streamed else None, scenario, arguments.threads, progress)
+        files.finish(result)
+    arguments.out = [path for path in arguments.out if path not in streamed]
+    _deliver(arguments, result, result.to_dict(), lambda: tables.print_result(result))
 
 
 def converge(arguments: Namespace) -> None:
@@ -52,10 +127,7 @@ def converge(arguments: Namespace) -> None:
         study = mixsde_core.converge(
             scenario, arguments.hs, threads=arguments.threads, progress=progress
         )
-    if arguments.json:
-        print_json(study.to_dict())
-    else:
-        tables.print_convergence(study)
+    _deliver(arguments, study, study.to_dict(), lambda: tables.print_convergence(study))
 
 
 def law(arguments: Namespace) -> None:
@@ -70,23 +142,18 @@ def law(arguments: Namespace) -> None:
                 [scenario] if arguments.hs is None else scenarios_for(scenario, arguments.hs)
             )
             rows = [mixsde_core.law(row) for row in scenarios]
-    single = arguments.hs is None and arguments.times is None
-    if arguments.json:
-        print_json(rows[0].to_dict() if single else {"rows": [row.to_dict() for row in rows]})
-    elif single:
-        lab_tables.print_law(rows[0])
+    if arguments.hs is None and arguments.times is None:
+        _deliver(arguments, rows[0], rows[0].to_dict(), lambda: lab_tables.print_law(rows[0]))
     else:
-        lab_tables.print_laws(rows)
+        content = {"rows": [row.to_dict() for row in rows]}
+        _deliver(arguments, rows, content, lambda: lab_tables.print_laws(rows))
 
 
 def richardson(arguments: Namespace) -> None:
     scenario, _ = _scenario(arguments)
     with progress_bar("Sampling") as progress:
         result = mixsde_core.richardson(scenario, threads=arguments.threads, progress=progress)
-    if arguments.json:
-        print_json(result.to_dict())
-    else:
-        lab_tables.print_extrapolation(result)
+    _deliver(arguments, result, result.to_dict(), lambda: lab_tables.print_extrapolation(result))
 
 
 def average(arguments: Namespace) -> None:
@@ -95,10 +162,12 @@ def average(arguments: Namespace) -> None:
     with progress_bar("Averaging") as progress:
         result = mixsde_core.time_average(scenario, **layout, progress=progress)
     rival = _sampled(result.equal_cost, arguments) if arguments.compare else None
-    if arguments.json:
-        print_json(result.to_dict() | {"ensemble": rival and rival.to_dict()})
-    else:
-        lab_tables.print_time_average(result, rival)
+    _deliver(
+        arguments,
+        result,
+        result.to_dict() | {"ensemble": rival and rival.to_dict()},
+        lambda: lab_tables.print_time_average(result, rival),
+    )
 
 
 def plan(arguments: Namespace) -> None:
@@ -111,19 +180,14 @@ def plan(arguments: Namespace) -> None:
     if not arguments.json:
         lab_tables.print_plan(chosen, scenario, arguments.scenario, vars(arguments))
     result = _sampled(chosen.scenario, arguments) if arguments.run and chosen.scenario else None
-    if arguments.json:
-        print_json(chosen.to_dict() | {"result": result and result.to_dict()})
-    elif result is not None:
-        tables.print_result(result)
+    content = chosen.to_dict() | {"result": result and result.to_dict()}
+    _deliver(arguments, chosen, content, lambda: tables.print_result(result) if result else None)
 
 
 def rates(arguments: Namespace) -> None:
     with progress_bar("", "Measuring"):
         found = mixsde_core.mixing(_scenario(arguments)[0])
-    if arguments.json:
-        print_json(found.to_dict())
-    else:
-        rate_tables.print_mixing(found)
+    _deliver(arguments, found, found.to_dict(), lambda: rate_tables.print_mixing(found))
 
 
 def tune(arguments: Namespace) -> None:
@@ -131,14 +195,11 @@ def tune(arguments: Namespace) -> None:
         found = mixsde_core.tune(
             _scenario(arguments)[0], arguments.tolerance, rules=arguments.rules
         )
-    if arguments.json:
-        print_json(found.to_dict())
-    else:
-        rate_tables.print_tuning(found)
+    _deliver(arguments, found, found.to_dict(), lambda: rate_tables.print_tuning(found))
 
 
 def reproduce(arguments: Namespace) -> None:
-    from ..paper_figures import all_figures  # Matplotlib is slow to import
+    from mixsde_core.io.figures.paper import all_figures  # Matplotlib is slow to import
 
     if arguments.full and arguments.M is not None:
         raise ScenarioError("--M", "can't be given together with --full. Keep one of them.")
@@ -155,6 +216,6 @@ def reproduce(arguments: Namespace) -> None:
         write_atomically(folder / name, content, "--out")
         files.append(str(folder / name))
     if arguments.json:
-        print_json({"rows": [row.to_dict() for row in rows], "figures": files})
+        print_json({"rows": [row.to_dict() for row in rows], "figures": files}, None)
     else:
         lab_tables.print_paper(rows, folder)

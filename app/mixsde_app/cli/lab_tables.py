@@ -7,19 +7,10 @@ from pathlib import Path
 from rich.console import Console
 
 from mixsde_core import Extrapolation, Law, Plan, Result, Scenario, TimeAverage
+from mixsde_core.studies.digits import UNKNOWN, beside_error, exact_mean, plus_minus, short
 from mixsde_core.studies.paper import Row
 
-from ..wording import (
-    PAPER_HEADINGS,
-    PAPER_KEY,
-    UNKNOWN,
-    beside_error,
-    duration,
-    exact_mean,
-    paper_cells,
-    plus_minus,
-    short,
-)
+from ..wording import PAPER_HEADINGS, PAPER_KEY, duration, paper_cells
 from .output import printable
 from .tables import as_flags, occupancy_table, open_report, print_facts, print_warnings, table_of
 

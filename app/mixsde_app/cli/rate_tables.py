@@ -1,8 +1,9 @@
 """Tables for `mixsde rates` and `mixsde tune`."""
 
 from mixsde_core import Mixing, Tuning
+from mixsde_core.studies.digits import short
 
-from ..wording import flow_table, mixing_facts, short, tuning_table
+from ..wording import flow_table, mixing_facts, tuning_table
 from .tables import occupancy_table, open_report, print_facts, print_warnings, table_of
 
 

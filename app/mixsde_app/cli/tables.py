@@ -7,9 +7,11 @@ from rich.console import Console
 from rich.table import Table
 
 from mixsde_core import Convergence, Result, RunWarning, Scenario
+from mixsde_core.io.report import caveats
 from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
+from mixsde_core.studies.digits import beside_error, exact_mean, plus_minus, short
 
-from ..wording import beside_error, exact_mean, fitted_order, plus_minus, short
+from ..wording import fitted_order
 from .output import printable
 
 
@@ -88,6 +90,8 @@ def print_result(result: Result) -> None:
         },
     )
     console.print(occupancy_table(result.occupancy, scenario))
+    for caveat in caveats(scenario):
+        console.print(caveat, style="dim")
     print_warnings(console, result.warnings)
 
 

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,11 +10,13 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario, ScenarioError
+from mixsde_core.io.findings import STEP_HEADING, Findings, plotted_findings
 from mixsde_core.model import fields
 from mixsde_core.model.schemes import SCHEMES
 from mixsde_core.studies import particle_sweep, time_sweep
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
 from mixsde_core.studies.particle_sweep import SEEDS, against_particles
+from mixsde_core.studies.result_plots import TVD_LABEL
 from mixsde_core.studies.series import Sweep
 from mixsde_core.studies.step_sweep import SETTLING, StepStudy
 from mixsde_core.studies.target import exact_of
@@ -21,12 +24,13 @@ from mixsde_core.studies.time_sweep import against_time
 
 from .. import typed
 from ..wording import fitted_order
+from .fields import TOOL, toolbar
 from .job import Job
 from .limits import MAX_STUDY_PARTICLES
 from .notices import Notice
 from .plots.canvas import stack
 from .state import Explorer
-from .step_table import step_table
+from .step_table import step_records, step_script, step_table
 from .sweep_view import SweepView
 from .tables import new_table
 from .task import Task
@@ -40,28 +44,32 @@ _VIEWS = {
 }
 _POINTS = "Points are runs, ± two standard errors or TVD's floor; hollow if lost in noise."
 _LAW = "Lines: the chain's law, with no sampling."
-_TVD = "Total variation distance"
+_SAVED_AS = {
+    "h": ("bias", STEP_HEADING),
+    "T": ("start", "What is left of the start, against T"),
+    "M": ("noise", "Noise against the number of particles"),
+    "cost": ("cost", "Error against computing time"),
+}
 
 
 class ConvergenceTab:
-    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
         self._found: dict[str, tuple[Scenario, Any]] = {}  # by study: "h", "T" or "M"
         self._running = ""
-        small: dict[str, Any] = {"size": "small", "margin": (0, 4), "align": "center"}
         self._against = mui.RadioButtonGroup(
-            options=_VIEWS, value="h", sx={"whiteSpace": "nowrap"}, **small
+            options=_VIEWS, value="h", sx={"whiteSpace": "nowrap"}, **TOOL
         )
         self._schemes = mui.CheckButtonGroup(
             options=list(SCHEMES),
             value=[explorer.scenario.scheme],
             sx={"whiteSpace": "nowrap"},
-            **small,
+            **TOOL,
         )
-        self._richardson = mui.Checkbox(label="Richardson", **small)
+        self._richardson = mui.Checkbox(label="Richardson", **TOOL)
         self._boxes = {
-            "hs": mui.TextInput(label="Step sizes", width=190, **small),
-            "M": mui.TextInput(label="Particles for each", width=135, **small),
+            "hs": mui.TextInput(label="Step sizes", width=190, **TOOL),
+            "M": mui.TextInput(label="Particles for each", width=135, **TOOL),
         }
         self._suggested = dict.fromkeys(self._boxes, "")
         self._job = Job(visit, "Run study", self._prepare, self._show_problem)
@@ -70,15 +78,15 @@ class ConvergenceTab:
             SweepView(),
             new_table(height=150),
         )
-        bar: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 0, 6, 4)}
         self.layout = stack(
             pn.Column,
-            pn.Row(self._against, self._job.button, self._job.progress, **bar),
-            pn.Row(*self._boxes.values(), self._schemes, self._richardson, **bar),
+            toolbar(self._against, self._job.button, self._job.progress),
+            toolbar(*self._boxes.values(), self._schemes, self._richardson),
             self._problem.layout,
             self._view.layout,
             self._table,
         )
+        explorer.findings[tab] = self._findings
         explorer.param.watch(self._opened, "tab")
         explorer.param.watch(self._scenario_changed, "scenario")
         self._against.param.watch(self._opened, "value")
@@ -173,27 +181,34 @@ class ConvergenceTab:
             case "h":
                 self._show_steps(scenario, finding)
             case "T":
-                labels = "|Mean at T − mean once settled|", _TVD + " from settled"
+                labels = "|Mean at T − mean once settled|", TVD_LABEL + " from settled"
                 key = f"{_LAW} The step's bias is taken out. " * (not finding.note) + _POINTS
-                labels = ("|Mean at T − exact|", _TVD) if finding.note else labels
+                labels = ("|Mean at T − exact|", TVD_LABEL) if finding.note else labels
                 titles = ("Error left from the start", "Distance from equilibrium")
-                self._view.show(finding, "End time T", labels, titles, key)
+                self._view.show(finding.plots("End time T", labels, titles), key, finding.note)
             case "M":
-                labels = "Standard deviation of the estimate", _TVD + " from the chain's law"
+                labels = "Standard deviation of the estimate", TVD_LABEL + " from the chain's law"
                 key = f"Each point is from {SEEDS} seeds. Both estimators take as many steps."
-                self._view.show(
-                    finding,
-                    "Particles M",
-                    labels,
-                    ("Noise in the estimate", "Noise in the histogram"),
-                    key,
-                )
+                titles = ("Noise in the estimate", "Noise in the histogram")
+                self._view.show(finding.plots("Particles M", labels, titles), key, finding.note)
             case _:
                 key = f"Lines: the least RMS error of any of these steps in that time. {_POINTS}"
                 titles = ("Error against computing time", "TVD against computing time")
-                self._view.show(
-                    finding.against_seconds(), "Processor seconds", ("Error", _TVD), titles, key
+                plots = finding.against_seconds().plots(
+                    "Processor seconds", ("Error", TVD_LABEL), titles
                 )
+                self._view.show(plots, key, finding.note)
+
+    def _findings(self) -> Findings | None:
+        if not self._is_current(self._study) or not self._view.shown:
+            return None
+        scenario, finding = self._found[self._study]
+        plotted = plotted_findings(*_SAVED_AS[self._against.value], scenario, self._view.shown)
+        if self._against.value != "h" or not (records := step_records(finding)):
+            return plotted
+        return replace(
+            plotted, records=records, html=step_table(finding), script=step_script(finding)
+        )
 
     def _show_steps(self, scenario: Scenario, study: StepStudy) -> None:
         track = next(iter(study.tracks.values()))
@@ -209,9 +224,8 @@ class ConvergenceTab:
             f"{_LAW} It is read at {SETTLING}·T, to leave only bias. " * bool(track.biases)
             + _POINTS,
         )
-        self._view.show(
-            sweep, "Step size h", ("|Estimate − exact|", _TVD), titles, key, study.steps
-        )
+        plots = sweep.plots("Step size h", ("|Estimate − exact|", TVD_LABEL), titles, study.steps)
+        self._view.show(plots, key, sweep.note)
         self._table.object = step_table(study)
         runs = list(track.runs.values())
         if exact_of(scenario) is None:

@@ -1,16 +1,32 @@
 """The scenario being edited. It may be invalid, and keeps whatever was typed."""
 
 import copy
+import math
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
 
 from mixsde_core import Scenario
-from mixsde_core.io.scenario_file import SECTIONS, component_from
+from mixsde_core.io.document import NAMES, SECTIONS, component_from
+from mixsde_core.model.components import KINDS, Named
+from mixsde_core.model.rules import OWN_KEYS, foreign_keys
 
 _FIRST_FORMULA = "rho_to / (rho_from + rho_to)"
-_COORDINATE = re.compile(r"(?<![a-z_])(x[0-9]+|x|y)(?![a-z_0-9])", re.IGNORECASE)
+_NAME = "x[0-9]+|x[₀-₉]+|x|y"
+_COORDINATE = re.compile(rf"(?<![a-z_])({_NAME})(?![a-z_0-9])", re.IGNORECASE)
+_SHIFTED = re.compile(
+    rf"\((?P<inner>{_NAME}) *(?P<offset>[+-] *[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?)\)"
+    rf"|(?<![a-z_])(?P<bare>{_NAME})(?![a-z_0-9])",
+    re.IGNORECASE,
+)
+
+
+def _axis(name: str) -> int:
+    return (
+        int(unicodedata.normalize("NFKC", name[1:])) - 1 if name[1:] else "xy".index(name.lower())
+    )
 
 
 def _coordinate(axis: int, dimension: int) -> str:
@@ -23,8 +39,7 @@ def _resized_potential(text: str, old: int, new: int) -> str:
         text = text.removesuffix(f" + {_coordinate(axis, old)}^2/2")
 
     def rename(match: re.Match[str]) -> str:
-        name = match[0].lower()
-        axis = int(name[1:]) - 1 if name[1:] else "xy".index(name)
+        axis = _axis(match[0])
         return _coordinate(axis, new) if 0 <= axis < new else "(0)"
 
     added = "".join(f" + {_coordinate(axis, new)}^2/2" for axis in range(old, new))
@@ -40,6 +55,25 @@ def _tidy(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
 
 
+def _decimals(scenario: Scenario, axis: int) -> int:
+    """About a pixel's worth."""
+    return 2 - math.floor(math.log10(np.ptp(scenario._mixture.bounds[:, axis]) / 3))
+
+
+def _shifted(potential: str, axis: int, shift: float, decimals: int) -> str:
+    """With (x − shift) for x. An earlier shift is added to, so the formula doesn't grow."""
+
+    def replace(match: re.Match[str]) -> str:
+        name = match["inner"] or match["bare"]
+        if _axis(name) != axis:
+            return match[0]
+        offset = float(match["offset"].replace(" ", "") if match["inner"] else 0)
+        offset = round(offset - round(shift, decimals), max(decimals, 12))
+        return f"({name} {'-' if offset < 0 else '+'} {abs(offset):.15g})"
+
+    return _SHIFTED.sub(replace, potential)
+
+
 class Draft:
     """A scenario file's tables. Methods that take a `scenario` need the draft to be valid."""
 
@@ -53,6 +87,8 @@ class Draft:
     def table(self, key: str, component: int | None = None) -> dict[str, Any]:
         if component is not None:
             return self.components[component]
+        if key in NAMES:
+            return self.document
         section = next(name for name, keys in SECTIONS.items() if key in keys)
         return self.document.setdefault(section, {})
 
@@ -66,14 +102,31 @@ class Draft:
         if key in ("sd", "cov"):
             table.pop("cov" if key == "sd" else "sd", None)
         if key == "rule":
-            own_keys = {
-                "scaled": ("beta", [1] * len(self.components)),
-                "formula": ("formula", _FIRST_FORMULA),
-            }
-            for rule, (own_key, first_value) in own_keys.items():
-                table.setdefault(own_key, first_value) if value == rule else table.pop(
-                    own_key, None
-                )
+            for foreign in foreign_keys(value):
+                table.pop(foreign, None)
+            first_values = {"beta": [1] * len(self.components), "formula": _FIRST_FORMULA}
+            if own_key := OWN_KEYS.get(value):
+                table.setdefault(own_key, first_values[own_key])
+
+    def move_component(self, scenario: Scenario, index: int, shifts: dict[int, float]) -> None:
+        """By so much along each of those axes, give or take what keeps the numbers round."""
+        table, dimension = self.components[index], scenario.dimension
+        for axis, shift in shifts.items():
+            decimals = _decimals(scenario, axis)
+            if "potential" in table:
+                table["potential"] = _shifted(table["potential"], axis, shift, decimals)
+            for key in table.keys() & {"mean", "centre", "start"}:
+                point = np.ravel(table[key]).tolist()
+                point[axis] = round(point[axis] + shift, decimals) + 0
+                table[key] = _resized(point, dimension, 0)
+
+    def start_at(self, scenario: Scenario, place: dict[int, float]) -> None:
+        """Along other axes, where the particles start now, or else amid the mixture."""
+        point = list(np.ravel(scenario.start or scenario._mixture.bounds.mean(axis=0)))
+        point = [
+            round(float(place.get(i, x)), _decimals(scenario, i)) + 0 for i, x in enumerate(point)
+        ]
+        self.set("start", _resized(point, len(point), 0))
 
     def add_component(self, scenario: Scenario) -> None:
         """A Gaussian like the others, just beyond them."""
@@ -113,6 +166,12 @@ class Draft:
         table = {k: v for k, v in self.components[index].items() if k in ("alpha", "weight")}
         if kind == "gaussian":
             table |= {"mean": _resized(means, dimension, 0), "sd": _resized(sds, dimension, 1)}
+        elif issubclass(named := KINDS[kind], Named):
+            if dimension < named.least_dimension:
+                self.change_dimension(dimension := named.least_dimension)
+            table |= {"kind": kind, "centre": _resized(means, dimension, 0)}
+            table["width"] = _resized(sds, dimension, sds[0])
+            table |= {name: getattr(named, name) for name in named.parameters}
         else:
             names = [_coordinate(axis, dimension) for axis in range(dimension)]
             shifted = [f"({x} {-m:+.12g})" if m else x for x, m in zip(names, means, strict=True)]
@@ -136,16 +195,18 @@ class Draft:
             old = component_from(table).dimension
             if "potential" in table:
                 table["potential"] = _resized_potential(table["potential"], old, dimension)
-            else:
-                table["mean"] = _resized(table["mean"], dimension, 0)
+            for key in table.keys() & {"mean", "centre"}:
+                table[key] = _resized(table[key], dimension, 0)
             if "cov" in table:
                 kept, matrix = min(old, dimension), np.eye(dimension)
                 matrix[:kept, :kept] = np.reshape(table["cov"], (old, old))[:kept, :kept]
                 table["cov"] = matrix.tolist()
                 if dimension == 1:
                     table["sd"] = _tidy(table.pop("cov")[0][0] ** 0.5, 4)
-            elif isinstance(table.get("sd"), list):
-                table["sd"] = _resized(table["sd"], dimension, 1)
+            for key in ("sd", "width"):
+                if isinstance(table.get(key), list):
+                    table[key] = _resized(table[key], dimension, 1)
+        self.set("labels", None)
         for table in (*self.components, self.table("start")):
             if "start" in table:
                 table["start"] = _resized(table["start"], dimension, 0)

@@ -10,16 +10,17 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario
+from mixsde_core.io.figures.palette import INK, MUTED
 
 from .. import typed
-from ..palette import INK, MUTED
 from .state import Explorer
+from .theme import ERROR_RED
 
 SMALL: dict[str, Any] = {"size": "small", "margin": (5, 4), "sizing_mode": "stretch_width"}
 
+TOOL: dict[str, Any] = {"size": "small", "margin": (0, 4), "align": "center"}
 _ROUND_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.25, 8)  # these divide a round T
 _MATH_FONT = 'math { font-family: "STIX Two Math", "Cambria Math", "Latin Modern Math", math; }'
-_ERROR_RED = "#C62828"
 
 
 def heading_html(text: str) -> str:
@@ -51,6 +52,10 @@ def dim(stale: bool, *parts: Any) -> None:
 
 def row(*parts: Any) -> pn.Row:
     return pn.Row(*parts, sizing_mode="stretch_width")
+
+
+def toolbar(*parts: Any) -> pn.Row:
+    return pn.Row(*parts, sizing_mode="stretch_width", margin=(4, 0, 6, 4))
 
 
 def typeset() -> pn.pane.LaTeX:
@@ -87,7 +92,7 @@ class Field:
             margin=(0, 6, 4, 8),
             sizing_mode="stretch_width",
             stylesheets=[
-                f"pre {{ font: inherit; font-size: 12px; color: {_ERROR_RED}; margin: 0;"
+                f"pre {{ font: inherit; font-size: 12px; color: {ERROR_RED}; margin: 0;"
                 " white-space: pre-wrap; overflow-wrap: anywhere; }"
             ],
             css_classes=["field-problem"],
@@ -186,6 +191,8 @@ class Entry(Field):
 
     def _show(self, value: Any) -> None:
         text = f"{value:,}" if self.key == "M" and isinstance(value, int) else typed.write(value)
+        if self.key == "labels" and isinstance(value, list):
+            text = "; ".join(value)
         self.widget.value = text
         self._place_slider(value)
 

@@ -7,8 +7,8 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import ScenarioError
+from mixsde_core.io.figures.palette import MUTED
 
-from ..palette import MUTED
 from ..wording import duration
 from .task import Task
 from .visit import Visit

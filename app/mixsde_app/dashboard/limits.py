@@ -1,6 +1,9 @@
 """What one visitor may ask of the server. The command line has no such limits."""
 
+from typing import Any
+
 from mixsde_core import Scenario, ScenarioError
+from mixsde_core.io.document import checked_outline, scenario_from
 
 MAX_PARTICLES = 2_000_000
 MAX_COORDINATES = 20_000_000  # particles times dimensions
@@ -9,6 +12,8 @@ MAX_DIMENSION = 50
 MAX_COMPONENTS = 100
 MAX_STUDY_PARTICLES = 1_000_000_000
 
+MAX_UPLOAD = 20_000_000  # bytes
+MAX_SAVED_NUMBERS = 10_000_000  # in a download of samples
 _ELSEWHERE = "or use `mixsde run`, which has no such limit"
 
 
@@ -16,13 +21,32 @@ def most_particles(scenario: Scenario) -> int:
     return min(MAX_PARTICLES, MAX_COORDINATES // scenario.dimension)
 
 
-def check_for_dashboard(scenario: Scenario) -> Scenario:
-    if scenario.dimension > MAX_DIMENSION or len(scenario.components) > MAX_COMPONENTS:
+def _check_size(components: int, dimension: int) -> None:
+    if dimension > MAX_DIMENSION or components > MAX_COMPONENTS:
         raise ScenarioError(
             "component",
             f"the dashboard takes up to {MAX_COMPONENTS} components in {MAX_DIMENSION} "
             f"dimensions. Use fewer, {_ELSEWHERE}.",
         )
+
+
+def scenario_for_dashboard(document: Any, **changes: Any) -> Scenario:
+    """Sizes are checked first, as surveying too many components would take long."""
+    tables = checked_outline(document)["component"]
+    lists = [v for t in tables if isinstance(t, dict) for v in t.values() if isinstance(v, list)]
+    _check_size(len(tables), max(map(len, lists), default=1))
+    return check_for_dashboard(scenario_from(document, **changes))
+
+
+def too_large(name: str) -> ScenarioError:
+    problem = (
+        f"{name} is over {MAX_UPLOAD // 10**6} MB. Give a smaller one, or use the command line."
+    )
+    return ScenarioError("file", problem)
+
+
+def check_for_dashboard(scenario: Scenario) -> Scenario:
+    _check_size(len(scenario.components), scenario.dimension)
     most = most_particles(scenario)
     if most < scenario.M:
         problem = f"is over the live limit of {most:,}. Lower it, {_ELSEWHERE}."

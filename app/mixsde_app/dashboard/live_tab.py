@@ -6,12 +6,13 @@ from typing import Any
 import panel as pn
 
 from mixsde_core import Scenario, ScenarioError
+from mixsde_core.io.findings import Findings, live_findings
 from mixsde_core.studies.backdrop import density_of, marginal_curves
 from mixsde_core.studies.live import Frame, LiveRun
 from mixsde_core.studies.relaxation import settled_law
 from mixsde_core.studies.target import target_of
 
-from .channel import Channel, Updates
+from .browser.channel import Channel, Updates
 from .player import Player
 from .plots.canvas import Scene, stack
 from .plots.line_view import LineView
@@ -30,11 +31,16 @@ class LiveTab:
         self._explorer, self._visit = explorer, visit
         self._player = Player(self)
         self._transport = Transport(explorer, self._player.step, self._player.restart)
-        self._line, self._plane, self._timelines = LineView(), PlaneView(), Timelines()
+        self._line, self._plane, self._timelines = (
+            LineView(self._handle),
+            PlaneView(self._handle),
+            Timelines(),
+        )
         self._channel = Channel([self._line.stage, self._plane.stage], self._player.painted)
         self._plane.layout.visible = False
         self._scene: Scene | None = None
         self._shown_run: LiveRun | None = None
+        self._shown: tuple[Frame, tuple[int, ...]] | None = None
         self.layout = stack(
             pn.Column,
             self._transport.layout,
@@ -46,9 +52,30 @@ class LiveTab:
         explorer.param.watch(self._submit, "edited")
         explorer.param.watch(self._steer, ["playing", "speed", "axes", "tab", "show_law"])
         visit.on_close(self._player.close)
-        pn.state.onload(self._begin)
+        explorer.param.watch(self._begin, "opened")
+        explorer.findings["live"] = self._findings
 
-    def _begin(self) -> None:
+    def _handle(self, gesture: str, index: int, across: float, up: float) -> None:
+        explorer, scene = self._explorer, self._scene
+        if scene is None or not explorer.settled:
+            self._scene = None  # so that the handles go back to their places
+            self._steer()
+            return
+        amounts = dict(zip(scene.axes, (across, up), strict=False))
+        if gesture == "move":
+            explorer.draft.move_component(explorer.scenario, index, amounts)
+        else:
+            explorer.draft.start_at(explorer.scenario, amounts)
+        explorer.wants_restart = True
+        explorer.announce_rewrite(own=gesture == "move")
+
+    def _findings(self) -> Findings | None:
+        if self._shown is None:
+            return None
+        frame, axes = self._shown
+        return live_findings(frame, axes)
+
+    def _begin(self, event: object) -> None:
         self._submit()
         self._steer()
         self._player.thread.start()
@@ -61,7 +88,10 @@ class LiveTab:
     def _steer(self, *events: object) -> None:
         explorer = self._explorer
         self._player.steer(
-            explorer.playing and explorer.tab == 0, explorer.speed, explorer.axes, explorer.show_law
+            explorer.playing and explorer.tab == "live",
+            explorer.speed,
+            explorer.axes,
+            explorer.show_law,
         )
 
     # The rest is the player's audience, and runs on its thread.
@@ -76,11 +106,12 @@ class LiveTab:
         old, scenario = self._scene, run.scenario
         if old is not None and old.scenario is scenario and old.axes == axes:
             return old, {}
-        wrong = settled_law(scenario)
+        wrong, fit = settled_law(scenario), self._explorer.data
         scene = self._scene = Scene(
             *(scenario, axes, target_of(scenario, axes), density_of(scenario, axes)),
             run.path_window,
             marginal_curves(wrong._snapshot) if wrong else {},
+            fit.data if fit and fit.scenario.labels == scenario.labels else None,
         )
         fresh = (
             old is None
@@ -93,7 +124,7 @@ class LiveTab:
     def show(self, number: int, run: LiveRun, frame: Frame, axes: tuple[int, ...]) -> None:
         scene, updates = self._scene_updates(run, axes)
         streaming = self._player.streaming and not updates
-        self._shown_run = run
+        self._shown_run, self._shown = run, (frame, axes)
         for part in (self._line if len(axes) == 1 else self._plane, self._timelines):
             updates |= part.draw(scene, frame)
             for turn, slow in enumerate(part.draw_slowly(scene, frame)):

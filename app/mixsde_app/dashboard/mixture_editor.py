@@ -2,22 +2,28 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core import presets
-from mixsde_core.io.scenario_file import read_document
+from mixsde_core.io.figures.palette import REGIME_COLOURS
+from mixsde_core.model.components import KINDS, Named
 from mixsde_core.model.mixture import MIXED_DIMENSIONS
 
 from .. import typed
-from ..palette import REGIME_COLOURS
 from .draft import Draft
-from .fields import SMALL, Entry, geometric_stops, heading, lay_out, row, typeset
+from .fields import SMALL, Entry, geometric_stops, heading, lay_out, row, small_print, typeset
 from .limits import MAX_COMPONENTS, MAX_DIMENSION
-from .state import OWN, Explorer
+from .state import OWN, Explorer, preset_titles
 
+_PARAMETERS = {
+    key: parameter
+    for kind in KINDS.values()
+    if issubclass(kind, Named)
+    for key, parameter in kind.parameters.items()
+}
 _CHIP_STYLE: dict[str, Any] = {
     "flexWrap": "wrap",
     "& .MuiToggleButton-root": {
@@ -39,7 +45,7 @@ class MixtureEditor:
         self._explorer = explorer
         self._index = 0
         self._following = False
-        self._titles = {read_document(name)["title"]: name for name in presets()}
+        self._titles = preset_titles()
         self._preset = self._select("Preset", self._titles, explorer.open_preset)
         self._chips = mui.RadioButtonGroup(
             size="small", sx=_CHIP_STYLE, margin=(2, 4, 8, 4), sizing_mode="stretch_width"
@@ -56,7 +62,7 @@ class MixtureEditor:
             label="Remove", icon="delete_outline", on_click=self._remove_component, **button
         )
         self._kind = self._select(
-            "Kind", {"Gaussian": "gaussian", "Formula": "formula"}, self._set_kind
+            "Kind", {kind.label: name for name, kind in KINDS.items()}, self._set_kind
         )
         self._dimension = self._select(
             "Dimensions", list(range(1, MAX_DIMENSION + 1)), self._set_dimension
@@ -68,12 +74,14 @@ class MixtureEditor:
             select.sx = {
                 "& .MuiSelect-select": {"paddingLeft": "10px", "paddingRight": "26px !important"}
             }
+        for select, width in ((self._dimension, 84), (self._sizing, 86)):
+            select.param.update(sizing_mode="fixed", width=width)
         self._undo = mui.Button(
             label="Undo", icon="undo", on_click=lambda event: explorer.undo(), **button
         )
         self._entries = self._new_entries()
         self.start = self._entries["start"]
-        self._formula = typeset()
+        self._formula, self._caveat = typeset(), small_print()
         self.layout = pn.Column(
             row(self._preset, self._undo),
             row(heading("Components"), pn.HSpacer(), self._add, self._remove),
@@ -86,6 +94,7 @@ class MixtureEditor:
                 for part in lay_out(entry)
             ),
             self._formula,
+            self._caveat,
             sizing_mode="stretch_width",
         )
         explorer.param.watch(self._follow_draft, "replaced")
@@ -99,6 +108,9 @@ class MixtureEditor:
             ("mean", "Mean", typed.read_list, {"stops": self._mean_stops}),
             ("sd", "Standard deviation", typed.read_list, {"stops": geometric_stops}),
             ("cov", "Covariance matrix", typed.read_rows, {"hint": "2, 0.1; 0.1, 0.5"}),
+            ("centre", "Centre", typed.read_list, {"stops": self._mean_stops}),
+            ("width", "Width", typed.read_list, {"stops": geometric_stops, "hint": "1"}),
+            *((key, one.label, typed.read_number, {}) for key, one in _PARAMETERS.items()),
             ("potential", "Potential U", typed.read_text, {"hint": "x^4/4 - x^2"}),
             ("start", "This component's start", typed.read_list, {"hint": "its mean"}),
         ]
@@ -181,12 +193,20 @@ class MixtureEditor:
         index = self._index = min(self._index, len(tables) - 1)
         kind = tables[index].get("kind", "gaussian")
         sized_by = "weight" if any("weight" in table for table in tables) else "alpha"
-        spread = ["sd", "cov"] if scenario.dimension > 1 or "cov" in tables[index] else ["sd"]
-        shown = [sized_by, "start", *(["mean", *spread] if kind == "gaussian" else ["potential"])]
+        shown = {sized_by, "start", *(f.name for f in fields(KINDS[kind]) if not f.kw_only)}
+        if scenario.dimension == 1 and "cov" not in tables[index]:
+            shown.discard("cov")
+        caveat = KINDS[kind].caveat
+        self._caveat.param.update(
+            object=f"Outside the paper's assumptions: {caveat}.", visible=bool(caveat)
+        )
         for key, entry in self._entries.items():
             entry.set_visible(key in shown)
         self._following = True
-        own = {"Your own mixture": OWN} if explorer.preset == OWN or explorer.own_draft else {}
+        own_draft = explorer.draft if explorer.preset == OWN else explorer.own_draft
+        title = own_draft and own_draft.document.get("title")
+        title = title if title and title not in self._titles else "Your own mixture"
+        own = {title: OWN} if own_draft else {}
         self._preset.param.update(options=self._titles | own, value=explorer.preset)
         self._chips.param.update(options=list(range(1, len(tables) + 1)), value=index + 1)
         self._kind.value, self._sizing.value = kind, sized_by

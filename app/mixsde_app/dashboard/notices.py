@@ -7,8 +7,9 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from ..palette import INK
-from .state import Explorer
+from mixsde_core.io.figures.palette import INK
+
+from .state import Explorer, Remark
 
 _SETTING_NAMES = {"scale": "the rate scale"}
 _TONES = {
@@ -89,16 +90,25 @@ class Notices:
         self._explorer = explorer
         self._problem = Notice("problem")
         self._plan = Notice("news")
+        self._remarks = {True: Notice("problem"), False: Notice("news")}
         self._warnings: list[Notice] = []
         self.layout = pn.Column(
             self._problem.layout,
             self._plan.layout,
+            *(notice.layout for notice in self._remarks.values()),
             sizing_mode="stretch_width",
             margin=(0, 0, 4, 0),
         )
         explorer.param.watch(lambda event: self._plan.show(event.new), "plan_outcome")
         explorer.param.watch(self._show_problem, "problem")
+        explorer.param.watch(self._show_remark, "remark")
         explorer.param.watch(self._show_warnings, ["warnings", "tab"])
+
+    def _show_remark(self, event: Any) -> None:
+        dismiss = "Dismiss", lambda: self._explorer.param.update(remark=Remark())
+        for is_problem, notice in self._remarks.items():
+            own = is_problem == event.new.is_problem
+            notice.show(event.new.text * own, [*event.new.actions[: _MOST_BUTTONS - 1], dismiss])
 
     def _show_problem(self, event: object) -> None:
         explorer, problem = self._explorer, self._explorer.problem
@@ -113,7 +123,7 @@ class Notices:
 
     def _show_warnings(self, *events: object) -> None:
         explorer = self._explorer
-        warnings = explorer.warnings if explorer.tab == 0 else ()
+        warnings = explorer.warnings if explorer.tab == "live" else ()
         while len(self._warnings) < len(warnings):
             self._warnings.append(Notice("warning"))
             self.layout.append(self._warnings[-1].layout)

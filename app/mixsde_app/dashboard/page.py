@@ -7,26 +7,34 @@ import panel_material_ui as mui
 from panel.util import edit_readonly
 from panel.widgets.base import WidgetBase
 
+from mixsde_core import Scenario
+
 from .convergence_tab import ConvergenceTab
+from .data_tab import DataTab
 from .live_tab import LiveTab
 from .mixture_editor import MixtureEditor
 from .notices import Notices
+from .opening import Opening
 from .paper_tab import PaperTab
 from .planner import Planner
 from .race_tab import RaceTab
 from .rates_tab import RatesTab
+from .saving import Saving
 from .settings_editor import SettingsEditor
 from .state import Explorer
 from .theme import MATERIAL_THEME, PLOT_THEME
 from .tune_tab import TuneTab
 from .visit import Visit
 
-_LATER_TABS: dict[str, Any] = {
-    "Convergence": ConvergenceTab,
-    "Rates": RatesTab,
-    "Tune": TuneTab,
-    "Race": RaceTab,
-    "The paper": PaperTab,
+# By their names in a link.
+_TABS: dict[str, tuple[str, Any]] = {
+    "live": ("Live", LiveTab),
+    "data": ("Data", DataTab),
+    "convergence": ("Convergence", ConvergenceTab),
+    "rates": ("Rates", RatesTab),
+    "tune": ("Tune", TuneTab),
+    "race": ("Race", RaceTab),
+    "paper": ("The paper", PaperTab),
 }
 _TAB_STYLE = {
     "& .MuiTab-root": {"color": "#C9D6E3", "fontSize": 15, "minHeight": 48},
@@ -51,30 +59,42 @@ class _Tabs:
 
     def __init__(self, explorer: Explorer, visit: Visit) -> None:
         self._explorer, self._visit = explorer, visit
-        self._layouts = {0: _hastened(LiveTab(explorer, visit).layout)}
-        self.menu = mui.TabMenu(
-            items=["Live", *_LATER_TABS], active=0, sx=_TAB_STYLE, margin=(0, 0, 0, 196)
-        )
-        self.menu.param.watch(lambda event: self._open(event.new), "active")
+        self._built: dict[str, Any] = {"live": LiveTab(explorer, visit)}
+        titles = [title for title, _ in _TABS.values()]
+        self.menu = mui.TabMenu(items=titles, active=0, sx=_TAB_STYLE, margin=(0, 0, 0, 196))
+        self.menu.param.watch(lambda event: self.open(list(_TABS)[event.new]), "active")
         self.layout = pn.Column(
-            self._layouts[0],
+            _hastened(self._built["live"].layout),
             Notices(explorer).layout,
             sizing_mode="stretch_both",
             min_height=560,
             margin=(6, 4, 0, 4),
         )
+        explorer.param.watch(self._show, "tab")
 
-    def _open(self, chosen: int) -> None:
-        for index, layout in self._layouts.items():
-            layout.visible = index == chosen
-        if chosen not in self._layouts:
-            tab = list(_LATER_TABS.values())[chosen - 1](self._explorer, self._visit, chosen)
-            self._layouts[chosen] = _hastened(tab.layout)
-            self.layout.insert(-1, tab.layout)
-        self._explorer.tab = chosen
+    def open(self, name: str) -> None:
+        """A link may name a tab that this release lacks."""
+        name = name if name in _TABS else "live"
+        if name not in self._built:
+            self._show_only(name)
+            self._built[name] = _TABS[name][1](self._explorer, self._visit, name)
+            self.layout.insert(-1, _hastened(self._built[name].layout))
+        self._explorer.tab = name
+
+    def open_table(self, name: str, content: bytes) -> None:
+        self.open("data")
+        self._built["data"].open_table(name, content)
+
+    def _show_only(self, chosen: str) -> None:
+        for name, tab in self._built.items():
+            tab.layout.visible = name == chosen
+
+    def _show(self, event: Any) -> None:
+        self._show_only(event.new)
+        self.menu.active = list(_TABS).index(event.new)
 
 
-def build_page() -> Any:
+def build_page(first: Scenario | None = None) -> Any:
     pn.extension("katex")
     if pn.state.curdoc is not None:
         pn.state.curdoc.theme = PLOT_THEME
@@ -83,9 +103,16 @@ def build_page() -> Any:
     settings = SettingsEditor(explorer, mixture, Planner(explorer, visit))
     sidebar = pn.Column(mixture.layout, settings.layout, sizing_mode="stretch_width", margin=(8, 8))
     tabs = _Tabs(explorer, visit)
+    opening = Opening(explorer, visit, tabs.open, tabs.open_table, first)
     page = mui.Page(
         title="mixsde",
-        header=[tabs.menu],
+        header=[
+            tabs.menu,
+            pn.HSpacer(),
+            opening.address,
+            opening.picker,
+            Saving(explorer, visit).dialog,
+        ],
         sidebar=[_hastened(sidebar)],
         main=[tabs.layout],
         sidebar_width=330,

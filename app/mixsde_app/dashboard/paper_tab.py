@@ -9,15 +9,17 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import load
+from mixsde_core.io.findings import Findings
 from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES, Row, printed_rows, reproduce
+from mixsde_core.studies.tabular import table_html
 
 from ..wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
-from .fields import small_print
+from .fields import TOOL, small_print, toolbar
 from .job import Job
 from .notices import Notice
 from .plots.canvas import stack
 from .state import Explorer
-from .tables import new_table, table_html
+from .tables import new_table
 from .task import Task
 from .visit import Visit
 
@@ -25,14 +27,15 @@ _EFFORTS = {"200,000": 200_000, "2,000,000": QUICK_PARTICLES, "The paper's own":
 
 
 class PaperTab:
-    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
+        self._rows: Sequence[Row] = ()
+        explorer.findings[tab] = self._findings
         self._files: dict[str, bytes] = {}
-        small = {"size": "small", "margin": (0, 4), "align": "center"}
         self._effort = mui.Select(
-            label="Particles a row", options=_EFFORTS, value=200_000, width=170, **small
+            label="Particles a row", options=_EFFORTS, value=200_000, width=170, **TOOL
         )
         self._choice = mui.Select(
-            label="Figure", disabled=True, sizing_mode="stretch_width", **small
+            label="Figure", disabled=True, sizing_mode="stretch_width", **TOOL
         )
         self._download = mui.FileDownload(
             callback=self._zipped,
@@ -40,7 +43,7 @@ class PaperTab:
             label="Save all",
             variant="outlined",
             disabled=True,
-            **small,
+            **TOOL,
         )
         problem = Notice("problem")
         self._job = Job(
@@ -48,9 +51,8 @@ class PaperTab:
         )
         self._table, self._picture = new_table(), pn.pane.PNG(sizing_mode="scale_both", margin=4)
         self._waiting = small_print("The figures appear as each example's runs finish.")
-        bar = {"sizing_mode": "stretch_width", "margin": (4, 0, 6, 4)}
-        left = [pn.Row(self._job.button, self._effort, self._job.progress, **bar), problem.layout]
-        right = [pn.Row(self._choice, self._download, **bar), self._waiting, self._picture]
+        left = [toolbar(self._job.button, self._effort, self._job.progress), problem.layout]
+        right = [toolbar(self._choice, self._download), self._waiting, self._picture]
         self.layout = stack(
             pn.Row,
             stack(pn.Column, *left, self._table, small_print(PAPER_KEY), share=1.7),
@@ -60,7 +62,7 @@ class PaperTab:
         self._choice.param.watch(self._show_figure, "value")
         self._opening = explorer.param.watch(partial(self._opened, explorer, tab), "tab")
 
-    def _opened(self, explorer: Explorer, tab: int, event: object) -> None:
+    def _opened(self, explorer: Explorer, tab: str, event: object) -> None:
         if explorer.tab == tab:
             explorer.param.unwatch(self._opening)
             self._job.start()
@@ -69,7 +71,10 @@ class PaperTab:
         return partial(self._reproduce, self._effort.value or None)
 
     def _reproduce(self, particles: int | None, task: Task) -> None:
-        from ..paper_figures import FIGURES, all_figures  # Matplotlib is slow to import
+        from mixsde_core.io.figures.paper import (
+            FIGURES,
+            all_figures,
+        )  # Matplotlib is slow to import
 
         waiting = list(EXAMPLES)
         for rows in reproduce(
@@ -86,7 +91,17 @@ class PaperTab:
                 task.post(partial(self._add_figures, titles, all_figures(own)))
                 del waiting[0]
 
+    def _findings(self) -> Findings | None:
+        from mixsde_core.io.figures.paper import paper_charts
+
+        if (first := self._rows[0].sampled) is None:
+            return None
+        charts = [chart for chart in paper_charts(self._rows) if chart.name == self._choice.value]
+        records = [row.to_dict() for row in self._rows]
+        return Findings("paper", "The paper's tables", first.scenario, records, charts=charts)
+
     def _show_rows(self, rows: Sequence[Row]) -> None:
+        self._rows = rows
         self._table.object = table_html(PAPER_HEADINGS, map(paper_cells, rows))
 
     def _add_figures(self, titles: dict[str, str], files: dict[str, bytes]) -> None:

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.io.scenario_file import scenario_from
 from mixsde_core.studies.live import Frame, LiveRun
 
-from .limits import check_for_dashboard
+from .limits import scenario_for_dashboard
 from .pacing import Pace
 
 _FRAMES_IN_FLIGHT = 2
@@ -137,7 +136,7 @@ class Player:
 
     def _load(self, document: dict[str, Any], restart: bool) -> None:
         try:
-            scenario = check_for_dashboard(scenario_from(document))
+            scenario = scenario_for_dashboard(document)
         except ScenarioError as problem:
             self._audience.refused(problem)
             return

@@ -6,15 +6,15 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.model.rules import RULE_LABELS
+from mixsde_core.model.rules import RULE_LABELS, foreign_keys
 from mixsde_core.model.schemes import SCHEMES
 from mixsde_core.studies.backdrop import density_of
+from mixsde_core.studies.digits import short
 from mixsde_core.studies.race import Standing
 from mixsde_core.studies.target import target_of
 
 from .. import typed
-from ..wording import short
-from .channel import Updates
+from .browser.channel import Updates
 from .fields import SMALL, row
 from .limits import check_for_dashboard
 from .plots.canvas import Scene, new_caption, saying, set_range, stack
@@ -65,11 +65,8 @@ class Lane:
         return values | {key: typed.read_number(values[key]) for key in ("scale", "h")}
 
     def contestant(self, scenario: Scenario, settings: dict[str, Any]) -> Scenario:
-        ones = (1,) * len(scenario.components)
-        extras = {
-            "beta": (scenario.beta or ones) if settings["rule"] == "scaled" else None,
-            "formula": scenario.formula if settings["rule"] == "formula" else None,
-        }
+        extras: dict[str, Any] = {"beta": scenario.beta or (1,) * len(scenario.components)}
+        extras |= foreign_keys(settings["rule"])
         try:
             return check_for_dashboard(scenario.replace(**settings, **extras))
         except ScenarioError as error:

@@ -12,16 +12,18 @@ import panel as pn
 from bokeh.models import FixedTicker, Range1d
 
 from mixsde_core import Scenario
-from mixsde_core.studies.race import Race, Standing
+from mixsde_core.io.figures.palette import INK, SERIES_COLOURS
+from mixsde_core.io.findings import Findings, plotted_findings
+from mixsde_core.studies.race import Race, Standing, race_plots
+from mixsde_core.studies.series import log_ticks
 
-from ..palette import INK, SERIES_COLOURS
-from .channel import Channel, Updates
+from .browser.channel import Channel, Updates
+from .fields import toolbar
 from .job import Job
 from .notices import Notice
 from .plots.canvas import (
     card,
     filled,
-    log_ticks,
     new_caption,
     new_plot,
     new_source,
@@ -97,9 +99,10 @@ class _Chart:
 
 
 class RaceTab:
-    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
         self._raced: Scenario | None = None
+        self._latest: tuple[float | None, Sequence[Standing]] = None, ()
         self._lanes = Lane("A"), Lane("B")
         self._charts = (
             _Chart("By simulated time", "Time"),
@@ -113,18 +116,27 @@ class RaceTab:
         )
         self.layout = stack(
             pn.Column,
-            pn.Row(
-                self._job.button,
-                self._job.progress,
-                sizing_mode="stretch_width",
-                margin=(4, 0, 6, 4),
-            ),
+            toolbar(self._job.button, self._job.progress),
             problem.layout,
             stack(pn.Row, *(lane.layout for lane in self._lanes), share=1.6),
             stack(pn.Row, *(card(chart.caption, chart.plot) for chart in self._charts)),
             pn.pane.Bokeh(self._channel.mailbox, margin=0),
         )
         explorer.param.watch(self._follow, ["tab", "scenario"])
+        explorer.findings[tab] = self._findings
+
+    def _findings(self) -> Findings | None:
+        goal, standings = self._latest
+        if (
+            self._raced is None
+            or self._raced != self._explorer.scenario
+            or not goal
+            or not standings
+        ):
+            return None
+        return plotted_findings(
+            "race", "A race to the target", self._raced, race_plots(goal, standings)
+        )
 
     def _follow(self, *events: object) -> None:
         scenario = self._explorer.scenario
@@ -137,6 +149,7 @@ class RaceTab:
 
     def _prepare(self) -> Callable[[Task], None]:
         scenario = self._raced = self._explorer.scenario
+        self._latest = None, ()
         return partial(
             self._race, scenario, [lane.settings(scenario.dimension) for lane in self._lanes]
         )
@@ -159,7 +172,8 @@ class RaceTab:
         pace = -math.log(share) / _SECONDS  # time runs evenly along the charts' log axes
         while True:
             began, share = time.monotonic(), min(share * math.exp(growth), 1)
-            updates = self._draw(race.goal, race.advance_to(share))
+            standings = race.advance_to(share)
+            updates, self._latest = self._draw(race.goal, standings), (race.goal, standings)
             seconds = time.monotonic() - began
             self._painted.clear()
             task.post_always(partial(self._channel.send_next, updates))

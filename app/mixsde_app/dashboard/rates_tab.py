@@ -2,12 +2,16 @@
 
 import html
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Mixing, Scenario, mixing
+from mixsde_core.io.figures.palette import FAINT, INK, MUTED
+from mixsde_core.io.figures.rates import rates_chart
+from mixsde_core.io.findings import Findings, findings_of
 from mixsde_core.model.schemes import SCHEMES
 from mixsde_core.studies.switch_record import (
     SwitchRecord,
@@ -15,17 +19,17 @@ from mixsde_core.studies.switch_record import (
     rate_profile,
     record_switches,
 )
+from mixsde_core.studies.tabular import table_html
 
-from ..palette import FAINT, INK, MUTED
 from ..wording import flow_table, mixing_facts
-from .channel import Channel, Updates
+from .browser.channel import Channel, Updates
 from .fields import heading, row
 from .job import Refresher
 from .notices import Notice, remedy_action
 from .plots.canvas import stack
 from .plots.rate_plots import RatePlots
 from .state import Explorer
-from .tables import new_table, table_html
+from .tables import new_table
 from .task import Task
 from .visit import Visit
 
@@ -52,7 +56,7 @@ def _tiles(values: dict[str, str]) -> str:
 
 
 class RatesTab:
-    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
         self._plots, self._channel = RatePlots(), Channel([], lambda number: None)
         self._numbers = pn.pane.HTML(
@@ -87,7 +91,7 @@ class RatesTab:
             self._refresher.cancel()
 
     def _prepare(self) -> Callable[[Task], None]:
-        scenario = self._explorer.scenario
+        scenario = self._measured = self._explorer.scenario
         numbers = [m + 1 for m in scenario._mixture.active]
         origin = self._origin.value if self._origin.value in numbers else numbers[0]
         self._origin.param.update(options=numbers, value=origin, visible=len(numbers) > 2)
@@ -100,7 +104,8 @@ class RatesTab:
         task.post_always(partial(self._channel.send_next, updates))
 
     def _measure(self, scenario: Scenario, origin: int, task: Task) -> None:
-        self._draw(self._plots.draw_rates(scenario, rate_profile(scenario, origin), origin), task)
+        profile = rate_profile(scenario, origin)
+        self._draw(self._plots.draw_rates(scenario, profile), task)
         if scenario.dimension == 1 and scenario._balanced:  # quick enough to lead
             task.post(partial(self._show_numbers, mixing(scenario)))
         else:
@@ -108,7 +113,16 @@ class RatesTab:
         record = record_switches(scenario, task.progress)
         self._draw(self._plots.draw_switches(scenario, record), task)
         task.post(partial(self._show_flows, record))
-        task.post(partial(self._show_numbers, mixing(scenario, progress=task.progress)))
+        found = mixing(scenario, progress=task.progress)
+        task.post(partial(self._show_numbers, found))
+        findings = replace(findings_of(found), charts=[rates_chart(scenario, profile, record)])
+        task.post(partial(self._keep, findings))
+
+    def _keep(self, findings: Findings) -> None:
+        measured = self._measured
+        self._explorer.findings[self._tab] = lambda: (
+            findings if self._explorer.scenario == measured else None
+        )
 
     def _show_flows(self, record: SwitchRecord) -> None:
         table = flow_table(record.flows.tolist(), holding_times(record.flows, record.occupancy))

@@ -1,29 +1,43 @@
 """Serves the dashboard from any folder."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import panel as pn
 
-from mixsde_core import ScenarioError
+from mixsde_core import Scenario, ScenarioError
 from mixsde_core.model import fields
 
+from .limits import check_for_dashboard
 from .page import build_page
 
 
-def serve(address: str, port: int, origins: Sequence[str], show: bool) -> None:
-    port = fields.whole(port, "--port", 1, 65535)
+def new_server(
+    address: str, port: int, origins: Sequence[str], first: Scenario | None, **options: Any
+) -> Any:
     hosts = ["localhost", "127.0.0.1", address]
+
+    def page() -> Any:
+        return build_page(first)
+
+    return pn.serve(
+        {"/": page, "/app": page},  # /app is where `panel serve app` puts it
+        address=address,
+        port=port,
+        websocket_origin=[*(f"{host}:{port}" for host in hosts if ":" not in host), *origins],
+        title="mixsde",
+        verbose=False,
+        **options,
+    )
+
+
+def serve(
+    address: str, port: int, origins: Sequence[str], show: bool, first: Scenario | None
+) -> None:
+    port = fields.whole(port, "--port", 1, 65535)
+    first = first and check_for_dashboard(first)
     try:
-        server = pn.serve(
-            {"/": build_page, "/app": build_page},  # /app is where `panel serve app` puts it
-            address=address,
-            port=port,
-            websocket_origin=[*(f"{host}:{port}" for host in hosts if ":" not in host), *origins],
-            title="mixsde",
-            show=show,
-            start=False,
-            verbose=False,
-        )
+        server = new_server(address, port, origins, first, show=show, start=False)
     except OSError as error:
         problem = f"can't listen on {address}:{port}: {error.strerror}."
         raise ScenarioError("--port", f"{problem} Choose another --port or --address.") from None

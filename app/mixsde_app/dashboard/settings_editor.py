@@ -4,7 +4,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core.model.formula.latex import number
-from mixsde_core.model.rules import RULE_LABELS
+from mixsde_core.model.rules import OWN_KEYS, RULE_LABELS
 from mixsde_core.model.schemes import NOISES, SCHEMES
 
 from .. import typed
@@ -39,6 +39,14 @@ class SettingsEditor:
             ),
             Entry(explorer, "start_regime", "Start in regime", hint="any, at random"),
             Entry(explorer, "reject_radius", "Reject beyond radius", hint="automatic"),
+            Entry(explorer, "title", "Title", typed.read_text),
+            Entry(
+                explorer,
+                "labels",
+                "Names of the coordinates",
+                typed.read_names,
+                hint="length; mass",
+            ),
         ]
         self._fields = {field.key: field for field in fields}
         self._rate = typeset()
@@ -58,12 +66,14 @@ class SettingsEditor:
             "start",
             "start_regime",
             "reject_radius",
+            "title",
+            "labels",
         )
         self._more = pn.Column(
             *section(*self._folded), *lay_out(mixture.start), sizing_mode="stretch_width"
         )
         self._unfold = mui.Button(
-            label="Preconditioning, observable, noise and starts",
+            label="Preconditioning, observable, starts and names",
             variant="text",
             size="small",
             margin=(0, 0, 4, 0),
@@ -83,6 +93,7 @@ class SettingsEditor:
         explorer.param.watch(self._follow_draft, "replaced")
         explorer.param.watch(self._follow_rule, "edited")
         explorer.param.watch(self._show_rate, "scenario")
+        explorer.param.watch(lambda event: self._fields["title"].follow_draft(), "preset")
         self._follow_draft()
         self._follow_rule()
         self._show_rate()
@@ -96,7 +107,7 @@ class SettingsEditor:
             field.follow_draft()
 
     def _follow_rule(self, *events: object) -> None:
-        for key, rule in (("beta", "scaled"), ("formula", "formula")):
+        for rule, key in OWN_KEYS.items():
             self._fields[key].set_visible(self._explorer.draft.table("rule").get("rule") == rule)
             if self._explorer.last_edit.key == "rule":
                 self._fields[key].follow_draft()

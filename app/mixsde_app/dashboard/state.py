@@ -1,11 +1,15 @@
 """One visitor's state. It is changed only on the server's event loop."""
 
+import functools
 import time
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import param
 
-from mixsde_core import Scenario, ScenarioError, load
+from mixsde_core import DataFit, Scenario, ScenarioError, load, presets
+from mixsde_core.io.document import document_of
+from mixsde_core.io.findings import Findings
 from mixsde_core.io.scenario_file import read_document
 from mixsde_core.model.mixture import MIXED_DIMENSIONS
 
@@ -31,6 +35,23 @@ class Version(NamedTuple):
     preset: str
 
 
+class Remark(NamedTuple):
+    text: str = ""
+    is_problem: bool = False
+    actions: Sequence[tuple[str, Callable[[], None]]] = ()
+
+
+@functools.cache
+def preset_titles() -> dict[str, str]:
+    return {read_document(name)["title"]: name for name in presets()}
+
+
+def _preset_of(document: dict[str, Any]) -> str:
+    name = preset_titles().get(document.get("title", ""))
+    same = name is not None and document_of(load(name))["component"] == document["component"]
+    return name if name and same else OWN
+
+
 class Explorer(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario, doc="The last good one, which is running.")
     problem = param.ClassSelector(class_=ScenarioError, doc="Why the draft is not running.")
@@ -42,7 +63,10 @@ class Explorer(param.Parameterized):
     finished = param.Boolean(default=False)
     speed = param.Number(default=1.0)
     show_law = param.Boolean(default=False)
-    tab = param.Integer(default=0)
+    tab = param.String(default="live")
+    remark = param.Parameter(default=Remark(), doc="About a link or a file.")
+    data = param.ClassSelector(class_=DataFit, doc="The fit whose data is drawn with the run.")
+    opened = param.Boolean(default=False, doc="Whether the address has been read.")
 
     edited = param.Event(doc="The draft has changed, and wants checking.")
     replaced = param.Event(doc="The draft changed other than by typing, so fields must follow.")
@@ -55,19 +79,39 @@ class Explorer(param.Parameterized):
         self.wants_restart = False
         self._good = [Version(Draft(self.draft.document).document, FIRST_PRESET)]
         self._gesture = Place(""), 0.0
+        # What each tab that has been opened shows now; None if that is stale or missing.
+        self.findings: dict[str, Callable[[], Findings | None]] = {}
+
+    def _become_own(self) -> None:
+        """A preset's title would mislabel whatever is saved of another mixture."""
+        if self.draft.document.get("title") in preset_titles():
+            self.draft.set("title", None)
+        self.preset = OWN
+
+    def open_scenario(self, scenario: Scenario) -> None:
+        """From a link, a file or a fit. What was there before is one Undo away."""
+        document = document_of(scenario)
+        if self.preset == OWN:
+            self.own_draft = self.draft
+        self.draft, self.wants_restart, self.last_edit = Draft(document), True, Place("")
+        self.param.update(preset=_preset_of(document), playing=True)
+        self.accept(document, scenario)
+        if not self.opened:
+            del self._good[:-1]
+        self.announce_rewrite()
 
     def set_value(self, key: str, value: Any, component: int | None = None) -> None:
         self.draft.set(key, value, component)
         self.last_edit = Place(key, component)
         if component is not None:
-            self.preset = OWN
+            self._become_own()
         self.param.trigger("edited")
 
     def announce_rewrite(self, own: bool = False) -> None:
         """Call after changing the draft directly; `own` if its mixture is now no preset's."""
         self.last_edit = Place("")
         if own:
-            self.preset = OWN
+            self._become_own()
         self.param.trigger("replaced")
         self.param.trigger("edited")
 

@@ -1,11 +1,10 @@
-"""The table under the plots against h."""
+"""The runs against h: as the table under the plots, as rows to save, and as a script."""
 
 from mixsde_core import Result
 from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
+from mixsde_core.studies.digits import beside_error, plus_minus, short
 from mixsde_core.studies.step_sweep import StepStudy
-
-from ..wording import beside_error, plus_minus, short
-from .tables import table_html
+from mixsde_core.studies.tabular import Record, table_html
 
 _HEADINGS = ("Scheme", "h", "Estimate", "Error", "Noise-free error", "TVD", "Seconds", "Notes")
 _SHORT_WARNINGS = {
@@ -36,4 +35,22 @@ def step_table(study: StepStudy) -> str:
     return table_html(
         _HEADINGS,
         (_cells(run, t.errors_at_end.get(h)) for t in tracks for h, run in t.runs.items()),
+    )
+
+
+def step_records(study: StepStudy) -> list[Record]:
+    return [
+        run.to_dict()
+        | {"noise_free_error": track.errors_at_end.get(h), "bias": track.biases.get(h)}
+        for track in study.tracks.values()
+        for h, run in track.runs.items()
+    ]
+
+
+def step_script(study: StepStudy) -> str:
+    runs = [run.scenario for track in study.tracks.values() for run in track.runs.values()]
+    return (
+        f"for scheme, h in {[(run.scheme, run.h) for run in runs]!r}:\n"
+        f"    result = mixsde.run(scenario.replace(scheme=scheme, h=h, M={runs[0].M}))\n"
+        "    print(scheme, h, result.estimate, result.mc_error, result.error, result.tvd)"
     )

@@ -1,7 +1,6 @@
 """Draws a sweep's series with HoloViews, on a log scale of error."""
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -9,30 +8,14 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 from bokeh.models import FixedTicker
 
-from mixsde_core.studies.series import Series
+from mixsde_core.io.figures.palette import SERIES_COLOURS
+from mixsde_core.studies.series import Plot, Series, limits_of, log_ticks
 
-from ..palette import SERIES_COLOURS
-from .plots.canvas import log_ticks, plain_ticks
+from .plots.canvas import plain_ticks
 
 hv.Store.set_current_backend("bokeh")
 
 _MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex")
-_MOST_DECADES = 6
-
-
-def _limits(series: Sequence[Series]) -> tuple[float, float]:
-    """Whole decades around the curves and the noise, so the axis seldom moves as points arrive."""
-    curves = [size for one in series for _, size in one.curve or one.guide]
-    points = [point for one in series for point in one.points]
-    highs = [size for size in (*curves, *(p.size + p.bar for p in points)) if size > 0]
-    if not highs:
-        return 1e-3, 1e-1
-    lows = [*curves, *(max(p.size - p.bar, p.bar / 2) for p in points)]
-    top = math.ceil(math.log10(max(highs) * 1.05))
-    if max([*curves, *(point.size for point in points)]) <= 1:  # as a TVD always is
-        top = min(top, 0)
-    bottom = math.floor(math.log10(min(size for size in (*lows, *highs) if size > 0) / 1.05))
-    return 10.0 ** min(max(bottom, top - _MOST_DECADES), top - 1), 10.0**top
 
 
 def _layers(series: Series, colour: str, marker: str, bottom: float) -> Iterator[Any]:
@@ -67,16 +50,9 @@ def _layers(series: Series, colour: str, marker: str, bottom: float) -> Iterator
         )
 
 
-def sweep_plot(
-    series: Sequence[Series],
-    span: tuple[float, float],
-    labels: tuple[str, str],
-    x_ticks: Sequence[float] | None = None,
-    legend_columns: int = 3,
-) -> Any:
-    """The x axis is a log one too, unless it starts at zero."""
-    (bottom, top), log_x = _limits(series), span[0] > 0
-    ends = (span[0] / 1.25, span[1] * 1.25) if log_x else (0, span[1] * 1.04)
+def sweep_plot(shown: Plot, legend_columns: int = 3) -> Any:
+    series, ends, labels, x_ticks = shown.series, shown.ends, shown.labels, shown.x_ticks
+    (bottom, top), log_x = limits_of(series), ends[0] > 0
     layers = [hv.Curve([(ends[0], bottom), (ends[1], top)]).opts(alpha=0)]
     for one, colour, marker in zip(
         series, itertools.cycle(SERIES_COLOURS), itertools.cycle(_MARKERS)

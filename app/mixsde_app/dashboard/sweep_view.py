@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import panel as pn
 
-from mixsde_core.studies.series import Sweep
+from mixsde_core.studies.series import Plot
 
 from .fields import dim, heading, heading_html, small_print
 from .notices import Notice
@@ -20,6 +20,7 @@ class SweepView:
             pn.pane.HoloViews(sizing_mode="stretch_both", linked_axes=False, theme=PLOT_THEME)
             for _ in self._titles
         ]
+        self.shown: Sequence[Plot] = ()
         self._key = small_print()
         self.advice = Notice("warning")
         columns = [
@@ -29,22 +30,11 @@ class SweepView:
         self._row = stack(pn.Row, *columns)
         self.layout = stack(pn.Column, self._row, self._key, self.advice.layout)
 
-    def show(
-        self,
-        sweep: Sweep,
-        x_label: str,
-        y_labels: tuple[str, str],
-        titles: Sequence[str],
-        key: str,
-        x_ticks: Sequence[float] | None = None,
-    ) -> None:
-        for index, series in enumerate((sweep.error, sweep.tvd)):
-            self._plots[index].object = sweep_plot(
-                series, sweep.span, (x_label, y_labels[index]), x_ticks
-            )
-            self._titles[index].object = heading_html(titles[index])
-        self._key.object = key
-        self.advice.show(sweep.note)
+    def show(self, plots: Sequence[Plot], key: str, note: str) -> None:
+        for pane, title, plot in zip(self._plots, self._titles, plots, strict=True):
+            pane.object, title.object = sweep_plot(plot), heading_html(plot.title)
+        self.shown, self._key.object = plots, key
+        self.advice.show(note)
 
     def set_stale(self, stale: bool) -> None:
         dim(stale, self._row)

@@ -1,11 +1,8 @@
-"""Small tables of results. Every cell is escaped."""
-
-import html
-from collections.abc import Iterable, Sequence
+"""Small tables of results. The last column is for words; the others are numbers."""
 
 import panel as pn
 
-from ..palette import FAINT, INK, MUTED
+from mixsde_core.io.figures.palette import FAINT, INK, MUTED
 
 _STYLE = f"""
 table {{ border-collapse: collapse; width: 100%; font-size: 13px; color: {INK};
@@ -26,12 +23,3 @@ def new_table(**options: object) -> pn.pane.HTML:
         styles={"overflow": "auto"},
         **options,
     )
-
-
-def table_html(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """The last column is for words; the others are numbers."""
-
-    def line(tag: str, cells: Sequence[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-    return f"<table>{line('th', headings)}{''.join(line('td', row) for row in rows)}</table>"

@@ -6,9 +6,10 @@ import numpy as np
 from bokeh.themes import Theme
 from numpy.typing import ArrayLike, NDArray
 
-from ..palette import ACCENT, FAINT, MUTED, REGIME_COLOURS
+from mixsde_core.io.figures.palette import ACCENT, FAINT, MUTED, REGIME_COLOURS
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
+ERROR_RED = "#C62828"
 
 MATERIAL_THEME: dict[str, Any] = {
     "palette": {"primary": {"main": ACCENT}},

@@ -1,17 +1,18 @@
 """Play, pause, step, reset and speed; the clock; and the choice of coordinates."""
 
 from collections.abc import Callable
-from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
 
+from mixsde_core.io.figures.chart import axis_name
+from mixsde_core.io.figures.palette import regime_colour
+from mixsde_core.studies.digits import beside_error
 from mixsde_core.studies.live import Frame
 
-from ..palette import regime_colour
-from ..wording import beside_error
-from .channel import Updates
-from .plots.canvas import axis_name, new_caption, saying
+from .browser.channel import Updates
+from .fields import TOOL
+from .plots.canvas import new_caption, saying
 from .state import SPEEDS, Explorer
 
 _LEGEND_LIMIT = 9
@@ -22,20 +23,19 @@ class Transport:
         self, explorer: Explorer, step: Callable[[], None], restart: Callable[[], None]
     ) -> None:
         self._explorer, self._step, self._restart = explorer, step, restart
-        small: dict[str, Any] = {"size": "small", "margin": (0, 4), "align": "center"}
-        self._play = mui.Button(width=92, disable_elevation=True, on_click=self._toggle, **small)
+        self._play = mui.Button(width=92, disable_elevation=True, on_click=self._toggle, **TOOL)
         self._step_button = mui.Button(
-            label="Step", icon="skip_next", variant="outlined", on_click=self._step_once, **small
+            label="Step", icon="skip_next", variant="outlined", on_click=self._step_once, **TOOL
         )
         reset = mui.Button(
-            label="Reset", icon="replay", variant="outlined", on_click=lambda _: restart(), **small
+            label="Reset", icon="replay", variant="outlined", on_click=lambda _: restart(), **TOOL
         )
-        speed = mui.Select(label="Speed", options=SPEEDS, value=explorer.speed, width=96, **small)
+        speed = mui.Select(label="Speed", options=SPEEDS, value=explorer.speed, width=96, **TOOL)
         speed.param.watch(lambda event: explorer.param.update(speed=event.new), "value")
-        self._axes = [mui.Select(label=label, width=80, **small) for label in ("Across", "Up")]
+        self._axes = [mui.Select(label=label, width=80, **TOOL) for label in ("Across", "Up")]
         for position, select in enumerate(self._axes):
             select.param.watch(lambda event, i=position: self._choose_axis(i, event.new), "value")
-        self._law = mui.Checkbox(label="Chain's law", sx={"whiteSpace": "nowrap"}, **small)
+        self._law = mui.Checkbox(label="Chain's law", sx={"whiteSpace": "nowrap"}, **TOOL)
         self._law.param.watch(lambda event: explorer.param.update(show_law=event.new), "value")
         self._clock = new_caption("", "Starting. The very first run compiles the kernel.")
         self._legend = pn.pane.HTML(margin=(0, 8), align="center")
@@ -80,9 +80,16 @@ class Transport:
     def _show_scenario(self, *events: object) -> None:
         scenario, axes = self._explorer.scenario, self._explorer.axes
         dimension, regimes = max(scenario.dimension, 2), len(scenario.components)
-        options = {axis_name(axis, max(dimension, 3)): axis for axis in range(dimension)}
+        options = {axis_name(scenario, axis): axis for axis in range(scenario.dimension)}
+        if len(options) < dimension:  # there is one coordinate, or two have the same name
+            options = {f"x{axis + 1}": axis for axis in range(dimension)}
         for select, axis in zip(self._axes, axes, strict=True):
-            select.param.update(options=options, value=axis, visible=dimension > 2)
+            select.param.update(
+                options=options,
+                value=axis,
+                visible=dimension > 2,
+                width=140 if scenario.labels else 80,
+            )
         self._law.visible = dimension <= 2
         dots = "".join(
             f'<span style="color:{regime_colour(m)};margin:0 2px 0 8px">●</span>{m + 1}'

@@ -7,23 +7,24 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario, Tuning, tune
+from mixsde_core.io.findings import Findings, findings_of
 from mixsde_core.model.rules import RULES
-from mixsde_core.studies.series import Point, Series
+from mixsde_core.studies.result_plots import TUNING_MEASURES, tuning_plots
+from mixsde_core.studies.tabular import table_html
 
 from .. import typed
 from ..wording import tuning_table
-from .fields import dim, heading, small_print
+from .fields import TOOL, dim, heading, small_print, toolbar
 from .job import Job
 from .notices import Notice, remedy_action
 from .plots.canvas import stack
 from .state import Explorer
 from .sweep_plots import sweep_plot
-from .tables import new_table, table_html
+from .tables import new_table
 from .task import Task
 from .theme import PLOT_THEME
 from .visit import Visit
 
-_MEASURES = {"gap": "Spectral gap", "bias": "TVD left once settled", "time": "Time to the accuracy"}
 _KEY = (
     "Each rule is tried up to the highest scale that the scheme and h allow. A line ends where "
     "the accuracy is never reached. Dots mark the setting before and after. With two "
@@ -31,39 +32,14 @@ _KEY = (
 )
 
 
-def _series(found: Tuning, measure: str, span: tuple[float, float]) -> list[Series]:
-    series = []
-    for rule in RULES:
-        values = [
-            (s.scenario.scale, getattr(s, measure)) for s in found.tried if s.scenario.rule == rule
-        ]
-        marked = [
-            s
-            for s in (found.before, found.after)
-            if s.scenario.rule == rule and getattr(s, measure)
-        ]
-        points = [
-            Point(s.scenario.scale, getattr(s, measure), 0, s is not found.after) for s in marked
-        ]
-        series.append(Series(rule, [(scale, value) for scale, value in values if value], points))
-    level = {"gap": found.langevin_gap, "bias": found.tolerance}.get(measure)
-    if level:
-        name = "plain Langevin" if measure == "gap" else "the accuracy"
-        series.append(Series("", guide=[(end, level) for end in span], guide_label=name))
-    return series
-
-
 class TuneTab:
-    def __init__(self, explorer: Explorer, visit: Visit, tab: int) -> None:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
         self._found: Tuning | None = None
         self._answered: tuple[tuple[Scenario, str, list[str]], Tuning] | None = None
         self._applying = True
-        small = {"size": "small", "margin": (0, 4), "align": "center"}
-        self._tolerance = mui.TextInput(
-            label="Accuracy, as a TVD", value="0.05", width=150, **small
-        )
-        self._transport = mui.Checkbox(label="Allow transport", value=True, **small)
+        self._tolerance = mui.TextInput(label="Accuracy, as a TVD", value="0.05", width=150, **TOOL)
+        self._transport = mui.Checkbox(label="Allow transport", value=True, **TOOL)
         self._advice, problem = Notice("warning"), Notice("problem")
         self._job = Job(
             visit,
@@ -74,18 +50,18 @@ class TuneTab:
         )
         self._plots = [
             pn.pane.HoloViews(sizing_mode="stretch_both", linked_axes=False, theme=PLOT_THEME)
-            for _ in _MEASURES
+            for _ in TUNING_MEASURES
         ]
         self._table = new_table(height=84)
         columns = [
             stack(pn.Column, pn.Row(heading(t)), plot)
-            for t, plot in zip(_MEASURES.values(), self._plots, strict=True)
+            for t, plot in zip(TUNING_MEASURES.values(), self._plots, strict=True)
         ]
         self._row = stack(pn.Row, *columns)
         controls = (self._job.button, self._tolerance, self._transport, self._job.progress)
         self.layout = stack(
             pn.Column,
-            pn.Row(*controls, sizing_mode="stretch_width", margin=(4, 0, 6, 4)),
+            toolbar(*controls),
             problem.layout,
             self._row,
             small_print(_KEY),
@@ -94,6 +70,10 @@ class TuneTab:
         )
         explorer.param.watch(self._opened, "tab")
         explorer.param.watch(self._scenario_changed, "scenario")
+        explorer.findings[tab] = self._findings
+
+    def _findings(self) -> Findings | None:
+        return findings_of(self._found) if self._is_current and not self._job.running else None
 
     @property
     def _is_current(self) -> bool:
@@ -153,12 +133,8 @@ class TuneTab:
     def _show(self, found: Tuning) -> None:
         self._found = found
         dim(not self._is_current, self._row, self._table)
-        scales = [setting.scenario.scale for setting in (found.before, *found.tried)]
-        span = min(scales), max(scales)
-        for pane, (measure, label) in zip(self._plots, _MEASURES.items(), strict=True):
-            pane.object = sweep_plot(
-                _series(found, measure, span), span, ("Rate scale", label), legend_columns=2
-            )
+        for pane, plot in zip(self._plots, tuning_plots(found), strict=True):
+            pane.object = sweep_plot(plot, legend_columns=2)
         self._table.object = table_html(*tuning_table(found))
         if found.warnings:
             warning = found.warnings[0]

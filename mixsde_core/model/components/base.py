@@ -39,6 +39,8 @@ class Component(ABC):
     """One term α·exp(−U) of a mixture."""
 
     kind: ClassVar[str]
+    label: ClassVar[str]
+    caveat: ClassVar[str] = ""  # how it falls outside the assumptions of the paper's theorems
     dimension_field: ClassVar[str]  # the field that sets the dimension, for messages
 
     alpha: float | None = None
@@ -60,6 +62,11 @@ class Component(ABC):
     @property
     def dimension(self) -> int:
         return len(self._shape.centre)
+
+    @property
+    def _middle(self) -> Floats:
+        """The point that stands for the component on a plot."""
+        return self._shape.centre
 
     @property
     @abstractmethod

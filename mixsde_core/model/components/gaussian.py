@@ -15,17 +15,6 @@ from ..formula.expression import Expr, Floats, coordinates, linear, total
 from .base import Component, Shape
 
 
-def _checked_sd(value: Any, dimension: int) -> tuple[float, ...]:
-    entries = fields.vector(value, "sd")
-    if len(entries) not in (1, dimension):
-        raise ScenarioError(
-            "sd",
-            f"has {len(entries)} numbers, but the mean is {dimension}-D. "
-            "Give one number, or one for each coordinate.",
-        )
-    return tuple(fields.positive(entry, "sd") for entry in entries)
-
-
 def _checked_cov(value: Any, dimension: int) -> tuple[tuple[float, ...], ...]:
     rows = [fields.vector(row, "cov", fields.LARGEST**2) for row in _rows(value)]
     if len(rows) != dimension or any(len(row) != dimension for row in rows):
@@ -74,6 +63,7 @@ class Gaussian(Component):
     """
 
     kind = "gaussian"
+    label = "Gaussian"
     dimension_field = "mean"
 
     mean: Sequence[float] | float
@@ -81,13 +71,13 @@ class Gaussian(Component):
     cov: Sequence[Sequence[float]] | float | None = None
 
     def __post_init__(self) -> None:
-        mean = fields.vector(self.mean, "mean")
+        mean = fields.position(self.mean, "mean")
         if self.sd is not None and self.cov is not None:
             raise ScenarioError("cov", "can't be given together with sd. Keep one of them.")
         if self.cov is not None:
             fields.settle(self, mean=mean, cov=_checked_cov(self.cov, len(mean)))
         elif self.sd is not None:
-            fields.settle(self, mean=mean, sd=_checked_sd(self.sd, len(mean)))
+            fields.settle(self, mean=mean, sd=fields.widths(self.sd, "sd", len(mean), "mean"))
         else:
             raise ScenarioError("sd", "is missing. Give sd, such as 1, or a covariance in cov.")
         if (np.sqrt(np.diag(self._covariance)) < 1e-12 * np.abs(mean)).any():

@@ -1,7 +1,7 @@
 """What the live plots share: their look, their captions, and axes that stay put."""
 
 import html
-import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,12 +12,14 @@ from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Div, Range1d
 from bokeh.plotting import figure
 
 from mixsde_core import Scenario
+from mixsde_core.io.figures.chart import axis_name
+from mixsde_core.io.figures.palette import INK, MUTED
+from mixsde_core.model.formula.expression import Floats
 from mixsde_core.studies.backdrop import Density
 from mixsde_core.studies.live import SHOWN_PARTICLES
 from mixsde_core.studies.target import Target
 
-from ...palette import INK, MUTED
-from ..channel import Updates
+from ..browser.channel import Updates
 from ..theme import FONT
 
 _CAPTION_STYLE = f"""
@@ -38,19 +40,25 @@ class Scene:
     density: Density | None
     path_window: float
     settled: dict[int, Any] = field(default_factory=dict)  # the wrong density, if unbalanced
+    data: Floats | None = None  # [row, coordinate], that the mixture was fitted to
 
 
-def axis_name(axis: int, dimension: int) -> str:
-    if dimension <= 2:
-        return "xy"[axis]
-    return "x" + str(axis + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+def untypeset(text: str) -> str:
+    """Bokeh would hand a label between TeX's delimiters to MathJax."""
+    return re.sub(r"([$\\])(?=[$(\[])", "\\1\u200b", text)
 
 
-def cloud_caption(scenario: Scenario, points: Any, spans: Sequence["SteadyRange"]) -> str:
+def axis_label(scenario: Scenario, axis: int) -> str:
+    return untypeset(axis_name(scenario, axis))
+
+
+def cloud_caption(
+    scenario: Scenario, points: Any, spans: Sequence["SteadyRange"], hint: str
+) -> str:
     beyond = [(x < span.low) | (x > span.high) for x, span in zip(points, spans, strict=True)]
     off = np.mean(np.any(beyond, axis=0))
     drawn = f"{min(scenario.M, SHOWN_PARTICLES):,} of {scenario.M:,} drawn"
-    return f"{drawn}; {off:.0%} are beyond the axes" if off >= 0.02 else drawn
+    return f"{drawn}; {off:.0%} are beyond the axes" if off >= 0.02 else f"{drawn}; {hint}"
 
 
 def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any) -> Any:
@@ -150,14 +158,3 @@ def plain_ticks() -> CustomJSTickFormatter:
         "return v < 1e-4 || v > 1e6 ? v.toExponential() : v < 1e3 ? v.toString() : "
         "v.toLocaleString('en')"
     )
-
-
-def log_ticks(low: float, high: float, most: int) -> list[float]:
-    """Round values for a log axis. Bokeh's own turn linear over a short range."""
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for mantissas in ((1, 2, 5), (1, 3), (1,)):
-        ticks = [float(f"{m}e{power}") for power in powers for m in mantissas]
-        ticks = [tick for tick in ticks if low * 0.999 <= tick <= high * 1.001]
-        if len(ticks) <= most:
-            break
-    return ticks[:: -(-len(ticks) // most) or 1]

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from mixsde_core.io.figures.clouds import data_bins
+from mixsde_core.io.figures.palette import INK, LAW_COLOUR
 from mixsde_core.studies.backdrop import density_of, histogram_density
 from mixsde_core.studies.live import Frame
 
-from ...palette import INK
-from ..channel import Updates
+from ..browser.channel import Updates
 from ..theme import packed_colours
-from .canvas import Scene, SteadyRange, axis_name, filled, new_plot, new_source
+from .canvas import Scene, SteadyRange, axis_label, filled, new_plot, new_source
 
-_LAW_COLOUR = "#B2182B"
 _OPENING = 0.15  # of a run; a bar that is still too tall after that gets a taller axis
 _OUTGROWN = 3  # times the density's peak; an axis this tall comes down once the bars have
 
@@ -45,13 +45,16 @@ class HistogramPlot:
         self.plot.line("x", "y", source=self._curve, color=INK, line_width=2)
         self._law = new_source("x", "y")
         self.plot.line(
-            "x", "y", source=self._law, color=_LAW_COLOUR, line_width=2.5, line_dash=[6, 3]
+            "x", "y", source=self._law, color=LAW_COLOUR, line_width=2.5, line_dash=[6, 3]
         )
+        self._data = new_source("x", "y")
+        self.plot.line("x", "y", source=self._data, color=INK, line_alpha=0.55, line_width=1.2)
         self._cut_off = False
         self._peak = 1.0
 
     def key(self, scene: Scene, frame: Frame) -> str:
         parts = ["line: exact" if scene.density else "no exact density is known"]
+        parts += ["steps: the data"] * (scene.data is not None)
         parts += ["dashed: the chain's law now"] * bool(frame.law)
         parts += ["dashed: where these rates settle"] * bool(scene.settled and not frame.law)
         parts += [f"the chain's law {frame.no_law}"] * bool(frame.no_law)
@@ -59,7 +62,7 @@ class HistogramPlot:
 
     def set_scene(self, scene: Scene) -> Updates:
         axis = scene.axes[self._position]
-        label = {self.plot.below[0]: {"axis_label": axis_name(axis, scene.scenario.dimension)}}
+        label = {self.plot.below[0]: {"axis_label": axis_label(scene.scenario, axis)}}
         density = density_of(scene.scenario, (axis,))
         if density is None:
             self._peak = float(6 / np.ptp(scene.target.bins.edges[self._position]))
@@ -67,7 +70,12 @@ class HistogramPlot:
         else:
             self._peak = float(density.total.max())
             curve = filled(self._curve, x=density.centres[0], y=density.total)
-        return label | curve | self._height.fit(0, self._peak)
+        steps = filled(self._data)
+        if scene.data is not None:
+            values = scene.data[:, axis]
+            heights, edges = np.histogram(values, data_bins(values), density=True)
+            steps = filled(self._data, x=edges.repeat(2), y=np.pad(heights.repeat(2), 1))
+        return label | curve | steps | self._height.fit(0, self._peak)
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         bins = scene.target.bins

@@ -4,14 +4,15 @@ import numpy as np
 import panel as pn
 from bokeh.models import FixedTicker
 
+from mixsde_core.io.figures.palette import INK
 from mixsde_core.studies.live import SHOWN_PARTICLES, Frame, Paths
 
-from ...palette import INK
-from ..channel import Updates
+from ..browser.channel import Updates
 from ..theme import packed_colours
 from .canvas import (
     Scene,
     SteadyRange,
+    axis_label,
     card,
     cloud_caption,
     filled,
@@ -22,6 +23,7 @@ from .canvas import (
     set_range,
     stack,
 )
+from .handles import HINT, Handles, OnGesture
 from .histogram import HistogramPlot
 
 # Each particle keeps its height within its regime's lane, so the eye can follow it.
@@ -44,7 +46,7 @@ def _by_regime(paths: Paths) -> dict[str, object]:
 
 
 class LineView:
-    def __init__(self) -> None:
+    def __init__(self, on_gesture: OnGesture) -> None:
         self.stage = new_plot("x", "Regime", zoom="x")
         self._lanes = FixedTicker(ticks=[1, 2])
         self.stage.yaxis.ticker = self._lanes
@@ -53,6 +55,7 @@ class LineView:
         self.stage.scatter(
             "x", "y", source=self._particles, size=4, color="colour", alpha=0.6, line_color=None
         )
+        self._handles = Handles(self.stage, True, on_gesture)
         self._histogram = HistogramPlot(0, zoom="x", x_range=self.stage.x_range)
 
         self._paths_plot = new_plot("Time before now", "x")
@@ -89,6 +92,9 @@ class LineView:
             **self._spans[0].fit(low, high),
             **self._spans[1].fit(low, high),
             **self._histogram.set_scene(scene),
+            **self._handles.set_scene(scene),
+            self.stage.below[0]: {"axis_label": axis_label(scene.scenario, 0)},
+            self._paths_plot.left[0]: {"axis_label": axis_label(scene.scenario, 0)},
             **saying(self._captions[2], "dots mark switches of regime"),
         }
 
@@ -103,7 +109,9 @@ class LineView:
                 colour=packed_colours(cloud.regimes),
             ),
             **self._histogram.draw(scene, frame),
-            **saying(self._captions[0], cloud_caption(scene.scenario, cloud.x, self._spans[:1])),
+            **saying(
+                self._captions[0], cloud_caption(scene.scenario, cloud.x, self._spans[:1], HINT)
+            ),
             **saying(self._captions[1], f"stacked by regime; {self._histogram.key(scene, frame)}"),
             **filled(self._paths, **_by_regime(paths)),
             **filled(

@@ -6,16 +6,16 @@ from bokeh.models import BasicTicker, ColorBar, DataRange1d, LinearColorMapper
 from bokeh.palettes import interp_palette
 from contourpy import contour_generator
 
+from mixsde_core.io.figures.palette import DIVERGING, INK
 from mixsde_core.studies.backdrop import Density, excess_density, excess_scale
 from mixsde_core.studies.live import Frame
 
-from ...palette import DIVERGING, INK
-from ..channel import Updates
+from ..browser.channel import Updates
 from ..theme import packed_colours
 from .canvas import (
     Scene,
     SteadyRange,
-    axis_name,
+    axis_label,
     card,
     cloud_caption,
     filled,
@@ -25,9 +25,11 @@ from .canvas import (
     saying,
     stack,
 )
+from .handles import Handles, OnGesture
 from .histogram import HistogramPlot
 
 _UNEVEN_PIXELS = 200
+_MOST_CROSSES = 600
 
 
 def contours(density: Density | None) -> dict[str, list[np.ndarray]]:
@@ -65,7 +67,7 @@ class _Window:
         across, up = self.spans
         for span, edges in zip(self.spans, scene.target.bins.edges, strict=True):
             span.fit(edges[0], edges[-1])
-        names = [axis_name(axis, scene.scenario.dimension) for axis in scene.axes]
+        names = [axis_label(scene.scenario, axis) for axis in scene.axes]
         alike = 1 / 3 < (across.high - across.low) / (up.high - up.low) < 3
         return {
             self.plot: {"match_aspect": bool(alike)},
@@ -83,9 +85,15 @@ class CloudOverContours(_Window):
         self.plot.scatter(
             "x", "y", source=self._particles, size=4, color="colour", alpha=0.6, line_color=None
         )
+        self._data = new_source("x", "y")
+        self.plot.scatter("x", "y", source=self._data, marker="cross", size=5, color=INK, alpha=0.7)
 
     def set_scene(self, scene: Scene) -> Updates:
-        return super().set_scene(scene) | filled(self._contours, **contours(scene.density))
+        data = filled(self._data)
+        if scene.data is not None:
+            x, y = scene.data[:: len(scene.data) // _MOST_CROSSES + 1, list(scene.axes)].T.copy()
+            data = filled(self._data, x=x, y=y)
+        return super().set_scene(scene) | filled(self._contours, **contours(scene.density)) | data
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         x, y = frame.cloud.x[list(scene.axes)]
@@ -93,9 +101,10 @@ class CloudOverContours(_Window):
 
 
 class PlaneView:
-    def __init__(self) -> None:
+    def __init__(self, on_gesture: OnGesture) -> None:
         self._cloud, self._map_window = CloudOverContours(), _Window(zoom=None)
         self.stage, self._map = self._cloud.plot, self._map_window.plot
+        self._handles = Handles(self.stage, False, on_gesture)
         self._marginals = [HistogramPlot(position) for position in (0, 1)]
         self._spans = [SteadyRange(marginal.plot.x_range, 0.02) for marginal in self._marginals]
 
@@ -131,6 +140,7 @@ class PlaneView:
         updates: Updates = {
             self._colours: {"low": -scale, "high": scale},
             **self._cloud.set_scene(scene),
+            **self._handles.set_scene(scene),
             **self._map_window.set_scene(scene),
             **saying(self._captions[2], "brown: too many" if known else "not known here"),
         }
@@ -142,9 +152,10 @@ class PlaneView:
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         points = frame.cloud.x[list(scene.axes)]
+        hint = "drag or click" if scene.data is None else "crosses: the data"
         return {
             **self._cloud.draw(scene, frame),
-            **saying(self._captions[0], cloud_caption(scene.scenario, points, self._spans)),
+            **saying(self._captions[0], cloud_caption(scene.scenario, points, self._spans, hint)),
             **saying(self._captions[1], self._marginals[0].key(scene, frame)),
         }
 

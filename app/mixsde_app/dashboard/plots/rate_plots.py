@@ -4,16 +4,17 @@ import numpy as np
 import panel as pn
 
 from mixsde_core import Scenario
+from mixsde_core.io.figures.palette import INK
+from mixsde_core.io.figures.rates import profile_label
 from mixsde_core.studies.backdrop import density_of
 from mixsde_core.studies.switch_record import RateProfile, SwitchRecord
 from mixsde_core.studies.target import target_of
 
-from ...palette import INK
-from ..channel import Updates
+from ..browser.channel import Updates
 from ..theme import packed_colours
 from .canvas import (
     SteadyRange,
-    axis_name,
+    axis_label,
     card,
     filled,
     new_caption,
@@ -22,6 +23,7 @@ from .canvas import (
     saying,
     set_range,
     stack,
+    untypeset,
 )
 from .histogram import stacked_layers
 from .plane_view import contours
@@ -53,22 +55,9 @@ class RatePlots:
         self._captions = [new_caption("Rates"), new_caption("Where switches happen")]
         self.layout = stack(pn.Row, *map(card, self._captions, (self._rates, self._places)))
 
-    def draw_rates(self, scenario: Scenario, profile: RateProfile, origin: int) -> Updates:
-        x, curves = profile.positions, profile.rates
-        # A user's rate may be unbounded far out; the axis fits where its particles are.
-        visited = [
-            rate[profile.densities[i] > 1e-3 * profile.densities[i].max()]
-            for (i, _), rate in curves.items()
-        ]
-        bounded = visited if scenario._rates.rule.own else curves.values()
-        top = max((float(np.nanmax(rate, initial=0)) for rate in bounded), default=0) or 1.0
-        updates = self._heights[0].fit(0, top)
-        towards = "x₁" if profile.towards is None else f"component {profile.towards + 1}"
-        label = (
-            "x"
-            if scenario.dimension == 1
-            else f"Distance from component {origin + 1} towards {towards}"
-        )
+    def draw_rates(self, scenario: Scenario, profile: RateProfile) -> Updates:
+        x, curves, top, origin = profile.positions, profile.rates, profile.highest, profile.origin
+        updates, label = self._heights[0].fit(0, top), untypeset(profile_label(scenario, profile))
         leaving = "" if len(scenario._mixture.active) == 2 else f"out of regime {origin + 1}, "
         shadows = [0.8 * self._heights[0].high * density for density in profile.densities.values()]
         return updates | {
@@ -93,16 +82,14 @@ class RatePlots:
 
     def draw_switches(self, scenario: Scenario, record: SwitchRecord) -> Updates:
         edges, count = target_of(scenario).bins.edges, len(record.destinations)
-        names = [axis_name(axis, scenario.dimension) for axis in (0, 1)]
+        names = [axis_label(scenario, axis) for axis in range(min(scenario.dimension, 2))]
         caption = f"{count:,} seen, coloured by destination" if count else "not one was seen"
         updates = set_range(self._places.x_range, edges[0][0], edges[0][-1]) | saying(
             self._captions[1], caption
         )
         updates[self._places.below[0]] = {"axis_label": names[0]}
         if scenario.dimension == 1:
-            regimes = np.arange(len(scenario.components) + 1)
-            counts = np.histogram2d(record.destinations, record.places[0], [regimes, edges[0]])[0]
-            heights = counts / record.exposure / np.diff(edges[0])
+            heights = record.heights(edges[0])
             return updates | {
                 self._places.left[0]: {"axis_label": "Switches per unit of time and of x"},
                 **filled(self._layers, **stacked_layers(heights, edges[0])),

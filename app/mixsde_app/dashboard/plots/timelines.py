@@ -4,19 +4,19 @@ import numpy as np
 import panel as pn
 from bokeh.models import FixedTicker, Range1d
 
+from mixsde_core.io.figures.palette import ACCENT, INK
+from mixsde_core.studies.digits import beside_error, plus_minus, short
 from mixsde_core.studies.live import OPENING, Frame, expected_estimates
+from mixsde_core.studies.series import log_ticks
 from mixsde_core.studies.target import exact_of, target_of
 
-from ...palette import ACCENT, INK
-from ...wording import beside_error, plus_minus, short
-from ..channel import Updates
+from ..browser.channel import Updates
 from ..theme import packed_colours
 from .canvas import (
     Scene,
     SteadyRange,
     card,
     filled,
-    log_ticks,
     new_caption,
     new_plot,
     new_source,

@@ -9,6 +9,8 @@ INK = "#1F2937"
 MUTED = "#5B6573"
 FAINT = "#E5E8EC"
 ACCENT = "#243B53"
+DATA_COLOUR = "#C3CAD4"
+LAW_COLOUR = "#B2182B"
 # For schemes and estimators, which also differ by marker: Tol's colours that no early regime has.
 SERIES_COLOURS = (ACCENT, "#BB5566", "#117733", "#997700", "#AA4499", "#6699CC", MUTED)
 # Purple to brown through white, from ColorBrewer's PuOr and BrBG.

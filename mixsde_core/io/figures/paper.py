@@ -1,22 +1,20 @@
 """The paper's seven figures, redrawn from our own runs with Matplotlib."""
 
-import io
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from mixsde_core.studies.backdrop import density_of
-from mixsde_core.studies.convergence import error_in_noise
-from mixsde_core.studies.paper import Row
+from ...studies.backdrop import density_of, excess_density
+from ...studies.convergence import error_in_noise
+from ...studies.paper import Row
+from ...studies.target import target_of
+from .chart import Chart, legend_below, render
+from .clouds import paint_excess, paint_histogram
+from .palette import ACCENT, MUTED
 
-from .palette import ACCENT, DIVERGING, INK, MUTED, regime_colour
-
-_DRAWING = threading.Lock()  # Matplotlib's text layout is not safe across threads
 _PAPER = {"color": "#BB5566", "marker": "s", "linestyle": "", "markersize": 5, "label": "the paper"}
 _SAMPLED = {"color": ACCENT, "marker": "o", "linestyle": "", "markersize": 4, "label": "our runs"}
 
@@ -61,8 +59,7 @@ def _convergence(figure: Figure, rows: Sequence[Row]) -> None:
         )
     distances.set_xticks(hs, [f"{h:g}" for h in hs], fontsize=8)
     distances.set_xlabel("Step size h")
-    legend = errors.get_legend_handles_labels()
-    figure.legend(*legend, loc="outside lower center", frameon=False, fontsize=8, ncols=3)
+    legend_below(figure, 3)
 
 
 def _finest_run(rows: Sequence[Row], axes: Any) -> Any:
@@ -74,40 +71,28 @@ def _finest_run(rows: Sequence[Row], axes: Any) -> Any:
 def _histogram(figure: Figure, rows: Sequence[Row]) -> None:
     axes = figure.subplots()
     run = _finest_run(rows, axes)
-    (edges,), below = run.histogram.edges, 0
-    for regime, counts in enumerate(run.histogram.counts):
-        above = below + counts / run.scenario.M / np.diff(edges)
-        style = {"fill": True, "color": regime_colour(regime), "label": f"regime {regime + 1}"}
-        axes.stairs(above, edges, baseline=below, alpha=0.8, **style)
-        below = above
-    density: Any = density_of(run.scenario, (0,))
-    axes.plot(density.centres[0], density.total, color=INK, label="exact density")
-    axes.set(xlabel="x", ylabel="Density")
-    axes.legend(frameon=False, fontsize=8)
-
-
-def _plane(figure: Figure, axes: Any, drawn: Any, label: str) -> None:
-    axes.set(xlabel="x", ylabel="y", aspect="equal")
-    figure.colorbar(drawn, label=label, orientation="horizontal", shrink=0.7, ticks=MaxNLocator(5))
+    bins = target_of(run.scenario).bins
+    paint_histogram(axes, run.scenario, run.histogram.counts, run._counted, bins)
+    legend_below(figure)
 
 
 def _density(figure: Figure, rows: Sequence[Row]) -> None:
     axes, run = figure.subplots(), rows[-1].sampled
     density: Any = run and density_of(run.scenario, (0, 1))
-    _plane(
-        figure, axes, axes.contourf(*density.centres, density.total.T, 12, cmap="Greys"), "Density"
+    drawn = axes.contourf(*density.centres, density.total.T, 12, cmap="Greys")
+    figure.colorbar(
+        drawn, label="Density", orientation="horizontal", shrink=0.8, ticks=MaxNLocator(5)
     )
+    axes.set(xlabel="x", ylabel="y", aspect="equal")
 
 
 def _difference(figure: Figure, rows: Sequence[Row]) -> None:
     axes = figure.subplots()
     run = _finest_run(rows, axes)
-    histogram = run.histogram
-    excess = (histogram.counts / run.scenario.M - histogram.probabilities).sum(axis=0)
-    excess /= np.outer(*map(np.diff, histogram.edges))
-    limit, colours = np.abs(excess).max(), LinearSegmentedColormap.from_list("", DIVERGING)
-    drawn = axes.pcolormesh(*histogram.edges, excess.T, cmap=colours, vmin=-limit, vmax=limit)
-    _plane(figure, axes, drawn, "Histogram − density")
+    target = target_of(run.scenario)
+    excess: Any = excess_density(run.histogram.counts, run._counted, target)
+    paint_excess(axes, target.bins, excess)
+    axes.set(xlabel="x", ylabel="y", aspect="equal")
 
 
 FIGURES: dict[str, tuple[str, Callable[[Figure, Sequence[Row]], None]]] = {
@@ -121,26 +106,25 @@ FIGURES: dict[str, tuple[str, Callable[[Figure, Sequence[Row]], None]]] = {
 }
 
 
-def draw(name: str, rows: Sequence[Row], kind: str = "png") -> bytes | None:
+def _chart(name: str, rows: Sequence[Row]) -> Chart | None:
     """None until every row of its example has been run."""
     own = [row for row in rows if name.startswith(row.example)]
-    if not own or any(row.sampled is None for row in own):
+    if not own or (last := own[-1].sampled) is None:
         return None
     title, paint = FIGURES[name]
-    with _DRAWING:
-        figure, content = (
-            Figure((4.8, 5.4 if paint is _convergence else 4.2), layout="constrained"),
-            io.BytesIO(),
-        )
+
+    def titled(figure: Figure) -> None:
         figure.suptitle(title, fontsize=11)
         paint(figure, own)
-        figure.savefig(content, format=kind, dpi=200)
-    return content.getvalue()
+
+    return Chart(name, title, last.scenario, titled, (4.8, 5.4 if paint is _convergence else 4.2))
+
+
+def paper_charts(rows: Sequence[Row]) -> list[Chart]:
+    return [chart for name in FIGURES if (chart := _chart(name, rows))]
 
 
 def all_figures(rows: Sequence[Row]) -> dict[str, bytes]:
     """By file name, as PNG and as SVG."""
-    drawn = {
-        f"{name}.{kind}": draw(name, rows, kind) for name in FIGURES for kind in ("png", "svg")
-    }
-    return {name: content for name, content in drawn.items() if content is not None}
+    charts = paper_charts(rows)
+    return {f"{c.name}.{kind}": render(c, kind) for c in charts for kind in ("png", "svg")}

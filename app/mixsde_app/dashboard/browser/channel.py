@@ -5,16 +5,17 @@ message, applied by `channel.js`, and the next waits until the browser has paint
 """
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 from bokeh.model import Model
 from bokeh.models import CustomJS, Plot, Spacer
 
+from .components import script
+
 # New property values for each model. The key "caption" sets a caption's live text instead.
 Updates = dict[Model, dict[str, Any]]
 
-_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_SCRIPT = script("channel")
 
 
 class Channel:

@@ -1,0 +1,1 @@
+"""The parts of the page that have a script of their own in the browser."""

@@ -1,0 +1,165 @@
+"""The data tab: from a table to a fitted mixture, ready to sample."""
+
+import html
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core import DataFit, ScenarioError
+from mixsde_core.io.data import SAMPLE_CREDIT, SAMPLE_TABLE, fit_table
+from mixsde_core.io.findings import Findings, findings_of
+from mixsde_core.io.table.columns import Table, read_table
+
+from .browser.channel import Channel
+from .browser.components import FilePicker
+from .fields import TOOL, dim, small_print, toolbar
+from .job import Refresher
+from .limits import MAX_DIMENSION, too_large
+from .notices import Notice
+from .plots.canvas import stack
+from .plots.fit_plots import FitPlots
+from .state import Explorer
+from .task import Task
+from .visit import Visit
+
+_COUNTS = {"By BIC": 0} | {str(count): count for count in (*range(1, 13), 15, 20, 30, 40)}
+_SLIM = {"& .MuiSelect-select": {"padding": "6px 10px"}, "& .MuiChip-root": {"height": 24}}
+_MARKS = {"Automatic": "", "Point: 1.5": "point", "Comma: 1,5": "comma"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    table: Table
+    notes: list[str]
+
+
+class DataTab:
+    def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
+        self._explorer = explorer
+        self._file = SAMPLE_TABLE.name, SAMPLE_TABLE.read_bytes()
+        self._reading: _Reading | None = None
+        self._found: DataFit | None = None
+        self._following = False
+        self._columns = mui.MultiChoice(
+            label="Columns", sizing_mode="stretch_width", margin=(0, 4), align="center", sx=_SLIM
+        )
+        self._count = mui.Select(label="Components", options=_COUNTS, value=0, width=110, **TOOL)
+        self._mark = mui.Select(
+            label="Decimal mark", options=_MARKS, value="", width=130, visible=False, **TOOL
+        )
+        self._sheet = mui.Select(label="Sheet", options=[""], width=130, visible=False, **TOOL)
+        self._sample = mui.Button(
+            label="Sample this fit",
+            icon="play_arrow",
+            disable_elevation=True,
+            sx={"whiteSpace": "nowrap"},
+            on_click=self._sample_fit,
+            **TOOL,
+        )
+        picker = FilePicker(self.open_table, text="Choose a table…", hint="CSV, TSV or xlsx")
+        self._plots, self._channel = FitPlots(), Channel([], lambda number: None)
+        self._status, self._notes, self._problem = small_print(), Notice("news"), Notice("problem")
+        self._fitter = Refresher(visit, self._prepare, self._show_problem)
+        self.layout = stack(
+            pn.Column,
+            toolbar(picker, self._columns, self._count, self._mark, self._sheet, self._sample),
+            self._status,
+            self._problem.layout,
+            self._plots.layout,
+            self._notes.layout,
+            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+        )
+        for widget in (self._columns, self._count, self._mark, self._sheet):
+            widget.param.watch(self._changed, "value")
+        explorer.findings[tab] = self._findings
+        self._fitter.request()
+
+    def _findings(self) -> Findings | None:
+        return findings_of(self._found) if self._found else None
+
+    def open_table(self, name: str, content: bytes | None) -> None:
+        if content is None:
+            self._problem.show(too_large(name).problem)
+            return
+        self._file, self._reading = (name, content), None
+        self._quietly(self._mark, value="", visible=False)
+        self._quietly(self._sheet, options=[""], value="", visible=False)
+        self._quietly(self._columns, options=[], value=[])
+        self._fitter.cancel()
+        self._fitter.request()
+
+    def _quietly(self, widget: Any, **values: Any) -> None:
+        self._following = True
+        widget.param.update(**values)
+        self._following = False
+
+    def _changed(self, event: Any) -> None:
+        if not self._following:
+            if event.obj in (self._mark, self._sheet):
+                self._reading = None
+            self._fitter.cancel()
+            self._fitter.request()
+
+    def _prepare(self) -> Callable[[Task], None]:
+        self._found, self._sample.disabled = None, True
+        self._problem.show("")
+        self._status.object = f"Fitting {html.escape(self._file[0])}…"
+        dim(True, self._plots.layout)
+        options = self._mark.value or None, self._sheet.value or None
+        chosen = list(self._columns.value), self._count.value or None
+        return partial(self._fit, self._file, self._reading, options, *chosen)
+
+    def _fit(
+        self,
+        file: tuple[str, bytes],
+        reading: _Reading | None,
+        options: tuple[str | None, str | None],
+        columns: list[str],
+        count: int | None,
+        task: Task,
+    ) -> None:
+        if reading is None:
+            notes: list[str] = []
+            reading = _Reading(read_table(file[1], file[0], notes.append, *options), notes)
+            names = [column.name for column in reading.table.columns]
+            columns = [name for name in columns if name in names]
+            columns = columns or [column.name for column in reading.table.likely[:MAX_DIMENSION]]
+            task.post(partial(self._show_reading, reading, columns))
+        if len(columns) > MAX_DIMENSION:
+            raise ScenarioError("columns", f"are {len(columns)}. Choose at most {MAX_DIMENSION}.")
+        found = fit_table(reading.table, reading.notes, count, columns, progress=task.progress)
+        task.post(partial(self._channel.send_next, self._plots.draw(found)))
+        task.post(partial(self._show_fit, found))
+
+    def _show_reading(self, reading: _Reading, columns: list[str]) -> None:
+        self._reading, table = reading, reading.table
+        names = [column.name for column in table.columns if column.has_numbers]
+        self._quietly(self._columns, options=names, value=columns)
+        if len(table.sheets) > 1:
+            sheets = {"Automatic": ""} | {name: name for name in table.sheets}
+            self._quietly(self._sheet, options=sheets, visible=True)
+
+    def _show_fit(self, found: DataFit) -> None:
+        self._found, self._sample.disabled = found, False
+        name, content = self._file
+        sample = content == SAMPLE_TABLE.read_bytes()
+        source = f"A sample table: {SAMPLE_CREDIT}" if sample else name
+        self._status.object = html.escape(f"{found.scenario.title}. {source}")
+        self._notes.show(" ".join(found.notes))
+        dim(False, self._plots.layout)
+
+    def _show_problem(self, problem: ScenarioError) -> None:
+        self._mark.visible |= problem.field == "decimal"
+        self._status.object = f"{html.escape(self._file[0])} was not fitted."
+        self._notes.show("")
+        self._problem.show(problem.problem if problem.field == "file" else str(problem))
+
+    def _sample_fit(self, event: object) -> None:
+        if self._found is not None:
+            self._explorer.data = self._found
+            self._explorer.open_scenario(self._found.scenario)
+            self._explorer.tab = "live"

@@ -1,0 +1,53 @@
+"""The files that the Save dialog makes. Each is made off the event loop, by a run of its own."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+
+from mixsde_core import Scenario, ScenarioError, run, time_average
+from mixsde_core.engine.batch import Progress
+from mixsde_core.io.findings import Findings, findings_of
+from mixsde_core.io.report import to_report
+from mixsde_core.io.result_files import chains_netcdf
+from mixsde_core.io.sample_files import CsvSamples, NpzSamples, sidecar_text
+from mixsde_core.studies.draws import from_extra
+from mixsde_core.studies.sampling import run_into
+
+from .limits import MAX_SAVED_NUMBERS
+
+_CHAINS = 8
+
+
+def _check_size(scenario: Scenario) -> None:
+    if (most := MAX_SAVED_NUMBERS // (scenario.dimension + 1)) < scenario.M:
+        problem = f"is over {most:,}, too many to download. Lower it, or use `mixsde run --out`."
+        raise ScenarioError("M", problem)
+
+
+def samples_zip(scenario: Scenario, progress: Progress) -> bytes:
+    """The CSV holds numbers alone, so its scenario goes beside it."""
+    _check_size(scenario)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with archive.open("samples.csv", "w") as member:
+            result = run_into(CsvSamples(member, scenario).add, scenario, None, progress)
+        archive.writestr("samples.csv.toml", sidecar_text(result))
+    return content.getvalue()
+
+
+def samples_npz(scenario: Scenario, progress: Progress) -> bytes:
+    _check_size(scenario)
+    writer, content = NpzSamples((io.BytesIO(), io.BytesIO())), io.BytesIO()
+    writer.finish(content, run_into(writer.add, scenario, None, progress))
+    return content.getvalue()
+
+
+def chains(scenario: Scenario, progress: Progress) -> bytes:
+    from_extra("xarray")
+    return chains_netcdf(
+        time_average(scenario, chains=_CHAINS, progress=progress)._draws(), scenario
+    )
+
+
+def report(scenario: Scenario, studies: Sequence[Findings], progress: Progress) -> bytes:
+    return to_report(scenario, [findings_of(run(scenario, progress=progress)), *studies])

@@ -1,0 +1,62 @@
+"""Handles on a plot of the particles: each component's centre, and the common start."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh import events
+from bokeh.models import CustomJS, Spacer
+
+from mixsde_core.io.figures.palette import INK
+
+from ..browser.channel import Updates
+from ..browser.components import script
+from ..theme import FONT, packed_colours
+from .canvas import Scene, filled, new_source
+
+# The gesture ("move" or "drop"), the component, and how far or where along the plot's two axes.
+OnGesture = Callable[[str, int, float, float], None]
+HINT = "drag a centre, or click to drop them"
+_SCRIPT = script("handles")
+_MOST_NUMBERED = 12
+
+
+class Handles:
+    """On a `flat` plot the height is the regime's lane, and only x can change."""
+
+    def __init__(self, plot: Any, flat: bool, on_gesture: OnGesture) -> None:
+        self._flat = flat
+        self._centres = new_source("x", "y", "number", "text", "size", "colour")
+        self._start = new_source("x", "y")
+        plot.scatter("x", "y", source=self._start, marker="x", size=13, color=INK, line_width=2.5)
+        ring = {"fill_color": "white", "fill_alpha": 0.9, "line_color": "colour", "line_width": 2.5}
+        plot.scatter("x", "y", source=self._centres, size="size", **ring)
+        letters = {"text_font": {"value": FONT}, "text_font_size": "11px", "text_color": INK}
+        plot.text("x", "y", "text", source=self._centres, anchor="center", **letters)
+        plot.toolbar.active_drag = None
+        receipt = Spacer()
+        receipt.on_change("tags", lambda attr, old, new: on_gesture(*new[1:]))
+        arguments = {"plot": plot, "centres": self._centres, "receipt": receipt, "flat": flat}
+        handler = CustomJS(args=arguments, code=_SCRIPT)
+        for event in (events.MouseMove, events.Tap, events.PanStart, events.Pan, events.PanEnd):
+            plot.js_on_event(event, handler)
+
+    def set_scene(self, scene: Scene) -> Updates:
+        scenario, axes = scene.scenario, list(scene.axes)
+        regimes = np.array(scenario._mixture.active)
+        places = np.array([scenario.components[m]._middle[axes] for m in regimes]).T
+        numbered = len(regimes) <= _MOST_NUMBERED
+        starts = [] if scenario.start is None else list(scenario._starts.items())
+        return filled(
+            self._centres,
+            x=places[0].copy(),
+            y=regimes + 1.0 if self._flat else places[1].copy(),
+            number=(regimes + 1).tolist(),
+            text=[str(m + 1) * numbered for m in regimes],
+            size=[18 if numbered else 8] * len(regimes),
+            colour=packed_colours(regimes),
+        ) | filled(
+            self._start,
+            x=[point[axes[0]] for _, point in starts],
+            y=[m + 1 if self._flat else point[axes[1]] for m, point in starts],
+        )

@@ -1,0 +1,130 @@
+"""What the Save dialog offers, for the scenario and for the tab in view."""
+
+import re
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from mixsde_core import ScenarioError
+from mixsde_core.engine.batch import Progress
+from mixsde_core.io.figures.chart import render
+from mixsde_core.io.findings import Findings
+from mixsde_core.io.link import to_fragment
+from mixsde_core.io.python_script import RUN, to_python
+from mixsde_core.io.saving import FIGURE_FORMATS, TABLE_FORMATS, findings_content, scenario_content
+
+from . import downloads
+from .browser.components import SaveDialog
+from .state import Explorer
+from .task import Task
+from .visit import Visit
+
+Maker = Callable[[Progress], bytes]
+Offer = dict[str, Any]
+
+
+def _offer(title: str, hint: str, *choices: dict[str, Any]) -> Offer:
+    return {"title": title, "hint": hint, "choices": list(choices)}
+
+
+def _at_once(make: Callable[..., bytes], *arguments: Any) -> Maker:
+    return lambda progress: make(*arguments)
+
+
+class Saving:
+    def __init__(self, explorer: Explorer, visit: Visit) -> None:
+        self._explorer, self._visit = explorer, visit
+        self._makers: dict[str, Maker] = {}  # by the file's name
+        self._task: Task | None = None
+        self.dialog = SaveDialog(self._handle, css_classes=["in-header"])
+
+    def _file(self, label: str, ending: str, maker: Maker) -> dict[str, Any]:
+        words = re.findall(r"\w+", self._explorer.scenario.title.lower().partition(":")[0])
+        name = ("-".join(words)[:40] or "mixsde") + ending
+        self._makers[name] = maker
+        return {"label": label, "key": name}
+
+    def _tab_offers(self, found: Findings) -> Iterator[Offer]:
+        for chart in found.charts:
+            files = [
+                self._file(kind.upper(), f"-{chart.name}.{kind}", _at_once(render, chart, kind))
+                for kind in FIGURE_FORMATS
+            ]
+            yield _offer(chart.title, "a figure for print, of this tab as it is now", *files)
+        if found.records:
+            files = [
+                self._file(
+                    kind.upper(), f"-{found.name}.{kind}", _at_once(findings_content, found, kind)
+                )
+                for kind in TABLE_FORMATS
+            ]
+            yield _offer("Table", "the numbers behind this tab", *files)
+
+    def _offers(self) -> Iterator[Offer]:
+        explorer, scenario = self._explorer, self._explorer.scenario
+        found = {tab: findings for tab, read in explorer.findings.items() if (findings := read())}
+        here = found.get(explorer.tab)
+        try:
+            link = {"label": "Copy", "text": to_fragment(scenario, explorer.tab), "link": True}
+            yield _offer(
+                "Link", "opens this scenario, seed and tab; it is in the address bar too", link
+            )
+        except ScenarioError as error:
+            yield _offer("Link", error.problem)
+        toml = self._file("TOML", ".toml", _at_once(scenario_content, scenario, "toml"))
+        yield _offer("Scenario", "to open here, or to give to the command line", toml)
+        script = to_python(
+            *((here.scenario, here.script) if here and here.script else (scenario, RUN))
+        )
+        yield _offer(
+            "Python",
+            "a script that gives "
+            + ("this tab's numbers" if here and here.script else "the run's numbers at T"),
+            {"label": "Copy", "text": script},
+            self._file("Script", ".py", _at_once(script.encode)),
+        )
+        yield _offer(
+            "Samples",
+            f"all {scenario.M:,} particles at T, from a run of the present settings",
+            self._file("CSV, zipped", "-samples.zip", partial(downloads.samples_zip, scenario)),
+            self._file("NPZ", "-samples.npz", partial(downloads.samples_npz, scenario)),
+        )
+        chains = self._file("NetCDF", "-chains.nc", partial(downloads.chains, scenario))
+        yield _offer("Chains", "eight long ones, for ArviZ", chains)
+        studies = [findings for tab, findings in found.items() if tab not in ("live", "paper")]
+        studies = [s for s in studies if s.scenario.components == scenario.components]
+        report = self._file("HTML", "-report.html", partial(downloads.report, scenario, studies))
+        yield _offer("Report", "one file: the run, and every study that is up to date", report)
+        if here is not None:
+            yield from self._tab_offers(here)
+
+    def _handle(self, message: dict[str, Any]) -> None:
+        if self._task is not None:
+            self._task.cancelled = True
+        if "opened" in message:
+            self._makers.clear()
+            stale = "Your last edit was refused, so this is the last good scenario."
+            self.dialog.send(
+                offers=list(self._offers()), status=stale * bool(self._explorer.problem)
+            )
+        elif (name := message.get("key")) in self._makers:
+            self._task = Task(
+                self._visit, lambda share, status: self._say(f"{status}. Close to cancel.")
+            )
+            self._say("Working…")
+            work = (name, self._makers[name], self._task)
+            threading.Thread(target=self._make, args=work, name="mixsde-job", daemon=True).start()
+
+    def _say(self, status: str, failed: bool = False) -> None:
+        self.dialog.send(status=status, failed=failed)
+
+    def _make(self, name: str, maker: Maker, task: Task) -> None:
+        def work(task: Task) -> None:
+            content = maker(task.progress)
+            task.post(
+                partial(self.dialog.send, name=name, content=content, status=f"Saved {name}.")
+            )
+
+        if (problem := task.attempt(work)) is not None:
+            task.post(partial(self._say, str(problem), True))

@@ -1,0 +1,60 @@
+"""The dashboard inside a notebook's cell."""
+
+import asyncio
+import functools
+import html
+import socket
+import threading
+from concurrent.futures import Future
+from dataclasses import dataclass
+
+from mixsde_core import Scenario, load
+from mixsde_core.io.link import to_fragment
+from mixsde_core.model import fields
+
+_LOOPBACK = "127.0.0.1"
+
+
+@dataclass(frozen=True)
+class _Embedded:
+    url: str
+    height: int
+
+    def _repr_html_(self) -> str:
+        address, style = html.escape(self.url), f"width:100%;height:{self.height}px;border:0"
+        frame = f'<iframe title="mixsde" src="{address}" style="{style}" allow="clipboard-write">'
+        return f'{frame}</iframe><a href="{address}" target="_blank">Open in a tab of its own</a>'
+
+
+async def _serve(started: Future[int]) -> None:
+    try:
+        from .dashboard.server import new_server
+
+        with socket.create_server((_LOOPBACK, 0)) as probe:
+            port = probe.getsockname()[1]
+        new_server(_LOOPBACK, port, [], None, show=False, start=False).start()
+    except Exception as error:
+        started.set_exception(error)
+        return
+    started.set_result(port)
+    await asyncio.Event().wait()
+
+
+@functools.cache
+def _port() -> int:
+    """Of one server for the whole kernel, on a thread that ends with it."""
+    started: Future[int] = Future()
+    threading.Thread(target=lambda: asyncio.run(_serve(started)), daemon=True).start()
+    return started.result()
+
+
+def explore(scenario: Scenario | str = "example1", *, height: int = 780) -> _Embedded:
+    """The dashboard on a scenario, file or preset, as a cell's output; its address is `.url`.
+
+    It is served on this machine alone, for as long as the notebook's kernel runs.
+    """
+    from .dashboard.limits import check_for_dashboard
+
+    chosen = check_for_dashboard(scenario if isinstance(scenario, Scenario) else load(scenario))
+    fragment, height = to_fragment(chosen), fields.whole(height, "height", 200, 5000)
+    return _Embedded(f"http://{_LOOPBACK}:{_port()}/#{fragment}", height)

@@ -1,0 +1,133 @@
+"""A scenario as plain tables and lists: what a file, a link and the editor all hold."""
+
+import dataclasses
+from collections.abc import Collection
+from typing import Any
+
+from ..model import fields
+from ..model.components import KINDS, Component
+from ..model.errors import ScenarioError, quoted, suggestion
+from ..model.mixture import check_count
+from ..model.rules import foreign_keys
+from ..model.scenario import Scenario
+
+FORMAT = 1
+Document = dict[str, Any]
+NAMES = ("title", "labels")
+SECTIONS = {
+    "rates": ("rule", "scale", "beta", "formula"),
+    "run": (
+        *("scheme", "noise", "h", "M", "T", "seed", "observable"),
+        *("start", "start_regime", "reject_radius", "precondition"),
+    ),
+}
+_TOP_LEVEL = ("format", *NAMES, "component", *SECTIONS)
+_LEFT_OUT_AT_DEFAULT = ("title", "noise", "precondition")
+_ALWAYS_LISTS = ("beta", "cov", "labels")
+
+
+def _plain_key(key: object) -> str:
+    return str(key).strip().lower().replace("-", "_").replace(" ", "_").replace("center", "centre")
+
+
+def _checked_table(table: Any, name: str, known: Collection[str]) -> Document:
+    """With its keys, which may be in any letter case, spelt as in `known`."""
+    if not isinstance(table, dict):
+        raise ScenarioError(name, f"must be a table of keys and values, not {quoted(table)}.")
+    spellings, checked = {_plain_key(key): key for key in known}, {}
+    for given, value in table.items():
+        if (key := spellings.get(_plain_key(given))) is None:
+            homes = [f"under [{section}]" for section, keys in SECTIONS.items() if given in keys]
+            homes += ["at the top of the file, before any [table]"] * (given in _TOP_LEVEL)
+            advice = f"Put it {homes[0]}." if homes else suggestion(given, known)
+            raise ScenarioError(quoted(given).strip("'"), f"is not a key of {name}. {advice}")
+        if key in checked:
+            raise ScenarioError(key, f"is spelt in two ways in {name}. Keep one spelling.")
+        checked[key] = value
+    return checked
+
+
+def component_from(table: Any) -> Component:
+    given = {_plain_key(key): v for key, v in table.items()} if isinstance(table, dict) else {}
+    if "potential" in given and "kind" not in given:
+        problem = 'is missing. A component with a potential needs kind = "formula".'
+        raise ScenarioError("kind", problem)
+    kind = KINDS[fields.choice(given.get("kind", "gaussian"), "kind", KINDS)]
+    own_fields = dataclasses.fields(kind)
+    table = _checked_table(
+        table, f"a {kind.kind} component", ["kind", *(f.name for f in own_fields)]
+    )
+    for field in own_fields:
+        if field.default is dataclasses.MISSING and field.name not in table:
+            raise ScenarioError(field.name, f"is missing. Every {kind.kind} component needs it.")
+    return kind(**{key: value for key, value in table.items() if key != "kind"})
+
+
+def checked_outline(document: Any) -> Document:
+    """The document's sections, with their keys in order. This is quick, whatever it holds."""
+    version = document.get("format", FORMAT) if isinstance(document, dict) else FORMAT
+    if fields.whole(version, "format", 1, 10**6) > FORMAT:
+        problem = f"is {version}, newer than this mixsde reads. Upgrade mixsde."
+        raise ScenarioError("format", problem)
+    outline = _checked_table(document, "a scenario", _TOP_LEVEL)
+    if outline.get("format", FORMAT) != FORMAT:  # under another spelling
+        return checked_outline(outline)
+    tables = outline.get("component")
+    if not isinstance(tables, list) or not tables:
+        raise ScenarioError("component", "is missing. Begin each one with the line [[component]].")
+    check_count(len(tables))
+    for section, keys in SECTIONS.items():
+        outline[section] = _checked_table(outline.get(section, {}), f"[{section}]", keys)
+    return outline
+
+
+def scenario_from(document: Any, **changes: Any) -> Scenario:
+    """Changes go in before validation, so that a smaller h can rescue a file with h·q > 1."""
+    outline = checked_outline(document)
+    components = []
+    for number, table in enumerate(outline["component"], 1):
+        try:
+            components.append(component_from(table))
+        except ScenarioError as error:
+            raise error.in_component(number) from None
+    settings = {key: outline[key] for key in NAMES if key in outline}
+    settings |= {"components": components, **outline["rates"], **outline["run"]}
+    if "rule" in changes:
+        settings |= foreign_keys(str(changes["rule"]))
+    Scenario._check_keys(changes)
+    return Scenario(**settings | changes)
+
+
+def _plain(key: str, value: Any) -> Any:
+    if isinstance(value, tuple):
+        entries = [_plain(key, entry) for entry in value]
+        return entries[0] if len(entries) == 1 and key not in _ALWAYS_LISTS else entries
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e9
+    return int(value) if whole else value
+
+
+def table_of(component: Component) -> Document:
+    own = [f.name for f in dataclasses.fields(component) if not f.kw_only]
+    values = {key: getattr(component, key) for key in ("alpha", "weight", *own, "start")}
+    kind = {} if component.kind == "gaussian" else {"kind": component.kind}
+    return kind | {key: _plain(key, value) for key, value in values.items() if value is not None}
+
+
+def document_of(scenario: Scenario) -> Document:
+    """`scenario_from` makes an equal scenario of it."""
+
+    def section(keys: Collection[str]) -> Document:
+        values = {key: getattr(scenario, key) for key in keys}
+        return {
+            key: _plain(key, value)
+            for key, value in values.items()
+            if value is not None
+            and not (key in _LEFT_OUT_AT_DEFAULT and value == getattr(Scenario, key))
+        }
+
+    return {
+        "format": FORMAT,
+        **section(NAMES),
+        "component": [table_of(component) for component in scenario.components],
+        **{name: section(keys) for name, keys in SECTIONS.items()},
+    }

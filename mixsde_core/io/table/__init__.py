@@ -1,0 +1,1 @@
+"""Reads a table of data as people and spreadsheets save it."""

@@ -1,0 +1,124 @@
+"""Parts a table's header and its data from the titles, comments and totals around them."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ...model.errors import ScenarioError, quoted
+from ...model.scenario import MAX_TITLE
+from ..text import Note
+from .cells import Row
+from .numbers import Cell, is_missing, readings
+
+MAX_COLUMNS = 2000
+_SAMPLE_ROWS = 400
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average)\b.{0,12}", re.IGNORECASE)
+_UNIT = re.compile(r"[\[(].*[\])]|")
+
+
+@dataclass(frozen=True)
+class Outline:
+    names: list[str]
+    body: list[Row]
+
+
+def _is_comment(row: Row) -> bool:
+    return str(row.cells[0]).startswith(("#", "//")) and not is_missing(row.cells[0])
+
+
+def _kind(cell: Cell) -> str:
+    return "number" if readings(cell).is_number else "missing" if is_missing(cell) else "text"
+
+
+def _numeric_positions(rows: list[Row]) -> list[int]:
+    later = rows[len(rows) // 2 :][:_SAMPLE_ROWS]
+    kinds = Counter((i, _kind(cell)) for row in later for i, cell in enumerate(row.cells))
+    return [i for i, kind in kinds if kind == "number" and kinds[i, kind] >= kinds[i, "text"]]
+
+
+def _header_position(rows: list[Row]) -> tuple[int | None, int]:
+    """Of the header, and of the first row of data."""
+    numeric, wordy, complete = _numeric_positions(rows), list[int](), 0
+    for index, row in enumerate(rows[:_SAMPLE_ROWS]):
+        kinds = Counter(_kind(row.cells[i]) for i in numeric if i < len(row.cells))
+        named = [str(cell).removesuffix(".0") for cell in row.cells if cell != ""]
+        counting = not index and len(named) > 1 and named == list(map(str, range(len(named))))
+        if (
+            counting
+            or kinds["text"] > (kinds["number"] if wordy else 0)
+            or (not complete and not kinds["number"] and not kinds["missing"])
+        ):
+            # After a row of numbers, only a full row of words can still be the header.
+            if not complete or (
+                kinds["text"] == len(numeric) > 1 and not _was_header(rows, wordy, numeric)
+            ):
+                wordy.append(index)
+        elif kinds["number"] and not _is_comment(row) and (complete := complete + 1) > 2:
+            break
+    if not wordy:
+        return None, 0
+
+    def fitness(index: int) -> tuple[int, bool, int]:
+        cells = [str(cell) for cell in rows[index].cells]
+        filled = sum(i < len(cells) and cells[i] != "" for i in numeric)
+        return filled, not all(map(_UNIT.fullmatch, cells)), index
+
+    header = max(wordy, key=fitness)
+    filled = fitness(header)[0]
+    fits = filled >= max(len(numeric) - 1, 1) and (len(rows[header].cells) > 1 or numeric == [0])
+    return header if fits else None, wordy[-1] + 1
+
+
+def _was_header(rows: list[Row], wordy: list[int], numeric: list[int]) -> bool:
+    return any(len(rows[index].cells) > max(numeric) for index in wordy)
+
+
+def _names(header: list[Cell], width: int) -> list[str]:
+    names: list[str] = []
+    for position, cell in enumerate([*header, *[""] * width][:width], 1):
+        text = f"{cell:g}" if isinstance(cell, float) else " ".join(cell.split())
+        name = text[: MAX_TITLE - 10] or f"column {position}"
+        names.append(f"{name} ({position})" if name.lower() in map(str.lower, names) else name)
+    return names
+
+
+def _header_cells(header: Row, body: list[Row], width: int) -> list[Cell]:
+    cells = list(header.cells)
+    if _is_comment(header):  # as NumPy writes one
+        first = str(cells[0]).lstrip("#/ ")
+        cells = [first, *cells[1:]] if first or len(cells) <= width else cells[1:]
+    labelled = all(_kind(row.cells[0]) == "text" for row in body[:20])
+    counted = all(readings(row.cells[0]).point == i for i, row in enumerate(body[:20], 1))
+    if len(cells) == width - 1 and (labelled or counted):  # R leaves its row names unnamed
+        return ["", *cells]
+    if len(cells) < width:
+        row = next(row for row in body if len(row.cells) == width)
+        raise ScenarioError(
+            "file",
+            f"line {row.line} has {width} cells, but the header, line {header.line}, has "
+            f"{len(cells)}. Name every column. With decimal commas, put semicolons between cells.",
+        )
+    return cells
+
+
+def outline_of(rows: list[Row], name: str, note: Note) -> Outline:
+    if not _numeric_positions([row for row in rows if not _is_comment(row)]):
+        example = f" Line {rows[-1].line} begins {quoted(rows[-1].cells[0])}." if rows else ""
+        raise ScenarioError("file", f"{name} has no column of numbers.{example} Give a table.")
+    header, start = _header_position(rows)
+    body = [row for row in rows[start:] if not _is_comment(row)]
+    while body and any(_TOTAL.fullmatch(str(cell)) for cell in body[-1].cells[:2]):
+        note(f"Left out line {body.pop().line}, which looks like a total.")
+    if not body:
+        raise ScenarioError("file", f"{name} has no rows under its header. Give a table.")
+    above = [r for i, r in enumerate(rows[:start]) if i != header and not _is_comment(r)]
+    if above:
+        note(f"Skipped {len(above)} line{'s' * (len(above) > 1)} of text above the data.")
+    if header is None:
+        note("No header was found, so the columns are numbered.")
+    width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+    cells = [] if header is None else _header_cells(rows[header], body, width)
+    if max(width, len(cells)) > MAX_COLUMNS:
+        problem = f"{name} has over {MAX_COLUMNS:,} columns. Put one observation in each row."
+        raise ScenarioError("file", problem)
+    return Outline(_names(cells, max(width, len(cells))), body)
