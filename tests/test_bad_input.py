@@ -113,7 +113,7 @@ def test_a_bad_component(second, field, words):
         ({"h": 0.1}, "h", "under [run]"),
         ({"run": 3}, "[run]", "must be a table"),
         ({"run": {"sead": 1}}, "sead", "Did you mean 'seed'"),
-        ({"run": {"m": 10}}, "m", "Did you mean 'M'"),
+        ({"run": {"sede": 10}}, "sede", "Did you mean 'seed'"),
         ({"rates": {"rul": "gibbs"}}, "rul", "Did you mean 'rule'"),
         ({"rates": {"rule": "gibs"}}, "rule", "Did you mean 'gibbs'"),
         ({"rates": {"rule": "scaled"}}, "beta", "missing"),

@@ -1,10 +1,12 @@
 import json
 import socket
 
+import numpy as np
 import pytest
 
 from mixsde_app.cli import main
-from mixsde_core import load, run
+from mixsde_core import __version__, fit, load, run, sample
+from mixsde_core.io.document import scenario_from
 from mixsde_core.studies.digits import plus_minus
 
 
@@ -30,6 +32,8 @@ def test_run_prints_the_contracts_keys_and_pythons_numbers(mixsde):
     printed = strict_json(out)
     expected = run(load("example1", h=0.3, M=2000, T=10, seed=4, scheme="euler-simultaneous"))
     assert (status, err) == (0, "")
+    assert (printed.pop("format"), printed.pop("version")) == (1, __version__)
+    assert scenario_from(printed.pop("scenario")) == expected.scenario
     assert printed | {"seconds": 0} == expected.to_dict() | {"seconds": 0}
     assert printed.keys() >= {
         *("estimate", "mc_error", "exact", "tvd", "occupancy", "masses"),
@@ -181,3 +185,41 @@ def test_the_flags_that_a_warning_offers_cure_it(mixsde, name):
     out = mixsde("run", name, "--M", 5000)[1]
     flags = out.split("Try: ")[1].splitlines()[0].split()
     assert strict_json(mixsde("run", name, "--M", 5000, *flags, "--json")[1])["warnings"] == []
+
+
+def test_run_saves_its_samples_and_the_saved_file_runs_again(mixsde, tmp_path):
+    files = [tmp_path / name for name in ("s.csv", "s.npz", "report.html")]
+    outs = [word for path in files for word in ("--out", path)]
+    first = strict_json(mixsde("run", "example3", "--M", 20_000, "--T", 2, "--json", *outs)[1])
+    expected = sample(load("example3", M=20_000, T=2))
+    assert files[0].read_text().startswith("x1,x2,regime\n")
+    assert (np.load(files[1])["x"] == expected.x).all()
+    assert np.loadtxt(files[0], delimiter=",", skiprows=1)[:, :2] == pytest.approx(expected.x)
+    for path in files:
+        assert strict_json(mixsde("run", path, "--json")[1])["estimate"] == first["estimate"]
+
+
+def test_a_bad_place_to_save_is_refused_before_the_run(mixsde, tmp_path):
+    status, out, err = mixsde("run", "example1", "--M", 1e14, "--out", tmp_path / "no" / "s.csv")
+    assert (status, out) == (2, "") and "--out" in err
+
+
+def test_fit_prints_a_scenario_that_runs_with_no_warning(mixsde, tmp_path):
+    status, out, err = mixsde("fit", "penguins", "--components", 2, "--columns", "2, Body Mass (g)")
+    (path := tmp_path / "fitted.toml").write_text(out, encoding="utf-8")
+    assert status == 0 and "Dropped 2 of 344 rows" in err
+    assert load(path) == fit("penguins", 2, columns=[2, 5]).scenario
+    assert strict_json(mixsde("run", path, "--M", 20_000, "--json")[1])["warnings"] == []
+
+
+def test_fit_names_the_flag_that_settles_a_doubt_and_spares_the_table(mixsde, tmp_path):
+    (path := tmp_path / "t.csv").write_text(text := "a;b\n1.200;1\n3.400;5\n2.100;2\n7.700;3\n")
+    assert "--decimal" in mixsde("fit", path)[2]
+    assert mixsde("fit", path, "--decimal", "comma", "--out", path)[0] == 2
+    assert path.read_text() == text
+
+
+def test_show_prints_a_link_that_other_commands_take(mixsde):
+    link = mixsde("show", "example2", "--seed", 9, "--link")[1].strip()
+    assert mixsde("show", link) == mixsde("show", "example2", "--seed", 9)
+    assert "damaged" in mixsde("run", link[:-7])[2]

@@ -6,7 +6,10 @@ import pytest
 from helpers import EXAMPLES
 from mixsde_app import typed
 from mixsde_app.dashboard.draft import Draft
-from mixsde_core.io.scenario_file import read_document, scenario_from
+from mixsde_core import load
+from mixsde_core.io.document import scenario_from
+from mixsde_core.io.scenario_file import read_document
+from mixsde_core.model.components import KINDS
 
 
 def change_dimension(draft, scenario, dimension):
@@ -72,3 +75,23 @@ def test_beta_and_the_start_regime_follow_their_components():
 def test_typed_values(read, text, value):
     assert read(text) == value
     assert read(typed.write(value)) == value
+
+
+@pytest.mark.parametrize("index", [0, 2])
+def test_dragging_moves_a_component_and_its_start_and_back_again(index):
+    draft, before = Draft(read_document("example2")), load("example2")
+    for shift, total in ((1.234, 1.23), (-3, -1.77), (1.77, 0)):
+        draft.move_component(scenario_from(draft.document), index, {0: shift})
+        moved = scenario_from(draft.document)
+        for place in (lambda s: s.components[index]._shape.centre, lambda s: s._starts[index]):
+            assert place(moved) - place(before) == pytest.approx(total)
+    assert len(draft.components[2]["potential"]) < 40
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("preset", ["example1", "example3"])
+def test_every_kind_can_be_chosen_and_then_take_another_dimension(preset, kind):
+    draft = Draft(read_document(preset))
+    draft.change_kind(load(preset), 0, kind)
+    draft.change_dimension(3)
+    assert scenario_from(draft.document).components[0].kind == kind

@@ -13,7 +13,7 @@ MAY_IMPORT = {
     "model": set(),
     "engine": {"model"},
     "reference": {"model"},
-    "io": {"model", "engine", "reference"},
+    "io": {"model", "engine", "reference", "studies"},
     "studies": {"model", "engine", "reference"},
 }
 
@@ -32,7 +32,11 @@ def imports_of(layer):
 def test_imports_run_one_way(layer):
     names = [name.split(".") for name in imports_of(layer)]
     assert names
-    assert {name[1] for name in names if name[0] == "mixsde_core"} <= {layer, *MAY_IMPORT[layer]}
+    assert {name[1] for name in names if name[0] == "mixsde_core"} <= {
+        layer,
+        "version",
+        *MAY_IMPORT[layer],
+    }
     assert not {name[0] for name in names} & {"panel", "bokeh", "holoviews", "mixsde_app"}
 
 

@@ -51,13 +51,14 @@ def test_files_as_editors_save_them(tmp_path, encoding, newline):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (TEXT.replace("σ, ", "").encode("cp1252"), "at line 3. Save it as UTF-8"),
+        (TEXT.replace("σ, ", "").replace("y^2", "πy^2").encode("mac_roman"), "several signs"),
+        (b"[[component]]\nmean = 0\nMean = 1\nsd = 1", "two ways"),
         (b"[[component]]\nmean = 0,5\n", "line 2"),
         (b"", "component"),
         (b"a = " + b"[" * 5000, "not valid TOML"),
         (b"#" * 6_000_000, "smaller file"),
     ],
-    ids=["code page", "decimal comma", "empty", "deep", "huge"],
+    ids=["code page", "twice", "decimal comma", "empty", "deep", "huge"],
 )
 def test_a_file_that_cannot_be_read_says_why(tmp_path, content, words):
     path = tmp_path / "bad.toml"
@@ -77,3 +78,34 @@ def test_a_change_can_rescue_a_file_that_is_refused_as_it_stands(tmp_path):
     with pytest.raises(ScenarioError, match="h·q"):
         load(path)
     assert load(path, h=1e-4).h == 1e-4
+
+
+def test_a_legacy_code_page_is_read_with_a_note(tmp_path):
+    (path := tmp_path / "old.toml").write_bytes(
+        TEXT.replace("σ, ", "").replace("y^2", "y²").encode("cp1252")
+    )
+    with pytest.warns(UserWarning, match="read as cp1252"):
+        scenario = load(path)
+    assert scenario.title.endswith("(é)") and scenario.components[2].potential.endswith("y²")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {
+            "[[component]]": "[[Component]]",
+            "mean": "MEAN",
+            "\nM =": "\nm =",
+            '"scaled"': '" Scaled"',
+        },
+        {'"scaled"': "“scaled”", " = 0.05": "\xa0=\xa0.05"},
+    ],
+    ids=["letter case", "typography"],
+)
+def test_files_as_people_type_them(tmp_path, changes):
+    text = TEXT
+    for old, new in changes.items():
+        assert old in text
+        text = text.replace(old, new)
+    (path := tmp_path / "typed.toml").write_text(text, encoding="utf-8")
+    assert load(path) == load(SAMPLE)

@@ -28,6 +28,9 @@ def _encoding(data: bytes) -> str:
 
 def _legacy_code_page(data: bytes) -> str:
     """Lone accents are Western. Whole words of high bytes are another script."""
+    mended = data.decode("utf-8", "replace")
+    if len(data) - len(mended) > 2 * mended.count("\ufffd"):
+        return "utf-8"  # with a few stray bytes
     if not re.search(rb"[\x80-\xff]{3}", data):
         return "cp1252"
     from charset_normalizer import from_bytes
@@ -58,7 +61,7 @@ def decode(data: bytes, name: str, note: Note, encoding: str | None = None) -> s
         text = data.decode(guess, "replace")
         if "\0" not in text:
             note(
-                f"{name} is not UTF-8, and was read as {guess}. Numbers are not affected. "
+                f"{name} is not valid UTF-8, and was read as {guess}. Numbers are not affected. "
                 "If names look wrong, save it as UTF-8."
             )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")

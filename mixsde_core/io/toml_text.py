@@ -31,7 +31,7 @@ _FORMULA_KEYS = re.compile(
 
 def _mended(text: str) -> str:
     """As it was plainly meant. Text in straight quotes is left alone."""
-    parts = _STRING.split(text)
+    parts = _STRING.split(re.sub(r"(?m)^```\w*$", "", text))
     parts[::2] = [
         _BARE_POINT.sub(
             "0", _BOOLEAN.sub(lambda word: word[0].lower(), part.translate(_TYPOGRAPHY))

@@ -29,7 +29,10 @@ def number(value: Any, field: str, largest: float = LARGEST) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise ScenarioError(field, f"must be a number, such as 0.5, not {quoted(value)}.")
+        advice = " Leave out the quotes." * bool(
+            re.fullmatch(r"'-?[0-9]+\.?[0-9]*'", quoted(value))
+        )
+        raise ScenarioError(field, f"must be a number, such as 0.5, not {quoted(value)}.{advice}")
     if not isinstance(value, Integral) and not math.isfinite(value):
         raise ScenarioError(field, f"is {value}. Give a finite number.")
     if not -largest <= value <= largest:  # type: ignore[operator]

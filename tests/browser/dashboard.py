@@ -12,6 +12,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
+from mixsde_core import load
+
 ROOT = Path(__file__).parents[2]
 PATIENCE = 60_000  # ms; the first frame may wait for the kernel to compile
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -130,3 +132,52 @@ class Dashboard:
                 rows: view.model.renderers.map((r) => r.data_source?.get_length() ?? 0),
               }))"""
         )
+
+    @property
+    def address(self):
+        return self.page.evaluate("location.href")
+
+    def visit(self, url):
+        """As a reload, or a colleague's browser, would."""
+        self.page.goto("about:blank")
+        self.page.goto(url)
+
+    def on_stage(self, x, y):
+        """Where that point of the particles' plot is on the screen."""
+        return self.page.evaluate(
+            """([x, y]) => {
+              const { el, frame } = [...Bokeh.index.all_views()].find(
+                (view) => view.model.js_event_callbacks?.tap && view.el.checkVisibility())
+              const box = el.getBoundingClientRect()
+              return [box.x + frame.x_scale.compute(x), box.y + frame.y_scale.compute(y)]
+            }""",
+            [x, y],
+        )
+
+    def drag(self, start, end):
+        self.page.mouse.move(*self.on_stage(*start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.on_stage(*end), steps=6)
+        self.page.mouse.up()
+
+    def upload(self, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.click("Open")
+        chooser.value.set_files(path)
+
+    def download(self, name, folder):
+        """From the Save dialog."""
+        self.click("Save")
+        with self.page.expect_download() as download:
+            self.click(name)
+        download.value.save_as(path := folder / download.value.suggested_filename)
+        self.click("Close")
+        return path
+
+    def holds(self, condition):
+        """Waits until the scenario in the address meets the condition, and returns it."""
+        for _ in range(PATIENCE // 100):
+            if "#" in self.address and condition(scenario := load(self.address)):
+                return scenario
+            self.page.wait_for_timeout(100)
+        raise AssertionError(f"the address holds {load(self.address)}")

@@ -8,6 +8,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
+from panel.widgets.base import WidgetBase
 
 from mixsde_core import Scenario
 from mixsde_core.io.figures.palette import INK, MUTED
@@ -140,9 +141,6 @@ class Field:
         )
         self.message.param.update(object=text, visible=here)
 
-    def set_visible(self, visible: bool) -> None:
-        self.control.visible = visible
-
 
 class Choice(Field):
     def __init__(self, explorer: Explorer, key: str, label: str, labels: Mapping[str, str]) -> None:
@@ -226,3 +224,22 @@ def lay_out(*fields: Field) -> list[Any]:
     """Fields side by side, with their messages across the full width below."""
     controls = [field.control for field in fields]
     return [row(*controls) if len(controls) > 1 else controls[0], *(f.message for f in fields)]
+
+
+def hastened(layout: Any) -> Any:
+    for widget in layout.select(WidgetBase):
+        widget._debounce = 5  # ms, in place of Panel's 50; overtaken edits are dropped anyway
+    return layout
+
+
+class Drawer:
+    """Its parts reach the browser only when first shown. Hidden widgets slow the page's start."""
+
+    def __init__(self, *parts: Any) -> None:
+        self._parts = [hastened(part) for part in parts]
+        self.layout = pn.Column(visible=False, sizing_mode="stretch_width")
+
+    def show(self, visible: bool) -> None:
+        if visible and not self.layout.objects:
+            self.layout.objects = self._parts
+        self.layout.visible = visible

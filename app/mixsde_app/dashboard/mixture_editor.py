@@ -14,7 +14,17 @@ from mixsde_core.model.mixture import MIXED_DIMENSIONS
 
 from .. import typed
 from .draft import Draft
-from .fields import SMALL, Entry, geometric_stops, heading, lay_out, row, small_print, typeset
+from .fields import (
+    SMALL,
+    Drawer,
+    Entry,
+    geometric_stops,
+    heading,
+    lay_out,
+    row,
+    small_print,
+    typeset,
+)
 from .limits import MAX_COMPONENTS, MAX_DIMENSION
 from .state import OWN, Explorer, preset_titles
 
@@ -46,7 +56,11 @@ class MixtureEditor:
         self._index = 0
         self._following = False
         self._titles = preset_titles()
-        self._preset = self._select("Preset", self._titles, explorer.open_preset)
+        self._preset = self._select(
+            "Preset",
+            list(self._titles),
+            lambda title: explorer.open_preset(self._titles.get(title, OWN)),
+        )
         self._chips = mui.RadioButtonGroup(
             size="small", sx=_CHIP_STYLE, margin=(2, 4, 8, 4), sizing_mode="stretch_width"
         )
@@ -75,24 +89,22 @@ class MixtureEditor:
                 "& .MuiSelect-select": {"paddingLeft": "10px", "paddingRight": "26px !important"}
             }
         for select, width in ((self._dimension, 84), (self._sizing, 86)):
-            select.param.update(sizing_mode="fixed", width=width)
+            select.param.update(sizing_mode=None, width=width)
         self._undo = mui.Button(
             label="Undo", icon="undo", on_click=lambda event: explorer.undo(), **button
         )
         self._entries = self._new_entries()
         self.start = self._entries["start"]
+        self._drawers = {
+            k: Drawer(*lay_out(e)) for k, e in self._entries.items() if e is not self.start
+        }
         self._formula, self._caveat = typeset(), small_print()
         self.layout = pn.Column(
             row(self._preset, self._undo),
             row(heading("Components"), pn.HSpacer(), self._add, self._remove),
             self._chips,
             row(self._kind, self._dimension, self._sizing),
-            *(
-                part
-                for entry in self._entries.values()
-                if entry is not self.start
-                for part in lay_out(entry)
-            ),
+            *(drawer.layout for drawer in self._drawers.values()),
             self._formula,
             self._caveat,
             sizing_mode="stretch_width",
@@ -193,21 +205,26 @@ class MixtureEditor:
         index = self._index = min(self._index, len(tables) - 1)
         kind = tables[index].get("kind", "gaussian")
         sized_by = "weight" if any("weight" in table for table in tables) else "alpha"
-        shown = {sized_by, "start", *(f.name for f in fields(KINDS[kind]) if not f.kw_only)}
+        shown = {sized_by, *(f.name for f in fields(KINDS[kind]) if not f.kw_only)}
         if scenario.dimension == 1 and "cov" not in tables[index]:
             shown.discard("cov")
-        caveat = KINDS[kind].caveat
-        self._caveat.param.update(
-            object=f"Outside the paper's assumptions: {caveat}.", visible=bool(caveat)
+        remarks = ["z = (x − centre)/width."] * issubclass(KINDS[kind], Named)
+        remarks += [f"Outside the paper's assumptions: {KINDS[kind].caveat}."] * bool(
+            KINDS[kind].caveat
         )
-        for key, entry in self._entries.items():
-            entry.set_visible(key in shown)
+        self._caveat.param.update(object=" ".join(remarks), visible=bool(remarks))
+        for key, drawer in self._drawers.items():
+            if key in shown and not drawer.layout.visible:
+                self._entries[key].follow_draft()
+            drawer.show(key in shown)
         self._following = True
         own_draft = explorer.draft if explorer.preset == OWN else explorer.own_draft
         title = own_draft and own_draft.document.get("title")
         title = title if title and title not in self._titles else "Your own mixture"
-        own = {title: OWN} if own_draft else {}
-        self._preset.param.update(options=self._titles | own, value=explorer.preset)
+        titles = {name: text for text, name in self._titles.items()} | (
+            {OWN: title} if own_draft else {}
+        )
+        self._preset.param.update(options=list(titles.values()), value=titles[explorer.preset])
         self._chips.param.update(options=list(range(1, len(tables) + 1)), value=index + 1)
         self._kind.value, self._sizing.value = kind, sized_by
         if explorer.settled:
@@ -223,6 +240,7 @@ class MixtureEditor:
         elif explorer.is_running(index) and index < len(scenario.components):
             number, potential = index + 1, scenario.components[index]._latex()
             size = rf"= \alpha_{{{number}}}" if sized_by == "alpha" else r"\propto"
-            self._formula.object = (
-                rf"$\rho_{{{number}}} {size} e^{{-U}},\quad \displaystyle U = {potential}$"
+            density = rf"\rho_{{{number}}} {size} e^{{-U}},\quad " * (
+                not issubclass(KINDS[kind], Named)
             )
+            self._formula.object = rf"${density}\displaystyle U = {potential}$"

@@ -42,6 +42,7 @@ class Opening:
         self._work: Callable[[Task], None] = lambda task: None
         self._loader = Refresher(visit, lambda: self._work, partial(self._refuse, "That"))
         self._kept_for: Scenario | None = None  # a bad link stays in the address while this runs
+        self._fits_link = True
         self.address = AddressBar(self._follow_address, margin=0)
         self.picker = FilePicker(
             self._open_file,
@@ -59,11 +60,13 @@ class Opening:
         if self._kept_for is not None:
             explorer.remark, self._kept_for = Remark(), None
         try:
-            self.address.fragment = to_fragment(explorer.scenario, explorer.tab)
+            fragment = to_fragment(explorer.scenario, explorer.tab)
         except ScenarioError as error:
-            if self.address.fragment:
+            fragment = ""
+            if self._fits_link:
                 explorer.remark = Remark(f"A link to this scenario {error.problem}")
-            self.address.fragment = ""
+        self._fits_link = bool(fragment)
+        self.address.send(fragment=fragment)
 
     def _follow_address(self, fragment: Any) -> None:
         if fragment:
@@ -72,7 +75,8 @@ class Opening:
         if self._first is not None and not self._explorer.opened:
             self._explorer.open_scenario(self._first)
         self._explorer.opened = True
-        self.address.param.trigger("fragment")
+        self._kept_for = None
+        self._write_address()
 
     def _open_file(self, name: str, content: bytes | None) -> None:
         if content is None:

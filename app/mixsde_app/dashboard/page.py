@@ -5,12 +5,12 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 from panel.util import edit_readonly
-from panel.widgets.base import WidgetBase
 
 from mixsde_core import Scenario
 
 from .convergence_tab import ConvergenceTab
 from .data_tab import DataTab
+from .fields import hastened
 from .live_tab import LiveTab
 from .mixture_editor import MixtureEditor
 from .notices import Notices
@@ -48,12 +48,6 @@ _PAGE_STYLE = {
 }
 
 
-def _hastened(layout: Any) -> Any:
-    for widget in layout.select(WidgetBase):
-        widget._debounce = 5  # ms, in place of Panel's 50; overtaken edits are dropped anyway
-    return layout
-
-
 class _Tabs:
     """A tab is built when it is first opened, so that the page loads quickly."""
 
@@ -64,7 +58,7 @@ class _Tabs:
         self.menu = mui.TabMenu(items=titles, active=0, sx=_TAB_STYLE, margin=(0, 0, 0, 196))
         self.menu.param.watch(lambda event: self.open(list(_TABS)[event.new]), "active")
         self.layout = pn.Column(
-            _hastened(self._built["live"].layout),
+            hastened(self._built["live"].layout),
             Notices(explorer).layout,
             sizing_mode="stretch_both",
             min_height=560,
@@ -78,7 +72,7 @@ class _Tabs:
         if name not in self._built:
             self._show_only(name)
             self._built[name] = _TABS[name][1](self._explorer, self._visit, name)
-            self.layout.insert(-1, _hastened(self._built[name].layout))
+            self.layout.insert(-1, hastened(self._built[name].layout))
         self._explorer.tab = name
 
     def open_table(self, name: str, content: bytes) -> None:
@@ -113,7 +107,7 @@ def build_page(first: Scenario | None = None) -> Any:
             opening.picker,
             Saving(explorer, visit).dialog,
         ],
-        sidebar=[_hastened(sidebar)],
+        sidebar=[hastened(sidebar)],
         main=[tabs.layout],
         sidebar_width=330,
         theme_config=MATERIAL_THEME,

@@ -26,6 +26,7 @@ def new_server(
         port=port,
         websocket_origin=[*(f"{host}:{port}" for host in hosts if ":" not in host), *origins],
         title="mixsde",
+        location=False,  # Panel's own would overwrite the link in the address
         verbose=False,
         **options,
     )

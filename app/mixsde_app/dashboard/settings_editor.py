@@ -8,7 +8,18 @@ from mixsde_core.model.rules import OWN_KEYS, RULE_LABELS
 from mixsde_core.model.schemes import NOISES, SCHEMES
 
 from .. import typed
-from .fields import Choice, Entry, Field, Flag, geometric_stops, heading, lay_out, row, typeset
+from .fields import (
+    Choice,
+    Drawer,
+    Entry,
+    Field,
+    Flag,
+    geometric_stops,
+    heading,
+    lay_out,
+    row,
+    typeset,
+)
 from .mixture_editor import MixtureEditor
 from .planner import Planner
 from .state import Explorer
@@ -69,25 +80,27 @@ class SettingsEditor:
             "title",
             "labels",
         )
-        self._more = pn.Column(
-            *section(*self._folded), *lay_out(mixture.start), sizing_mode="stretch_width"
-        )
+        self._more = Drawer(*section(*self._folded), *lay_out(mixture.start))
+        self._own_keys = {key: Drawer(*section(key)) for key in OWN_KEYS.values()}
         self._unfold = mui.Button(
             label="Preconditioning, observable, starts and names",
             variant="text",
             size="small",
             margin=(0, 0, 4, 0),
+            icon="chevron_right",
             on_click=self._fold,
         )
-        self._fold()
         self.layout = pn.Column(
             row(heading("Switching"), self._rate),
-            *section("rule", "formula", "scale", "beta"),
+            *section("rule"),
+            self._own_keys["formula"].layout,
+            *section("scale"),
+            self._own_keys["beta"].layout,
             row(heading("Run")),
             *section("scheme", "h", "M T seed"),
             planner.layout,
             self._unfold,
-            self._more,
+            self._more.layout,
             sizing_mode="stretch_width",
         )
         explorer.param.watch(self._follow_draft, "replaced")
@@ -99,8 +112,8 @@ class SettingsEditor:
         self._show_rate()
 
     def _fold(self, *events: object) -> None:
-        self._more.visible = not self._more.visible
-        self._unfold.icon = "expand_more" if self._more.visible else "chevron_right"
+        self._more.show(not self._more.layout.visible)
+        self._unfold.icon = "expand_more" if self._more.layout.visible else "chevron_right"
 
     def _follow_draft(self, *events: object) -> None:
         for field in self._fields.values():
@@ -108,9 +121,9 @@ class SettingsEditor:
 
     def _follow_rule(self, *events: object) -> None:
         for rule, key in OWN_KEYS.items():
-            self._fields[key].set_visible(self._explorer.draft.table("rule").get("rule") == rule)
             if self._explorer.last_edit.key == "rule":
                 self._fields[key].follow_draft()
+            self._own_keys[key].show(self._explorer.draft.table("rule").get("rule") == rule)
 
     def _show_rate(self, *events: object) -> None:
         scenario = self._explorer.scenario

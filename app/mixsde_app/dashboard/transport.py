@@ -32,7 +32,8 @@ class Transport:
         )
         speed = mui.Select(label="Speed", options=SPEEDS, value=explorer.speed, width=96, **TOOL)
         speed.param.watch(lambda event: explorer.param.update(speed=event.new), "value")
-        self._axes = [mui.Select(label=label, width=80, **TOOL) for label in ("Across", "Up")]
+        self._names: list[str] = []
+        self._axes = [mui.Select(label=label, width=104, **TOOL) for label in ("Across", "Up")]
         for position, select in enumerate(self._axes):
             select.param.watch(lambda event, i=position: self._choose_axis(i, event.new), "value")
         self._law = mui.Checkbox(label="Chain's law", sx={"whiteSpace": "nowrap"}, **TOOL)
@@ -60,10 +61,10 @@ class Transport:
         self._explorer.playing = False
         self._step()
 
-    def _choose_axis(self, position: int, axis: int | None) -> None:
+    def _choose_axis(self, position: int, name: str | None) -> None:
         """Choosing the other's coordinate swaps the two."""
         axes = list(self._explorer.axes)
-        if axis is None or axis == axes[position]:
+        if name not in self._names or (axis := self._names.index(name)) == axes[position]:
             return
         if axis == axes[1 - position]:
             axes[1 - position] = axes[position]
@@ -80,16 +81,13 @@ class Transport:
     def _show_scenario(self, *events: object) -> None:
         scenario, axes = self._explorer.scenario, self._explorer.axes
         dimension, regimes = max(scenario.dimension, 2), len(scenario.components)
-        options = {axis_name(scenario, axis): axis for axis in range(scenario.dimension)}
-        if len(options) < dimension:  # there is one coordinate, or two have the same name
-            options = {f"x{axis + 1}": axis for axis in range(dimension)}
+        names = [axis_name(scenario, axis) for axis in range(scenario.dimension)]
+        if len(set(names)) < dimension:  # there is one coordinate, or two have the same name
+            names = [f"x{axis + 1}" for axis in range(dimension)]
+        self._names = []  # so that this is not taken for the visitor's choice
         for select, axis in zip(self._axes, axes, strict=True):
-            select.param.update(
-                options=options,
-                value=axis,
-                visible=dimension > 2,
-                width=140 if scenario.labels else 80,
-            )
+            select.param.update(options=names, value=names[axis], visible=dimension > 2)
+        self._names = names
         self._law.visible = dimension <= 2
         dots = "".join(
             f'<span style="color:{regime_colour(m)};margin:0 2px 0 8px">●</span>{m + 1}'

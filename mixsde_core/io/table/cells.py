@@ -18,12 +18,30 @@ _MAX_UNZIPPED = 400_000_000
 _SAMPLE_LINES = 300
 _SPACES, _NONE = " ", "\0"
 _DELIMITERS = ("\t", ";", "|", ",", _NONE, _SPACES)  # the earlier wins a tie
+_WITH_UNIT = re.compile(r"[-+−]?[\d.,]{1,30}\s?((?:[^\W\d]|°)(?:[^\W\d]|[/²³]){0,7})")
 _INVISIBLE = " \t\n\xa0\u200b\u202f\u3000\ufeff"
 
 
 class Row(NamedTuple):
     line: int
     cells: list[Cell]
+
+
+def _without_units(rows: list[Row]) -> list[Row]:
+    """Where nearly all of a column is like 39.1 mm. With mixed units it stays text."""
+    sample = rows[len(rows) // 2 :][:_SAMPLE_LINES]
+    units = Counter(
+        (position, found[1])
+        for row in sample
+        for position, cell in enumerate(row.cells)
+        if isinstance(cell, str) and (found := _WITH_UNIT.fullmatch(cell))
+    )
+    for (position, unit), count in units.items():
+        for row in rows if count >= max(0.8 * len(sample), 3) else ():
+            cell = row.cells[position] if position < len(row.cells) else ""
+            if isinstance(cell, str) and _WITH_UNIT.fullmatch(cell):
+                row.cells[position] = cell.removesuffix(unit).strip()
+    return rows
 
 
 def _kept(rows: Iterable[tuple[int, Iterable[Cell]]], name: str) -> list[Row]:
@@ -37,7 +55,7 @@ def _kept(rows: Iterable[tuple[int, Iterable[Cell]]], name: str) -> list[Row]:
             raise ScenarioError("file", f"{name} has over {MAX_CELLS:,} cells. Give fewer rows.")
         if cells:
             kept.append(Row(line, cells))
-    return kept
+    return _without_units(kept)
 
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

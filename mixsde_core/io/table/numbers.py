@@ -12,17 +12,22 @@ Cell = str | float  # a workbook's numbers need no reading
 _MISSING = {"", "-", "--", "—", ".", "?", "na", "n/a", "n.a.", "nan", "null", "none", "nil"}
 _MISSING |= {"<na>", "\\n", "inf", "-inf", "#n/a", "#div/0!", "#value!", "#num!", "#ref!"}
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
-_SIGNS = str.maketrans(dict.fromkeys("−–‒", "-") | dict.fromkeys("\xa0\u202f\u2009'’", " "))
+_SIGNS = str.maketrans(
+    dict.fromkeys("−–‒", "-")
+    | dict.fromkeys("\xa0\u202f\u2009'’", " ")
+    | dict(zip("．，＋－％", ".,+-%", strict=True))
+)
 _DRESSED = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?[$€£¥]? ?(?P<inner>-)?"
     r"(?P<digits>[\d.,](?:[\d., ]*[\d.,])?)(?:[ed](?P<power>[-+]?\d+))?"
     r" ?(?P<unit>[%$€£¥])?(?(open)\)|(?P<after>-)?)",
     re.IGNORECASE,
 )
-_GROUPS = r"\d*|[1-9]\d{{0,2}}(?:[{0} ]\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"
+# Digits before the decimal mark: plain, in threes, or in India's lakhs and crores.
+_GROUPS = r"\d*|[1-9]\d{{0,2}}(?:[{0} ]\d{{3}})+|[1-9]\d?(?:[{0}]\d\d)+[{0}]\d{{3}}"
 _STYLES = {
     ".": re.compile(rf"({_GROUPS.format(',')})(?:\.(\d*))?"),
-    ",": re.compile(rf"({_GROUPS.format('[.]').replace('[[.] ]', '[. ]')})(?:,(\d*))?"),
+    ",": re.compile(rf"({_GROUPS.format('.')})(?:,(\d*))?"),
 }
 
 

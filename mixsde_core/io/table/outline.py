@@ -13,7 +13,9 @@ from .numbers import Cell, is_missing, readings
 MAX_COLUMNS = 2000
 _SAMPLE_ROWS = 400
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average)\b.{0,12}", re.IGNORECASE)
-_UNIT = re.compile(r"[\[(].*[\])]|")
+_UNIT = re.compile(
+    r"[\[(].*[\])]|([kcmµn]?(m|g|s|l|Hz|Pa|V|W|J|N)|°[CF]|min|h|%|USD|EUR|units?|-)([/²³].{0,4})?|"
+)
 
 
 @dataclass(frozen=True)
@@ -36,41 +38,41 @@ def _numeric_positions(rows: list[Row]) -> list[int]:
     return [i for i, kind in kinds if kind == "number" and kinds[i, kind] >= kinds[i, "text"]]
 
 
-def _header_position(rows: list[Row]) -> tuple[int | None, int]:
-    """Of the header, and of the first row of data."""
-    numeric, wordy, complete = _numeric_positions(rows), list[int](), 0
+def _wordy_rows(rows: list[Row], numeric: list[int]) -> list[int]:
+    """The rows at the top that are not data, one of which may be the header."""
+    wordy, complete = list[int](), 0
     for index, row in enumerate(rows[:_SAMPLE_ROWS]):
         kinds = Counter(_kind(row.cells[i]) for i in numeric if i < len(row.cells))
         named = [str(cell).removesuffix(".0") for cell in row.cells if cell != ""]
-        counting = not index and len(named) > 1 and named == list(map(str, range(len(named))))
-        if (
-            counting
-            or kinds["text"] > (kinds["number"] if wordy else 0)
-            or (not complete and not kinds["number"] and not kinds["missing"])
-        ):
-            # After a row of numbers, only a full row of words can still be the header.
-            if not complete or (
-                kinds["text"] == len(numeric) > 1 and not _was_header(rows, wordy, numeric)
-            ):
-                wordy.append(index)
+        if complete:
+            # What looked like data was a title such as "Year,2024", if the header follows it.
+            had_header = any(len(rows[earlier].cells) > max(numeric) for earlier in wordy)
+            is_wordy = kinds["text"] == len(numeric) > 1 and not had_header
+        else:
+            counting = not index and len(named) > 1 and named == list(map(str, range(len(named))))
+            is_wordy = counting or not kinds or kinds["text"] > (kinds["number"] if wordy else 0)
+        if is_wordy:
+            wordy.append(index)
         elif kinds["number"] and not _is_comment(row) and (complete := complete + 1) > 2:
             break
-    if not wordy:
+    return wordy
+
+
+def _header_position(rows: list[Row]) -> tuple[int | None, int]:
+    """Of the header, and of the first row of data."""
+    numeric = _numeric_positions(rows)
+    if not (wordy := _wordy_rows(rows, numeric)):
         return None, 0
 
-    def fitness(index: int) -> tuple[int, bool, int]:
+    def fitness(index: int) -> tuple[int, bool, bool, int]:
         cells = [str(cell) for cell in rows[index].cells]
         filled = sum(i < len(cells) and cells[i] != "" for i in numeric)
-        return filled, not all(map(_UNIT.fullmatch, cells)), index
+        spoilt_number = any(re.search(r"\d[.,]\d", cell) for cell in cells)
+        return filled, not spoilt_number, not all(map(_UNIT.fullmatch, cells)), index
 
     header = max(wordy, key=fitness)
-    filled = fitness(header)[0]
-    fits = filled >= max(len(numeric) - 1, 1) and (len(rows[header].cells) > 1 or numeric == [0])
-    return header if fits else None, wordy[-1] + 1
-
-
-def _was_header(rows: list[Row], wordy: list[int], numeric: list[int]) -> bool:
-    return any(len(rows[index].cells) > max(numeric) for index in wordy)
+    lone_title = len(rows[header].cells) == 1 and numeric != [0]
+    return None if lone_title or not fitness(header)[0] else header, wordy[-1] + 1
 
 
 def _names(header: list[Cell], width: int) -> list[str]:

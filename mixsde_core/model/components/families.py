@@ -33,7 +33,7 @@ class StudentT(Named):
         ratio = math.lgamma(self.df / 2) - math.lgamma((self.df + dimension) / 2)
         return ratio + dimension / 2 * math.log(self.df * math.pi)
 
-    def _standard_latex(self) -> str:
+    def _latex(self) -> str:
         power, df = latex.number((self.df + self.dimension) / 2, 4), latex.number(self.df, 4)
         return rf"{power}\log(1 + |z|^2/{df})"
 
@@ -49,7 +49,7 @@ class Laplace(Named):
     def _standard_potential(self, z: list[Expr]) -> Expr:
         return total(apply("abs", part) for part in z)
 
-    def _standard_latex(self) -> str:
+    def _latex(self) -> str:
         return self._summed("|Z|")
 
 
@@ -65,7 +65,7 @@ class Logistic(Named):
         sizes = [apply("abs", part) for part in z]  # so that exp can't overflow
         return total(size + 2 * apply("log", 1 + exp(-size)) - 2 * math.log(2) for size in sizes)
 
-    def _standard_latex(self) -> str:
+    def _latex(self) -> str:
         return self._summed(r"2\log\cosh(Z/2)")
 
 
@@ -105,5 +105,5 @@ class SkewNormal(Named):
     def _standard_potential(self, z: list[Expr]) -> Expr:
         return total(0.5 * part**2 - log_normal_cdf(self.skew * part) - math.log(2) for part in z)
 
-    def _standard_latex(self) -> str:
+    def _latex(self) -> str:
         return self._summed(rf"Z^2/2 - \log 2\Phi({latex.number(self.skew, 4)}Z)")

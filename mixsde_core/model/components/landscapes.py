@@ -25,7 +25,7 @@ class DoubleWell(Named):
     def _standard_potential(self, z: list[Expr]) -> Expr:
         return self.barrier * (z[0] ** 2 - 1) ** 2 + normal_rest(z[1:])
 
-    def _standard_latex(self) -> str:
+    def _latex(self) -> str:
         first = "z" if self.dimension == 1 else "z_1"
         return self._then_normal(rf"{latex.number(self.barrier, 4)}({first}^2 - 1)^2", 1)
 
@@ -48,7 +48,7 @@ class Banana(Named):
     def _standard_log_integral(self, dimension: int) -> float:
         return dimension / 2 * math.log(2 * math.pi)
 
-    def _standard_latex(self) -> str:
+    def _latex(self) -> str:
         shift = f"{'-' if self.bend >= 0 else '+'} {latex.number(abs(self.bend), 4)}"
         return self._then_normal(rf"z_1^2/2 + (z_2 {shift}(z_1^2 - 1))^2/2", 2)
 
@@ -69,6 +69,6 @@ class Ring(Named):
         radius = apply("sqrt", z[0] ** 2 + z[1] ** 2)
         return normal_rest([(radius - 1) / self.thickness, *z[2:]])
 
-    def _standard_latex(self) -> str:
+    def _latex(self) -> str:
         variance = latex.number(2 * self.thickness**2, 4)
         return self._then_normal(rf"(\sqrt{{z_1^2 + z_2^2}} - 1)^2/{variance}", 2)

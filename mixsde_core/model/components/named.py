@@ -88,12 +88,6 @@ class Named(Surveyed):
         """In closed form, for a shape that quadrature can't measure in every dimension."""
         return None
 
-    @abstractmethod
-    def _standard_latex(self) -> str: ...
-
-    def _latex(self) -> str:
-        return self._standard_latex() + r",\quad z = \tfrac{x - \text{centre}}{\text{width}}"
-
     def _summed(self, term: str) -> str:
         """`term` is typeset in Z, which stands for each coordinate in turn."""
         one = self.dimension == 1

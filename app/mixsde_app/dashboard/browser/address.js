@@ -3,18 +3,25 @@
 const PAUSE = 250 // ms; Safari refuses more than a few changes of address a second
 
 export function render({ model }) {
-  const report = () => model.send_msg(location.hash.slice(1, model.longest + 2))
-  let waiting = null
+  let wanted = null
+  let resting = false
   const write = () => {
-    const base = location.pathname + location.search
-    history.replaceState(null, "", model.fragment ? `${base}#${model.fragment}` : base)
-    const written = model.fragment
-    waiting = setTimeout(() => {
-      waiting = null
-      if (model.fragment !== written) write()
+    if (resting || wanted === null) return
+    history.replaceState(null, "", location.pathname + location.search + (wanted && `#${wanted}`))
+    ;[wanted, resting] = [null, true]
+    setTimeout(() => {
+      resting = false
+      write()
     }, PAUSE)
   }
-  model.on("fragment", () => waiting ?? write())
+  const report = () => {
+    wanted = null
+    model.send_msg(location.hash.slice(1, model.longest + 2))
+  }
+  model.on("msg:custom", ({ fragment }) => {
+    wanted = fragment
+    write()
+  })
   addEventListener("hashchange", report)
   report()
   return document.createElement("span")

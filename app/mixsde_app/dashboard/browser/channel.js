@@ -24,6 +24,10 @@ function showTexts(state, document) {
 function skipIdleRestyling(view) {
   const glyphs = view.computed_renderer_views?.find((child) => child.model.type === "GlyphRenderer")
   if (glyphs != null) Object.getPrototypeOf(glyphs).update_position = () => {}
+  // Each label and grid line also looks up a dozen CSS variables, of which none is set here.
+  let visual = view.visuals?.background_fill
+  while (visual != null && !Object.hasOwn(visual, "_get_css_value")) visual = Object.getPrototypeOf(visual)
+  if (visual != null) visual._get_css_value = () => ""
   const sheets = Object.getPrototypeOf(view.style ?? {})
   const update = sheets._update
   if (update == null || update.skipsIdle) return

@@ -9,6 +9,7 @@ from typing import Any
 
 from bokeh.model import Model
 from bokeh.models import CustomJS, Plot, Spacer
+from panel.io import unlocked
 
 from .components import script
 
@@ -35,7 +36,9 @@ class Channel:
         self._on_painted(number)
 
     def send_next(self, updates: Updates) -> None:
-        self.send(self._last + 1, updates)
+        """Through Panel's own queue, so that it can't overtake a tab that was just added."""
+        with unlocked():
+            self.send(self._last + 1, updates)
 
     def send(self, number: int, updates: Updates) -> None:
         """A busy browser sees only the newest message, so it repeats what is unconfirmed."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import panel as pn
 import param
 from panel.custom import JSComponent
 
@@ -45,21 +46,24 @@ class _Listening(JSComponent):
     def _handle_msg(self, message: Any) -> None:
         self._on_message(message)
 
+    def send(self, **message: Any) -> None:
+        self._send_msg(message)
+
 
 class AddressBar(_Listening):
     """Reports what follows the # when the page loads, and whenever the visitor changes it."""
 
-    fragment = param.String(default="?")
     longest = param.Integer(default=MAX_LINK)
     _esm = script("address")
+
+    def _handle_msg(self, message: Any) -> None:
+        # Panel drops changes to a page that is still loading.
+        pn.state.onload(lambda: self._on_message(message))
 
 
 class SaveDialog(_Listening):
     _esm = script("save_menu")
     _stylesheets = [_BUTTON, _DIALOG]  # noqa: RUF012
-
-    def send(self, **message: Any) -> None:
-        self._send_msg(message)
 
 
 class FilePicker(_Listening):

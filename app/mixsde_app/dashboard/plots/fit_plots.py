@@ -27,7 +27,7 @@ from .plane_view import contours
 _MOST_DOTS = 4000
 
 
-def _padded(axis_range: object, values: np.ndarray, share: float = 0.1) -> Updates:
+def _padded(axis_range: object, values: np.ndarray, share: float = 0.14) -> Updates:
     margin = share * float(np.ptp(values)) or 1
     return set_range(axis_range, values.min() - margin, values.max() + margin)
 

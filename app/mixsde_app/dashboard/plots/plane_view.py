@@ -52,7 +52,7 @@ def _bin_of_pixel(edges: np.ndarray) -> np.ndarray:
 
 
 class _Window:
-    """A plot of the plane with equal units on both axes, unless their scales differ widely."""
+    """A plot of the plane with equal units on both axes, unless they are named or differ widely."""
 
     def __init__(self, zoom: str | None) -> None:
         ranges = {name: DataRange1d(range_padding=0.02) for name in ("x_range", "y_range")}
@@ -68,7 +68,10 @@ class _Window:
         for span, edges in zip(self.spans, scene.target.bins.edges, strict=True):
             span.fit(edges[0], edges[-1])
         names = [axis_label(scene.scenario, axis) for axis in scene.axes]
-        alike = 1 / 3 < (across.high - across.low) / (up.high - up.low) < 3
+        alike = (
+            not scene.scenario.labels
+            and 1 / 3 < (across.high - across.low) / (up.high - up.low) < 3
+        )
         return {
             self.plot: {"match_aspect": bool(alike)},
             self.plot.below[0]: {"axis_label": names[0]},

@@ -1,0 +1,163 @@
+"""Links, files, tables and direct handling in; samples, figures and reports out."""
+
+import csv
+import io
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from dashboard import Dashboard
+from mixsde_core import fit, load, run, sample, save
+from mixsde_core.io.link import to_fragment
+from mixsde_core.studies.digits import plus_minus
+
+NASTY = '=<img src=x onerror="window.hacked=1">$$a$$'
+SAMPLE = Path(__file__).parents[1] / "samples" / "format1.toml"
+
+
+def shows_the_run_of(dashboard, scenario):
+    result = run(scenario)
+    dashboard.shows("finished")
+    dashboard.shows(plus_minus(result.estimate, result.mc_error))
+
+
+def test_the_address_holds_the_scenario_and_the_tab_and_a_damaged_one_says_so(dashboard, server):
+    dashboard.holds(lambda scenario: scenario == load("example1"))
+    dashboard.enter("End time T", "3")
+    dashboard.enter("Seed", "42")
+    scenario = dashboard.holds(lambda scenario: (scenario.T, scenario.seed) == (3, 42))
+    dashboard.open_tab("Rates")
+    expect(dashboard.page).to_have_url(re.compile("#tab=rates&"))
+    dashboard.visit(link := dashboard.address)
+    dashboard.shows("Spectral gap")
+    expect(dashboard.box("Seed")).to_have_value("42")
+    dashboard.open_tab("Live")
+    shows_the_run_of(dashboard, scenario)
+
+    dashboard.page.goto(f"{server.url}#{to_fragment(load('example3', M=10**7))}")  # no reload
+    dashboard.shows("over the live limit")
+    dashboard.click("Open with M = 2,000,000")
+    dashboard.holds(lambda scenario: scenario == load("example3", M=2_000_000))
+
+    dashboard.visit(link[:-5])
+    dashboard.shows("The link is damaged")
+    dashboard.wait_for_frames(3)
+    assert dashboard.address == link[:-5]
+
+
+def test_a_file_goes_up_and_comes_down_whole_and_a_bad_one_loses_nothing(dashboard, tmp_path):
+    dashboard.upload(SAMPLE)
+    dashboard.holds(lambda scenario: scenario == load(SAMPLE))
+    assert load(dashboard.download("Scenario: TOML", tmp_path)) == load(SAMPLE)
+    (bad := tmp_path / "bad.toml").write_text("[[component]]\nmean = 0\nsd = -1")
+    dashboard.upload(bad)
+    dashboard.shows("was not opened. component 1, sd")
+    (bad := tmp_path / "huge.csv").write_bytes(bytes(21_000_000))
+    dashboard.upload(bad)
+    dashboard.shows("over 20 MB")
+    assert load(dashboard.address) == load(SAMPLE)
+    dashboard.click("Undo")
+    dashboard.holds(lambda scenario: scenario == load("example1"))
+
+
+def test_a_table_is_fitted_shown_and_sampled(dashboard, tmp_path):
+    values = np.random.default_rng(0).normal([[1000], [1900]], 90, (2, 150)).ravel()
+    rows = [f"a;{value:.2f}".replace(".", ",") for value in values]
+    quoted = NASTY.replace('"', '""')
+    path = tmp_path / "table.csv"
+    path.write_text("\r\n".join(["A title", f'kind;"{quoted}"', *rows, "b;"]), encoding="utf-16")
+    dashboard.upload(path)
+    dashboard.shows("2 Gaussians fitted to 300 rows")
+    dashboard.shows("Dropped 1 of 301 rows")
+    dashboard.choose("Components", "3")
+    dashboard.shows("3 Gaussians fitted to 300 rows")
+    dashboard.click("Sample this fit")
+    scenario = dashboard.holds(lambda scenario: scenario == fit(path, 3).scenario)
+    dashboard.shows("steps: the data")
+    shows_the_run_of(dashboard, scenario)
+    assert dashboard.plots()[0]["labels"][0].replace("\u200b", "") == NASTY
+    expect(dashboard.page.locator(".notice-warning").locator("visible=true")).to_have_count(0)
+    assert dashboard.page.evaluate("window.hacked") is None
+
+
+def test_dragging_a_centre_and_dropping_the_particles_can_be_undone(dashboard):
+    dashboard.wait_for_frames(40)
+    dashboard.drag((3, 2), (-4, 2))
+    moved = dashboard.holds(lambda scenario: scenario.components[1].mean != (3,))
+    assert moved.components[1].mean == pytest.approx((-4,), abs=0.1)
+    assert moved.title == ""
+    dashboard.shows("Your own mixture")
+    dashboard.wait_for_frames(10)
+    dashboard.page.mouse.click(*dashboard.on_stage(5, 1.4))
+    assert dashboard.holds(lambda s: s.start).start == pytest.approx((5,), abs=0.1)
+    for earlier in (moved, load("example1")):
+        dashboard.click("Undo")
+        dashboard.holds(earlier.__eq__)
+
+    dashboard.choose("Kind", "Banana")
+    dashboard.shows("Outside the paper's assumptions")
+    dashboard.shows("Marginals")
+    dashboard.wait_for_frames(10)
+    dashboard.drag((0, 0), (-2, 3))
+    banana = dashboard.holds(lambda s: getattr(s.components[0], "centre", (0, 0)) != (0, 0))
+    assert banana.components[0].centre == pytest.approx((-2, 3), abs=0.2)
+
+
+def test_what_is_saved_holds_the_runs_numbers(dashboard, tmp_path):
+    scenario = load("example1", M=5000, T=4, title=NASTY)
+    save(scenario, tmp_path / "mine.toml")
+    dashboard.upload(tmp_path / "mine.toml")
+    shows_the_run_of(dashboard, scenario)
+    dashboard.shows(NASTY)
+    expected = sample(scenario)
+    assert (np.load(dashboard.download("Samples: NPZ", tmp_path))["x"] == expected.x).all()
+    with zipfile.ZipFile(path := dashboard.download("Samples: CSV, zipped", tmp_path)) as archive:
+        table = np.loadtxt(io.BytesIO(archive.read("samples.csv")), delimiter=",", skiprows=1)
+    assert table[:, 0] == pytest.approx(expected.x[:, 0]) and load(path) == scenario
+
+    dashboard.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    dashboard.click("Save")
+    dashboard.click("Python: Copy")
+    dashboard.shows("Copied.")
+    dashboard.click("Close")
+    script = dashboard.page.evaluate("navigator.clipboard.readText()")
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert f"estimate {expected.result.estimate} " in printed
+
+    dashboard.open_tab("Rates")
+    dashboard.shows("Mean stay")
+    dashboard.page.wait_for_timeout(1000)
+    assert load(dashboard.download("switches happen: SVG", tmp_path)) == scenario
+    with dashboard.download("Table: CSV", tmp_path).open(newline="", encoding="utf-8") as file:
+        assert float(next(csv.DictReader(file))["gap"]) == pytest.approx(0.07684, rel=1e-3)
+    assert dashboard.page.evaluate("window.hacked") is None
+
+    report = dashboard.page.context.browser.new_page()
+    report.goto(dashboard.download("Report: HTML", tmp_path).as_uri())
+    assert report.locator("h1").inner_text() == NASTY
+    assert report.locator("h2").all_inner_texts()[:2] == ["The run", "How well the rates mix"]
+    assert report.evaluate("[...document.images].map((i) => i.naturalWidth > 0)") == [True, True]
+    report.close()
+
+
+def test_a_notebook_embeds_the_explorer(browser):
+    program = (
+        "import sys, mixsde_app, mixsde_core\n"
+        "shown = mixsde_app.explore(mixsde_core.load('example2', seed=5))\n"
+        "print(shown._repr_html_(), flush=True)\n"
+        "sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", program], **pipes) as kernel:
+        url = re.search(r'<iframe [^>]*src="(http://127.0.0.1[^"]+)"', kernel.stdout.readline())[1]
+        embedded = Dashboard(browser, url.replace("&amp;", "&"))
+        embedded.shows("exact 6.98")
+        expect(embedded.box("Seed")).to_have_value("5")
+        embedded.page.close()
+    assert (kernel.returncode, embedded.errors) == (0, [])
