@@ -17,7 +17,7 @@ from mixsde_core import fit, load, run, sample, save
 from mixsde_core.io.link import to_fragment
 from mixsde_core.studies.digits import plus_minus
 
-NASTY = '=<img src=x onerror="window.hacked=1">$$a$$'
+NASTY = "=<img src=x onerror=hacked=1>$$a$$"
 SAMPLE = Path(__file__).parents[1] / "samples" / "format1.toml"
 
 
