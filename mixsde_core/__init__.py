@@ -20,11 +20,13 @@ from .model.components import (
 )
 from .model.errors import ScenarioError
 from .model.scenario import Scenario
+from .model.system.regime import Regime
 from .studies.adopting import from_scipy, from_sklearn
 from .studies.averaging import TimeAverage, time_average
 from .studies.convergence import Convergence, Fit, converge
 from .studies.extrapolation import Extrapolation, richardson
 from .studies.fitting import DataFit
+from .studies.kolmogorov import Kolmogorov, kolmogorov
 from .studies.noise_free import Law, law, laws
 from .studies.planning import Plan, plan
 from .studies.relaxation import Mixing, mixing
@@ -46,11 +48,13 @@ __all__ = [
     "Formula",
     "Gaussian",
     "Histogram",
+    "Kolmogorov",
     "Laplace",
     "Law",
     "Logistic",
     "Mixing",
     "Plan",
+    "Regime",
     "Result",
     "Ring",
     "RunWarning",
@@ -66,6 +70,7 @@ __all__ = [
     "fit",
     "from_scipy",
     "from_sklearn",
+    "kolmogorov",
     "law",
     "laws",
     "load",

@@ -223,3 +223,11 @@ def test_show_prints_a_link_that_other_commands_take(mixsde):
     link = mixsde("show", "example2", "--seed", 9, "--link")[1].strip()
     assert mixsde("show", link) == mixsde("show", "example2", "--seed", 9)
     assert "damaged" in mixsde("run", link[:-7])[2]
+
+
+@pytest.mark.parametrize("command", ["run", "converge", "richardson", "law", "kolmogorov"])
+def test_a_general_sde_shares_the_commands(mixsde, command):
+    words = (command, "bull-and-bear", "--M", 5000, "--h", 0.05)
+    printed = strict_json(mixsde(*words, "--json")[1])
+    assert printed.get("rows", [printed])[-1]["estimate"] == pytest.approx(36.6, abs=3)
+    assert "bull and bear" in mixsde(*words)[1]

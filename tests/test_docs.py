@@ -36,7 +36,7 @@ def test_python_examples_run(code, tmp_path):
 @pytest.mark.parametrize("text", blocks("toml"))
 def test_scenario_examples_load(text, tmp_path):
     (tmp_path / "example.toml").write_text(text, encoding="utf-8")
-    assert load(tmp_path / "example.toml").components
+    assert load(tmp_path / "example.toml").dimension
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

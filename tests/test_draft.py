@@ -95,3 +95,21 @@ def test_every_kind_can_be_chosen_and_then_take_another_dimension(preset, kind):
     draft.change_kind(load(preset), 0, kind)
     draft.change_dimension(3)
     assert scenario_from(draft.document).components[0].kind == kind
+
+
+@pytest.mark.parametrize("preset", ["thermostat", "predator-prey"])
+def test_a_general_sde_takes_another_regime_and_any_dimension(preset):
+    draft, old = Draft(read_document(preset)), load(preset).dimension
+    draft.add_regime(0)
+    draft.remove_component(1)
+    for new in (3, 1, 2):
+        draft.change_system_dimension(old, new)
+        scenario = scenario_from(draft.document)
+        assert (old := scenario.dimension, len(scenario.matrix)) == (new, 2)
+
+
+@pytest.mark.parametrize(
+    "value", ["max(x, 0)", 2, ["min(x, y)", 1], [["x", 0], [1, "y"]], [[1, "x"]]]
+)
+def test_coefficients_read_back_as_they_are_shown(value):
+    assert typed.read_formulas(typed.write(value)) == value

@@ -121,3 +121,20 @@ def test_other_models_are_refused():
         from_sklearn(GaussianMixture(2))
     with pytest.raises(ScenarioError, match=r"component 2, kind.*StudentT"):
         from_scipy([stats.norm(), stats.t(3)])
+
+
+@pytest.mark.parametrize("far", [100, 999])
+def test_an_outlier_spoils_no_cluster_and_is_named(far):
+    generator = np.random.default_rng(0)
+    found = fit(np.r_[generator.normal(10, 1, 150), generator.normal(20, 2, 150), far])
+    assert [c.sd[0] for c in found.scenario.components[:2]] == pytest.approx([1, 2], rel=0.15)
+    assert f"near {far}" in found.notes[0]
+    assert codes(run(found.scenario.replace(M=20_000))) == []
+
+
+def test_missing_values_as_a_mask_a_code_and_categories():
+    values = np.r_[clusters()[:, 0], [-999] * 50]
+    assert fit(np.ma.masked_equal(values, -999), 2).dropped == 50
+    assert "one value -999" in fit(values).notes[0]
+    frame = pd.DataFrame({"a": values, "b": pd.Categorical(np.arange(1050) % 3)})
+    assert fit(frame, 1).scenario.labels == ("a",)

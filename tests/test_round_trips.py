@@ -17,6 +17,7 @@ from mixsde_core import (
     Gaussian,
     Laplace,
     Logistic,
+    Regime,
     Ring,
     Scenario,
     ScenarioError,
@@ -171,3 +172,24 @@ def test_each_frozen_result_gives_its_scenario_back(path):
     components = [Gaussian(0, 2, alpha=0.5), Gaussian(3, 0.5, alpha=0.4)]
     expected = Scenario(components, title="Example 1: two Gaussians", M=20, T=1, observable="x^2")
     assert load(path) == expected
+
+
+def test_the_frozen_general_sde_opens_whole_and_survives_every_trip():
+    calm = Regime(["-x + t", 0], [["1", 0, 0.5], [0, "x/4", 0]], name="calm", start=[1, 2])
+    expected = Scenario(
+        regimes=[calm, Regime(["y", "-x"], [1, 2])],
+        matrix=[[0, "1 + sin(x)^2"], [2, 0]],
+        **{"title": "Every key of a general SDE", "scale": 2, "scheme": "euler-simultaneous"},
+        **{"h": 0.01, "T": 1, "observable": "m*x"},
+    )
+    assert load(SAMPLES / "format1-regimes.toml") == expected
+    for scenario in (
+        expected,
+        Scenario(regimes=[Regime(1, [[1, 2]])]),
+        Scenario(regimes=[Regime(1, [[1]])], matrix=[[0]]),
+    ):
+        assert (
+            scenario_from(document_in(scenario_content(scenario, "toml"), "a.toml", pytest.fail))
+            == scenario
+        )
+        assert from_script(to_python(scenario, "")) == scenario

@@ -22,6 +22,8 @@ STUDIES = {
     "laws": lambda: mixsde.laws(SMALL, [1, 2]),
     "average": lambda: mixsde.time_average(SMALL, chains=3, length=40),
     "richardson": lambda: mixsde.richardson(SMALL),
+    "general": lambda: run(load("predator-prey", M=3000, T=1, title=NASTY)),
+    "pdes": lambda: mixsde.kolmogorov(load("bull-and-bear", title=NASTY)),
     "rates": lambda: mixsde.mixing(SMALL),
     "tune": lambda: mixsde.tune(SMALL, 0.2, rules=["gibbs"]),
 }
@@ -66,7 +68,9 @@ def test_the_script_prints_the_same_numbers(found, tmp_path, capsys):
     assert repr(number)[:11] in printed
 
 
-@pytest.mark.parametrize("name", ["run", "plane", "converge", "law", "rates", "tune"])
+@pytest.mark.parametrize(
+    "name", ["run", "plane", "converge", "law", "general", "pdes", "rates", "tune"]
+)
 def test_figures_are_drawn_for_print_and_carry_their_scenario(name, tmp_path):
     result = STUDIES[name]()
     for kind in ("png", "svg"):

@@ -55,6 +55,9 @@ SAVED = {
     "units row": lines(HEADER, "mm,kg", *ROWS),
     "units in cells": lines(HEADER, *(f"{row} kg" for row in ROWS)),
     "total": lines("," + HEADER, *(f"a,{row}" for row in ROWS), "Total,18.875,4187"),
+    "summary": lines("," + HEADER, *(f"a,{row}" for row in ROWS), "Mean,3,700", "SD,2,9", "N,6,6"),
+    "shuffled index": lines("," + HEADER, *(f"{7 * i % 9},{row}" for i, row in enumerate(ROWS))),
+    "Markdown": lines(*(f"| {row.replace(',', ' | ')} |" for row in [HEADER, "---,---", *ROWS])),
     "NumPy's header": "# " + CLEAN,
     "R's row names": lines(HEADER, *(f'"r{i}",{row}' for i, row in enumerate(ROWS))),
     "workbook": workbook(Notes=[["Read me"]], Data=[["A title"], [], HEADER.split(","), *VALUES]),
@@ -129,6 +132,7 @@ def test_an_ambiguous_file_names_the_cause_and_an_option_settles_it(
 @pytest.mark.parametrize(
     ("content", "words"),
     [
+        ("a,b\n5%,1\n7,2\n9%,4\n", "% sign in line 2, but none in line 3"),
         ("", "no column of numbers"),
         ("a,b\n", "no column of numbers"),
         ("a,b\n1,5,2,5\n3,5,4,5\n", "put semicolons"),
@@ -146,3 +150,11 @@ def test_a_sheet_can_be_chosen():
     book = workbook(First=[["a"], [1], [2], [4]], Second=[["b"], [3], [5]])
     assert read(book)[0] == ["a"] and "'First'" in read(book)[2]
     assert read(book, sheet="second")[:2] == (["b"], [[3], [5]])
+
+
+def test_headers_of_years_and_of_aligned_words():
+    assert read("country,2019,2020\na,1.5,2\nb,3,4\nc,4,1\n")[0] == ["2019", "2020"]
+    assert read("bill length  body mass\n1.5  2\n3    4\n4    1\n")[0] == [
+        "bill length",
+        "body mass",
+    ]

@@ -43,10 +43,36 @@ def read_rows(text: str) -> Any:
     return [row if isinstance(row, list) else [row] for row in rows if row is not None] or None
 
 
+def _outside_brackets(text: str) -> list[str]:
+    """Split at the commas that are not a function's, as in max(x, 0)."""
+    parts, depth = [""], 0
+    for letter in text:
+        depth += (letter == "(") - (letter == ")")
+        if letter == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return parts
+
+
+def read_formulas(text: str) -> Any:
+    """One formula, several between commas, or rows of them between semicolons."""
+    rows = [
+        [read_number(part) for part in _outside_brackets(row)]
+        for row in text.split(";")
+        if row.strip()
+    ]
+    if ";" in text:
+        return rows or None
+    return None if not rows else rows[0] if len(rows[0]) > 1 else rows[0][0]
+
+
 def write(value: Any) -> str:
     if isinstance(value, list | tuple):
         nested = any(isinstance(entry, list | tuple) for entry in value)
-        return ("; " if nested else ", ").join(map(write, value))
+        return ("; " if nested else ", ").join(map(write, value)) + ";" * (
+            nested and len(value) == 1
+        )
     if isinstance(value, float):
         return f"{value:.15g}"
     return "" if value is None else str(value)

@@ -1,6 +1,7 @@
 """Turns the expressions for one step into a program for the kernel."""
 
 import heapq
+import itertools
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,11 +11,13 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..model.formula.expression import Expr, walk
+from ..model.system.functions import Compiled
 from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, Integers, Op, execute
 from .kernel.random import Memory, Words
 from .lowering import DRAWS, lower
 
 _CACHE_LINE = 64
+_CALL_COST = 100
 _WITH_TERMS = ("linear", "linear_if", "less_square")  # their last arguments are summed
 
 
@@ -32,6 +35,16 @@ class Stage:
     updates: Mapping[str, Expr]
     repeat_while: str | None = None
     expected_repeats: float = 1
+
+
+@dataclass(frozen=True)
+class Call:
+    """Fills the rows `outputs` by a user's function of the rows `inputs`: t, then x."""
+
+    function: Compiled
+    only: int
+    inputs: Sequence[str]
+    outputs: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -55,6 +68,36 @@ class Program:
         trace = np.empty((steps, len(state), traced), dtype)
         execute(self.code, self.terms, self.weights, memory, state, streams, steps, trace)
         return trace
+
+
+@dataclass(frozen=True)
+class CallingProgram:
+    """A step that leaves the kernel to call users' functions, on all the chunk at once."""
+
+    names: list[str]
+    parts: list[Program | Call]
+    cost: int
+
+    def _span(self, names: Sequence[str]) -> slice:
+        return slice(self.names.index(names[0]), self.names.index(names[-1]) + 1)
+
+    def run(self, state: Memory, streams: Words, steps: int, traced: int = 0) -> Memory:
+        rows = np.zeros((len(self.names), state.shape[1]))
+        rows[: len(state)], regimes = state, rows[self.names.index("m")]
+        trace = np.empty((steps, len(state), traced))
+        for step in range(steps):
+            for part in self.parts:
+                if isinstance(part, Program):
+                    part.run(rows, streams, 1)
+                else:
+                    inputs, outputs = rows[self._span(part.inputs)], rows[self._span(part.outputs)]
+                    part.function.fill(inputs[0], inputs[1:], regimes, float(part.only), outputs)
+            trace[step] = rows[: len(state), :traced]
+        state[:] = rows[: len(state)]
+        return trace
+
+
+StepProgram = Program | CallingProgram
 
 
 class _Registers:
@@ -156,10 +199,19 @@ class _Listing:
 
 
 def assemble(
-    updates: Mapping[str, Expr], dtype: DTypeLike, before: Sequence[Stage] = ()
-) -> Program:
+    updates: Mapping[str, Expr], dtype: DTypeLike, before: Sequence[Stage | Call] = ()
+) -> StepProgram:
     """A step that runs the stages `before`, then `updates`, which names the state's rows."""
-    listing = _Listing(list(dict.fromkeys([*updates, *(n for s in before for n in s.updates)])))
+    written = (stage.outputs if isinstance(stage, Call) else stage.updates for stage in before)
+    names = list(dict.fromkeys(itertools.chain(updates, *written)))
+    parts: list[Program | Call] = []
+    listing = _Listing(names)
     for stage in (*before, Stage(updates)):
-        listing.add_stage(stage)
-    return listing.finish(dtype)
+        if isinstance(stage, Call):
+            parts += [listing.finish(dtype), stage]
+            listing = _Listing(names)
+        else:
+            listing.add_stage(stage)
+    last = listing.finish(dtype)
+    cost = sum(part.cost if isinstance(part, Program) else _CALL_COST for part in parts)
+    return CallingProgram(names, [*parts, last], cost + last.cost) if parts else last

@@ -7,7 +7,8 @@ import numpy as np
 from ..model.bins import Bins
 from ..model.formula.expression import Expr, Floats, if_equal, variable
 from ..model.mixture import REGIME, at_position
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from .batch import ChunkedRun
 from .chunk import Chunk, Cloud
 from .dynamics import REGIME_ROW, Particle

@@ -10,7 +10,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ..model.bins import Bins
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from .chunk import Chunk, Cloud, count_chunks
 from .precision import precision_for
 from .schemes import Tallies, step_program
@@ -25,9 +26,9 @@ _OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops pro
 _REPORT_SECONDS = 0.1
 
 
-def memory_steps(steps: int) -> tuple[int, int]:
-    """The two earlier steps that the final state is compared with, to judge mixing."""
-    return steps // 2, 3 * steps // 4
+def memory_steps(scenario: Scenario, steps: int) -> tuple[int, ...]:
+    """The earlier steps that a mixture's final state is compared with, to judge mixing."""
+    return () if scenario._general else (steps // 2, 3 * steps // 4)
 
 
 class ChunkedRun(ABC, Generic[Total]):
@@ -64,8 +65,7 @@ class ChunkedRun(ABC, Generic[Total]):
             if self._stopped.is_set():
                 raise CancelledError
             taken = min(stride, steps - done)
-            chunk.advance(self._program, taken)
-            chunk.read_gauge(self._scenario, self._h, taken)
+            chunk.advance_watched(self._program, self._scenario, self._h, taken)
             with self._lock:
                 self._particle_steps += taken * chunk.size
 
@@ -116,7 +116,7 @@ class Batch(ChunkedRun[Summary]):
     def run_chunk(self, index: int) -> Summary:
         chunk = Chunk(self._scenario, index, self._precision)
         earlier, done = [], 0
-        for step in memory_steps(self._scenario._steps):
+        for step in memory_steps(self._scenario, self._scenario._steps):
             self._advance(chunk, step - done)
             earlier.append(chunk.snapshot())
             done = step

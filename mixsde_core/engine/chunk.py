@@ -1,15 +1,17 @@
 """A chunk: the unit of seeding, of threading and of memory."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats, at_points, evaluate, variables
-from ..model.rate_limits import too_likely
+from ..model.rate_limits import bad_rate, too_likely
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from .assembler import Program
+from .assembler import StepProgram
 from .dynamics import GAUGE_ROW, REGIME_ROW
 from .kernel.machine import BLOCK
 from .kernel.random import STREAM_WORDS, Memory
@@ -63,12 +65,15 @@ class Chunk:
         generator = np.random.PCG64(np.random.SeedSequence(scenario.seed, spawn_key=(index,)))
         words = generator.random_raw((blocks, (STREAM_WORDS + BLOCK) // 2)).view(np.uint32)
         self.streams = words[:, :STREAM_WORDS].copy()
-        starts = np.array([[*x, regime, 0] for regime, x in scenario._starts.items()], precision)
+        clock = [0] * (scenario._general and scenario._system.uses_time)
+        starts = np.array([[*x, *clock, m, 0] for m, x in scenario._starts.items()], precision)
         choice = words[:, STREAM_WORDS:].ravel().astype(np.int64) * len(starts) >> 32
         self.state: Memory = starts.T.take(choice, axis=1)
         self.moves = np.zeros(2, np.int64)  # accepted, and proposed
+        self.steps = 0
 
-    def advance(self, program: Program, steps: int, traced: int = 0) -> Memory:
+    def advance(self, program: StepProgram, steps: int, traced: int = 0) -> Memory:
+        self.steps += steps
         return program.run(self.state, self.streams, steps, traced)
 
     def snapshot(self) -> Memory:
@@ -77,11 +82,31 @@ class Chunk:
     def cloud(self, scenario: Scenario, limit: int = CHUNK) -> Cloud:
         return Cloud.from_state(self.state[:, : min(self.size, limit)], scenario)
 
-    def read_gauge(self, scenario: Scenario, h: float, steps: int) -> None:
-        """After `steps` steps: count the moves accepted, or refuse an h·q above one."""
+    def advance_watched(
+        self, program: StepProgram, scenario: Scenario, h: float, steps: int, traced: int = 0
+    ) -> Memory:
+        """Also counts the moves accepted, or refuses a rate that can't be a probability."""
+        watched = scenario._general and scenario._system.constant_rates is None
+        earlier = copy.deepcopy(self) if watched else None
+        trace = self.advance(program, steps, traced)
         gauge = self.state[GAUGE_ROW, : self.size]
         if SCHEMES[scenario.scheme].adjusted:
             self.moves += (int(gauge.sum(dtype=np.float64)), steps * self.size)
         elif gauge.max() > 1 + _GAUGE_SLACK:
+            if earlier is not None:
+                raise earlier._first_bad_rate(program, scenario, h)
             raise too_likely(h, scenario.scale, float(gauge.max()))
         gauge[:] = 0
+        return trace
+
+    def _first_bad_rate(self, program: StepProgram, scenario: Scenario, h: float) -> ScenarioError:
+        """Goes on step by step, to the place where the gauge is known to trip."""
+        while True:
+            before = self.snapshot()
+            self.advance(program, 1)
+            if (gauge := self.state[GAUGE_ROW, : self.size]).max() > 1 + _GAUGE_SLACK:
+                break
+        moved, particle = scenario.scheme == "euler", gauge.argmax()
+        x = (self.state if moved else before)[: scenario.dimension, particle].astype(np.float64)
+        t, regime = (self.steps - 1 + moved) * h, int(before[REGIME_ROW, particle])
+        return bad_rate(scenario._system, h, t, x, regime)

@@ -2,14 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..model.formula.expression import (
     Expr,
+    Floats,
     apply,
     coordinate_name,
     coordinates,
+    if_equal,
     if_less,
     linear,
     pick,
@@ -19,7 +22,7 @@ from ..model.formula.expression import (
 from ..model.mixture import REGIME, log_sum
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from .assembler import Stage
+from .assembler import Call, Stage
 from .lowering import draw
 
 # The last rows of the state. The first are the coordinates, and any tallies lie between.
@@ -39,31 +42,75 @@ class Particle:
         return position | {"m": self.regime, "gauge": self.gauge}
 
 
-class Dynamics:
-    def __init__(self, scenario: Scenario, h: float) -> None:
-        self.scenario = scenario
-        self.mixture = scenario._mixture
-        self.geometry = scenario._geometry
-        self.h = h
-        self._switches = SCHEMES[scenario.scheme].switches
+class Stepper(ABC):
+    """What Euler's schemes need of any switching SDE: a move, and the rates out of a regime."""
+
+    def __init__(
+        self, scenario: Scenario, h: float, regimes: Sequence[int], ball: tuple[Floats, float]
+    ) -> None:
+        self.scenario, self.h, self.regimes, self._ball = scenario, h, regimes, ball
         self.particle = Particle(coordinates(scenario.dimension), REGIME, variable("gauge"))
-        self.stages: list[Stage] = []
+        self.stages: list[Stage | Call] = []
+        self.counters: dict[str, Expr] = {}  # further rows of the state
         self._draws = itertools.count()
+
+    @abstractmethod
+    def euler_move(self, particle: Particle) -> Particle: ...
+
+    @abstractmethod
+    def exits(self, particle: Particle, moved: bool) -> tuple[list[Expr], Expr]:
+        """The rates to each regime but the last, which takes the place of the particle's own;
+        and the gauge once it has watched them. `moved` says which end of the step this is.
+        """
+
+    def switched(self, particle: Particle, regime: Expr) -> Particle:
+        return replace(particle, regime=regime)
 
     def uniform(self, top: float = 1.0) -> Expr:
         return draw("uniform", next(self._draws), top)
 
-    def noise(self) -> list[Expr]:
+    def noise(self, count: int = 0) -> list[Expr]:
         distribution = "normal" if self.scenario.noise == "gaussian" else "rademacher"
-        return [draw(distribution, next(self._draws)) for _ in self.particle.x]
+        return [draw(distribution, next(self._draws)) for _ in range(count or len(self.particle.x))]
 
     def unless_exploded(self, x: Sequence[Expr]) -> list[Expr]:
-        centre, radius = self.scenario._rejection_ball
+        centre, radius = self._ball
         offsets = [value - middle for value, middle in zip(x, centre, strict=True)]
         if len(x) == 1:
             return [if_less(apply("abs", offsets[0]), radius, x[0], math.nan)]
         squared_distance = apply("abs", total(offset * offset for offset in offsets))  # abs fuses
         return [if_less(squared_distance, radius * radius, x[0], math.nan), *x[1:]]
+
+    def rows_after(self, particle: Particle, tallies: Mapping[str, Expr]) -> dict[str, Expr]:
+        *position, regime, gauge = particle.rows().items()
+        return dict([*position, *tallies.items(), *self.counters.items(), regime, gauge])
+
+
+class Dynamics(Stepper):
+    """A mixture's: the drift is −∇U/2, the diffusion is constant, and a rule gives the rates."""
+
+    def __init__(self, scenario: Scenario, h: float) -> None:
+        super().__init__(scenario, h, scenario._mixture.active, scenario._rejection_ball)
+        self.mixture, self.geometry = scenario._mixture, scenario._geometry
+        self._switches = SCHEMES[scenario.scheme].switches
+
+    def exits(self, particle: Particle, moved: bool) -> tuple[list[Expr], Expr]:
+        rates, factor = self.scenario._rates, self.h * self.scenario.scale
+        logs = self.geometry.switching_logs(particle.x, particle.regime)
+        exits = rates.exits(logs, particle.regime, particle.x)
+        if factor * rates.ceiling <= 1:
+            return exits, particle.gauge
+        # The peak rate was found by search, so each step confirms that it was not missed.
+        return exits, apply("max", particle.gauge, factor * total(exits))
+
+    def switched(self, particle: Particle, regime: Expr) -> Particle:
+        if not self.geometry.transports:
+            return replace(particle, regime=regime)
+        carried = self.geometry.carried(particle.x, particle.regime, regime)
+        pairs = zip(particle.x, carried, strict=True)
+        return replace(
+            particle, x=[if_equal(regime, particle.regime, *p) for p in pairs], regime=regime
+        )
 
     def slopes(self, x: Sequence[Expr], regime: Expr) -> list[Expr]:
         """∇U, or Lᵀ∇U when preconditioned: then every scheme works in the regime's own units."""

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..model.bins import Bins
 from ..model.fields import ROUNDING
-from ..model.scenario import Scenario, count_steps, step_size
+from ..model.scenario import Scenario
+from ..model.steps import count_steps, step_size
 from .batch import memory_steps
 from .chunk import Chunk, Cloud, count_chunks
 from .kernel.random import Memory
@@ -62,7 +63,7 @@ class Ensemble:
         if step_size(duration, self.h) != self.h:
             rest = duration - (self._leg_steps - 1) * self.h
             self._first_step = step_program(scenario, rest, self._precision)
-        self._memory_due = dict(enumerate(memory_steps(self._leg_steps)))
+        self._memory_due = dict(enumerate(memory_steps(scenario, self._leg_steps)))
 
     @property
     def t(self) -> float:
@@ -86,7 +87,9 @@ class Ensemble:
         old, now = self.scenario, self.t
         fixed = tuple(name for name in old.__getstate__() if name not in _TUNABLE)
         moves = _differ(old, new, (*_STEERING, "T"))
-        if _differ(old, new, fixed) or (moves and (now == 0 or now >= new.T * (1 - ROUNDING))):
+        # A general SDE's answer is that of its whole path, so no change can act from halfway.
+        too_late = old._general or now == 0 or now >= new.T * (1 - ROUNDING)
+        if _differ(old, new, fixed) or (moves and too_late):
             return False
         self.scenario = new
         if moves:
@@ -98,7 +101,7 @@ class Ensemble:
                     chunk.moves[:] = 0
             # Mixing is judged over the time since the dynamics last changed.
             behind = round((now - self._settling_since) / self.h)
-            due = [step - behind for step in memory_steps(behind + self._leg_steps)]
+            due = [step - behind for step in memory_steps(new, behind + self._leg_steps)]
             self._memory_due = {
                 slot: max(step, 0)
                 for slot, step in enumerate(due)
@@ -142,10 +145,8 @@ class Ensemble:
         program = self._program if self._leg_done else self._first_step
 
         def work(index: int) -> Memory:
-            chunk = self._chunks[index]
-            trace = chunk.advance(program, steps, traced if index == 0 else 0)
-            chunk.read_gauge(self.scenario, self.h, steps)
-            return trace
+            own = traced if index == 0 else 0
+            return self._chunks[index].advance_watched(program, self.scenario, self.h, steps, own)
 
         return self._each_chunk(work, steps * self.step_cost)[0]
 
@@ -161,7 +162,7 @@ class Ensemble:
 
     def histogram(self, bins: Bins) -> Counts:
         clouds = (chunk.cloud(self.scenario) for chunk in self._chunks)
-        regimes = len(self.scenario.components)
+        regimes = self.scenario._regime_count
         counts = (count_in_bins(cloud.where(cloud.counted), bins, regimes) for cloud in clouds)
         return functools.reduce(operator.add, counts)
 

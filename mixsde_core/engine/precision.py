@@ -7,6 +7,8 @@ import numpy as np
 from ..model.components import Surveyed
 from ..model.formula.expression import Expr, Floats, at_points, evaluate
 from ..model.scenario import Scenario
+from ..model.system.system import values_of
+from .scout import farthest, scouting
 
 SINGLE, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 
@@ -50,14 +52,41 @@ def typical_value(scenario: Scenario) -> tuple[float, np.dtype]:
     return float(middle), SINGLE if single else DOUBLE
 
 
+def _system_fits_single(scenario: Scenario, h: float) -> bool:
+    """Where nearly every step's noise dwarfs the rounding of x, that rounding has no bias."""
+    system = scenario._system
+    if system.uses_functions or scenario._steps > 2**23 or not 1e-6 < farthest(system) < 1e8:
+        return False
+    if abs(math.log(h) + math.log(scenario.scale)) > 40 or (scenario.reject_radius or 0) > 1e18:
+        return False
+    t, x, regimes = scouting(system).places
+    x = x.astype(SINGLE).astype(DOUBLE)
+    with np.errstate(all="ignore"):
+        for m, (_, rows) in enumerate(system.coefficients):
+            here = regimes == m
+            noise = np.array(
+                [np.linalg.norm(values_of(row, t[here], x[:, here]), axis=0) for row in rows]
+            )
+            drowned = _RESOLUTION * math.sqrt(h) * noise < np.abs(x[:, here])
+            if (drowned.sum(axis=1) > 0.05 * here.sum()).any():
+                return False
+        rough, right = (values_of(system.expressions, t, x, dtype) for dtype in (SINGLE, DOUBLE))
+        sizes = np.abs(right) + np.median(np.nan_to_num(np.abs(right)), axis=1, keepdims=True)
+        return bool(
+            ((np.abs(rough - right) <= _FORMULA_TOLERANCE * sizes) | ~np.isfinite(right)).all()
+        )
+
+
 def precision_for(scenario: Scenario, h: float) -> np.dtype:
+    if scenario._general:
+        return SINGLE if _system_fits_single(scenario, h) else DOUBLE
     mixture = scenario._mixture
     widths = (shape.curvature**-0.5 for shape in mixture.shapes.values())
     finest = min(scenario._geometry.noise_lengths(h)[0], *widths)
-    farthest = float(np.abs(np.vstack([mixture.bounds, *scenario._starts.values()])).max())
+    outermost = float(np.abs(np.vstack([mixture.bounds, *scenario._starts.values()])).max())
     logs = [*mixture.log_alphas.values(), *np.log(scenario.beta or [])]
     if (
-        farthest > min(_RESOLUTION * finest, 1e6)
+        outermost > min(_RESOLUTION * finest, 1e6)
         or finest < 1e-6
         or abs(math.log(h) + math.log(scenario.scale)) > 40
         or max(map(abs, logs)) > 500

@@ -109,7 +109,7 @@ def count_in_bins(cloud: Cloud, bins: Bins, regimes: int) -> Counts:
 def summarise(
     chunk: Chunk, scenario: Scenario, bins: Bins, earlier: Sequence[Memory] = ()
 ) -> Summary:
-    regimes = len(scenario.components)
+    regimes = scenario._regime_count
     everyone = chunk.cloud(scenario)
     now = everyone.where(everyone.counted)
     values = now.observed(scenario)

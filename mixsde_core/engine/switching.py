@@ -16,14 +16,14 @@ from ..model.formula.expression import (
     variable,
 )
 from .assembler import Stage
-from .dynamics import Dynamics, Particle
+from .dynamics import Dynamics, Particle, Stepper
 
 _FORGOTTEN = 23  # e⁻²³ is under the smallest uniform number
 
 
-def _exit_for(dynamics: Dynamics, regime: Expr, chance: Expr, sizes: Sequence[Expr]) -> Expr:
+def _exit_for(dynamics: Stepper, regime: Expr, chance: Expr, sizes: Sequence[Expr]) -> Expr:
     """The exit in whose share of the line `chance` falls; `regime` if it falls beyond them."""
-    *exits, last = dynamics.mixture.active
+    *exits, last = dynamics.regimes
     thresholds = list(itertools.accumulate(sizes))
     chosen = constant(exits[-1])
     for destination, threshold in reversed(list(zip(exits, thresholds[:-1], strict=False))):
@@ -34,30 +34,14 @@ def _exit_for(dynamics: Dynamics, regime: Expr, chance: Expr, sizes: Sequence[Ex
     return if_less(chance, thresholds[-1], other, regime)
 
 
-def _switched(dynamics: Dynamics, particle: Particle, regime: Expr) -> Particle:
-    if not dynamics.geometry.transports:
-        return replace(particle, regime=regime)
-    carried = dynamics.geometry.carried(particle.x, particle.regime, regime)
-    x = [if_equal(regime, particle.regime, *pair) for pair in zip(particle.x, carried, strict=True)]
-    return replace(particle, x=x, regime=regime)
-
-
-def euler_switch(dynamics: Dynamics, particle: Particle, rates_at: Sequence[Expr]) -> Particle:
-    """Go to regime j with probability h·q_j."""
-    rates, factor = dynamics.scenario._rates, dynamics.h * dynamics.scenario.scale
-    exits = rates.exits(
-        dynamics.geometry.switching_logs(rates_at, particle.regime), particle.regime, rates_at
-    )
-    if not exits:
+def euler_switch(dynamics: Stepper, particle: Particle, before: Particle | None = None) -> Particle:
+    """Go to regime j with probability h·q_j, read where the particle is, or was `before`."""
+    if len(dynamics.regimes) == 1:
         return particle
-    if factor * rates.ceiling > 1:
-        # The peak rate was found by search, so each step confirms that it was not missed.
-        particle = replace(particle, gauge=apply("max", particle.gauge, factor * total(exits)))
-    return _switched(
-        dynamics,
-        particle,
-        _exit_for(dynamics, particle.regime, dynamics.uniform(1 / factor), exits),
-    )
+    exits, gauge = dynamics.exits(before or particle, moved=before is None)
+    chance = dynamics.uniform(1 / (dynamics.h * dynamics.scenario.scale))
+    regime = _exit_for(dynamics, particle.regime, chance, exits)
+    return dynamics.switched(replace(particle, gauge=gauge), regime)
 
 
 def relabelled(dynamics: Dynamics, particle: Particle) -> Particle:
@@ -87,7 +71,7 @@ def exact_switch(dynamics: Dynamics, particle: Particle, duration: float) -> Par
     events = factor * (total(exits) + back)
     stretch = if_less(events, 0.003, 1 + 0.5 * events, events / (1 - exp(-events)))
     chance = dynamics.uniform(1 / factor) * stretch
-    return _switched(dynamics, particle, _exit_for(dynamics, particle.regime, chance, exits))
+    return dynamics.switched(particle, _exit_for(dynamics, particle.regime, chance, exits))
 
 
 def _switch_by_switch(
@@ -108,4 +92,4 @@ def _switch_by_switch(
     updates = {"regime": if_less(0, left, destination, regime), "time_left": left}
     switches = min(factor * rates.busiest, _FORGOTTEN * len(logs))
     dynamics.stages.append(Stage(updates, "time_left", 2 + switches + 3 * math.sqrt(switches)))
-    return _switched(dynamics, particle, regime)
+    return dynamics.switched(particle, regime)

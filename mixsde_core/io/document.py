@@ -10,20 +10,23 @@ from ..model.errors import ScenarioError, quoted, suggestion
 from ..model.mixture import check_count
 from ..model.rules import foreign_keys
 from ..model.scenario import Scenario
+from ..model.system.functions import stand_in
+from ..model.system.regime import Regime
+from ..model.system.system import check_regime_count, functions_in
 
 FORMAT = 1
 Document = dict[str, Any]
 NAMES = ("title", "labels")
 SECTIONS = {
-    "rates": ("rule", "scale", "beta", "formula"),
+    "rates": ("rule", "scale", "beta", "formula", "matrix"),
     "run": (
         *("scheme", "noise", "h", "M", "T", "seed", "observable"),
         *("start", "start_regime", "reject_radius", "precondition"),
     ),
 }
-_TOP_LEVEL = ("format", *NAMES, "component", *SECTIONS)
+_TOP_LEVEL = ("format", *NAMES, "component", "regime", *SECTIONS)
 _LEFT_OUT_AT_DEFAULT = ("title", "noise", "precondition")
-_ALWAYS_LISTS = ("beta", "cov", "labels")
+_ALWAYS_LISTS = ("beta", "cov", "labels", "diffusion", "matrix")
 
 
 def _plain_key(key: object) -> str:
@@ -53,14 +56,21 @@ def component_from(table: Any) -> Component:
         problem = 'is missing. A component with a potential needs kind = "formula".'
         raise ScenarioError("kind", problem)
     kind = KINDS[fields.choice(given.get("kind", "gaussian"), "kind", KINDS)]
+    return _made(kind, table, f"{kind.kind} component", "kind")
+
+
+def _made(kind: Any, table: Any, name: str, *other_keys: str) -> Any:
     own_fields = dataclasses.fields(kind)
-    table = _checked_table(
-        table, f"a {kind.kind} component", ["kind", *(f.name for f in own_fields)]
-    )
+    table = _checked_table(table, f"a {name}", [*other_keys, *(f.name for f in own_fields)])
     for field in own_fields:
         if field.default is dataclasses.MISSING and field.name not in table:
-            raise ScenarioError(field.name, f"is missing. Every {kind.kind} component needs it.")
-    return kind(**{key: value for key, value in table.items() if key != "kind"})
+            raise ScenarioError(field.name, f"is missing. Every {name} needs it.")
+    return kind(**{key: value for key, value in table.items() if key not in other_keys})
+
+
+def part_of(document: Document) -> str:
+    """What its tables are."""
+    return "regime" if "regime" in document else "component"
 
 
 def checked_outline(document: Any) -> Document:
@@ -72,10 +82,12 @@ def checked_outline(document: Any) -> Document:
     outline = _checked_table(document, "a scenario", _TOP_LEVEL)
     if outline.get("format", FORMAT) != FORMAT:  # under another spelling
         return checked_outline(outline)
-    tables = outline.get("component")
-    if not isinstance(tables, list) or not tables:
-        raise ScenarioError("component", "is missing. Begin each one with the line [[component]].")
-    check_count(len(tables))
+    if "regime" in outline and "component" in outline:
+        raise ScenarioError("regime", "can't be given together with components. Keep one kind.")
+    part = part_of(outline)
+    if not isinstance(tables := outline.get(part), list) or not tables:
+        raise ScenarioError(part, f"is missing. Begin each one with the line [[{part}]].")
+    (check_regime_count if part == "regime" else check_count)(len(tables))
     for section, keys in SECTIONS.items():
         outline[section] = _checked_table(outline.get(section, {}), f"[{section}]", keys)
     return outline
@@ -84,14 +96,14 @@ def checked_outline(document: Any) -> Document:
 def scenario_from(document: Any, **changes: Any) -> Scenario:
     """Changes go in before validation, so that a smaller h can rescue a file with h·q > 1."""
     outline = checked_outline(document)
-    components = []
-    for number, table in enumerate(outline["component"], 1):
+    part, made = part_of(outline), []
+    for number, table in enumerate(outline[part], 1):
         try:
-            components.append(component_from(table))
+            made.append(_made(Regime, table, part) if part == "regime" else component_from(table))
         except ScenarioError as error:
-            raise error.in_component(number) from None
+            raise error.in_component(number, part) from None
     settings = {key: outline[key] for key in NAMES if key in outline}
-    settings |= {"components": components, **outline["rates"], **outline["run"]}
+    settings |= {f"{part}s": made, **outline["rates"], **outline["run"]}
     if "rule" in changes:
         settings |= foreign_keys(str(changes["rule"]))
     Scenario._check_keys(changes)
@@ -99,6 +111,8 @@ def scenario_from(document: Any, **changes: Any) -> Scenario:
 
 
 def _plain(key: str, value: Any) -> Any:
+    if callable(value):
+        return stand_in(value)
     if isinstance(value, tuple):
         entries = [_plain(key, entry) for entry in value]
         return entries[0] if len(entries) == 1 and key not in _ALWAYS_LISTS else entries
@@ -106,15 +120,28 @@ def _plain(key: str, value: Any) -> Any:
     return int(value) if whole else value
 
 
-def table_of(component: Component) -> Document:
-    own = [f.name for f in dataclasses.fields(component) if not f.kw_only]
-    values = {key: getattr(component, key) for key in ("alpha", "weight", *own, "start")}
-    kind = {} if component.kind == "gaussian" else {"kind": component.kind}
-    return kind | {key: _plain(key, value) for key, value in values.items() if value is not None}
+def table_of(part: Component | Regime) -> Document:
+    own = [f.name for f in dataclasses.fields(part) if not f.kw_only]
+    values = {
+        key: getattr(part, key, None) for key in ("kind", "name", "alpha", "weight", *own, "start")
+    }
+    kept = {key: value for key, value in values.items() if value is not None}
+    return {key: _plain(key, v) for key, v in kept.items() if (key, v) != ("kind", "gaussian")}
+
+
+def holds_functions(scenario: Scenario) -> bool:
+    return bool(functions_in((scenario.regimes, scenario.matrix, scenario.observable)))
+
+
+def check_storable(scenario: Scenario) -> Scenario:
+    if holds_functions(scenario):
+        problem = "holds Python functions, which a file or a link can't. Write them as formulas."
+        raise ScenarioError("scenario", problem)
+    return scenario
 
 
 def document_of(scenario: Scenario) -> Document:
-    """`scenario_from` makes an equal scenario of it."""
+    """`scenario_from` makes an equal scenario of it, unless that holds Python functions."""
 
     def section(keys: Collection[str]) -> Document:
         values = {key: getattr(scenario, key) for key in keys}
@@ -122,12 +149,15 @@ def document_of(scenario: Scenario) -> Document:
             key: _plain(key, value)
             for key, value in values.items()
             if value is not None
+            and not (key == "rule" and scenario._general)
             and not (key in _LEFT_OUT_AT_DEFAULT and value == getattr(Scenario, key))
         }
 
     return {
         "format": FORMAT,
         **section(NAMES),
-        "component": [table_of(component) for component in scenario.components],
+        "regime" if scenario._general else "component": list(
+            map(table_of, scenario.regimes or scenario.components)
+        ),
         **{name: section(keys) for name, keys in SECTIONS.items()},
     }

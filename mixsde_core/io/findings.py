@@ -10,19 +10,19 @@ from ..studies.averaging import TimeAverage
 from ..studies.convergence import Convergence
 from ..studies.extrapolation import Extrapolation
 from ..studies.fitting import DataFit
+from ..studies.kolmogorov import Kolmogorov
 from ..studies.live import Frame
 from ..studies.noise_free import Law
-from ..studies.planning import Plan
 from ..studies.relaxation import Mixing
 from ..studies.result import Result
 from ..studies.result_plots import convergence_plots, tuning_plots
 from ..studies.sampling import Samples
 from ..studies.series import Plot
 from ..studies.switch_record import rate_profile, record_switches
-from ..studies.tabular import Record, records_html
+from ..studies.tabular import Record, Tabular, records_html
 from ..studies.tuning import Tuning
 from .figures.chart import Chart
-from .figures.clouds import fit_chart, histogram_chart, history_chart, law_chart
+from .figures.clouds import fit_chart, histogram_chart, history_chart, kolmogorov_chart, law_chart
 from .figures.rates import rates_chart
 from .figures.series import series_chart
 from .python_script import RUN
@@ -81,6 +81,13 @@ def _described(result: Any, scenario: Scenario) -> tuple[str, str, list[Chart], 
             chart = series_chart("tuning", title, scenario, tuning_plots(result))
             call = f"tune(scenario, {result.tolerance!r}, rules={rules!r})"
             return chart.name, title, [chart], printing(call)
+        case Kolmogorov():
+            return (
+                "kolmogorov",
+                "The PDEs",
+                [kolmogorov_chart(result)],
+                printing("kolmogorov(scenario)"),
+            )
         case DataFit():
             return "fit", "The fit", [fit_chart(result)], RUN
     return "plan", "The plan", [], RUN
@@ -101,19 +108,7 @@ def _of_laws(laws: Sequence[Law]) -> Findings:
 def findings_of(result: Any) -> Findings:
     if isinstance(result, list | tuple) and result and all(isinstance(r, Law) for r in result):
         return _of_laws(result)
-    kinds = (
-        Result,
-        Samples,
-        Convergence,
-        Law,
-        TimeAverage,
-        Extrapolation,
-        Mixing,
-        Tuning,
-        DataFit,
-        Plan,
-    )
-    if not isinstance(result, kinds):
+    if not isinstance(result, Tabular):
         raise ScenarioError("result", f"must be one of mixsde's results, not {quoted(result)}.")
     if (scenario := result._subject) is None:
         raise ScenarioError("result", "is a plan that found no scenario. Use the rule transport.")

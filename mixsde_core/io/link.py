@@ -7,7 +7,7 @@ import zlib
 
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
-from .document import Document, document_of
+from .document import Document, check_storable, document_of
 
 LINK_FORMAT = 1
 MAX_LINK = 64_000  # characters; the least that a current browser keeps is about 80,000
@@ -53,7 +53,7 @@ def _check_length(fragment: str) -> str:
 
 def to_fragment(scenario: Scenario, tab: str = "live") -> str:
     """What follows the # of an address. A browser never sends that part in a request."""
-    return _check_length(f"tab={tab}&{stamp(scenario)}")
+    return _check_length(f"tab={tab}&{stamp(check_storable(scenario))}")
 
 
 def read_fragment(fragment: str) -> tuple[Document, str]:

@@ -2,7 +2,7 @@
 
 from ..model.scenario import Scenario
 from ..version import VERSION
-from .document import NAMES, SECTIONS, document_of
+from .document import NAMES, SECTIONS, check_storable, document_of, table_of
 
 RUN = """result = mixsde.run(scenario)
 print("estimate", result.estimate, "+/-", result.mc_error)
@@ -14,12 +14,13 @@ for warning in result.warnings:
 
 
 def to_python(scenario: Scenario, ending: str = RUN) -> str:
-    document = document_of(scenario)
+    document = document_of(check_storable(scenario))
     lines = [f"# Written by mixsde {VERSION}.", "import mixsde_core as mixsde", ""]
-    lines += ["scenario = mixsde.Scenario(", "    ["]
-    for component, table in zip(scenario.components, document["component"], strict=True):
+    lines += ["scenario = mixsde.Scenario(", "    regimes=[" if scenario._general else "    ["]
+    for part in scenario.regimes or scenario.components:
+        table = table_of(part)
         values = ", ".join(f"{key}={value!r}" for key, value in table.items() if key != "kind")
-        lines.append(f"        mixsde.{type(component).__name__}({values}),")
+        lines.append(f"        mixsde.{type(part).__name__}({values}),")
     lines.append("    ],")
     settings = {key: document[key] for key in NAMES if key in document}
     for section in SECTIONS:

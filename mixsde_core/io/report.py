@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ..model.scenario import Scenario
 from ..version import VERSION
-from .document import document_of
+from .document import document_of, holds_functions
 from .figures.chart import render
 from .figures.palette import ACCENT, FAINT, INK, MUTED
 from .findings import Findings
@@ -46,7 +46,7 @@ def _section(findings: Findings, scenario: Scenario) -> Iterator[str]:
         yield f'<figure><img alt="{title}" src="data:image/svg+xml;base64,{picture}">'
         yield f"{caption}</figure>"
     yield findings.html.replace(f"<p><b>{html.escape(scenario.title)}</b></p>", "")
-    if findings.script:
+    if findings.script and not holds_functions(findings.scenario):
         script = html.escape(to_python(findings.scenario, findings.script))
         yield f"<details><summary>Python for these numbers</summary><pre>{script}</pre></details>"
 

@@ -53,7 +53,7 @@ def _columns(records: Sequence[Record]) -> dict[str, list[Any]]:
 def table_csv(records: Sequence[Record], scenario: Scenario) -> bytes:
     """The first row's `scenario` is a link's text, which `load` reads."""
     columns, count = _columns(records), len(records)
-    about = {"title": scenario.title, "observable": scenario.observable}
+    about = {"title": scenario.title, "observable": scenario._observable_text}
     about |= {"format": str(RESULT_FORMAT), "version": VERSION}
     columns |= {name: [value] * count for name, value in about.items()}
     columns["scenario"] = [stamp(scenario), *[""] * count][:count]

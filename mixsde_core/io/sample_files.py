@@ -14,7 +14,8 @@ import numpy as np
 
 from ..engine.chunk import Cloud
 from ..engine.precision import SINGLE, precision_for
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from ..studies.result import Result
 from ..version import VERSION
 from .document import document_of

@@ -12,7 +12,7 @@ from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
 from ..studies.averaging import TimeAverage
 from ..studies.sampling import Samples
-from .document import document_of
+from .document import check_storable, document_of
 from .figures.chart import Chart, figure_of, render
 from .findings import Findings, findings_of
 from .python_script import RUN, to_python
@@ -38,6 +38,7 @@ def format_of(path: Path, allowed: Collection[str], field: str) -> str:
 
 
 def scenario_content(scenario: Scenario, kind: str, script: str = RUN) -> bytes:
+    check_storable(scenario)
     if kind == "json":
         return to_json({}, scenario).encode()
     return (

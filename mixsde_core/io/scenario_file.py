@@ -65,6 +65,10 @@ def document_in(data: bytes, name: str, note: Note) -> Document:
     suffix = Path(name).suffix.lower()
     if suffix in (".npz", ".zip"):
         return _from_archive(io.BytesIO(data), name, note)
+    if suffix == ".py":
+        raise ScenarioError(
+            "file", f"{name} is a script, which mixsde never runs. Run it with Python."
+        )
     if suffix in STAMPED:
         text = data.decode("latin-1")
         if not STAMP.search(text):

@@ -25,7 +25,8 @@ _STRING = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')""")
 _BOOLEAN = re.compile(r"(?<==) *(true|false)\b", re.IGNORECASE)
 _BARE_POINT = re.compile(r"(?<![\w.])(?=\.[0-9])")
 _FORMULA_KEYS = re.compile(
-    r"^ *(potential|formula|observable) *=[^#\n]*", re.IGNORECASE | re.MULTILINE
+    r"^ *(potential|formula|observable|drift|diffusion|matrix) *=[^#\n]*",
+    re.IGNORECASE | re.MULTILINE,
 )
 
 

@@ -62,5 +62,9 @@ def adapted_edges(spans: Floats, counts: Floats, most: int) -> Floats:
 def bins_for(mixture: Mixture, axes: tuple[int, ...] | None = None) -> Bins:
     """Over the given coordinates; by default the first, or the first two."""
     axes = axes or tuple(range(min(mixture.dimension, 2)))
-    boxes = np.array([shape.bounds for shape in mixture.shapes.values()])
+    return bins_over(np.array([shape.bounds for shape in mixture.shapes.values()]), axes)
+
+
+def bins_over(boxes: Floats, axes: tuple[int, ...]) -> Bins:
+    """That resolve each of `boxes[box, side, axis]`."""
     return Bins(axes, tuple(_edges(boxes[:, :, axis], len(axes)) for axis in axes))

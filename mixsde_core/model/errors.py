@@ -7,7 +7,7 @@ from collections.abc import Iterable
 class ScenarioError(ValueError):
     """Input that can't be used. The message names the field and the remedy.
 
-    `field` is the key at fault, and `component` its component's number, counted from 1.
+    `field` is the key at fault, and `component` the number of its component or regime, from 1.
     `remedies` holds changes to the scenario, any one of which would mend it.
     """
 
@@ -17,19 +17,25 @@ class ScenarioError(ValueError):
         problem: str,
         component: int | None = None,
         remedies: tuple[dict[str, float | str], ...] = (),
+        part: str = "component",
     ) -> None:
-        super().__init__(field, problem, component, remedies)
+        super().__init__(field, problem, component, remedies, part)
+        self._part = part
         self.field = field
         self.problem = problem
         self.component = component
         self.remedies = remedies
 
     def __str__(self) -> str:
-        place = "" if self.component is None else f"component {self.component}, "
+        place = "" if self.component is None else f"{self._part} {self.component}, "
         return f"{place}{self.field}: {self.problem}"
 
-    def in_component(self, number: int) -> "ScenarioError":
-        return ScenarioError(self.field, self.problem, number, self.remedies)
+    def in_component(self, number: int, part: str = "component") -> "ScenarioError":
+        return ScenarioError(self.field, self.problem, number, self.remedies, part)
+
+
+class RunStoppedError(ScenarioError):
+    """The scenario is valid, but its run met a rate that can't be used."""
 
 
 def quoted(value: object) -> str:

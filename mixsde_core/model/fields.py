@@ -16,6 +16,9 @@ SMALLEST = 1e-70
 ROUNDING = 1e-9  # relative slack in "T/h is whole" and "h·q is at most one"
 MAX_DIMENSION = 1000
 MAX_COMPONENTS = 2000
+MAX_PARTICLES = 10**15
+MAX_STEPS = 10**12
+MAX_TITLE = 200
 _SURROGATE = re.compile("[\ud800-\udfff]")  # half a character, which no file can hold
 
 
@@ -26,7 +29,7 @@ def is_list(value: object) -> bool:
 
 
 def number(value: Any, field: str, largest: float = LARGEST) -> float:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
         advice = " Leave out the quotes." * bool(

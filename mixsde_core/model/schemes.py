@@ -26,6 +26,7 @@ SCHEMES = {
     ),
 }
 
+GENERAL_SCHEMES = ("euler", "euler-simultaneous")  # the rest need a potential
 NOISES = {"gaussian": "Gaussian", "rademacher": "±1 coin flips"}
 
 

@@ -13,7 +13,8 @@ import numpy as np
 from ..engine.batch import Progress
 from ..engine.ensemble import Ensemble
 from ..model.formula.expression import Floats
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from .target import target_of
 
 _HORIZON = 2**19  # steps

@@ -12,8 +12,10 @@ from ..engine.batch import Batch, Progress
 from ..engine.summary import accepted_share
 from ..model import fields
 from ..model.errors import ScenarioError
+from ..model.fields import MAX_PARTICLES, MAX_STEPS
 from ..model.formula.expression import Floats
-from ..model.scenario import MAX_PARTICLES, MAX_STEPS, Scenario, count_steps, step_size
+from ..model.scenario import Scenario
+from ..model.steps import count_steps, step_size
 from ..reference.probabilities import with_outside
 from .autocorrelation import variance_of_mean
 from .draws import Draws, for_arviz, retraced
@@ -167,6 +169,7 @@ def time_average(
     """
     from scipy.special import stdtrit
 
+    active = list(scenario._mixture.active)
     long_run, skipped = _layout(scenario, chains, length, burn_in)
     bins, many = target_of(scenario).bins, long_run.M >= MANY_CHAINS
     averaging = Averaging(long_run, bins, skipped)
@@ -190,7 +193,7 @@ def time_average(
             samples = np.where(variances > 0, spreads / variances, np.inf)
         estimate, effective = means[0] + averaging.shift, samples[0]
         mc_error = stdtrit(freedom, 0.97725) * math.sqrt(abs(variances[0]))
-        occupancy[list(scenario._mixture.active)] = means[1:]
+        occupancy[active] = means[1:]
         # A regime that is seldom visited can't be asked for many independent samples.
         judged = samples[np.append(True, spreads[1:] > 0.01)]
         if reason := _reason_not_mixed(long_run, averages, judged, many):

@@ -30,9 +30,9 @@ class Density:
         return self.by_regime.sum(axis=0)
 
 
-def density_of(scenario: Scenario, axes: tuple[int, ...]) -> Density | None:
+def density_of(scenario: Scenario, axes: tuple[int, ...], t: float | None = None) -> Density | None:
     """The marginal over one or two coordinates; None where it can't be had."""
-    fine = target_of(scenario, axes, parts=5 if len(axes) == 1 else 3)
+    fine = target_of(scenario, axes, parts=5 if len(axes) == 1 else 3, t=t)
     if fine.by_regime is None or fine.probabilities is None:
         return None
     heights = (fine.probabilities / fine.bins.volumes).ravel()
@@ -65,9 +65,8 @@ def excess_scale(target: Target, particles: int) -> float:
     return float(f"{((0.08 * target.probabilities + noise) / target.bins.volumes).max():.1g}")
 
 
-def marginal_curves(law: "Snapshot") -> dict[int, tuple[Floats, Floats]]:
+def marginal_curves(law: "Snapshot", scenario: Scenario) -> dict[int, tuple[Floats, Floats]]:
     """(x, density) along each coordinate."""
-    scenario = law.readout.chain.scenario
     bins = target_of(scenario, parts=3 if scenario.dimension == 1 else 1).bins
     shares: Any = law.in_bins(bins)
     return {

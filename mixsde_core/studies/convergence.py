@@ -12,7 +12,9 @@ from ..engine.precision import precision_for
 from ..engine.schemes import step_program
 from ..model import fields
 from ..model.errors import ScenarioError
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
+from .course import busiest
 from .extrapolation import Extrapolation
 from .result import Result
 from .sampling import in_parts, run
@@ -22,6 +24,7 @@ from .warnings import is_unstable
 MAX_ROWS = 30
 
 _LADDER = (4, 2.5, 2, 1, 0.5)  # times the scenario's h; at h = 0.1, the paper's own steps
+_GENERAL_LADDER = (20, 10, 5, 2, 1)  # larger, as over a finite time the error is small
 _CLEAR_OF_ERROR_BAR = 1.5  # three standard errors
 _CLEAR_OF_FLOOR = 2.0
 _STUDY_OPERATIONS = 4e11  # about ten seconds on two recent cores
@@ -113,6 +116,8 @@ class Convergence(Tabular):
 
 def _usable(scenario: Scenario, h: float) -> bool:
     try:
+        if scenario._general and h * busiest(scenario._system) > 0.7:
+            return False
         return h <= scenario.T and not is_unstable(scenario.replace(h=h))
     except ScenarioError:
         return False
@@ -120,8 +125,9 @@ def _usable(scenario: Scenario, h: float) -> bool:
 
 def default_steps(scenario: Scenario) -> list[float]:
     """Steps around the scenario's own, moved down until they are stable and allowed."""
+    factors = _GENERAL_LADDER if scenario._general else _LADDER
     for halvings in range(40):
-        ladder = [float(f"{scenario.h * factor / 2**halvings:.6g}") for factor in _LADDER]
+        ladder = [float(f"{scenario.h * factor / 2**halvings:.6g}") for factor in factors]
         usable = [step_size(scenario.T, h) for h in ladder if _usable(scenario, h)]
         if len(set(usable)) >= len(_LADDER) - 1:
             return sorted(set(usable), reverse=True)

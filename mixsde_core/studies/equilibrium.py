@@ -7,7 +7,8 @@ import numpy as np
 
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from .noise_free import Law, laws_after
 
 _RELAXATIONS = 20  # by then e⁻²⁰ of a disturbance is left

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
+from ..model.steps import step_size
 from .result import Result, as_dicts
 from .sampling import in_parts, run
 from .tabular import Record, Tabular

@@ -11,6 +11,7 @@ import numpy as np
 from ..engine.batch import Progress
 from ..model import fields
 from ..model.components import Gaussian
+from ..model.components.wells import place
 from ..model.errors import ScenarioError, quoted
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
@@ -112,12 +113,35 @@ class _Fitter:
                 precisions_init=(precisions + precisions.transpose(0, 2, 1)) / 2,
                 random_state=state,
             )
-            candidates.append(model.fit(points))
-        return max(candidates, key=lambda c: (not self.starved(c, points), c.lower_bound_))
+            candidates.append(self._widened(model.fit(points), points))
+        return max(candidates, key=lambda candidate: candidate.score(points))
 
-    def starved(self, model: Any, points: Floats) -> bool:
-        """Whether a component rests on too few rows to have a covariance."""
-        return bool(model.weights_.min() * len(points) < len(self.unit) + 1.5)
+    def starved(self, model: Any, points: Floats) -> np.ndarray:
+        """The components that rest on too few rows to have a covariance."""
+        return model.weights_ * len(points) < len(self.unit) + 1.5
+
+    def _widened(self, model: Any, points: Floats) -> Any:
+        """Those get the others' mean covariance. Then only a true outlier is worth one to BIC."""
+        starved = self.starved(model, points)
+        if starved.any() and not starved.all():
+            pooled = np.average(model.covariances_[~starved], 0, model.weights_[~starved])
+            model.covariances_[starved] = pooled
+            model.precisions_cholesky_[starved] = np.linalg.inv(np.linalg.cholesky(pooled)).T
+        return model
+
+    def oddities(self, model: Any, points: Floats, labels: Sequence[str]) -> list[str]:
+        means = self.origin + model.means_ * self.unit
+        outliers = [place(mean) for mean in means[self.starved(model, points)]]
+        notes = [
+            f"Very few rows lie near {' and '.join(outliers)}, and they have a component of their "
+            "own, as wide as the others. If they are mistakes, remove them."
+        ] * bool(outliers)
+        variances = np.diagonal(model.covariances_, axis1=1, axis2=2)
+        return notes + [
+            f"A component sits on the one value {means[k, axis]:.6g} of {quoted(labels[axis])}. "
+            "If that is a code, or stands for a missing value, take it out."
+            for k, axis in np.argwhere(variances < 1.001)[:3]
+        ]
 
     def bic(self, model: Any, points: Floats) -> float:
         return float(model.bic(points) + 2 * len(points) * np.log(self.unit).sum())
@@ -150,9 +174,7 @@ def _search(fitter: _Fitter, most: int, progress: Progress) -> dict[int, float]:
     points, scores = fitter.rows(_MOST_NUMBERS_TRIED), dict[int, float]()
     for count in range(1, most + 1):
         progress(count / (MOST_TRIED + 2))
-        model = fitter.model(count, points)
-        if count == 1 or not fitter.starved(model, points):
-            scores[count] = fitter.bic(model, points)
+        scores[count] = fitter.bic(fitter.model(count, points), points)
         if count >= min(scores, key=scores.__getitem__) + _PATIENCE:
             break
     return scores
@@ -181,8 +203,7 @@ def fit_points(
     model = fitter.model(count, used)
     if len(used) < len(points):
         notes.append(f"Fitted to {len(used):,} of {len(points):,} rows, drawn at random.")
-    if fitter.starved(model, used):
-        notes.append("A component rests on very few rows, so its shape means little. Try fewer.")
+    notes += fitter.oddities(model, used, labels)
     if not model.converged_:
         notes.append("The fit was still improving slowly when it stopped. Fewer components may do.")
     title = f"{count} Gaussian{'s' * (count > 1)} fitted to {len(points):,} rows"

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from .backdrop import marginal_curves
 
 if TYPE_CHECKING:
@@ -69,4 +70,4 @@ class LawFollower:
             self.reason = "has left its grid"
         if self._now is None or self.reason:
             return {}
-        return marginal_curves(self._now)
+        return marginal_curves(self._now, self._now.readout.chain.scenario)

@@ -8,6 +8,7 @@ import numpy as np
 from ..engine.chunk import Cloud
 from ..engine.dynamics import REGIME_ROW
 from ..engine.ensemble import Ensemble
+from ..engine.scout import scouting
 from ..engine.summary import Counts, Summary
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
@@ -16,7 +17,6 @@ from .result import Result, judge
 from .target import exact_of, target_of
 
 SHOWN_PARTICLES = 1500
-TRACED_PATHS = 3
 OPENING = 0.02  # the share of a run in which the estimate may be off its axis
 
 _HISTORY_POINTS = 250
@@ -67,7 +67,10 @@ class LiveRun:
         self.law = LawFollower()
         self._seconds = 0.0
         self._records: list[list[float | None]] = []
-        first = self.ensemble.leading(TRACED_PATHS)
+        # A mixture's paths scroll past. A general SDE's are the point, so all of each is kept.
+        self._traced = 8 if scenario._general else 3
+        self._stride = -(-scenario._steps // _TRACE_STEPS) if scenario._general else 1
+        first = self.ensemble.leading(self._traced)
         self._paths = Paths(np.zeros(1), first.x[0][:, None], first.regimes[:, None].astype(float))
 
     @property
@@ -95,12 +98,14 @@ class LiveRun:
     def _advance(self, steps: int) -> None:
         self.law.note(self.scenario, steps)
         began = time.perf_counter()
-        untraced = max(steps - _TRACE_STEPS, 0)
+        untraced = max(steps - _TRACE_STEPS * self._stride, 0)
         self.ensemble.advance(untraced)
-        trace = self.ensemble.advance(steps - untraced, TRACED_PATHS)
+        trace = self.ensemble.advance(steps - untraced, self._traced)
         self._seconds += time.perf_counter() - began
         times = self.ensemble.t - self.ensemble.h * np.arange(len(trace))[::-1]
-        old, kept = self._paths, slice(-_TRACE_STEPS, None)
+        every = slice((len(trace) - 1 - self.ensemble.steps) % self._stride, None, self._stride)
+        old, kept = self._paths, slice(-_TRACE_STEPS - 1, None)
+        times, trace = times[every], trace[every]
         self._paths = Paths(
             np.append(old.t, times)[kept],
             np.hstack([old.x, trace[:, 0].T])[:, kept],
@@ -110,10 +115,10 @@ class LiveRun:
     @property
     def path_window(self) -> float:
         """The stretch of time that the traced paths cover."""
-        return min(_TRACE_STEPS * self.ensemble.h, self.scenario.T)
+        return min(_TRACE_STEPS * self._stride * self.ensemble.h, self.scenario.T)
 
     def _history_with(self, result: Result) -> History:
-        occupancy = result.occupancy or [None] * len(self.scenario.components)
+        occupancy = result.occupancy or [None] * self.scenario._regime_count
         latest = [self.ensemble.t, result.estimate, result.mc_error, result.tvd, *occupancy]
         table = np.array([*self._records, latest], float).T
         if len(table[0]) == 1 or table[0, -1] - table[0, -2] >= self.scenario.T / _HISTORY_POINTS:
@@ -129,6 +134,7 @@ class LiveRun:
 
     def frame(self, axes: tuple[int, ...] | None = None, with_law: bool = False) -> Frame:
         ensemble, (result, summary) = self.ensemble, self.result()
+        with_law = with_law and not self.scenario._general
         bins, viewed = target_of(self.scenario).bins, target_of(self.scenario, axes).bins
         return Frame(
             t=ensemble.t,
@@ -147,16 +153,27 @@ class LiveRun:
 
 def expected_estimates(scenario: Scenario) -> tuple[float, float]:
     """The range that the estimate will move in, from a small pilot, so its axis can stay put."""
+    if scenario._general:
+        found = scouting(scenario._system)
+        values = [scenario._observed(m, found.x) for m in range(scenario._regime_count)]
+        observed = np.take_along_axis(np.array(values), found.regimes.astype(int)[None], 0)[0]
+        return _range_of(
+            [row[np.isfinite(found.x[0, i])] for i, row in enumerate(observed)], [], scenario
+        )
     pilot = Ensemble(scenario.replace(M=min(scenario.M, _PILOT_PARTICLES)))
     steps = min(pilot.steps_left, max(int(_PILOT_OPERATIONS / pilot.step_cost), 1))
-    exact = exact_of(scenario)
-    values = [] if exact is None else [exact]
+    looks, exact = [], exact_of(scenario)
     for step in np.unique(
         np.geomspace(min(1 + OPENING * pilot.steps_left, steps), steps, 12).astype(int)
     ):
         pilot.advance(step - pilot.steps)
         cloud = pilot.leading(_PILOT_PARTICLES)
-        observed = cloud.where(cloud.counted).observed(scenario)
+        looks.append(cloud.where(cloud.counted).observed(scenario))
+    return _range_of(looks, [] if exact is None else [exact], scenario)
+
+
+def _range_of(looks: list[Floats], values: list[float], scenario: Scenario) -> tuple[float, float]:
+    for observed in looks:
         if len(observed) and np.isfinite(observed).all():
             with np.errstate(all="ignore"):
                 noise = observed.std() * (1 / np.sqrt(len(observed)) + 4 / np.sqrt(scenario.M))

@@ -1,7 +1,7 @@
 """The chain's law with no sampling: what a run would give with infinitely many particles."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -9,17 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine.batch import Progress
+from ..engine.scout import farthest
 from ..model import fields
 from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
+from .course import solver_for
 from .result import as_dicts, finite
 from .tabular import Tabular
-from .target import exact_of, target_of
+from .target import exact_of, masses_of, target_of
 from .warnings import RunWarning, warnings_before
 
 if TYPE_CHECKING:
-    from ..reference.law.readout import Snapshot
     from ..reference.law.solve import Solution
 
 MAX_TIMES = 1000
@@ -41,7 +43,7 @@ class Law(Tabular):
     lost: float  # the mass that left the grid, and is left out
     rejected: float  # the mass that the scheme's rule rejects
     warnings: tuple[RunWarning, ...]
-    _snapshot: "Snapshot" = field(repr=False)
+    _snapshot: Any = field(repr=False)
 
     @property
     def error(self) -> float | None:
@@ -54,13 +56,13 @@ class Law(Tabular):
     @property
     def tvd(self) -> float | None:
         """On the bins that a run uses, so a run's TVD tends to it as M grows."""
-        return target_of(self.scenario).tvd(self._shares())
+        return target_of(self.scenario, t=self.t).tvd(self._shares())
 
     @property
     def tvd_unbinned(self) -> float | None:
         """Between the densities themselves, near enough: on bins many times finer."""
         parts = 10 if self.scenario.dimension == 1 else 3
-        return target_of(self.scenario, parts=parts).tvd(self._shares(parts))
+        return target_of(self.scenario, parts=parts, t=self.t).tvd(self._shares(parts))
 
     def density(self, *axes: ArrayLike) -> Floats:
         """[regime, point…]: the density at the values of x, or on the grid of x and y values."""
@@ -73,7 +75,7 @@ class Law(Tabular):
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde law --json` prints."""
         names = ("estimate", "grid_error", "exact", "error", "sd", "tvd", "tvd_unbinned")
-        masses = self.scenario._mixture.masses
+        masses = masses_of(self.scenario, self.t)
         return {
             **{
                 name: getattr(self, name)
@@ -113,11 +115,59 @@ def _law(scenario: Scenario, steps: int, solution: "Solution", index: int) -> La
     )
 
 
+def _general_laws(
+    scenario: Scenario, steps: Sequence[int], progress: Progress | None, aim: float | None
+) -> Iterator[Law]:
+    from ..reference.law.solve import check_has_density
+    from ..reference.line.solve import WORST_ACCEPTED, LineSnapshot
+
+    check_has_density(scenario)
+    if max(steps) > scenario._steps:
+        raise ScenarioError(
+            "times", f"must not pass T = {scenario.T:g} for a general SDE. Raise T."
+        )
+    if (
+        scenario.reject_radius is not None
+        and farthest(scenario._system) > scenario.reject_radius / 3
+    ):
+        raise ScenarioError(
+            "reject_radius", "is within the paths' reach, which a grid ignores. Sample it."
+        )
+    rising, h = sorted(set(steps)), step_size(scenario.T, scenario.h)
+    found = solver_for(scenario, lambda: progress and progress(0.0)).chain(h, rising, aim or 5e-5)
+    last = LineSnapshot(found, -1)
+    if not (last.left < 1e-4 and found.relative_error() < WORST_ACCEPTED):
+        problem = (
+            f"gives a law that no grid here can follow: {last.left:.2%} of the mass leaves it."
+        )
+        raise ScenarioError("h", f"{problem} Lower h, or sample instead.")
+    for count in steps:
+        index, t = rising.index(count), float(f"{count * h:.12g}")
+        snapshot, (mean, variance) = LineSnapshot(found, index), found.moments(index)
+        yield Law(
+            scenario=scenario,
+            t=t,
+            steps=count,
+            h=h,
+            estimate=finite(mean),
+            grid_error=finite(found.errors[index, 0] + 0 * mean),
+            sd=finite(math.sqrt(variance)),
+            exact=exact_of(scenario, t=t),
+            occupancy=tuple(found.numbers[index, 2:].clip(0, 1).tolist()),
+            lost=snapshot.left,
+            rejected=0.0,
+            warnings=tuple(warnings_before(scenario)),
+            _snapshot=snapshot,
+        )
+
+
 def laws_after(
     scenario: Scenario, steps: Sequence[int], progress: Progress | None, aim: float | None = None
 ) -> tuple[Law, ...]:
     from ..reference.law.solve import solve  # SciPy's sparse matrices are slow to import
 
+    if scenario._general:
+        return tuple(_general_laws(scenario, steps, progress, aim))
     rising = sorted(set(steps))
     h = step_size(scenario.T, scenario.h)
     solution = solve(scenario, h, rising, lambda: progress and progress(0.0), aim)
@@ -125,8 +175,9 @@ def laws_after(
 
 
 def law(scenario: Scenario, *, progress: Progress | None = None) -> Law:
-    """The chain's law at T, for a 1-D or 2-D scenario with Gaussian noise. M and the seed play
-    no part. Where it can't be accurate, it raises ScenarioError with the reason.
+    """The chain's law at T, for a 1-D or 2-D mixture or a 1-D general SDE, with Gaussian noise.
+    M and the seed play no part.
+    Where it can't be accurate, it raises ScenarioError with the reason.
 
     How long it will take is not known beforehand: `progress` gets 0 often, and may raise.
     """

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from .averaging import time_average
 from .equilibrium import approach
 from .noise_free import Law
@@ -133,7 +134,11 @@ def _simulated(scenario: Scenario, progress: Progress) -> tuple[Measured, Measur
 def settled_law(scenario: Scenario, progress: Progress | None = None) -> Law | None:
     """What unbalanced rates settle on, under the scenario's own scheme and step."""
     try:
-        return None if scenario._balanced else approach(scenario, progress, aim=1e-3).settled
+        return (
+            None
+            if scenario._general or scenario._balanced
+            else approach(scenario, progress, aim=1e-3).settled
+        )
     except ScenarioError:
         return None
 

@@ -8,7 +8,7 @@ from ..engine.summary import Counts, Summary
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
 from .tabular import Tabular
-from .target import exact_of, target_of
+from .target import exact_of, masses_of, target_of
 from .warnings import RunWarning, warnings_for
 
 
@@ -94,7 +94,7 @@ def undefined_observable(mean: float) -> tuple[RunWarning, ...]:
 
 def _no_variation(scenario: Scenario, summary: Summary) -> tuple[RunWarning, ...]:
     moments, exact = summary.observable, exact_of(scenario)
-    if not summary.memory or moments.count < 2 or moments.squares[0, 0] != 0:
+    if moments.count < 2 or moments.squares[0, 0] != 0:
         return ()
     if exact is not None and math.isclose(moments.means[0, 0], exact, rel_tol=1e-12):
         return ()
@@ -106,14 +106,15 @@ def _no_variation(scenario: Scenario, summary: Summary) -> tuple[RunWarning, ...
 
 
 def judge(scenario: Scenario, summary: Summary, steps: int, h: float, seconds: float) -> Result:
-    target, masses = target_of(scenario), scenario._mixture.masses
+    t = None if steps == scenario._steps else steps * h
+    target, masses = target_of(scenario, t=t), masses_of(scenario, t)
     count = summary.observable.count
     variance = summary.observable.squares[0, 0] / (count - 1) if count > 1 else math.nan
     return Result(
         scenario=scenario,
         estimate=finite(summary.observable.means[0, 0]) if count else None,
         mc_error=finite(2 * math.sqrt(variance / max(count, 1))),
-        exact=exact_of(scenario),
+        exact=exact_of(scenario, t=t),
         tvd=target.tvd(summary.histogram.sum(axis=0) / count) if count else None,
         tvd_floor=target.tvd_floor(count) if count else None,
         occupancy=tuple((summary.regimes / count).tolist()) if count else None,
@@ -125,6 +126,6 @@ def judge(scenario: Scenario, summary: Summary, steps: int, h: float, seconds: f
         seconds=seconds,
         warnings=warnings_for(scenario, summary, target)
         + undefined_observable(summary.observable.means[0, 0])
-        + _no_variation(scenario, summary),
+        + (_no_variation(scenario, summary) if summary.memory or t is None else ()),
         histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),
     )

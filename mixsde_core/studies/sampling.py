@@ -13,7 +13,8 @@ from ..engine.summary import Counts
 from ..engine.threads import thread_count
 from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from .result import Result, judge
 from .tabular import Record, Tabular
 from .target import target_of

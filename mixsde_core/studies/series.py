@@ -99,7 +99,7 @@ def power_guide(
 
 def no_law(refusal: ScenarioError) -> str:
     """The reason without its remedy, which is to sample, as a sweep goes on to do."""
-    subject = {"h": "the step", "component": "the mixture"}.get(
+    subject = {"h": "the step", "component": "the mixture", "regime": "the SDE"}.get(
         refusal.field, f"the {refusal.field}"
     )
     return (

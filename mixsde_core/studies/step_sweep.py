@@ -9,8 +9,9 @@ import numpy as np
 
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
+from ..model.steps import step_size
 from .convergence import Convergence, error_in_noise, step_cost, tvd_in_noise
 from .extrapolation import Extrapolation, weights_for
 from .noise_free import laws_after
@@ -70,7 +71,9 @@ class StepStudy:
         """Yields after each finding: first the noise-free ones, then the sampled."""
         for row in self.scenarios:
             try:
-                at_end, later = laws_after(row, [row._steps, SETTLING * row._steps], progress)
+                at_end, later = laws_after(
+                    row, [row._steps, (1 if row._general else SETTLING) * row._steps], progress
+                )
             except ScenarioError as error:
                 self.note = no_law(error)
                 continue

@@ -100,7 +100,10 @@ def rate_profile(scenario: Scenario, origin: int) -> RateProfile:
             if towards is None
             else (mixture.shapes[other].centre - centre) / distances[other]
         )
-        widths = [4 * float(np.linalg.norm(direction @ geometry.roots[m])) for m in (origin, other)]
+        widths = [
+            4 / float(np.linalg.norm(np.linalg.solve(geometry.roots[m], direction)))
+            for m in (origin, other)
+        ]
         positions = np.linspace(
             -max(widths[0], widths[1] - distances[other]),
             max(widths[0], distances[other] + widths[1]),

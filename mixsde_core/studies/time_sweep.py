@@ -7,7 +7,8 @@ import numpy as np
 
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
+from ..model.steps import step_size
 from ..reference.probabilities import noise_floor, total_variation
 from .convergence import affordable_particles, lost_in_error_bar, lost_in_floor
 from .equilibrium import Approach, approach

@@ -12,8 +12,9 @@ from ..model import fields
 from ..model.errors import ScenarioError
 from ..model.rates import Rates
 from ..model.rules import RULES
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
+from ..model.steps import step_size
 from .arrival import Arrival, LawArrivals, simulated_arrival
 from .relaxation import has_generator, langevin_gap, rough_gap
 from .result import as_dicts

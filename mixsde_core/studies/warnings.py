@@ -9,8 +9,10 @@ import numpy as np
 from ..engine.summary import Summary
 from ..model.fields import rounded_down
 from ..model.rules import foreign_keys
-from ..model.scenario import Scenario, step_size
+from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
+from ..model.steps import step_size
+from .course import stiffest
 from .forgetting import lengthening_needed, reason_not_mixed, regimes_lag
 from .target import Target
 
@@ -68,7 +70,22 @@ def _preconditioning(scenario: Scenario) -> dict[str, Any]:
     )
 
 
+def _stiff_step(scenario: Scenario) -> RunWarning | None:
+    regime, stiffness = stiffest(scenario._system)
+    if (h := step_size(scenario.T, scenario.h)) * stiffness < 2 * (1 - 1e-6):
+        return None
+    safe = _dividing_step(scenario, 0.8 / stiffness)
+    return RunWarning(
+        "unstable_step",
+        f"h = {h:g} is too large for regime {regime + 1}, whose drift overshoots from "
+        f"h = {2 / stiffness:.2g}. Use h = {safe:g} or less.",
+        {"h": safe},
+    )
+
+
 def _unstable_step(scenario: Scenario) -> RunWarning | None:
+    if scenario._general:
+        return _stiff_step(scenario)
     regime, curvature = max(scenario._geometry.curvatures.items(), key=lambda item: item[1])
     h, limit = step_size(scenario.T, scenario.h), _STABILITY_LIMIT / curvature
     if h < limit * (1 - 1e-9) or SCHEMES[scenario.scheme].adjusted:
@@ -104,7 +121,7 @@ def transport_remedy(scenario: Scenario) -> dict[str, Any]:
 
 
 def _unbalanced_rates(scenario: Scenario) -> RunWarning | None:
-    if scenario._balanced:
+    if scenario._general or scenario._balanced:
         return None
     return RunWarning(
         "unbalanced_rates",
@@ -140,10 +157,13 @@ def rejected_paths(scenario: Scenario, rejected: int, left_out: bool = False) ->
     else:
         fate = f"left the ball of radius {scenario.reject_radius:g} and count as X = 0"
     unstable = _unstable_step(scenario)
+    undefined = (
+        ", and see that the coefficients exist wherever a step can land, as sqrt(max(x, 0)) does"
+    )
     return RunWarning(
         "rejected_paths",
         f"{rejected:,} of {scenario.M:,} paths ({100 * rejected / scenario.M:.3g}%) {fate}, "
-        "which biases the result. Use a smaller h.",
+        f"which biases the result. Use a smaller h{undefined * scenario._general}.",
         unstable.remedy if unstable else {"h": _dividing_step(scenario, scenario.h / 2)},
     )
 
@@ -193,5 +213,6 @@ def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarni
 
 
 def warnings_for(scenario: Scenario, summary: Summary, target: Target) -> tuple[RunWarning, ...]:
-    found = [rejected_paths(scenario, summary.rejected), _not_mixed(scenario, summary, target)]
+    unmixed = None if scenario._general else _not_mixed(scenario, summary, target)
+    found = [rejected_paths(scenario, summary.rejected), unmixed]
     return (*warnings_before(scenario), *filter(None, found))

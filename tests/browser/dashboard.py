@@ -86,7 +86,9 @@ class Dashboard:
         self.button(name).click()
 
     def box(self, label):
-        return self.page.get_by_role("textbox", name=label, exact=True).first
+        return (
+            self.page.get_by_role("textbox", name=label, exact=True).locator("visible=true").first
+        )
 
     def enter(self, label, text):
         self.box(label).fill(text)

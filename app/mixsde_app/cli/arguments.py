@@ -15,7 +15,8 @@ from . import commands
 
 _FORMATS = {
     **dict.fromkeys(
-        ("run", "converge", "law", "rates", "tune", "fit"), RESULT_FORMATS + FIGURE_FORMATS
+        ("run", "converge", "law", "kolmogorov", "rates", "tune", "fit"),
+        RESULT_FORMATS + FIGURE_FORMATS,
     ),
     **dict.fromkeys(("richardson", "plan"), RESULT_FORMATS),
     "average": (*RESULT_FORMATS, "nc"),
@@ -110,6 +111,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = command("law", "the chain's law on a grid, with no sampling", _scenario_flags())
     add("--hs", type=_numbers, metavar="H,H,…", help="give a row for each of these step sizes")
     add("--times", type=_numbers, metavar="T,T,…", help="a row for each time, to the nearest step")
+    command("kolmogorov", "solve the PDEs of a general SDE in 1-D", _scenario_flags())
     command("richardson", "run at h and h/2, and cancel the leading bias", _scenario_flags())
     add = command("average", "average along the chains, in place of across them", _scenario_flags())
     add("--chains", type=_number, help="default: as many as make the cost that of `run`")

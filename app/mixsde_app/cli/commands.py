@@ -149,6 +149,12 @@ def law(arguments: Namespace) -> None:
         _deliver(arguments, rows, content, lambda: lab_tables.print_laws(rows))
 
 
+def kolmogorov(arguments: Namespace) -> None:
+    with progress_bar("", "Solving"):
+        found = mixsde_core.kolmogorov(_scenario(arguments)[0])
+    _deliver(arguments, found, found.to_dict(), lambda: lab_tables.print_kolmogorov(found))
+
+
 def richardson(arguments: Namespace) -> None:
     scenario, _ = _scenario(arguments)
     with progress_bar("Sampling") as progress:

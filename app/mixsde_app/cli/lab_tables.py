@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from mixsde_core import Extrapolation, Law, Plan, Result, Scenario, TimeAverage
+from mixsde_core import Extrapolation, Kolmogorov, Law, Plan, Result, Scenario, TimeAverage
 from mixsde_core.studies.digits import UNKNOWN, beside_error, exact_mean, plus_minus, short
 from mixsde_core.studies.paper import Row
 
@@ -27,7 +27,7 @@ def print_law(law: Law) -> None:
     print_facts(
         console,
         {
-            "Observable": printable(scenario.observable),
+            "Observable": printable(scenario._observable_text),
             "Mean": f"{_on_grid(law.estimate, law)} (grid error {short(law.grid_error, 1)})",
             "Exact": _on_grid(law.exact, law),
             "Error": _on_grid(law.error, law),
@@ -54,6 +54,23 @@ def print_laws(laws: Sequence[Law]) -> None:
     ]
     console.print(table_of(("h", "Time", "Mean", "Error", "Grid error", "TVD", "Mass lost"), rows))
     print_warnings(console, {(law.h, w.code): w for law in laws for w in law.warnings}.values())
+
+
+def print_kolmogorov(found: Kolmogorov) -> None:
+    scenario = found.scenario
+    console = open_report(scenario, f"T = {scenario.T:g}, from the PDEs, with no sampling\n")
+    print_facts(
+        console,
+        {
+            "Observable": printable(scenario._observable_text),
+            "Mean, backward": plus_minus(found.estimate, found.grid_error),
+            "Mean, forward": plus_minus(found.forward_estimate, found.forward_grid_error),
+            "Standard deviation": short(found.sd, 4),
+            "Density's error": f"{found.density_error:.1g} in total variation",
+        },
+    )
+    rows = [(str(m), short(share, 5)) for m, share in enumerate(found.occupancy, 1)]
+    console.print(table_of(("Regime", "Occupancy"), rows))
 
 
 def _estimator_row(name: str, result: Result | TimeAverage | Extrapolation) -> list[str]:

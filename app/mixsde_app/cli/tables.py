@@ -10,6 +10,7 @@ from mixsde_core import Convergence, Result, RunWarning, Scenario
 from mixsde_core.io.report import caveats
 from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
 from mixsde_core.studies.digits import beside_error, exact_mean, plus_minus, short
+from mixsde_core.studies.target import masses_of
 
 from ..wording import fitted_order
 from .output import printable
@@ -55,11 +56,11 @@ def print_warnings(console: Console, warnings: Iterable[RunWarning], prefix: str
 
 
 def occupancy_table(occupancy: Sequence[float] | None, scenario: Scenario) -> Table:
-    unknown = [None] * len(scenario.components)
-    masses = scenario._mixture.masses
+    unknown = [None] * scenario._regime_count
+    masses = masses_of(scenario)
     shares = zip(occupancy or unknown, unknown if masses is None else masses, strict=True)
     rows = [(str(m), short(share, 4), short(mass, 4)) for m, (share, mass) in enumerate(shares, 1)]
-    return table_of(("Regime", "Occupancy", "True mass"), rows)
+    return table_of(("Regime", "Occupancy", "Exact" if scenario._general else "True mass"), rows)
 
 
 def print_result(result: Result) -> None:
@@ -74,7 +75,7 @@ def print_result(result: Result) -> None:
     print_facts(
         console,
         {
-            "Observable": printable(scenario.observable),
+            "Observable": printable(scenario._observable_text),
             "Estimate": plus_minus(result.estimate, result.mc_error) + bar,
             "Exact": beside_error(result.exact, (result.mc_error or 0) / 100),
             "Error": beside_error(result.error, result.mc_error),

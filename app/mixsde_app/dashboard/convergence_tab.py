@@ -12,7 +12,7 @@ import panel_material_ui as mui
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.io.findings import STEP_HEADING, Findings, plotted_findings
 from mixsde_core.model import fields
-from mixsde_core.model.schemes import SCHEMES
+from mixsde_core.model.schemes import GENERAL_SCHEMES, SCHEMES
 from mixsde_core.studies import particle_sweep, time_sweep
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
 from mixsde_core.studies.particle_sweep import SEEDS, against_particles
@@ -56,7 +56,7 @@ class ConvergenceTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
         self._found: dict[str, tuple[Scenario, Any]] = {}  # by study: "h", "T" or "M"
-        self._running = ""
+        self._running, self._following = "", False
         self._against = mui.RadioButtonGroup(
             options=_VIEWS, value="h", sx={"whiteSpace": "nowrap"}, **TOOL
         )
@@ -101,8 +101,9 @@ class ConvergenceTab:
         return study in self._found and self._found[study][0] == self._explorer.scenario
 
     def _opened(self, event: object) -> None:
-        if self._explorer.tab != self._tab:
+        if self._explorer.tab != self._tab or self._following:
             return
+        self._offer_what_suits()
         self._boxes["hs"].visible = self._schemes.visible = self._study == "h"
         self._richardson.visible = self._table.visible = self._against.value == "h"
         if self._job.running and self._running != self._study:
@@ -112,11 +113,23 @@ class ConvergenceTab:
             self._job.start()
         self._show()
 
+    def _offer_what_suits(self) -> None:
+        """A general SDE has no equilibrium to start away from, or to average along."""
+        scenario, self._following = self._explorer.scenario, True
+        views = {k: v for k, v in _VIEWS.items() if v in ("h", "cost") or not scenario._general}
+        schemes = list(GENERAL_SCHEMES if scenario._general else SCHEMES)
+        if schemes != self._schemes.options:
+            chosen = self._against.value if self._against.value in views.values() else "h"
+            self._against.param.update(options=views, value=chosen)
+            self._schemes.param.update(options=schemes, value=[scenario.scheme])
+        self._following = False
+
     def _schemes_changed(self, event: object) -> None:
-        if self._explorer.tab == self._tab:
+        if self._explorer.tab == self._tab and not self._following:
             self._job.start()
 
     def _scenario_changed(self, event: Any) -> None:
+        self._offer_what_suits()
         if event.old.scheme != event.new.scheme and self._explorer.tab != self._tab:
             self._schemes.value = [event.new.scheme]
         if self._found and not self._is_current(self._study):
@@ -134,6 +147,7 @@ class ConvergenceTab:
 
     def _prepare(self) -> Callable[[Task], None]:
         """A box that still holds our own suggestion gets a new one."""
+        self._boxes["hs"].visible = self._schemes.visible = self._study == "h"
         self._running, scenario = self._study, self._explorer.scenario
         texts = {
             key: "" if box.value == self._suggested[key] else box.value
@@ -221,7 +235,11 @@ class ConvergenceTab:
         ]
         sweep, key = (
             study.against_step(self._richardson.value),
-            f"{_LAW} It is read at {SETTLING}·T, to leave only bias. " * bool(track.biases)
+            (
+                f"{_LAW} "
+                + f"It is read at {SETTLING}·T, to leave only bias. " * (not scenario._general)
+            )
+            * bool(track.biases)
             + _POINTS,
         )
         plots = sweep.plots("Step size h", ("|Estimate − exact|", TVD_LABEL), titles, study.steps)

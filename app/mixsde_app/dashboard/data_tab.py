@@ -131,7 +131,14 @@ class DataTab:
             task.post(partial(self._show_reading, reading, columns))
         if len(columns) > MAX_DIMENSION:
             raise ScenarioError("columns", f"are {len(columns)}. Choose at most {MAX_DIMENSION}.")
-        found = fit_table(reading.table, reading.notes, count, columns, progress=task.progress)
+        by_default = columns == [column.name for column in reading.table.likely]
+        found = fit_table(
+            reading.table,
+            reading.notes,
+            count,
+            None if by_default else columns,
+            progress=task.progress,
+        )
         task.post(partial(self._channel.send_next, self._plots.draw(found)))
         task.post(partial(self._show_fit, found))
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from mixsde_core import Scenario
-from mixsde_core.io.document import NAMES, SECTIONS, component_from
+from mixsde_core.io.document import NAMES, SECTIONS, component_from, part_of
 from mixsde_core.model.components import KINDS, Named
 from mixsde_core.model.rules import OWN_KEYS, foreign_keys
+from mixsde_core.studies.target import bounds_of
 
 _FIRST_FORMULA = "rho_to / (rho_from + rho_to)"
 _NAME = "x[0-9]+|x[₀-₉]+|x|y"
@@ -57,7 +58,7 @@ def _tidy(value: float, digits: int = 3) -> float:
 
 def _decimals(scenario: Scenario, axis: int) -> int:
     """About a pixel's worth."""
-    return 2 - math.floor(math.log10(np.ptp(scenario._mixture.bounds[:, axis]) / 3))
+    return 2 - math.floor(math.log10(np.ptp(bounds_of(scenario)[:, axis]) / 3))
 
 
 def _shifted(potential: str, axis: int, shift: float, decimals: int) -> str:
@@ -82,7 +83,12 @@ class Draft:
 
     @property
     def components(self) -> list[dict[str, Any]]:
-        return self.document["component"]
+        """Or a general SDE's regimes."""
+        return self.document[part_of(self.document)]
+
+    @property
+    def general(self) -> bool:
+        return part_of(self.document) == "regime"
 
     def table(self, key: str, component: int | None = None) -> dict[str, Any]:
         if component is not None:
@@ -122,7 +128,7 @@ class Draft:
 
     def start_at(self, scenario: Scenario, place: dict[int, float]) -> None:
         """Along other axes, where the particles start now, or else amid the mixture."""
-        point = list(np.ravel(scenario.start or scenario._mixture.bounds.mean(axis=0)))
+        point = list(np.ravel(scenario.start or bounds_of(scenario).mean(axis=0)))
         point = [
             round(float(place.get(i, x)), _decimals(scenario, i)) + 0 for i, x in enumerate(point)
         ]
@@ -152,6 +158,9 @@ class Draft:
 
     def remove_component(self, index: int) -> None:
         del self.components[index]
+        if matrix := self.table("matrix").get("matrix"):
+            for entries in (*matrix, matrix):
+                del entries[index]
         if isinstance(beta := self.table("beta").get("beta"), list):
             del beta[index : index + 1]
         regime = self.table("start_regime").get("start_regime")
@@ -206,6 +215,49 @@ class Draft:
             for key in ("sd", "width"):
                 if isinstance(table.get(key), list):
                     table[key] = _resized(table[key], dimension, 1)
+        self._resize_the_rest(dimension)
+
+    def add_regime(self, like: int) -> None:
+        """A copy, with rates to and from the others that any step can take."""
+        count, rates = len(self.components), self.table("matrix")
+        self.components.append(
+            {k: copy.deepcopy(v) for k, v in self.components[like].items() if k != "name"}
+        )
+        rate = _tidy(1 / self.table("T").get("T", Scenario.T) / rates.get("scale", 1), 1)
+        rates["matrix"] = [[*row, rate] for row in rates.get("matrix", [[0]])] + [
+            [rate] * count + [0]
+        ]
+
+    def set_rate(self, i: int, j: int, value: Any) -> None:
+        self.table("matrix")["matrix"][i][j] = 0 if value is None else value
+
+    def change_system_dimension(self, old: int, new: int) -> None:
+        """A new coordinate is a plain Ornstein–Uhlenbeck process, with a noise of its own."""
+
+        def renamed(value: Any) -> Any:
+            if isinstance(value, list):
+                return list(map(renamed, value))
+            return _resized_potential(value, new, new) if isinstance(value, str) else value
+
+        def listed(value: Any) -> list[Any]:
+            return renamed(value if isinstance(value, list) else [value] * old)[:new]
+
+        for table in self.components:
+            drift = listed(table["drift"]) + [f"-{_coordinate(i, new)}" for i in range(old, new)]
+            rows = listed(table["diffusion"])
+            if isinstance(rows[0], list):
+                added = np.eye(max(new - old, 0), dtype=int).tolist()
+                rows = [row + [0] * len(added) for row in rows] + [
+                    [0] * len(rows[0]) + row for row in added
+                ]
+            else:
+                rows += [1] * (new - old)
+            table["drift"] = drift if new > 1 else drift[0]
+            table["diffusion"] = rows if new > 1 or isinstance(rows[0], list) else rows[0]
+        self.set("matrix", renamed(self.table("matrix").get("matrix")))
+        self._resize_the_rest(new)
+
+    def _resize_the_rest(self, dimension: int) -> None:
         self.set("labels", None)
         for table in (*self.components, self.table("start")):
             if "start" in table:

@@ -20,6 +20,7 @@ from .theme import ERROR_RED
 SMALL: dict[str, Any] = {"size": "small", "margin": (5, 4), "sizing_mode": "stretch_width"}
 
 TOOL: dict[str, Any] = {"size": "small", "margin": (0, 4), "align": "center"}
+LINK: dict[str, Any] = {"size": "small", "variant": "text", "margin": 0, "align": "center"}
 _ROUND_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.25, 8)  # these divide a round T
 _MATH_FONT = 'math { font-family: "STIX Two Math", "Cambria Math", "Latin Modern Math", math; }'
 
@@ -128,12 +129,17 @@ class Field:
             self._following = False
         self.show_problem()
 
+    def _is_at(self, key: str) -> bool:
+        return key == self.key
+
     def show_problem(self, *events: object) -> None:
         problem, (key, component) = self._explorer.problem, self._explorer.fault
         # All-zero weights are no one component's fault, but a start may be the run's own.
-        anywhere = component is None and key != "start"
+        anywhere = component is None and key not in ("start", "matrix")
         here = (
-            problem is not None and key == self.key and (anywhere or component == self._component())
+            problem is not None
+            and self._is_at(key)
+            and (anywhere or component == self._component())
         )
         self.widget.error_state = here
         text = (

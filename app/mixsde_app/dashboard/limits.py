@@ -3,13 +3,14 @@
 from typing import Any
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.io.document import checked_outline, scenario_from
+from mixsde_core.io.document import checked_outline, part_of, scenario_from
 
 MAX_PARTICLES = 2_000_000
 MAX_COORDINATES = 20_000_000  # particles times dimensions
 MAX_STEPS = 10_000_000
 MAX_DIMENSION = 50
 MAX_COMPONENTS = 100
+MAX_REGIMES = 12
 MAX_STUDY_PARTICLES = 1_000_000_000
 
 MAX_UPLOAD = 20_000_000  # bytes
@@ -32,7 +33,12 @@ def _check_size(components: int, dimension: int) -> None:
 
 def scenario_for_dashboard(document: Any, **changes: Any) -> Scenario:
     """Sizes are checked first, as surveying too many components would take long."""
-    tables = checked_outline(document)["component"]
+    outline = checked_outline(document)
+    tables = outline[part_of(outline)]
+    if "regime" in outline and len(tables) > MAX_REGIMES:
+        raise ScenarioError(
+            "regime", f"is given over {MAX_REGIMES} times. Use fewer, {_ELSEWHERE}."
+        )
     lists = [v for t in tables if isinstance(t, dict) for v in t.values() if isinstance(v, list)]
     _check_size(len(tables), max(map(len, lists), default=1))
     return check_for_dashboard(scenario_from(document, **changes))

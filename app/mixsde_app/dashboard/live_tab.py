@@ -110,7 +110,7 @@ class LiveTab:
         scene = self._scene = Scene(
             *(scenario, axes, target_of(scenario, axes), density_of(scenario, axes)),
             run.path_window,
-            marginal_curves(wrong._snapshot) if wrong else {},
+            marginal_curves(wrong._snapshot, scenario) if wrong else {},
             fit.data if fit and fit.scenario.labels == scenario.labels else None,
         )
         fresh = (
@@ -134,6 +134,8 @@ class LiveTab:
 
         def deliver() -> None:
             self._line.layout.visible, self._plane.layout.visible = len(axes) == 1, len(axes) == 2
+            (self._line if len(axes) == 1 else self._plane).arrange(scene.scenario._general)
+            self._timelines.arrange(scene)
             self._channel.send(number, updates)
             self._explorer.finished = frame.finished
             if not streaming or number % _NOTICE_TURNS == 0:

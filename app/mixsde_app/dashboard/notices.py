@@ -8,6 +8,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core.io.figures.palette import INK
+from mixsde_core.model.errors import RunStoppedError
 
 from .state import Explorer, Remark
 
@@ -117,7 +118,9 @@ class Notices:
             return
         remedies = [remedy_action(explorer, changes) for changes in problem.remedies]
         self._problem.show(
-            f"Not applied, so the last good scenario stays. {problem}",
+            f"The run was stopped: {problem.problem}"
+            if isinstance(problem, RunStoppedError)
+            else f"Not applied, so the last good scenario stays. {problem}",
             [*remedies[: _MOST_BUTTONS - 1], ("Undo", explorer.undo)],
         )
 

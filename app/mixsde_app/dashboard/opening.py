@@ -1,5 +1,6 @@
 """Scenarios that come from outside: in the address, or in a file."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
@@ -22,7 +23,9 @@ _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")
 
 def _is_table(name: str, content: bytes) -> bool:
     text = content[:1_000_000].decode("latin-1")
-    scenario_like = STAMP.search(text) or "[[component]]" in text.lower().replace("\0", "")
+    scenario_like = STAMP.search(text) or re.search(
+        r"\[\[(component|regime)", text.lower().replace("\0", "")
+    )
     return PurePath(name).suffix.lower() in _TABLES and not scenario_like
 
 
@@ -51,14 +54,18 @@ class Opening:
             takes_drops=True,
             css_classes=["in-header"],
         )
+        explorer.param.watch(lambda event: self._clear_problem(), "edited")
         explorer.param.watch(self._write_address, ["scenario", "tab", "opened"])
+
+    def _clear_problem(self) -> None:
+        if self._explorer.remark.is_problem:
+            self._explorer.remark = Remark()
 
     def _write_address(self, *events: object) -> None:
         explorer = self._explorer
         if not explorer.opened or explorer.scenario == self._kept_for:
             return
-        if self._kept_for is not None:
-            explorer.remark, self._kept_for = Remark(), None
+        self._kept_for = None
         try:
             fragment = to_fragment(explorer.scenario, explorer.tab)
         except ScenarioError as error:

@@ -18,8 +18,10 @@ class Pace:
         """Time spent paused or on another scenario is not made up afterwards."""
         self._last, self._owed, self._affordable = None, 0.0, 1.0
 
-    def steps_now(self, now: float, total_steps: int, speed: float) -> int:
-        per_second = speed * max(1 / FRAME_SECONDS, total_steps / _RUN_SECONDS)
+    def steps_now(self, now: float, total_steps: int, speed: float, least: float = 0) -> int:
+        """`least` is the seconds that even a run of few steps should last."""
+        unhurried = min(1 / FRAME_SECONDS, total_steps / least if least else math.inf)
+        per_second = speed * max(unhurried, total_steps / _RUN_SECONDS)
         interval = max(FRAME_SECONDS, 1 / per_second)
         elapsed = interval if self._last is None else min(now - self._last, 3 * interval)
         self._owed = min(self._owed + per_second * elapsed, self._affordable + 1)

@@ -12,16 +12,14 @@ from .convergence_tab import ConvergenceTab
 from .data_tab import DataTab
 from .fields import hastened
 from .live_tab import LiveTab
-from .mixture_editor import MixtureEditor
 from .notices import Notices
 from .opening import Opening
 from .paper_tab import PaperTab
-from .planner import Planner
 from .race_tab import RaceTab
 from .rates_tab import RatesTab
 from .saving import Saving
-from .settings_editor import SettingsEditor
-from .state import Explorer
+from .sidebar import Sidebar
+from .state import MIXTURE_TABS, Explorer
 from .theme import MATERIAL_THEME, PLOT_THEME
 from .tune_tab import TuneTab
 from .visit import Visit
@@ -54,9 +52,10 @@ class _Tabs:
     def __init__(self, explorer: Explorer, visit: Visit) -> None:
         self._explorer, self._visit = explorer, visit
         self._built: dict[str, Any] = {"live": LiveTab(explorer, visit)}
+        self._offered, self._following = list(_TABS), False
         titles = [title for title, _ in _TABS.values()]
         self.menu = mui.TabMenu(items=titles, active=0, sx=_TAB_STYLE, margin=(0, 0, 0, 196))
-        self.menu.param.watch(lambda event: self.open(list(_TABS)[event.new]), "active")
+        self.menu.param.watch(self._clicked, "active")
         self.layout = pn.Column(
             hastened(self._built["live"].layout),
             Notices(explorer).layout,
@@ -64,11 +63,11 @@ class _Tabs:
             min_height=560,
             margin=(6, 4, 0, 4),
         )
-        explorer.param.watch(self._show, "tab")
+        explorer.param.watch(self._show, ["tab", "scenario"])
 
     def open(self, name: str) -> None:
-        """A link may name a tab that this release lacks."""
-        name = name if name in _TABS else "live"
+        """A link may name a tab that this release or this scenario lacks."""
+        name = name if name in self._offered else "live"
         if name not in self._built:
             self._show_only(name)
             self._built[name] = _TABS[name][1](self._explorer, self._visit, name)
@@ -83,9 +82,18 @@ class _Tabs:
         for name, tab in self._built.items():
             tab.layout.visible = name == chosen
 
-    def _show(self, event: Any) -> None:
-        self._show_only(event.new)
-        self.menu.active = list(_TABS).index(event.new)
+    def _clicked(self, event: Any) -> None:
+        if not self._following and event.new in range(len(self._offered)):
+            self.open(self._offered[event.new])
+
+    def _show(self, *events: object) -> None:
+        tab, general = self._explorer.tab, self._explorer.scenario._general
+        self._offered = [name for name in _TABS if not (general and name in MIXTURE_TABS)]
+        self._show_only(tab)
+        self._following = True
+        self.menu.items = [_TABS[name][0] for name in self._offered]
+        self.menu.active = self._offered.index(tab)
+        self._following = False
 
 
 def build_page(first: Scenario | None = None) -> Any:
@@ -93,9 +101,7 @@ def build_page(first: Scenario | None = None) -> Any:
     if pn.state.curdoc is not None:
         pn.state.curdoc.theme = PLOT_THEME
     explorer, visit = Explorer(), Visit()
-    mixture = MixtureEditor(explorer)
-    settings = SettingsEditor(explorer, mixture, Planner(explorer, visit))
-    sidebar = pn.Column(mixture.layout, settings.layout, sizing_mode="stretch_width", margin=(8, 8))
+    sidebar = Sidebar(explorer, visit)
     tabs = _Tabs(explorer, visit)
     opening = Opening(explorer, visit, tabs.open, tabs.open_table, first)
     page = mui.Page(
@@ -107,7 +113,7 @@ def build_page(first: Scenario | None = None) -> Any:
             opening.picker,
             Saving(explorer, visit).dialog,
         ],
-        sidebar=[hastened(sidebar)],
+        sidebar=[sidebar.layout],
         main=[tabs.layout],
         sidebar_width=330,
         theme_config=MATERIAL_THEME,

@@ -13,6 +13,7 @@ from .limits import scenario_for_dashboard
 from .pacing import Pace
 
 _FRAMES_IN_FLIGHT = 2
+_SHORTEST_SDE = 8  # seconds
 _log = logging.getLogger(__name__)
 
 
@@ -120,7 +121,9 @@ class Player:
             return
         if requests == _Requests():
             began = time.monotonic()
-            steps = self._pace.steps_now(began, run.scenario._steps, self._speed)
+            steps = self._pace.steps_now(
+                began, run.scenario._steps, self._speed, _SHORTEST_SDE * run.scenario._general
+            )
             run.advance(steps)
             self._pace.record(steps, max(time.monotonic() - began, 1e-6))
         else:

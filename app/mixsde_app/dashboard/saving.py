@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from mixsde_core import ScenarioError
+from mixsde_core import Scenario, ScenarioError
 from mixsde_core.engine.batch import Progress
 from mixsde_core.io.figures.chart import render
 from mixsde_core.io.findings import Findings
@@ -39,8 +39,13 @@ class Saving:
         self._task: Task | None = None
         self.dialog = SaveDialog(self._handle, css_classes=["in-header"])
 
-    def _file(self, label: str, ending: str, maker: Maker) -> dict[str, Any]:
-        words = re.findall(r"\w+", self._explorer.scenario.title.lower().partition(":")[0])
+    def _file(
+        self, label: str, ending: str, maker: Maker, of: Scenario | None = None
+    ) -> dict[str, Any]:
+        words = re.findall(
+            r"\w+",
+            (of or self._explorer.scenario).title.lower().removeprefix("sde:").partition(":")[0],
+        )
         name = ("-".join(words)[:40] or "mixsde") + ending
         self._makers[name] = maker
         return {"label": label, "key": name}
@@ -48,14 +53,22 @@ class Saving:
     def _tab_offers(self, found: Findings) -> Iterator[Offer]:
         for chart in found.charts:
             files = [
-                self._file(kind.upper(), f"-{chart.name}.{kind}", _at_once(render, chart, kind))
+                self._file(
+                    kind.upper(),
+                    f"-{chart.name}.{kind}",
+                    _at_once(render, chart, kind),
+                    found.scenario,
+                )
                 for kind in FIGURE_FORMATS
             ]
             yield _offer(chart.title, "a figure for print, of this tab as it is now", *files)
         if found.records:
             files = [
                 self._file(
-                    kind.upper(), f"-{found.name}.{kind}", _at_once(findings_content, found, kind)
+                    kind.upper(),
+                    f"-{found.name}.{kind}",
+                    _at_once(findings_content, found, kind),
+                    found.scenario,
                 )
                 for kind in TABLE_FORMATS
             ]
@@ -91,9 +104,15 @@ class Saving:
             self._file("NPZ", "-samples.npz", partial(downloads.samples_npz, scenario)),
         )
         chains = self._file("NetCDF", "-chains.nc", partial(downloads.chains, scenario))
-        yield _offer("Chains", "eight long ones, for ArviZ", chains)
+        if not scenario._general:
+            yield _offer("Chains", "eight long ones, for ArviZ", chains)
         studies = [findings for tab, findings in found.items() if tab not in ("live", "paper")]
-        studies = [s for s in studies if s.scenario.components == scenario.components]
+        studies = [
+            s
+            for s in studies
+            if (s.scenario.components, s.scenario.regimes)
+            == (scenario.components, scenario.regimes)
+        ]
         report = self._file("HTML", "-report.html", partial(downloads.report, scenario, studies))
         yield _offer("Report", "one file: the run, and every study that is up to date", report)
         if here is not None:

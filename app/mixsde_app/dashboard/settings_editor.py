@@ -1,11 +1,14 @@
-"""The sidebar's second half: switching rates and how the run is made."""
+"""The sidebar's second half: how the run is made and, for a mixture, its rates."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core.model.formula.latex import number
 from mixsde_core.model.rules import OWN_KEYS, RULE_LABELS
-from mixsde_core.model.schemes import NOISES, SCHEMES
+from mixsde_core.model.schemes import GENERAL_SCHEMES, NOISES, SCHEMES
 
 from .. import typed
 from .fields import (
@@ -20,21 +23,22 @@ from .fields import (
     row,
     typeset,
 )
-from .mixture_editor import MixtureEditor
 from .planner import Planner
 from .state import Explorer
 
 
-class SettingsEditor:
-    def __init__(self, explorer: Explorer, mixture: MixtureEditor, planner: Planner) -> None:
-        self._explorer = explorer
+class _Settings:
+    """It rests while the draft is of the other kind."""
+
+    def __init__(
+        self, explorer: Explorer, general: bool, schemes: Iterable[str], *own: Field
+    ) -> None:
+        self._explorer, self._general = explorer, general
+        part = "regime" if general else "component"
         fields: list[Field] = [
-            Choice(explorer, "rule", "Rate rule", RULE_LABELS),
-            Entry(explorer, "formula", "Rate, in rho_from, rho_to and x", typed.read_text),
-            Flag(explorer, "precondition", "Precondition: steps sized to each component"),
+            *own,
             Entry(explorer, "scale", "Rate scale", stops=geometric_stops),
-            Entry(explorer, "beta", "β, one for each component", typed.read_list),
-            Choice(explorer, "scheme", "Scheme", {name: s.label for name, s in SCHEMES.items()}),
+            Choice(explorer, "scheme", "Scheme", {name: SCHEMES[name].label for name in schemes}),
             Entry(explorer, "h", "Step size h", stops=geometric_stops),
             Entry(explorer, "M", "Particles M", typed.read_count),
             Entry(explorer, "T", "End time T"),
@@ -46,7 +50,7 @@ class SettingsEditor:
                 "start",
                 "Start every particle at",
                 typed.read_list,
-                hint="its component's start",
+                hint=f"its {part}'s start",
             ),
             Entry(explorer, "start_regime", "Start in regime", hint="any, at random"),
             Entry(explorer, "reject_radius", "Reject beyond radius", hint="automatic"),
@@ -60,64 +64,76 @@ class SettingsEditor:
             ),
         ]
         self._fields = {field.key: field for field in fields}
-        self._rate = typeset()
-        self._rate.param.update(align="center", margin=(0, 6, 0, 10))
-
-        def section(*rows: str) -> list[object]:
-            return [
-                part
-                for keys in rows
-                for part in lay_out(*(self._fields[key] for key in keys.split()))
-            ]
-
-        self._folded = (
-            "precondition",
-            "observable",
-            "noise",
-            "start",
-            "start_regime",
-            "reject_radius",
-            "title",
-            "labels",
-        )
-        self._more = Drawer(*section(*self._folded), *lay_out(mixture.start))
-        self._own_keys = {key: Drawer(*section(key)) for key in OWN_KEYS.values()}
-        self._unfold = mui.Button(
-            label="Preconditioning, observable, starts and names",
-            variant="text",
-            size="small",
-            margin=(0, 0, 4, 0),
-            icon="chevron_right",
-            on_click=self._fold,
-        )
-        self.layout = pn.Column(
-            row(heading("Switching"), self._rate),
-            *section("rule"),
-            self._own_keys["formula"].layout,
-            *section("scale"),
-            self._own_keys["beta"].layout,
-            row(heading("Run")),
-            *section("scheme", "h", "M T seed"),
-            planner.layout,
-            self._unfold,
-            self._more.layout,
-            sizing_mode="stretch_width",
-        )
         explorer.param.watch(self._follow_draft, "replaced")
-        explorer.param.watch(self._follow_rule, "edited")
-        explorer.param.watch(self._show_rate, "scenario")
         explorer.param.watch(lambda event: self._fields["title"].follow_draft(), "preset")
         self._follow_draft()
-        self._follow_rule()
-        self._show_rate()
 
-    def _fold(self, *events: object) -> None:
-        self._more.show(not self._more.layout.visible)
-        self._unfold.icon = "expand_more" if self._more.layout.visible else "chevron_right"
+    def _section(self, *rows: str) -> list[Any]:
+        """Each row is a field's key, or several with spaces between."""
+        return [
+            part for keys in rows for part in lay_out(*(self._fields[key] for key in keys.split()))
+        ]
+
+    def _folded(self, label: str, *parts: Any) -> list[Any]:
+        drawer = Drawer(*parts)
+
+        def toggle(event: object) -> None:
+            drawer.show(not drawer.layout.visible)
+            button.icon = "expand_more" if drawer.layout.visible else "chevron_right"
+
+        look = {"variant": "text", "size": "small", "margin": (0, 0, 4, 0), "icon": "chevron_right"}
+        button = mui.Button(label=label, on_click=toggle, **look)
+        return [button, drawer.layout]
 
     def _follow_draft(self, *events: object) -> None:
-        for field in self._fields.values():
+        for field in self._fields.values() if self._explorer.draft.general == self._general else ():
             field.follow_draft()
+
+
+class GeneralSettings(_Settings):
+    def __init__(self, explorer: Explorer, own_start: Field) -> None:
+        super().__init__(explorer, True, GENERAL_SCHEMES)
+        rarer = self._section("scheme", "scale", "noise", "reject_radius", "title", "labels")
+        self.layout = pn.Column(
+            row(heading("Run")),
+            *self._section("observable", "start start_regime", "h", "M T seed"),
+            *self._folded("Scheme, rate scale, noise and names", *rarer, *lay_out(own_start)),
+            sizing_mode="stretch_width",
+        )
+
+
+class MixtureSettings(_Settings):
+    def __init__(self, explorer: Explorer, own_start: Field, planner: Planner) -> None:
+        super().__init__(
+            explorer,
+            False,
+            SCHEMES,
+            Choice(explorer, "rule", "Rate rule", RULE_LABELS),
+            Entry(explorer, "formula", "Rate, in rho_from, rho_to and x", typed.read_text),
+            Entry(explorer, "beta", "β, one for each component", typed.read_list),
+            Flag(explorer, "precondition", "Precondition: steps sized to each component"),
+        )
+        self._rate = typeset()
+        self._rate.param.update(align="center", margin=(0, 6, 0, 10))
+        self._own_keys = {key: Drawer(*self._section(key)) for key in OWN_KEYS.values()}
+        rarer = self._section("precondition", "observable", "noise", "start", "start_regime")
+        rarer += [*self._section("reject_radius", "title", "labels"), *lay_out(own_start)]
+        self.layout = pn.Column(
+            row(heading("Switching"), self._rate),
+            *self._section("rule"),
+            self._own_keys["formula"].layout,
+            *self._section("scale"),
+            self._own_keys["beta"].layout,
+            row(heading("Run")),
+            *self._section("scheme", "h", "M T seed"),
+            planner.layout,
+            *self._folded("Preconditioning, observable, starts and names", *rarer),
+            sizing_mode="stretch_width",
+        )
+        explorer.param.watch(self._follow_rule, "edited")
+        explorer.param.watch(self._show_rate, "scenario")
+        self._follow_rule()
+        self._show_rate()
 
     def _follow_rule(self, *events: object) -> None:
         for rule, key in OWN_KEYS.items():
@@ -126,7 +142,8 @@ class SettingsEditor:
             self._own_keys[key].show(self._explorer.draft.table("rule").get("rule") == rule)
 
     def _show_rate(self, *events: object) -> None:
-        scenario = self._explorer.scenario
+        if (scenario := self._explorer.scenario)._general:
+            return
         scale = "" if scenario.scale == 1 else rf"{number(scenario.scale, 4)}\,"
         rate = scenario._rates.rule.latex
         rate = rf"\left({rate}\right)" if scale and scenario._rates.rule.own else rate

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import param
 
 from mixsde_core import DataFit, Scenario, ScenarioError, load, presets
-from mixsde_core.io.document import document_of
+from mixsde_core.io.document import document_of, part_of
 from mixsde_core.io.findings import Findings
 from mixsde_core.io.scenario_file import read_document
+from mixsde_core.model.errors import RunStoppedError
 from mixsde_core.model.mixture import MIXED_DIMENSIONS
 
 from .draft import Draft
@@ -19,6 +20,7 @@ FIRST_PRESET = "example1"
 OWN = "own"  # in place of a preset's name
 SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "5×": 5.0, "20×": 20.0, "Fastest": 1e9}
 
+MIXTURE_TABS = ("rates", "tune", "race")  # about equilibrium, so not for a general SDE
 _UNDO_DEPTH = 200
 _ONE_GESTURE_SECONDS = 0.7  # changes to one field that come this fast are undone together
 
@@ -43,12 +45,14 @@ class Remark(NamedTuple):
 
 @functools.cache
 def preset_titles() -> dict[str, str]:
-    return {read_document(name)["title"]: name for name in presets()}
+    return dict(sorted((read_document(name)["title"], name) for name in presets()))
 
 
 def _preset_of(document: dict[str, Any]) -> str:
     name = preset_titles().get(document.get("title", ""))
-    same = name is not None and document_of(load(name))["component"] == document["component"]
+    same = (
+        name is not None and Draft(document_of(load(name))).components == Draft(document).components
+    )
     return name if name and same else OWN
 
 
@@ -87,6 +91,12 @@ class Explorer(param.Parameterized):
         if self.draft.document.get("title") in preset_titles():
             self.draft.set("title", None)
         self.preset = OWN
+
+    def set_rate(self, i: int, j: int, value: Any) -> None:
+        self.draft.set_rate(i, j, value)
+        self.last_edit = Place("matrix", i)
+        self._become_own()
+        self.param.trigger("edited")
 
     def open_scenario(self, scenario: Scenario) -> None:
         """From a link, a file or a fit. What was there before is one Undo away."""
@@ -138,7 +148,8 @@ class Explorer(param.Parameterized):
 
     def undo(self) -> None:
         """Back to the last good scenario; from a good one, to the one before it."""
-        if self.problem is None and len(self._good) > 1:
+        running = self.problem is None or isinstance(self.problem, RunStoppedError)
+        if running and len(self._good) > 1:
             self._good.pop()
         self.draft, self.preset = Draft(self._good[-1].document), self._good[-1].preset
         self.announce_rewrite()
@@ -157,27 +168,30 @@ class Explorer(param.Parameterized):
         elif self.draft.document == document:
             self._good[-1] = Version(document, self.preset)
         axes = self.axes if max(self.axes) < max(scenario.dimension, 2) else (0, 1)
-        self.param.update(scenario=scenario, problem=None, axes=axes)
+        tab = "live" if scenario._general and self.tab in MIXTURE_TABS else self.tab
+        self.param.update(scenario=scenario, problem=None, axes=axes, tab=tab)
 
     def refuse(self, problem: ScenarioError) -> None:
         """A clash between fields is shown at the edit that caused it, and stays there."""
         clash = problem.remedies or problem.problem.startswith(MIXED_DIMENSIONS)
-        if not clash or not self.last_edit.key:
+        if isinstance(problem, RunStoppedError):
+            self.fault = Place("")
+        elif not clash or not self.last_edit.key:
             self.fault = Place(problem.field, problem.component and problem.component - 1)
         elif self.problem is None or self.problem.field != problem.field:
             self.fault = self.last_edit
         self.problem = problem
 
+    @property
+    def _running_parts(self) -> list[dict[str, Any]]:
+        document = self._good[-1].document
+        return document[part_of(document)]
+
     def is_running(self, index: int) -> bool:
         """Whether the draft's component is the running scenario's."""
-        return (
-            self.draft.components[index : index + 1]
-            == self._good[-1].document["component"][index : index + 1]
-        )
+        return self.draft.components[index : index + 1] == self._running_parts[index : index + 1]
 
     @property
     def settled(self) -> bool:
         """Whether the draft's mixture is the one running, so edits can be worked out from it."""
-        return (
-            self.problem is None and self.draft.components == self._good[-1].document["component"]
-        )
+        return self.problem is None and self.draft.components == self._running_parts

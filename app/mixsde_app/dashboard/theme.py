@@ -36,6 +36,7 @@ PLOT_THEME = Theme(
                 "major_tick_out": 4,
                 "minor_tick_line_color": None,
             },
+            "BasicTickFormatter": {"power_limit_low": -6, "power_limit_high": 7},
             "Grid": {"grid_line_color": FAINT},
             "Legend": {
                 "label_text_font": FONT,

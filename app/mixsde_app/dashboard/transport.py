@@ -1,5 +1,6 @@
 """Play, pause, step, reset and speed; the clock; and the choice of coordinates."""
 
+import html
 from collections.abc import Callable
 
 import panel as pn
@@ -80,7 +81,7 @@ class Transport:
 
     def _show_scenario(self, *events: object) -> None:
         scenario, axes = self._explorer.scenario, self._explorer.axes
-        dimension, regimes = max(scenario.dimension, 2), len(scenario.components)
+        dimension, regimes = max(scenario.dimension, 2), scenario._regime_count
         names = [axis_name(scenario, axis) for axis in range(scenario.dimension)]
         if len(set(names)) < dimension:  # there is one coordinate, or two have the same name
             names = [f"x{axis + 1}" for axis in range(dimension)]
@@ -88,9 +89,12 @@ class Transport:
         for select, axis in zip(self._axes, axes, strict=True):
             select.param.update(options=names, value=names[axis], visible=dimension > 2)
         self._names = names
-        self._law.visible = dimension <= 2
+        self._law.visible = dimension <= 2 and not scenario._general
+        own = [regime.name or "" for regime in scenario.regimes or ()]
+        named = [html.escape(f" {name}") for name in own] if len("".join(own)) < 25 else []
         dots = "".join(
             f'<span style="color:{regime_colour(m)};margin:0 2px 0 8px">●</span>{m + 1}'
+            + "".join(named[m : m + 1])
             for m in range(min(regimes, _LEGEND_LIMIT))
         )
         more = " …" if regimes > _LEGEND_LIMIT else ""

@@ -11,9 +11,11 @@ import numpy as np
 from ...model.formula.expression import Expr
 from ...model.scenario import Scenario
 from ...model.schemes import SCHEMES
-from ..assembler import Program, assemble
+from ..assembler import StepProgram, assemble
 from ..dynamics import Dynamics, Particle
 from ..precision import DOUBLE
+from ..scout import limits_for
+from ..system_dynamics import SystemDynamics
 
 Tallies = Callable[[Particle], dict[str, Expr]]
 
@@ -24,12 +26,15 @@ def _module(scenario: Scenario) -> ModuleType:
 
 def step_program(
     scenario: Scenario, h: float, precision: np.dtype, tallies: Tallies | None = None
-) -> Program:
+) -> StepProgram:
     """`tallies` gives further rows of the state, from the particle after its step."""
-    dynamics = Dynamics(scenario, h)
+    dynamics = (
+        SystemDynamics(scenario, h, *limits_for(scenario))
+        if scenario._general
+        else Dynamics(scenario, h)
+    )
     particle = _module(scenario).step(dynamics, dynamics.particle)
-    *position, regime, gauge = particle.rows().items()
-    rows = dict([*position, *(tallies(particle) if tallies else {}).items(), regime, gauge])
+    rows = dynamics.rows_after(particle, tallies(particle) if tallies else {})
     return assemble(rows, precision, dynamics.stages)
 
 

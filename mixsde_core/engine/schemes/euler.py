@@ -3,10 +3,9 @@
 This is the ordering that gives the tables in Tretyakov's paper. Weak order one.
 """
 
-from ..dynamics import Dynamics, Particle
+from ..dynamics import Particle, Stepper
 from ..switching import euler_switch
 
 
-def step(dynamics: Dynamics, particle: Particle) -> Particle:
-    moved = dynamics.euler_move(particle)
-    return euler_switch(dynamics, moved, rates_at=moved.x)
+def step(dynamics: Stepper, particle: Particle) -> Particle:
+    return euler_switch(dynamics, dynamics.euler_move(particle))

@@ -3,9 +3,9 @@
 This is the scheme as Tretyakov's paper prints it. Weak order one, often with more bias.
 """
 
-from ..dynamics import Dynamics, Particle
+from ..dynamics import Particle, Stepper
 from ..switching import euler_switch
 
 
-def step(dynamics: Dynamics, particle: Particle) -> Particle:
-    return euler_switch(dynamics, dynamics.euler_move(particle), rates_at=particle.x)
+def step(dynamics: Stepper, particle: Particle) -> Particle:
+    return euler_switch(dynamics, dynamics.euler_move(particle), before=particle)

@@ -18,4 +18,4 @@ def step(dynamics: Dynamics, particle: Particle) -> Particle:
     damping = apply("sqrt", 1 + total(part * part for part in relative))
     x = dynamics.stepped(particle, [slope / damping for slope in slopes], dynamics.noise())
     moved = replace(particle, x=dynamics.unless_exploded(x))
-    return euler_switch(dynamics, moved, rates_at=moved.x)
+    return euler_switch(dynamics, moved)

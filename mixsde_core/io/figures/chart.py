@@ -2,6 +2,7 @@
 
 import functools
 import io
+import re
 import threading
 import warnings
 from collections.abc import Callable
@@ -31,6 +32,18 @@ def axis_name(scenario: Scenario, axis: int) -> str:
         label = " ".join(scenario.labels[axis].split())
         return label if len(label) <= 40 else label[:39] + "…"
     return "xy"[axis] if scenario.dimension <= 2 else "x" + str(axis + 1).translate(_SUBSCRIPTS)
+
+
+def observable_name(scenario: Scenario) -> str:
+    """Short enough for an axis."""
+    text = scenario._observable_text.strip()
+    names = {"x": 0, "y": 1} | {f"x{axis + 1}": axis for axis in range(scenario.dimension)}
+    text = axis_name(scenario, names[text]) if text in names else text
+    return (
+        text.replace("^2", "²")
+        if len(text) <= 16 and not re.search(r"\^2[\d.]", text)
+        else "the observable"
+    )
 
 
 def literal(text: str) -> str:

@@ -11,19 +11,22 @@ from ...model.formula.expression import Floats
 from ...model.scenario import Scenario
 from ...studies.backdrop import density_of, excess_density, histogram_density, marginal_curves
 from ...studies.fitting import DataFit
+from ...studies.kolmogorov import Kolmogorov
 from ...studies.live import Frame
 from ...studies.noise_free import Law
 from ...studies.result import Result
-from ...studies.target import target_of
-from .chart import Chart, label_axes, legend_below, literal
+from ...studies.target import bounds_of, goals_of, target_of
+from .chart import Chart, label_axes, legend_below, literal, observable_name
 from .palette import ACCENT, DATA_COLOUR, DIVERGING, INK, LAW_COLOUR, MUTED, regime_colour
 
 _MOST_NAMED = 8  # regimes in a legend
 _MOST_DOTS = 5000
 
 
-def _exact_curve(axes: Any, scenario: Scenario, axis: int, label: str = "exact density") -> None:
-    if (density := density_of(scenario, (axis,))) is not None:
+def _exact_curve(
+    axes: Any, scenario: Scenario, axis: int, label: str = "exact density", t: float | None = None
+) -> None:
+    if (density := density_of(scenario, (axis,), t)) is not None:
         axes.plot(density.centres[0], density.total, color=INK, linewidth=1.3, label=label)
     label_axes(axes, scenario, axis)
 
@@ -45,10 +48,10 @@ def stacked(axes: Any, heights: Floats, edges: Floats, word: str = "regime") -> 
 
 
 def paint_histogram(
-    axes: Any, scenario: Scenario, counts: Counts, counted: int, bins: Bins
+    axes: Any, scenario: Scenario, counts: Counts, counted: int, bins: Bins, t: float | None = None
 ) -> None:
     stacked(axes, histogram_density(counts, counted, bins, 0), bins.edges[0])
-    _exact_curve(axes, scenario, bins.axes[0])
+    _exact_curve(axes, scenario, bins.axes[0], t=t)
 
 
 def _map(axes: Any, bins: Bins, values: Floats, label: str, **colours: Any) -> None:
@@ -79,13 +82,21 @@ def histogram_chart(
     def paint(figure: Any) -> None:
         figure.suptitle(details, fontsize=9, color=MUTED)
         if len(bins.axes) == 1:
-            paint_histogram(figure.subplots(), scenario, shown, result._counted, bins)
+            paint_histogram(
+                figure.subplots(), scenario, shown, result._counted, bins, result.steps * result.h
+            )
             legend_below(figure)
             return
         excess = excess_density(shown, result._counted, target)
         left, *right = figure.subplots(1, 1 + (excess is not None), squeeze=False)[0]
         heights = shown.sum(axis=0) / max(result._counted, 1) / bins.volumes
-        _map(left, bins, heights, "Histogram, under exact contours", cmap="Blues")
+        _map(
+            left,
+            bins,
+            heights,
+            "Histogram" + ", under exact contours" * (excess is not None),
+            cmap="Blues",
+        )
         _contours(left, scenario, bins.axes)
         if excess is not None:
             paint_excess(right[0], bins, excess)
@@ -104,18 +115,18 @@ def history_chart(frame: Frame, remark: str = "") -> Chart:
         for regime, share in enumerate(history.occupancy):
             label = f"regime {regime + 1}" if len(history.occupancy) <= _MOST_NAMED else None
             shares.plot(history.t, share, color=regime_colour(regime), label=label)
-        for regime, mass in enumerate(result.masses or ()):
-            shares.axhline(mass, color=regime_colour(regime), **dashed)
+        goals = goals_of(result.scenario)
+        for regime, masses in enumerate(goals.occupancy):
+            shares.plot(goals.t, masses, color=regime_colour(regime), **dashed)
         band = (history.estimate + sign * history.mc_error for sign in (-1, 1))
         estimate.fill_between(history.t, *band, color=ACCENT, alpha=0.2, linewidth=0)
         estimate.plot(history.t, history.estimate, color=ACCENT, linewidth=1)
         distance.plot(history.t, history.tvd, color=ACCENT, linewidth=1)
-        for axes, goal in ((estimate, result.exact), (distance, result.tvd_floor)):
-            if goal is not None:
-                axes.axhline(goal, color=INK, label="exact, or the noise floor", **dashed)
-        named = literal(result.scenario.observable) if len(result.scenario.observable) < 24 else ""
+        estimate.plot(goals.t, goals.mean, color=INK, label="exact, or the noise floor", **dashed)
+        if result.tvd_floor is not None:
+            distance.axhline(result.tvd_floor, color=INK, **dashed)
         shares.set(xlabel="Time", ylabel="Share of particles", ylim=(0, None))
-        estimate.set(xlabel="Time", ylabel=f"Mean of {named or 'the observable'}")
+        estimate.set(xlabel="Time", ylabel=literal(f"Mean of {observable_name(result.scenario)}"))
         distance.set(xlabel="Time", ylabel="TVD", yscale="log" if result.tvd else "linear")
         if remark:
             figure.suptitle(remark, fontsize=9, color=MUTED)
@@ -136,12 +147,12 @@ def law_chart(laws: Sequence[Law]) -> Chart:
         shades = colormaps["viridis"](np.linspace(0, 0.85, len(laws)))
         for law, shade in zip(laws, shades, strict=True):
             label = f"h = {law.h:.4g}, t = {law.t:g}" if len(laws) <= _MOST_NAMED else None
-            for axis, curve in marginal_curves(law._snapshot).items():
+            for axis, curve in marginal_curves(law._snapshot, law.scenario).items():
                 row[axis].plot(
                     *curve, "--", color=shade if len(laws) > 1 else LAW_COLOUR, label=label
                 )
         for axis, axes in enumerate(row):
-            _exact_curve(axes, scenario, axis)
+            _exact_curve(axes, scenario, axis, t=laws[-1].t)
         legend_below(figure, 3)
 
     return Chart("law", "The chain's law against the density", scenario, paint)
@@ -180,3 +191,21 @@ def fit_chart(found: DataFit, pair: tuple[int, ...] = (0, 1)) -> Chart:
             axes.set(xlabel="Components", ylabel="BIC", xticks=list(found.bic))
 
     return Chart("fit", "The data under the fit", scenario, paint, (7, 3.6))
+
+
+def kolmogorov_chart(found: Kolmogorov) -> Chart:
+    scenario = found.scenario
+
+    def paint(figure: Any) -> None:
+        left, right = figure.subplots(1, 2)
+        low, high = bounds_of(scenario)[:, 0]
+        x = np.linspace(low, high, 400)
+        for regime, (u, density) in enumerate(zip(found.u(x), found.density(x), strict=True)):
+            left.plot(x, u, color=regime_colour(regime), label=f"regime {regime + 1}")
+            right.plot(x, density, color=regime_colour(regime))
+        label_axes(left, scenario, 0)
+        left.set_ylabel("u: the mean at T, from there")
+        _exact_curve(right, scenario, 0, "all regimes, at T")
+        legend_below(figure, 5)
+
+    return Chart("kolmogorov", "The backward solution, and the density", scenario, paint, (7, 3.3))

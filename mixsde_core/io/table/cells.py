@@ -19,6 +19,7 @@ _SAMPLE_LINES = 300
 _SPACES, _NONE = " ", "\0"
 _DELIMITERS = ("\t", ";", "|", ",", _NONE, _SPACES)  # the earlier wins a tie
 _WITH_UNIT = re.compile(r"[-+−]?[\d.,]{1,30}\s?((?:[^\W\d]|°)(?:[^\W\d]|[/²³]){0,7})")
+_RULE = re.compile(r"([-:=]{3,} *)*")  # under a header
 _INVISIBLE = " \t\n\xa0\u200b\u202f\u3000\ufeff"
 
 
@@ -46,14 +47,14 @@ def _without_units(rows: list[Row]) -> list[Row]:
 
 def _kept(rows: Iterable[tuple[int, Iterable[Cell]]], name: str) -> list[Row]:
     """Trimmed, and without blank rows."""
-    kept, count = [], 0
+    kept, count = list[Row](), 0
     for line, given in rows:
         cells = [cell.strip(_INVISIBLE) if isinstance(cell, str) else cell for cell in given]
         while cells and cells[-1] == "":
             cells.pop()
         if (count := count + max(len(cells), 1)) > MAX_CELLS:
             raise ScenarioError("file", f"{name} has over {MAX_CELLS:,} cells. Give fewer rows.")
-        if cells:
+        if cells and not (len(kept) < 5 and all(_RULE.fullmatch(str(cell)) for cell in cells)):
             kept.append(Row(line, cells))
     return _without_units(kept)
 
@@ -61,6 +62,10 @@ def _kept(rows: Iterable[tuple[int, Iterable[Cell]]], name: str) -> list[Row]:
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     if delimiter == _SPACES:
         text = re.sub(r"(?m)^ +", "", text.replace("\t", " "))
+        lines = text.strip().split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+        if len(lines[0].split()) > len(re.split("  +", lines[0].strip())) == len(lines[-1].split()):
+            header, _, rest = text.lstrip().partition("\n")  # its names hold single spaces
+            text = " ".join(f'"{name}"' for name in re.split("  +", header.strip())) + "\n" + rest
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     for cells in reader:

@@ -15,6 +15,7 @@ from .numbers import Cell, decimal_mark, is_missing, marks_shown, readings
 from .outline import Outline, outline_of
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+_LABELS = ("", "id", "index", "regime", "unnamed: 0")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -24,6 +25,7 @@ class Column:
     values: Floats  # NaN where there is no number
     unfit: str = ""  # why it is not fitted unless asked for
     doubt: ScenarioError | None = None  # why it can't be read with certainty
+    spoilt: Cell = ""  # the first cell that is neither a number nor plainly missing
 
     @property
     def has_numbers(self) -> bool:
@@ -74,11 +76,12 @@ class Table:
             note(
                 f"Dropped {len(dropped):,} of {len(values):,} rows that lack a number in a chosen "
                 f"column, or have too many cells: line{'s' * (len(dropped) > 1)} {places}."
+                + "".join([f" One has {quoted(c.spoilt)}." for c in columns if c.spoilt][:1])
             )
         return [column.name for column in columns], values[whole]
 
 
-def _unfit(values: Floats, cells: Sequence[Cell]) -> str:
+def _unfit(name: str, values: Floats, cells: Sequence[Cell]) -> str:
     known = values[np.isfinite(values)]
     texts = [cell for cell, v in zip(cells, values, strict=True) if v != v and not is_missing(cell)]
     if len(texts) > len(known):
@@ -89,7 +92,21 @@ def _unfit(values: Floats, cells: Sequence[Cell]) -> str:
         return "it has only one value"
     if len(known) > 9 and (np.diff(values) == 1).mean() > 0.9:
         return "it counts the rows"
+    if name.lower() in _LABELS and (known % 1 == 0).all():
+        return "it labels the rows"
     return ""
+
+
+def _mixed_percents(name: str, cells: Sequence[tuple[int, Cell]]) -> ScenarioError | None:
+    signed = next(
+        (line for line, cell in cells if str(cell).endswith("%") and readings(cell).is_number), 0
+    )
+    plain = signed and next(
+        (line for line, cell in cells if not str(cell).endswith("%") and readings(cell).point > 0),
+        0,
+    )
+    problem = f"{quoted(name)} has a % sign in line {signed}, but none in line {plain}."
+    return ScenarioError("file", f"{problem} Make them alike.") if plain else None
 
 
 def _table(outline: Outline, delimiter: str, decimal: str | None) -> Table:
@@ -105,16 +122,20 @@ def _table(outline: Outline, delimiter: str, decimal: str | None) -> Table:
     shown = {mark for column in numeric for mark in marks_shown(column)}
     columns = []
     for name, cells, both in zip(outline.names, texts, read, strict=True):
-        doubt = None
+        doubt, placed = None, list(zip(lines, cells, strict=True))
         try:
-            placed = list(zip(lines, cells, strict=True))
             mark = decimal or decimal_mark(name, placed, both, shown, delimiter)
         except ScenarioError as error:
             mark, doubt = ".", error
         points, commas = np.array(both).T
         values = points if mark == "." else commas
         judged = np.fmax(points, commas) if doubt else values
-        columns.append(Column(name, values, _unfit(judged, cells), doubt))
+        unnamed_index = name == "column 1" and width > 1 and outline.names[1] != "column 2"
+        unfit = _unfit("" if unnamed_index else name, judged, cells)
+        spoilt = next(
+            (c for c, v in zip(cells, values, strict=True) if v != v and not is_missing(c)), ""
+        )
+        columns.append(Column(name, values, unfit, doubt or _mixed_percents(name, placed), spoilt))
     return Table(columns, lines)
 
 
@@ -141,7 +162,12 @@ def read_table(
 def table_from(data: Any) -> Table:
     """From a data frame, or an array with a row for each observation."""
     try:
-        grid = np.asarray(data)
+        kinds = getattr(data, "dtypes", None) if hasattr(data, "columns") else None
+        if coded := [n for n, kind in getattr(kinds, "items", tuple)() if str(kind) == "category"]:
+            data = data.assign(**{name: "category " + data[name].astype(str) for name in coded})
+        grid = np.asarray(
+            np.ma.filled(data.astype(float), np.nan) if np.ma.isMaskedArray(data) else data
+        )
         grid = grid[:, None] if grid.ndim == 1 else grid
     except ValueError:
         grid = np.empty(0)
@@ -153,7 +179,9 @@ def table_from(data: Any) -> Table:
     ]
     if grid.dtype.kind in "fiu":
         arrays = grid.T.astype(np.float64)
-        columns = [Column(n, v, _unfit(v, v.tolist())) for n, v in zip(names, arrays, strict=True)]
+        columns = [
+            Column(n, v, _unfit(n, v, v.tolist())) for n, v in zip(names, arrays, strict=True)
+        ]
         return Table(columns, range(1, len(grid) + 1))
     cells = [list(map(cell_of, row)) for row in grid.astype(object)]
     return _table(Outline(names, [Row(i, row) for i, row in enumerate(cells, 1)]), "", None)

@@ -1,11 +1,12 @@
 """Parts a table's header and its data from the titles, comments and totals around them."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
 
 from ...model.errors import ScenarioError, quoted
-from ...model.scenario import MAX_TITLE
+from ...model.fields import MAX_TITLE
 from ..text import Note
 from .cells import Row
 from .numbers import Cell, is_missing, readings
@@ -13,6 +14,11 @@ from .numbers import Cell, is_missing, readings
 MAX_COLUMNS = 2000
 _SAMPLE_ROWS = 400
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average)\b.{0,12}", re.IGNORECASE)
+_STATISTIC = re.compile(
+    r"(n|count|min|max|minimum|maximum|median|range|s\.?[de]\.?|std|st ?dev|var|variance|"
+    r"standard (deviation|error))[.:]?",
+    re.IGNORECASE,
+)
 _UNIT = re.compile(
     r"[\[(].*[\])]|([kcmµn]?(m|g|s|l|Hz|Pa|V|W|J|N)|°[CF]|min|h|%|USD|EUR|units?|-)([/²³].{0,4})?|"
 )
@@ -38,6 +44,11 @@ def _numeric_positions(rows: list[Row]) -> list[int]:
     return [i for i, kind in kinds if kind == "number" and kinds[i, kind] >= kinds[i, "text"]]
 
 
+def _holds_years(row: Row, numeric: list[int]) -> bool:
+    cells = [str(row.cells[i]) for i in numeric if i < len(row.cells)]
+    return len(set(cells)) > 1 and all(re.fullmatch(r"(19|20)\d\d(\.0)?", cell) for cell in cells)
+
+
 def _wordy_rows(rows: list[Row], numeric: list[int]) -> list[int]:
     """The rows at the top that are not data, one of which may be the header."""
     wordy, complete = list[int](), 0
@@ -50,6 +61,9 @@ def _wordy_rows(rows: list[Row], numeric: list[int]) -> list[int]:
             is_wordy = kinds["text"] == len(numeric) > 1 and not had_header
         else:
             counting = not index and len(named) > 1 and named == list(map(str, range(len(named))))
+            counting = counting or (
+                _holds_years(row, numeric) and not _holds_years(rows[-1], numeric)
+            )
             is_wordy = counting or not kinds or kinds["text"] > (kinds["number"] if wordy else 0)
         if is_wordy:
             wordy.append(index)
@@ -103,14 +117,26 @@ def _header_cells(header: Row, body: list[Row], width: int) -> list[Cell]:
     return cells
 
 
+def _summary_rows(body: list[Row]) -> list[Row]:
+    """At the foot. "Max" alone could be a name, so one of them must be a total or a mean."""
+
+    def labelled(row: Row, *patterns: re.Pattern[str]) -> bool:
+        return any(pattern.fullmatch(str(cell)) for pattern in patterns for cell in row.cells[:2])
+
+    foot = list(itertools.takewhile(lambda row: labelled(row, _TOTAL, _STATISTIC), body[:-13:-1]))
+    return foot[::-1] if len(foot) < 12 and any(labelled(row, _TOTAL) for row in foot) else []
+
+
 def outline_of(rows: list[Row], name: str, note: Note) -> Outline:
     if not _numeric_positions([row for row in rows if not _is_comment(row)]):
         example = f" Line {rows[-1].line} begins {quoted(rows[-1].cells[0])}." if rows else ""
         raise ScenarioError("file", f"{name} has no column of numbers.{example} Give a table.")
     header, start = _header_position(rows)
     body = [row for row in rows[start:] if not _is_comment(row)]
-    while body and any(_TOTAL.fullmatch(str(cell)) for cell in body[-1].cells[:2]):
-        note(f"Left out line {body.pop().line}, which looks like a total.")
+    if summary := _summary_rows(body):
+        body, lines = body[: -len(summary)], ", ".join(str(row.line) for row in summary)
+        what = f"lines {lines}, which look" if len(summary) > 1 else f"line {lines}, which looks"
+        note(f"Left out {what} like a total or a summary.")
     if not body:
         raise ScenarioError("file", f"{name} has no rows under its header. Give a table.")
     above = [r for i, r in enumerate(rows[:start]) if i != header and not _is_comment(r)]

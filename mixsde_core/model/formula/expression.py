@@ -21,7 +21,9 @@ Folded = TypeVar("Folded")
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)
 class Expr:
-    """A node. `data` is a constant's value, a variable's name, or a linear form's weights."""
+    """A node. `data` is a constant's value, a variable's name, a linear form's weights, or
+    what computes a user's function.
+    """
 
     op: str
     args: tuple["Expr", ...] = ()
@@ -224,6 +226,8 @@ def rebuild(node: Expr, args: Sequence[Expr]) -> Expr:
     """The node's operation on other arguments."""
     if node.op == "linear":
         return linear(node.data[1:], args, node.data[0])
+    if node.op == "function":
+        return Expr(node.op, tuple(args), node.data)
     return apply(node.op, *args) if args else node
 
 
@@ -260,7 +264,7 @@ def evaluate(
         if node.op == "linear":
             offset, *weights = map(number, node.data)
             return sum(map(np.multiply, weights, args), offset)
-        return _NUMPY[node.op](*args)
+        return node.data(*args) if node.op == "function" else _NUMPY[node.op](*args)
 
     shape = np.broadcast_shapes(*{array.shape for array in arrays.values()})
     with np.errstate(all="ignore"):

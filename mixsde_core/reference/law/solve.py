@@ -42,6 +42,10 @@ def check_has_law(scenario: Scenario) -> None:
             "component",
             f"is {scenario.dimension}-D, but a grid serves 1-D and 2-D. Sample it.",
         )
+    check_has_density(scenario)
+
+
+def check_has_density(scenario: Scenario) -> None:
     if scenario.noise != "gaussian":
         raise ScenarioError("noise", "must be gaussian: ±1 noise has no density to put on a grid.")
 

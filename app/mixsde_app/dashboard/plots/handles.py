@@ -43,8 +43,10 @@ class Handles:
 
     def set_scene(self, scene: Scene) -> Updates:
         scenario, axes = scene.scenario, list(scene.axes)
-        regimes = np.array(scenario._mixture.active)
-        places = np.array([scenario.components[m]._middle[axes] for m in regimes]).T
+        regimes = np.array(() if scenario._general else scenario._mixture.active, int)
+        places = np.reshape(
+            [scenario.components[m]._middle[axes] for m in regimes], (-1, len(axes))
+        ).T
         numbered = len(regimes) <= _MOST_NUMBERED
         starts = [] if scenario.start is None else list(scenario._starts.items())
         return filled(

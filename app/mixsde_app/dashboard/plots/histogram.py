@@ -53,7 +53,8 @@ class HistogramPlot:
         self._peak = 1.0
 
     def key(self, scene: Scene, frame: Frame) -> str:
-        parts = ["line: exact" if scene.density else "no exact density is known"]
+        exact = "Fokker–Planck" if scene.scenario._general else "exact"
+        parts = [f"line: {exact}" if scene.density else "no exact density is known"]
         parts += ["steps: the data"] * (scene.data is not None)
         parts += ["dashed: the chain's law now"] * bool(frame.law)
         parts += ["dashed: where these rates settle"] * bool(scene.settled and not frame.law)
@@ -70,6 +71,9 @@ class HistogramPlot:
         else:
             self._peak = float(density.total.max())
             curve = filled(self._curve, x=density.centres[0], y=density.total)
+        if density is not None and scene.scenario._general:  # it begins as a spike
+            early = density_of(scene.scenario, (axis,), _OPENING * scene.scenario.T) or density
+            self._peak = float(np.clip(early.total.max(), self._peak, _OUTGROWN * self._peak))
         steps = filled(self._data)
         if scene.data is not None:
             values = scene.data[:, axis]
@@ -85,6 +89,11 @@ class HistogramPlot:
         if tallest < 1.2 * self._peak and self._height.high > _OUTGROWN * self._peak:
             room = self._height.fit(0, self._peak)
         self._cut_off = tallest > self._height.high
+        if scene.scenario._general and scene.density is not None:
+            now = density_of(scene.scenario, scene.axes, frame.t) if frame.t else None
+            room |= (
+                filled(self._curve, x=now.centres[0], y=now.total) if now else filled(self._curve)
+            )
         x, y = (frame.law or scene.settled).get(scene.axes[self._position], ([], []))
         layers = stacked_layers(heights, bins.edges[self._position])
         return room | filled(self._law, x=x, y=y) | filled(self._layers, **layers)

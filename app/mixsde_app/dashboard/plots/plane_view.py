@@ -27,6 +27,7 @@ from .canvas import (
 )
 from .handles import Handles, OnGesture
 from .histogram import HistogramPlot
+from .paths import PathsPlot
 
 _UNEVEN_PIXELS = 200
 _MOST_CROSSES = 600
@@ -129,13 +130,14 @@ class PlaneView:
         self._captions = [new_caption(title) for title in titles]
         marginals = card(self._captions[1], self._marginals[0].plot, 2.6)
         marginals.append(pn.pane.Bokeh(self._marginals[1].plot))
-        self.layout = stack(
-            pn.Row,
-            card(self._captions[0], self.stage, 4.6),
-            marginals,
-            card(self._captions[2], self._map, 3.6),
-            share=2,
-        )
+        self._paths, self._map_card = PathsPlot(), card(self._captions[2], self._map, 3.6)
+        self._paths.layout.styles = self._map_card.styles
+        cloud = card(self._captions[0], self.stage, 4.6)
+        self.layout = stack(pn.Row, cloud, marginals, self._map_card, self._paths.layout, share=2)
+
+    def arrange(self, general: bool) -> None:
+        """On the event loop. A general SDE has no density here, and shows paths instead."""
+        self._map_card.visible, self._paths.layout.visible = not general, general
 
     def set_scene(self, scene: Scene) -> Updates:
         scale = excess_scale(scene.target, scene.scenario.M)
@@ -144,6 +146,7 @@ class PlaneView:
             self._colours: {"low": -scale, "high": scale},
             **self._cloud.set_scene(scene),
             **self._handles.set_scene(scene),
+            **self._paths.set_scene(scene),
             **self._map_window.set_scene(scene),
             **saying(self._captions[2], "brown: too many" if known else "not known here"),
         }
@@ -155,7 +158,8 @@ class PlaneView:
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         points = frame.cloud.x[list(scene.axes)]
-        hint = "drag or click" if scene.data is None else "crosses: the data"
+        hint = "click to start there" if scene.scenario._general else "drag or click"
+        hint = hint if scene.data is None else "crosses: the data"
         return {
             **self._cloud.draw(scene, frame),
             **saying(self._captions[0], cloud_caption(scene.scenario, points, self._spans, hint)),
@@ -164,7 +168,8 @@ class PlaneView:
 
     def draw_slowly(self, scene: Scene, frame: Frame) -> list[Updates]:
         first, second = (marginal.draw(scene, frame) for marginal in self._marginals)
-        return [first, second, self._draw_map(scene, frame)]
+        third = self._paths.draw if scene.scenario._general else self._draw_map
+        return [first, second, third(scene, frame)]
 
     def _draw_map(self, scene: Scene, frame: Frame) -> Updates:
         excess = excess_density(frame.counts, frame.counted, scene.target)

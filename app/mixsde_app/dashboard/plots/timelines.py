@@ -4,11 +4,12 @@ import numpy as np
 import panel as pn
 from bokeh.models import FixedTicker, Range1d
 
+from mixsde_core.io.figures.chart import observable_name
 from mixsde_core.io.figures.palette import ACCENT, INK
 from mixsde_core.studies.digits import beside_error, plus_minus, short
 from mixsde_core.studies.live import OPENING, Frame, expected_estimates
 from mixsde_core.studies.series import log_ticks
-from mixsde_core.studies.target import exact_of, target_of
+from mixsde_core.studies.target import goals_of, target_of
 
 from ..browser.channel import Updates
 from ..theme import packed_colours
@@ -24,6 +25,7 @@ from .canvas import (
     saying,
     set_range,
     stack,
+    untypeset,
 )
 
 
@@ -38,11 +40,13 @@ class Timelines:
         self._tvd_ticks = self._tvd.yaxis.ticker = self._tvd.ygrid.ticker = FixedTicker(ticks=[1])
         self._tvd.yaxis.formatter = plain_ticks()
         plots = (self._occupancy, self._estimate, self._tvd)
-        self._goals = [new_source("y", "colour") for _ in plots]
+        self._goals = [new_source("xs", "ys", "colour") for _ in plots]
         for plot, goal in zip(plots, self._goals, strict=True):
             plot.xgrid.visible = False
             plot.xaxis.ticker.desired_num_ticks = plot.yaxis.ticker.desired_num_ticks = 4
-            plot.hspan("y", source=goal, line_color="colour", line_dash=[5, 4], line_width=1.5)
+            plot.multi_line(
+                "xs", "ys", source=goal, line_color="colour", line_dash=[5, 4], line_width=1.5
+            )
         self._shares = new_source("xs", "ys", "colour")
         self._occupancy.multi_line("xs", "ys", source=self._shares, color="colour", line_width=2)
         self._means, self._band = new_source("t", "y"), new_source("t", "low", "high")
@@ -56,31 +60,37 @@ class Timelines:
         self._captions = [new_caption(title) for title in ("Occupancy", "Estimate", "TVD")]
         self.layout = stack(pn.Row, *map(card, self._captions, plots))
 
+    def arrange(self, scene: Scene) -> None:
+        """On the event loop."""
+        self.layout[-1].visible = scene.target.probabilities is not None
+
     def set_scene(self, scene: Scene, fresh: bool) -> Updates:
         """`fresh` when the run begins anew, or has a new observable."""
         scenario = scene.scenario
-        masses, floor = scenario._mixture.masses, target_of(scenario).tvd_floor(scenario.M)
-        updates = set_range(self._time, 0, scenario.T)
-        if masses is None:
-            updates |= filled(self._goals[0]) | self._share_span.fit(0, 1)
-        else:
-            tallest = min(1, 1.25 * max(masses.max(), 1 / len(scenario._starts)))
-            updates |= filled(self._goals[0], y=masses, colour=packed_colours(range(len(masses))))
-            updates |= self._share_span.fit(0, tallest)
-        for goal, value in zip(self._goals[1:], (exact_of(scenario), floor), strict=True):
-            updates |= filled(goal) if value is None else filled(goal, y=[value], colour=[INK])
-        named = scenario.observable if len(scenario.observable) <= 12 else "observable"
+        goals, floor = goals_of(scenario), target_of(scenario).tvd_floor(scenario.M)
+        shares, updates = goals.occupancy, set_range(self._time, 0, scenario.T)
+        tallest = 1.25 * max(shares.max(), 1 / len(scenario._starts)) if len(shares) else 1
+        updates |= self._share_span.fit(0, min(tallest, 1))
+        floors = np.full(len(goals.t), np.nan if floor is None else floor)
+        colours = packed_colours(range(len(shares))), [INK], [INK]
+        for goal, ys, colour in zip(
+            self._goals, (list(shares), [goals.mean], [floors]), colours, strict=True
+        ):
+            updates |= filled(goal, xs=[goals.t] * len(ys), ys=ys, colour=colour)
+        exact = "exact" if scenario._general else "true masses"
         lowest = min(floor or 0.01, 0.1) / 2.5
         if fresh:
             updates |= self._estimate_span.fit(*expected_estimates(scenario))
         return {
             **updates,
             **set_range(self._tvd.y_range, lowest, 1.2),
-            self._estimate.left[0]: {"axis_label": f"Mean of {named}"},
+            self._estimate.left[0]: {
+                "axis_label": untypeset(f"Mean of {observable_name(scenario)}")
+            },
             self._tvd_ticks: {"ticks": log_ticks(lowest, 1, most=5)},
             **saying(
                 self._captions[0],
-                "true masses not known" if masses is None else "dashed: true masses",
+                f"dashed: {exact}" if len(shares) else "no exact shares are known",
             ),
         }
 

@@ -1,0 +1,112 @@
+"""What the editors of components and of regimes share: one part is shown at a time."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from mixsde_core.io.figures.palette import REGIME_COLOURS
+
+from .fields import LINK, SMALL, heading, row
+from .limits import MAX_DIMENSION
+from .state import Explorer
+
+_CHIP_STYLE: dict[str, Any] = {
+    "flexWrap": "wrap",
+    "& .MuiToggleButton-root": {
+        "minWidth": 34,
+        "width": "auto",
+        "padding": "2px 8px",
+        "flex": "1 0 auto",
+    },
+} | {
+    f"& .MuiToggleButton-root:nth-of-type({len(REGIME_COLOURS)}n+{number})": {
+        "borderBottom": f"4px solid {colour}"
+    }
+    for number, colour in enumerate(REGIME_COLOURS, 1)
+}
+
+
+class PartEditor(ABC):
+    """It rests while the draft is of the other kind."""
+
+    general: bool
+    most: int
+
+    def __init__(self, explorer: Explorer, title: str) -> None:
+        self._explorer = explorer
+        self._index = 0
+        self._following = False
+        self._chips = mui.RadioButtonGroup(
+            size="small", sx=_CHIP_STYLE, margin=(2, 4, 8, 4), sizing_mode="stretch_width"
+        )
+        self._chips.param.watch(self._unless_following(self._select_part), "value")
+        self._add = mui.Button(label="Add", icon="add", on_click=self._add_part, **LINK)
+        self._remove = mui.Button(
+            label="Remove", icon="delete_outline", on_click=self._remove_part, **LINK
+        )
+        self._dimension = self._select(
+            "Dimensions", list(range(1, MAX_DIMENSION + 1)), self._set_dimension, width=84
+        )
+        self._top = [row(heading(title), pn.HSpacer(), self._add, self._remove), self._chips]
+
+    def _begin(self) -> None:
+        self._explorer.param.watch(self._follow_draft, "replaced")
+        self._explorer.param.watch(self._follow_scenario, ["scenario", "problem"])
+        self._follow_draft()
+
+    @abstractmethod
+    def _add_part(self, event: object) -> None: ...
+
+    @abstractmethod
+    def _set_dimension(self, dimension: int) -> None: ...
+
+    @abstractmethod
+    def _fill_fields(self) -> None: ...
+
+    @abstractmethod
+    def _show_state(self) -> None:
+        """Whatever depends on the running scenario or its problem."""
+
+    def _select(
+        self, label: str, options: Any, action: Callable[[Any], None], width: int = 0
+    ) -> Any:
+        tight = {"& .MuiSelect-select": {"paddingLeft": "10px", "paddingRight": "26px !important"}}
+        size = {"sizing_mode": None, "width": width} if width else {}
+        select = mui.Select(label=label, options=options, sx=tight, **SMALL | size)
+        select.param.watch(self._unless_following(action), "value")
+        return select
+
+    def _unless_following(self, action: Callable[[Any], None]) -> Callable[[Any], None]:
+        return lambda event: None if self._following else action(event.new)
+
+    def _select_part(self, number: int | None) -> None:
+        self._index = (number or self._index + 1) - 1
+        self._follow_draft()
+
+    def _remove_part(self, event: object) -> None:
+        if len(self._explorer.draft.components) > 1:
+            self._explorer.draft.remove_component(self._index)
+            self._explorer.announce_rewrite(own=True)
+
+    def _follow_draft(self, *events: object) -> None:
+        if self._explorer.draft.general == self.general:
+            self._index = min(self._index, len(self._explorer.draft.components) - 1)
+            self._fill_fields()
+            self._follow_scenario()
+
+    def _follow_scenario(self, *events: object) -> None:
+        explorer, count = self._explorer, len(self._explorer.draft.components)
+        if explorer.draft.general != self.general:
+            return
+        self._index, self._following = min(self._index, count - 1), True
+        self._chips.param.update(options=list(range(1, count + 1)), value=self._index + 1)
+        if explorer.settled:
+            self._dimension.value = explorer.scenario.dimension
+        self._dimension.disabled = explorer.problem is not None
+        self._add.disabled = explorer.problem is not None or count >= self.most
+        self._remove.disabled = count == 1
+        self._show_state()
+        self._following = False

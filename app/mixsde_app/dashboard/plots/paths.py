@@ -1,0 +1,77 @@
+"""A few particles' paths along the first coordinate, coloured by regime."""
+
+import numpy as np
+
+from mixsde_core.io.figures.palette import INK
+from mixsde_core.studies.live import Frame, Paths
+from mixsde_core.studies.target import bounds_of
+
+from ..browser.channel import Updates
+from ..theme import packed_colours
+from .canvas import (
+    Scene,
+    SteadyRange,
+    axis_label,
+    card,
+    filled,
+    new_caption,
+    new_plot,
+    new_source,
+    saying,
+    set_range,
+)
+
+
+def _by_regime(paths: Paths, origin: float) -> dict[str, object]:
+    """One broken line for each regime. A step has the colour of the regime that made it."""
+    gap = np.full((len(paths.x), 1), np.nan)
+    times = np.tile(np.append(paths.t - origin, np.nan), len(paths.x))
+    x, regime = np.hstack([paths.x, gap]).ravel(), np.hstack([paths.regimes, gap]).ravel()
+    regimes = np.unique(paths.regimes)
+    xs, ys = [], []
+    for m in regimes:
+        drawn = (regime == m) | (np.roll(regime, 1) == m)
+        kept = drawn | np.roll(drawn, 1)  # and one NaN after each stretch, to break the line
+        xs.append(times[kept])
+        ys.append(np.where(drawn, x, np.nan)[kept])
+    return {"xs": xs, "ys": ys, "colour": packed_colours(regimes)}
+
+
+class PathsPlot:
+    """A mixture's scroll past. A general SDE's grow from 0 to T."""
+
+    def __init__(self) -> None:
+        self._plot = new_plot("Time before now", "x")
+        self._plot.xaxis.ticker.desired_num_ticks = 3
+        self._paths, self._switches = (
+            new_source("xs", "ys", "colour"),
+            new_source("t", "x", "colour"),
+        )
+        self._plot.multi_line("xs", "ys", source=self._paths, color="colour", line_width=1.2)
+        self._plot.scatter(
+            "t", "x", source=self._switches, size=7, fill_color="colour", line_color=INK
+        )
+        self._span, self._caption = SteadyRange(self._plot.y_range), new_caption("Paths")
+        self.layout = card(self._caption, self._plot)
+
+    def set_scene(self, scene: Scene) -> Updates:
+        general, window = scene.scenario._general, scene.path_window
+        low, high = bounds_of(scene.scenario)[:, 0]
+        return {
+            **set_range(self._plot.x_range, 0 if general else -window, window * (general + 0.02)),
+            **self._span.fit(low, high),
+            self._plot.below[0]: {"axis_label": "Time" if general else "Time before now"},
+            self._plot.left[0]: {"axis_label": axis_label(scene.scenario, 0)},
+            **saying(self._caption, "dots mark switches of regime"),
+        }
+
+    def draw(self, scene: Scene, frame: Frame) -> Updates:
+        paths = frame.paths
+        origin = 0 if scene.scenario._general else paths.t[-1]
+        path, step = np.nonzero(np.diff(paths.regimes))
+        return filled(self._paths, **_by_regime(paths, origin)) | filled(
+            self._switches,
+            t=paths.t[step + 1] - origin,
+            x=paths.x[path, step + 1],
+            colour=packed_colours(paths.regimes[path, step + 1]),
+        )
