@@ -105,7 +105,8 @@ def test_a_general_sde_takes_another_regime_and_any_dimension(preset):
     for new in (3, 1, 2):
         draft.change_system_dimension(old, new)
         scenario = scenario_from(draft.document)
-        assert (old := scenario.dimension, len(scenario.matrix)) == (new, 2)
+        assert (scenario.dimension, len(scenario.matrix)) == (new, 2)
+        old = new
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,9 @@ def share_alike(a, b):
     return (np.isclose(a.x, b.x, atol=2e-3).all(axis=1) & (a.regimes == b.regimes)).mean()
 
 
-@pytest.mark.parametrize(("scheme", "expected"), zip(ORDERINGS, [4.91296, 5.16390], strict=True))
+@pytest.mark.parametrize(
+    ("scheme", "expected"), [("euler", 4.91296), ("euler-simultaneous", 5.16390)]
+)
 def test_example_1_in_the_general_form_has_the_same_law(scheme, expected):
     ours, theirs = (
         law(general_example1(h=0.4, scheme=scheme)),
@@ -131,13 +133,13 @@ def test_order_one_to_the_closed_form(scheme, noise):
 @pytest.mark.parametrize("scheme", ORDERINGS)
 def test_order_one_to_the_pde_with_rates_that_depend_on_the_state(scheme):
     scenario = load("thermostat", scheme=scheme, M=400_000, T=2)
-    laws = [law(scenario.replace(h=h)) for h in (0.1, 0.05, 0.025)]
+    laws = [law(scenario.replace(h=h)) for h in (0.02, 0.01, 0.005)]
     errors = np.array([found.estimate for found in laws]) - kolmogorov(scenario).estimate
     assert np.log2(errors[:-1] / errors[1:]) == pytest.approx([1, 1], abs=0.1)
     assert abs(2 * errors[2] - errors[1]) < abs(errors[2]) / 15
-    sampled = run(scenario.replace(h=0.1))
-    assert agrees(sampled, laws[0].estimate) and not agrees(sampled, sampled.exact)
-    assert shares_agree(sampled.occupancy, laws[0].occupancy, scenario.M)
+    sampled, coarse = run(scenario.replace(h=0.1)), law(scenario.replace(h=0.1))
+    assert agrees(sampled, coarse.estimate) and not agrees(sampled, sampled.exact)
+    assert shares_agree(sampled.occupancy, coarse.occupancy, scenario.M)
 
 
 def test_a_full_diffusion_matrix_with_more_noises_than_coordinates():
@@ -200,7 +202,8 @@ def test_functions_in_two_dimensions_and_what_can_be_saved_of_them(tmp_path):
         (["y", 1], [1, 2]),
         start=[1, 0],
     )
-    assert share_alike(found := sample(functions), sample(formulas)) > 0.999
+    found = sample(functions)
+    assert share_alike(found, sample(formulas)) > 0.999
     mixsde.save(found, tmp_path / "samples.npz")
     with pytest.raises(ScenarioError, match="was a Python function"):
         load(tmp_path / "samples.npz")
@@ -253,7 +256,8 @@ def test_what_cannot_be_trusted_says_so():
     stiff = run(alone("-300x", 1, start=1, T=0.2))
     assert "unstable_step" in codes(stiff)
     assert codes(run(stiff.scenario.replace(**stiff.warnings[0].remedy))) == []
-    assert run(exploding := alone("x^2", 1, start=1, T=2)).exact is None
+    exploding = alone("x^2", 1, start=1, T=2)
+    assert run(exploding).exact is None
     with pytest.raises(ScenarioError, match="leave any grid"):
         kolmogorov(exploding)
 
