@@ -4,6 +4,7 @@ The names in `__all__` are the public interface, described in docs/python.md. Ev
 submodule, and every name that begins with an underscore, is internal and may change.
 """
 
+from .io.checkpoint import run
 from .io.data import fit
 from .io.saving import plot, save
 from .io.scenario_file import load, presets
@@ -31,7 +32,7 @@ from .studies.noise_free import Law, law, laws
 from .studies.planning import Plan, plan
 from .studies.relaxation import Mixing, mixing
 from .studies.result import Histogram, Result
-from .studies.sampling import Samples, run, sample
+from .studies.sampling import Samples, sample
 from .studies.tuning import Setting, Tuning, tune
 from .studies.warnings import RunWarning
 from .version import VERSION

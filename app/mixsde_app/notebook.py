@@ -1,6 +1,5 @@
 """The dashboard inside a notebook's cell."""
 
-import asyncio
 import functools
 import html
 import socket
@@ -27,6 +26,8 @@ class _Embedded:
 
 
 async def _serve(started: Future[int]) -> None:
+    import asyncio
+
     try:
         from .dashboard.server import new_server
 
@@ -43,6 +44,8 @@ async def _serve(started: Future[int]) -> None:
 @functools.cache
 def _port() -> int:
     """Of one server for the whole kernel, on a thread that ends with it."""
+    import asyncio  # which the command line should not wait for
+
     started: Future[int] = Future()
     threading.Thread(target=lambda: asyncio.run(_serve(started)), daemon=True).start()
     return started.result()

@@ -4,100 +4,56 @@ import heapq
 import itertools
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..model.formula.expression import Expr, walk
-from ..model.system.functions import Compiled
-from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, Integers, Op, execute
-from .kernel.random import Memory, Words
+from ..model.formula.expression import Expr, lookup, substitute, variable, variables, walk
+from .kernel.lanes import LANES
+from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, STRIDE, Op
 from .lowering import DRAWS, lower
+from .program import CallingProgram, Program, StepProgram
+from .stages import AnyStage, Call, Stage, Thinned
 
-_CACHE_LINE = 64
-_CALL_COST = 100
+Tables = Mapping[str, Sequence[float]]  # rows that hold a number of each particle's regime
+
 _WITH_TERMS = ("linear", "linear_if", "less_square")  # their last arguments are summed
-
-
-_COSTS = {Op.NORMAL: 8, Op.UNIFORM: 3, Op.RADEMACHER: 3, Op.EXP: 4, Op.LOG: 4, Op.SIN: 4, Op.COS: 4}
+_COSTS: dict[Op, float] = {
+    Op.NORMAL: 8,
+    Op.UNIFORM: 3,
+    Op.RADEMACHER: 3,
+    Op.EXP: 4,
+    Op.LOG: 4,
+    Op.SIN: 4,
+    Op.COS: 4,
+}
 _COSTS |= {Op.DIV: 2, Op.SQRT: 2, Op.ATAN: 400, Op.ERF: 400}
+_COSTS |= {
+    Op.QUARTIC: 1.5,
+    Op.CHOOSE: 14,
+    Op.GATHER: 8,
+    Op.SCATTER: 8,
+    Op.LOOKUP: 12,
+    Op.REFRESH: 10,
+}
+_CALL_COST = 100
+_TILE = 2 * LANES
+_TILED_TERMS = 4  # for each instruction
 
 
-@dataclass(frozen=True)
-class Stage:
-    """Replaces named rows with expressions, all at once. A new name is a scratch row.
-
-    It is repeated while the row `repeat_while` is positive for any particle of the block.
-    """
-
-    updates: Mapping[str, Expr]
-    repeat_while: str | None = None
-    expected_repeats: float = 1
+def _few(name: str) -> str:
+    """The row that holds the chosen particles' values side by side."""
+    return f"few_{name}"
 
 
-@dataclass(frozen=True)
-class Call:
-    """Fills the rows `outputs` by a user's function of the rows `inputs`: t, then x."""
-
-    function: Compiled
-    only: int
-    inputs: Sequence[str]
-    outputs: Sequence[str]
+def _has_long_sums(nodes: Sequence[Expr]) -> bool:
+    """They read more rows than the L1 cache holds, unless a block is taken a tile at a time."""
+    return sum(len(node.args) for node in nodes) > _TILED_TERMS * len(nodes)
 
 
-@dataclass(frozen=True)
-class Program:
-    code: Integers
-    terms: Integers
-    weights: Memory
-    constants: Memory
-    registers: int
-    cost: int  # of one step, roughly, in additions
-
-    def run(self, state: Memory, streams: Words, steps: int, traced: int = 0) -> Memory:
-        """Advance `state` in place. Returns the first `traced` particles after each step."""
-        dtype = self.weights.dtype
-        if state.dtype != dtype or state.shape[1] != len(streams) * BLOCK:
-            raise ValueError("the state does not fit this program and these streams")
-        size = self.registers * BLOCK + len(self.constants)
-        padded = np.empty(size + _CACHE_LINE, dtype)
-        memory = padded[-padded.ctypes.data % _CACHE_LINE // dtype.itemsize :][:size]
-        memory[self.registers * BLOCK :] = self.constants
-        trace = np.empty((steps, len(state), traced), dtype)
-        execute(self.code, self.terms, self.weights, memory, state, streams, steps, trace)
-        return trace
-
-
-@dataclass(frozen=True)
-class CallingProgram:
-    """A step that leaves the kernel to call users' functions, on all the chunk at once."""
-
-    names: list[str]
-    parts: list[Program | Call]
-    cost: int
-
-    def _span(self, names: Sequence[str]) -> slice:
-        return slice(self.names.index(names[0]), self.names.index(names[-1]) + 1)
-
-    def run(self, state: Memory, streams: Words, steps: int, traced: int = 0) -> Memory:
-        rows = np.zeros((len(self.names), state.shape[1]))
-        rows[: len(state)], regimes = state, rows[self.names.index("m")]
-        trace = np.empty((steps, len(state), traced))
-        for step in range(steps):
-            for part in self.parts:
-                if isinstance(part, Program):
-                    part.run(rows, streams, 1)
-                else:
-                    inputs, outputs = rows[self._span(part.inputs)], rows[self._span(part.outputs)]
-                    part.function.fill(inputs[0], inputs[1:], regimes, float(part.only), outputs)
-            trace[step] = rows[: len(state), :traced]
-        state[:] = rows[: len(state)]
-        return trace
-
-
-StepProgram = Program | CallingProgram
+def _read_by(stage: Thinned) -> list[str]:
+    return sorted({"m", *itertools.chain(*map(variables, stage.updates.values()))})
 
 
 class _Registers:
@@ -134,7 +90,7 @@ class _Registers:
 class _Listing:
     """A program being written. Constants are addressed from zero until `finish`."""
 
-    def __init__(self, names: list[str]) -> None:
+    def __init__(self, names: list[str], tables: Tables) -> None:
         self._names = names
         self._code: list[list[int]] = []
         self._terms: list[int] = []
@@ -143,47 +99,98 @@ class _Listing:
         self._constant_slots: list[tuple[int, int]] = []
         self._registers = len(names)
         self._cost = 0.0
+        self._tables = {name: self._add_weights(table) for name, table in tables.items()}
+        self._add_updates({name: lookup(variable("m"), table) for name, table in tables.items()})
+        self._opening = len(self._code)
 
-    def add_stage(self, stage: Stage) -> None:
+    def _address(self, name: str) -> int:
+        return self._names.index(name) * STRIDE
+
+    def _add_weights(self, weights: Sequence[float], terms: Iterable[int] | None = None) -> int:
+        """Where they begin. `terms` and `weights` share their positions."""
+        self._terms += [0] * len(weights) if terms is None else terms
+        self._weights += weights
+        return len(self._weights) - len(weights)
+
+    def _add_updates(self, updates: Mapping[str, Expr], may_tile: bool = False) -> None:
+        roots = list(updates.values())
         results = {
             self._names.index(name): Expr("copy", (node,)) if node.op == "variable" else node
-            for name, node in zip(stage.updates, lower(list(stage.updates.values())), strict=True)
+            for name, node in zip(
+                updates, lower(roots, fuse_draws=not _has_long_sums(walk(roots))), strict=True
+            )
             if not (node.op == "variable" and node.data == name)
         }
         # Draws come first, in their numbered order, so a seed's meaning is free of graph order.
         draws = sorted((n for n in walk(results.values()) if n.op in DRAWS), key=lambda n: n.data)
         order = walk([*draws, *results.values()])
         registers = _Registers(self._names, order, results)
-        first_row, first_term = len(self._code), len(self._terms)
-        for node in order:
-            if node.op not in ("constant", "variable"):
-                self._emit(node, registers.of[node], registers.of)
+        work = [node for node in order if node.op not in ("constant", "variable")]
+        drawn = work.index(draws[-1]) + 1 if draws else 0
+        for node in work[:drawn]:
+            self._emit(node, registers.of[node], registers.of)
+        rest = work[drawn:]
+        if tiled := may_tile and _has_long_sums(rest):
+            self._append([Op.NARROW, 0, _TILE])
+        first_row = len(self._code)
+        for node in rest:
+            self._emit(node, registers.of[node], registers.of)
         for row, node in results.items():
             if registers.of.get(node) != row:
                 self._emit(Expr("copy", (node,)), row, registers.of)
-        if stage.repeat_while is not None:
-            self._append(
-                [Op.REPEAT, first_row, self._names.index(stage.repeat_while) * BLOCK, True]
-            )
+        if tiled:
+            self._append([Op.NEXT_TILE, first_row, _TILE])
         self._registers = max(self._registers, registers.count)
-        cost = sum(_COSTS.get(Op(row[0]), 1) for row in self._code[first_row:])
-        self._cost += stage.expected_repeats * (cost + (len(self._terms) - first_term) / 5)
+
+    def _add_thinned(self, stage: Thinned) -> None:
+        read = _read_by(stage)
+        self._append([Op.CHOOSE, 0, round(stage.share * 256)])
+        for name in read:
+            self._append([Op.GATHER, self._address(_few(name)), self._address(name)])
+        values = substitute(list(stage.updates.values()), {n: variable(_few(n)) for n in read})
+        self._add_updates(dict(zip((_few(f"new_{n}") for n in stage.updates), values, strict=True)))
+        for name in stage.updates:
+            self._append([Op.SCATTER, self._address(name), self._address(_few(f"new_{name}"))])
+        if self._tables:
+            pairs = [
+                part for name, at in self._tables.items() for part in (self._address(name), at)
+            ]
+            old, new = (self._address(_few(name)) for name in ("m", "new_m"))
+            first = self._add_weights([0] * len(pairs), pairs)
+            self._append([Op.REFRESH, 0, old, True, new, True, 0, 0, first, len(self._tables)])
+        self._append([Op.NARROW, 0, BLOCK])
+
+    def add_stage(self, stage: Stage | Thinned) -> None:
+        first_row = len(self._code)
+        if isinstance(stage, Thinned):
+            self._add_thinned(stage)
+            times = stage.share + LANES / BLOCK
+        else:
+            self._add_updates(stage.updates, may_tile=True)
+            times = stage.expected_repeats
+            if stage.repeat_while is not None:
+                self._append([Op.REPEAT, first_row, self._address(stage.repeat_while), True])
+        for row in self._code[first_row:]:
+            terms = row[-1] + 1 if Op(row[0]).name.lower() in _WITH_TERMS else 0
+            self._cost += times * (_COSTS.get(Op(row[0]), 1) + terms / 5)
 
     def _emit(self, node: Expr, register: int, registers: dict[Expr, int]) -> None:
         plain = len(node.args) - (len(node.data) - 1 if node.op in _WITH_TERMS else 0)
-        row = [Op[node.op.upper()], register * BLOCK]
+        row = [Op[node.op.upper()], register * STRIDE]
         for arg in node.args[:plain]:
             if arg.op == "constant":
                 self._constant_slots.append((len(self._code), len(row)))
                 self._constants.append(arg.data)
                 row += [len(self._constants) - 1, False]
             else:
-                row += [registers[arg] * BLOCK, True]
+                row += [registers[arg] * STRIDE, True]
+        last = []
         if summed := node.args[plain:]:
-            row += [0] * (INSTRUCTION_WIDTH - 2 - len(row)) + [len(self._terms), len(summed)]
-            self._terms += [0, *(registers[arg] * BLOCK for arg in summed)]
-            self._weights += node.data
-        self._append(row)
+            addresses = [0, *(registers[arg] * STRIDE for arg in summed)]
+            last = [self._add_weights(node.data, addresses), len(summed)]
+        elif node.op in ("lookup", "quartic"):
+            last = [self._add_weights(node.data), len(node.data)]
+        self._append(row + [0] * (INSTRUCTION_WIDTH - len(last) - len(row)) + last)
 
     def _append(self, row: list[int]) -> None:
         self._code.append(row + [0] * (INSTRUCTION_WIDTH - len(row)))
@@ -191,25 +198,37 @@ class _Listing:
     def finish(self, dtype: DTypeLike) -> Program:
         code = np.array(self._code, np.int64).reshape(-1, INSTRUCTION_WIDTH)
         for slot in self._constant_slots:
-            code[slot] += self._registers * BLOCK
+            code[slot] += self._registers * STRIDE
         with np.errstate(over="ignore"):
             weights, constants = np.array(self._weights, dtype), np.array(self._constants, dtype)
-        terms = np.array(self._terms, np.int64)
-        return Program(code, terms, weights, constants, self._registers, math.ceil(self._cost))
+        terms, cost = np.array(self._terms, np.int64), math.ceil(self._cost)
+        return Program(code, self._opening, terms, weights, constants, self._registers, cost)
+
+
+def _rows_of(stage: AnyStage) -> Iterable[str]:
+    if isinstance(stage, Thinned):
+        return map(_few, [*_read_by(stage), *(f"new_{name}" for name in stage.updates)])
+    return stage.outputs if isinstance(stage, Call) else stage.updates
 
 
 def assemble(
-    updates: Mapping[str, Expr], dtype: DTypeLike, before: Sequence[Stage | Call] = ()
+    updates: Mapping[str, Expr],
+    dtype: DTypeLike,
+    before: Sequence[AnyStage] = (),
+    tables: Tables | None = None,
 ) -> StepProgram:
-    """A step that runs the stages `before`, then `updates`, which names the state's rows."""
-    written = (stage.outputs if isinstance(stage, Call) else stage.updates for stage in before)
-    names = list(dict.fromkeys(itertools.chain(updates, *written)))
+    """A step that runs the stages `before`, then `updates`, which names the state's rows.
+
+    The rows of `tables` follow the regime, provided that only a Thinned stage changes it.
+    """
+    tables = tables or {}
+    names = list(dict.fromkeys(itertools.chain(updates, tables, *map(_rows_of, before))))
     parts: list[Program | Call] = []
-    listing = _Listing(names)
+    listing = _Listing(names, tables)
     for stage in (*before, Stage(updates)):
         if isinstance(stage, Call):
             parts += [listing.finish(dtype), stage]
-            listing = _Listing(names)
+            listing = _Listing(names, tables)
         else:
             listing.add_stage(stage)
     last = listing.finish(dtype)

@@ -6,13 +6,14 @@ import numpy as np
 
 from ..model.bins import Bins
 from ..model.formula.expression import Expr, Floats, if_equal, variable
-from ..model.mixture import REGIME, at_position
+from ..model.mixture import at_position
 from ..model.scenario import Scenario
 from ..model.steps import step_size
 from .batch import ChunkedRun
 from .chunk import Chunk, Cloud
 from .dynamics import REGIME_ROW, Particle
 from .precision import precision_for, typical_value
+from .schemes import EARLIER_REGIME
 from .summary import Counts, Moments, count_in_bins
 
 MANY_CHAINS = 64  # from here on, their means' own spread gives the error bar
@@ -59,7 +60,7 @@ class Averaging(ChunkedRun[Averages]):
             at_position([self._scenario._observable], after.x, m=after.regime + 1)[0] - self.shift
         )
         terms = [value, *(if_equal(after.regime, m, 1, 0) for m in self._scenario._mixture.active)]
-        terms += [value * value, if_equal(after.regime, REGIME, 0, 1)]
+        terms += [value * value, if_equal(after.regime, EARLIER_REGIME, 0, 1)]
         return {f"sum{i}": variable(f"sum{i}") + term for i, term in enumerate(terms)}
 
     def _sums_over(self, chunk: Chunk, steps: int) -> Floats:
@@ -104,8 +105,8 @@ class Averaging(ChunkedRun[Averages]):
             *whole, squares, switches = halves.sum(axis=0) / lengths.sum()
             first, second = halves[:, :features] / lengths.reshape(2, -1).sum(axis=1)[:, None, None]
             return Averages(
-                halves=Moments.of(list(first), list(second)),
-                whole=Moments.of(whole, whole),
+                halves=Moments.of(first, second),
+                whole=Moments.of(np.array(whole), np.array(whole)),
                 squares=float(squares.sum()),
                 never_switched=int(np.count_nonzero(switches == 0)),
                 rejected=int(np.count_nonzero(cloud.rejected)),

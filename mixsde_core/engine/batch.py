@@ -1,29 +1,32 @@
 """Runs a whole ensemble to T, a few chunks at a time, so memory does not grow with M."""
 
+import copy
 import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from typing import Any, Generic, TypeVar
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from ..model.bins import Bins
 from ..model.scenario import Scenario
 from ..model.steps import step_size
-from .chunk import Chunk, Cloud, count_chunks
+from .chunk import CHUNK, Chunk, Cloud, count_chunks
+from .ledger import Halfway, Keeper, Ledger
 from .precision import precision_for
 from .schemes import Tallies, step_program
 from .summary import Summary, summarise
-from .threads import in_order, thread_count
+from .threads import Crew, thread_count
 
 Progress = Callable[[float], object]
 Sink = Callable[[Cloud], object]
 Total = TypeVar("Total")
 
 _OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops promptly
-_REPORT_SECONDS = 0.1
+HALFWAY_SECONDS = 1.0  # between copies of a chunk that takes long
 
 
 def memory_steps(scenario: Scenario, steps: int) -> tuple[int, ...]:
@@ -41,16 +44,21 @@ class ChunkedRun(ABC, Generic[Total]):
         self._h = step_size(scenario.T, scenario.h)
         self._precision = precision
         self._program = step_program(scenario, self._h, precision, tallies)
-        self._stopped = threading.Event()
+        self._stopped, self._going = threading.Event(), threading.Event()
+        self._going.set()
         self._lock = threading.Lock()
         self._particle_steps = 0
+        self._halfway: dict[int, Halfway] = {}
+        self.ledger = Ledger()
         self.processor_seconds = 0.0  # unlike the clock, this does not count others' work
 
     @abstractmethod
     def run_chunk(self, index: int) -> Total: ...
 
-    def _added(self, index: int) -> None:
-        """Called for each chunk in order, on the thread that called `run`."""
+    def _take(self, index: int, total: Total) -> None:
+        """Called for each chunk in order."""
+        self.ledger = self.ledger.after(total)
+        self._halfway.pop(index, None)
 
     def _timed_chunk(self, index: int) -> Total:
         began = time.thread_time()
@@ -59,37 +67,67 @@ class ChunkedRun(ABC, Generic[Total]):
             self.processor_seconds += time.thread_time() - began
         return total
 
-    def _advance(self, chunk: Chunk, steps: int) -> None:
+    def _advance(self, chunk: Chunk, steps: int, between: Callable[[], object] = bool) -> None:
         stride = max(1, _OPERATIONS_PER_CALL // self._program.cost)
         for done in range(0, steps, stride):
+            self._going.wait()
             if self._stopped.is_set():
                 raise CancelledError
+            between()
             taken = min(stride, steps - done)
             chunk.advance_watched(self._program, self._scenario, self._h, taken)
             with self._lock:
                 self._particle_steps += taken * chunk.size
 
-    def run(self, threads: int | None = None, progress: Progress | None = None) -> Total:
-        """`progress` gets the share done, on the calling thread. If it raises, the run stops."""
-        threads = thread_count(threads)
-        total: Any = None
-        work = self._scenario.M * self._scenario._steps
-        chunks = range(count_chunks(self._scenario.M))
-        with ThreadPoolExecutor(threads, "mixsde-batch") as pool:
-            try:
-                for index, future in enumerate(
-                    in_order(pool, self._timed_chunk, chunks, 4 * threads)
-                ):
-                    finished = False
-                    while not finished:
-                        finished = bool(wait([future], _REPORT_SECONDS).done)
-                        if progress is not None:
-                            progress(self._particle_steps / work)
-                    total = future.result() if total is None else total + future.result()
-                    self._added(index)
-            finally:
-                self._stopped.set()
-        return total
+    def _stop(self) -> None:
+        self._stopped.set()
+        self._going.set()
+
+    def run(
+        self,
+        threads: int | None = None,
+        progress: Progress | None = None,
+        keeper: Keeper | None = None,
+    ) -> Total:
+        """`progress` gets the share done, on the calling thread. The run rests while it blocks,
+        and stops if it raises.
+        """
+        scenario, threads, first = (
+            self._scenario,
+            thread_count(threads),
+            keeper.recall() if keeper else Ledger(),
+        )
+        self.ledger, self._halfway, began = first, dict(first.halfway), time.perf_counter()
+        self._particle_steps = min(first.done * CHUNK, scenario.M) * scenario._steps
+        self._particle_steps += sum(h.chunk.size * h.chunk.steps for h in first.halfway.values())
+
+        def so_far() -> Ledger:
+            halfway = self._halfway.copy()  # before the ledger, which may pass them meanwhile
+            ledger, seconds = self.ledger, first.seconds + time.perf_counter() - began
+            return replace(
+                ledger,
+                seconds=seconds,
+                halfway={i: h for i, h in halfway.items() if i >= ledger.done},
+            )
+
+        def tick() -> None:
+            if keeper is not None:
+                keeper.keep(so_far())
+            if progress is not None:
+                self._going.clear()
+                progress(self._particle_steps / (scenario.M * scenario._steps))
+                self._going.set()
+
+        try:
+            Crew(self._timed_chunk, self._take, range(first.done, count_chunks(scenario.M))).run(
+                threads, tick, self._stop
+            )
+        finally:
+            self.ledger = so_far()
+            if keeper is not None:
+                keeper.keep(self.ledger, now=True)
+        tick()
+        return self.ledger.total
 
 
 class Batch(ChunkedRun[Summary]):
@@ -101,11 +139,15 @@ class Batch(ChunkedRun[Summary]):
         self._waiting: dict[int, Cloud] = {}
         self.sink_seconds = 0.0
 
-    def _added(self, index: int) -> None:
+    def _take(self, index: int, total: Summary) -> None:
+        super()._take(index, total)
         if self._sink is not None:
             began, cloud = time.perf_counter(), self._waiting.pop(index)
             self._sink(cloud.where(cloud.counted))
             self.sink_seconds += time.perf_counter() - began
+
+    def forget_halfway(self) -> None:
+        self._halfway.clear()
 
     def warm_up(self) -> None:
         """Compile or load the kernel, so that the time of `run` is sampling alone."""
@@ -114,13 +156,23 @@ class Batch(ChunkedRun[Summary]):
         summarise(chunk, self._scenario, self._bins, [chunk.snapshot()])
 
     def run_chunk(self, index: int) -> Summary:
-        chunk = Chunk(self._scenario, index, self._precision)
-        earlier, done = [], 0
-        for step in memory_steps(self._scenario, self._scenario._steps):
-            self._advance(chunk, step - done)
+        scenario, copied = self._scenario, time.monotonic()
+        if (resumed := self._halfway.get(index)) is None:
+            chunk, earlier = Chunk(scenario, index, self._precision), []
+        else:
+            chunk, earlier = copy.deepcopy(resumed.chunk), list(resumed.earlier)
+            chunk.state = chunk.state.astype(self._precision)
+
+        def copy_if_due() -> None:
+            nonlocal copied
+            if time.monotonic() - copied >= HALFWAY_SECONDS:
+                self._halfway[index] = Halfway(copy.deepcopy(chunk), tuple(earlier))
+                copied = time.monotonic()
+
+        for step in memory_steps(scenario, scenario._steps)[len(earlier) :]:
+            self._advance(chunk, step - chunk.steps, copy_if_due)
             earlier.append(chunk.snapshot())
-            done = step
-        self._advance(chunk, self._scenario._steps - done)
+        self._advance(chunk, scenario._steps - chunk.steps, copy_if_due)
         if self._sink is not None:
-            self._waiting[index] = chunk.cloud(self._scenario)
-        return summarise(chunk, self._scenario, self._bins, earlier)
+            self._waiting[index] = chunk.cloud(scenario)
+        return summarise(chunk, scenario, self._bins, earlier)

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.errors import ScenarioError
-from ..model.formula.expression import Floats, at_points, evaluate, variables
+from ..model.formula.expression import Floats, at_points, evaluate
 from ..model.rate_limits import bad_rate, too_likely
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from .assembler import StepProgram
 from .dynamics import GAUGE_ROW, REGIME_ROW
 from .kernel.machine import BLOCK
 from .kernel.random import STREAM_WORDS, Memory
+from .program import StepProgram
 
 CHUNK = 8 * BLOCK
 _GAUGE_SLACK = 1e-3  # float32 rounding, when h·q is exactly one
@@ -35,7 +35,7 @@ class Cloud:
 
     @classmethod
     def from_state(cls, state: Memory, scenario: Scenario) -> "Cloud":
-        x = state[: scenario.dimension].astype(np.float64)
+        x = state[: scenario.dimension].astype(np.float64, order="C")
         rejected = np.isnan(x[0])
         papers_rule = scenario.reject_radius is not None
         if papers_rule:
@@ -50,9 +50,9 @@ class Cloud:
 
     def observed(self, scenario: Scenario) -> Floats:
         values = at_points(self.x)
-        if "m" in variables(scenario._observable):
+        if scenario._observes_regime:
             values["m"] = self.regimes.astype(np.float64) + 1
-        return np.require(evaluate([scenario._observable], values)[0], requirements=["C", "W"])
+        return evaluate([scenario._observable], values)[0]
 
 
 class Chunk:

@@ -6,10 +6,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ..model.components import Gaussian
 from ..model.formula.expression import (
     Expr,
     Floats,
     apply,
+    constant,
     coordinate_name,
     coordinates,
     if_equal,
@@ -22,8 +24,9 @@ from ..model.formula.expression import (
 from ..model.mixture import REGIME, log_sum
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from .assembler import Call, Stage
 from .lowering import draw
+from .stages import AnyStage, Stage
+from .thinning import Thinning, tabled_slopes, thinning_for
 
 # The last rows of the state. The first are the coordinates, and any tallies lie between.
 REGIME_ROW, GAUGE_ROW = -2, -1
@@ -50,7 +53,9 @@ class Stepper(ABC):
     ) -> None:
         self.scenario, self.h, self.regimes, self._ball = scenario, h, regimes, ball
         self.particle = Particle(coordinates(scenario.dimension), REGIME, variable("gauge"))
-        self.stages: list[Stage | Call] = []
+        self.stages: list[AnyStage] = []
+        self.thinning: Thinning | None = None
+        self.tables: dict[str, Sequence[float]] = {}
         self.counters: dict[str, Expr] = {}  # further rows of the state
         self._draws = itertools.count()
 
@@ -81,6 +86,11 @@ class Stepper(ABC):
         squared_distance = apply("abs", total(offset * offset for offset in offsets))  # abs fuses
         return [if_less(squared_distance, radius * radius, x[0], math.nan), *x[1:]]
 
+    def store(self, particle: Particle, **scratch: Expr) -> Particle:
+        """End a stage. Only the particle and `scratch`, as variables, outlive it."""
+        self.stages.append(Stage(particle.rows() | scratch))
+        return self.particle
+
     def rows_after(self, particle: Particle, tallies: Mapping[str, Expr]) -> dict[str, Expr]:
         *position, regime, gauge = particle.rows().items()
         return dict([*position, *tallies.items(), *self.counters.items(), regime, gauge])
@@ -93,12 +103,35 @@ class Dynamics(Stepper):
         super().__init__(scenario, h, scenario._mixture.active, scenario._rejection_ball)
         self.mixture, self.geometry = scenario._mixture, scenario._geometry
         self._switches = SCHEMES[scenario.scheme].switches
+        if SCHEMES[scenario.scheme].caps_rates:
+            self.thinning = thinning_for(scenario, h)
+
+    def unless_exploded(self, x: Sequence[Expr]) -> list[Expr]:
+        """Steps that never overshoot a Gaussian's mean can't explode, and need no watching."""
+        components = [self.mixture.components[m] for m in self.regimes]
+        calm = self.h * max(self.geometry.curvatures.values()) <= 2
+        if (
+            calm
+            and self.scenario.reject_radius is None
+            and all(isinstance(c, Gaussian) for c in components)
+        ):
+            return list(x)
+        return super().unless_exploded(x)
+
+    def _row(self, table: Floats) -> Expr:
+        """Each particle's regime's entry. It is kept in a row, and rewritten only on a switch."""
+        entries = tuple(table.tolist())
+        if len(set(entries)) == 1:
+            return constant(entries[0])
+        known = {held: name for name, held in self.tables.items()}
+        self.tables[name := known.get(entries, f"table{len(known)}")] = entries
+        return variable(name)
 
     def exits(self, particle: Particle, moved: bool) -> tuple[list[Expr], Expr]:
         rates, factor = self.scenario._rates, self.h * self.scenario.scale
         logs = self.geometry.switching_logs(particle.x, particle.regime)
         exits = rates.exits(logs, particle.regime, particle.x)
-        if factor * rates.ceiling <= 1:
+        if self.thinning or factor * rates.ceiling <= 1:
             return exits, particle.gauge
         # The peak rate was found by search, so each step confirms that it was not missed.
         return exits, apply("max", particle.gauge, factor * total(exits))
@@ -114,6 +147,8 @@ class Dynamics(Stepper):
 
     def slopes(self, x: Sequence[Expr], regime: Expr) -> list[Expr]:
         """∇U, or Lᵀ∇U when preconditioned: then every scheme works in the regime's own units."""
+        if self.thinning and (tabled := tabled_slopes(self.scenario, x, self._row)):
+            return tabled
         return self.geometry.slopes(x, regime) if self._switches else self.mixture.whole_gradient(x)
 
     def log_density(self, x: Sequence[Expr], regime: Expr) -> Expr:
@@ -141,8 +176,3 @@ class Dynamics(Stepper):
     def euler_move(self, particle: Particle) -> Particle:
         moved = self.stepped(particle, self.slopes(particle.x, particle.regime), self.noise())
         return replace(particle, x=self.unless_exploded(moved))
-
-    def store(self, particle: Particle, **scratch: Expr) -> Particle:
-        """End a stage. Only the particle and `scratch`, as variables, outlive it."""
-        self.stages.append(Stage(particle.rows() | scratch))
-        return self.particle

@@ -4,13 +4,25 @@ import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 
-from ..model.formula.expression import Expr, apply, constant, exp, fold, if_less, rebuild, walk
+from ..model.formula.expression import (
+    Expr,
+    apply,
+    constant,
+    exp,
+    fold,
+    if_less,
+    rebuild,
+    variable,
+    walk,
+)
 
 DRAWS = ("normal", "rademacher", "uniform")
+Polynomial = tuple[str | None, dict[int, float]]  # its variable, and each power's coefficient
 
 
 def draw(distribution: str, number: int, *parameters: float) -> Expr:
     """A fresh random number each step. Draws are made in the order of their numbers."""
+    parameters = (0, 0, 1, 0) if distribution == "normal" else parameters  # 0·0 + 1·ξ + 0
     return Expr(distribution, tuple(map(constant, parameters)), number)
 
 
@@ -67,7 +79,7 @@ def _expand(node: Expr, args: list[Expr]) -> Expr:
         return args[2]
     if node.op == "sub":
         return _subtract_squares(*args)
-    return node if node.op in DRAWS else rebuild(node, args)
+    return rebuild(node, args)
 
 
 def _share(roots: Sequence[Expr]) -> list[Expr]:
@@ -100,13 +112,54 @@ def _fused(node: Expr, args: list[Expr], readers: Counter[Expr]) -> Expr | None:
     return None
 
 
-def _fuse(roots: Sequence[Expr]) -> list[Expr]:
+def _fused_move(node: Expr, args: list[Expr], readers: Counter[Expr]) -> Expr | None:
+    """Euler's move, a·slope + b·ξ + x, in the instruction that draws ξ."""
+    if node.op != "linear" or node.data[0] or len(args) != 3 or node.data[3] != 1:
+        return None
+    if node.args[1].op != "normal" or readers[node.args[1]] > 1:
+        return None
+    return Expr("normal", (args[0], *map(constant, node.data[1:3]), args[2]), args[1].data)
+
+
+def _fuse(roots: Sequence[Expr], fuse_draws: bool) -> list[Expr]:
     readers = Counter([*roots, *(arg for node in walk(roots) for arg in node.args)])
-    return fold(
-        roots,
-        lambda node, args: _fused(node, args, readers) or Expr(node.op, tuple(args), node.data),
-    )
+
+    def visit(node: Expr, args: list[Expr]) -> Expr:
+        move = _fused_move(node, args, readers) if fuse_draws else None
+        return move or _fused(node, args, readers) or Expr(node.op, tuple(args), node.data)
+
+    return fold(roots, visit)
 
 
-def lower(roots: Sequence[Expr]) -> list[Expr]:
-    return _fuse(_share(fold(roots, _expand)))
+def _as_polynomial(node: Expr, parts: list[Polynomial | None]) -> Polynomial | None:
+    """Only sums of monomials. Multiplying out (x − 10⁹)² would lose every digit."""
+    if node.op in ("constant", "variable"):
+        return (None, {0: node.data}) if node.op == "constant" else (node.data, {1: 1.0})
+    known = [part for part in parts if part is not None]
+    names = {name for name, _ in known} - {None}
+    if len(known) < len(parts) or len(names) != 1 or node.op not in ("add", "sub", "mul"):
+        return None
+    (_, a), (_, b) = known
+    if node.op != "mul":
+        sign = 1 if node.op == "add" else -1
+        return names.pop(), {n: a.get(n, 0) + sign * b.get(n, 0) for n in a | b}
+    if min(len(a), len(b)) > 1 or max(a) + max(b) > 4:
+        return None
+    return names.pop(), {i + j: u * v for i, u in a.items() for j, v in b.items()}
+
+
+def _with_quartics(roots: Sequence[Expr]) -> list[Expr]:
+    def visit(
+        node: Expr, args: list[tuple[Expr, Polynomial | None]]
+    ) -> tuple[Expr, Polynomial | None]:
+        found = _as_polynomial(node, [polynomial for _, polynomial in args])
+        if found and found[0] and len(found[1]) > 1 and max(found[1]) > 2:
+            weights = tuple(found[1].get(power, 0.0) for power in range(5))
+            return Expr("quartic", (variable(found[0]),), weights), found
+        return Expr(node.op, tuple(arg for arg, _ in args), node.data), found
+
+    return [node for node, _ in fold(roots, visit)]
+
+
+def lower(roots: Sequence[Expr], fuse_draws: bool = True) -> list[Expr]:
+    return _fuse(_share(_with_quartics(fold(roots, _expand))), fuse_draws)

@@ -28,12 +28,11 @@ class Moments:
     products: Floats  # [pair]
 
     @classmethod
-    def of(cls, a: Sequence[Floats], b: Sequence[Floats]) -> "Moments":
-        """From each pair's values for every particle."""
-        count = len(a[0])
-        table = np.zeros((5, len(a)))
-        for pair in range(len(a) if count else 0):
-            table[:, pair] = pair_moments(a[pair], b[pair])
+    def of(cls, a: Floats, b: Floats) -> "Moments":
+        """From the values as [pair, particle]."""
+        count, table = a.shape[1], np.zeros((5, len(a)))
+        if count:
+            pair_moments(table, *(np.require(part, np.float64, ["C", "W"]) for part in (a, b)))
         return cls(count, table[:2], table[2:4], table[4])
 
     @classmethod
@@ -106,26 +105,29 @@ def count_in_bins(cloud: Cloud, bins: Bins, regimes: int) -> Counts:
     return counts.reshape(regimes, *bins.shape)
 
 
+def _features(cloud: Cloud, scenario: Scenario) -> Floats:
+    return np.concatenate([cloud.observed(scenario)[None], cloud.x])
+
+
 def summarise(
     chunk: Chunk, scenario: Scenario, bins: Bins, earlier: Sequence[Memory] = ()
 ) -> Summary:
-    regimes = scenario._regime_count
-    everyone = chunk.cloud(scenario)
-    now = everyone.where(everyone.counted)
-    values = now.observed(scenario)
-    memory = []
+    regimes, everyone = scenario._regime_count, chunk.cloud(scenario)
+    rejected = int(np.count_nonzero(everyone.rejected))
+    now = everyone.where(everyone.counted) if rejected else everyone
+    values, memory = now.observed(scenario)[None], []
+    if earlier:
+        alive = everyone.where(~everyone.rejected) if rejected else everyone
+        features = _features(alive, scenario) if rejected else np.concatenate([values, now.x])
     for state in earlier:
-        then, alive = (
-            cloud.where(~everyone.rejected)
-            for cloud in (Cloud.from_state(state, scenario), everyone)
-        )
-        moments = Moments.of(*([cloud.observed(scenario), *cloud.x] for cloud in (then, alive)))
+        then = Cloud.from_state(state[:, ~everyone.rejected] if rejected else state, scenario)
+        moments = Moments.of(_features(then, scenario), features)
         memory.append(moments.beside(Moments.of_regimes(then.regimes, alive.regimes, regimes)))
     return Summary(
-        Moments.of([values], [values]),
+        Moments.of(values, values),
         np.bincount(now.regimes, minlength=regimes),
         count_in_bins(now, bins, regimes),
-        int(np.count_nonzero(everyone.rejected)),
+        rejected,
         chunk.moves.copy(),
         tuple(memory),
     )

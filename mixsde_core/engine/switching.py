@@ -15,8 +15,9 @@ from ..model.formula.expression import (
     total,
     variable,
 )
-from .assembler import Stage
 from .dynamics import Dynamics, Particle, Stepper
+from .stages import Stage, Thinned
+from .thinning import Thinning
 
 _FORGOTTEN = 23  # e⁻²³ is under the smallest uniform number
 
@@ -38,10 +39,31 @@ def euler_switch(dynamics: Stepper, particle: Particle, before: Particle | None 
     """Go to regime j with probability h·q_j, read where the particle is, or was `before`."""
     if len(dynamics.regimes) == 1:
         return particle
+    if dynamics.thinning is not None:
+        return _thinned_switch(dynamics, dynamics.thinning, particle, before)
     exits, gauge = dynamics.exits(before or particle, moved=before is None)
     chance = dynamics.uniform(1 / (dynamics.h * dynamics.scenario.scale))
     regime = _exit_for(dynamics, particle.regime, chance, exits)
     return dynamics.switched(replace(particle, gauge=gauge), regime)
+
+
+def _thinned_switch(
+    dynamics: Stepper, thinning: Thinning, particle: Particle, before: Particle | None
+) -> Particle:
+    earlier = {f"before{axis}": x for axis, x in enumerate(before.x)} if before else {}
+    particle = dynamics.store(particle, **earlier)
+    judged = replace(particle, x=list(map(variable, earlier))) if before else particle
+    if thinning.destination is not None:
+        regime = thinning.destination(judged.x, particle.regime, dynamics.uniform)
+    else:
+        exits, _ = dynamics.exits(judged, moved=before is None)
+        chance = dynamics.uniform(thinning.share / (dynamics.h * dynamics.scenario.scale))
+        regime = _exit_for(dynamics, particle.regime, chance, exits)
+    old, new = particle.rows(), dynamics.switched(particle, regime).rows()
+    dynamics.stages.append(
+        Thinned({k: row for k, row in new.items() if row is not old[k]}, thinning.share)
+    )
+    return particle
 
 
 def relabelled(dynamics: Dynamics, particle: Particle) -> Particle:

@@ -19,8 +19,9 @@ from ..model.formula.expression import (
 )
 from ..model.mixture import at_position
 from ..model.scenario import Scenario
-from .assembler import Call, Stage
 from .dynamics import Particle, Stepper
+from .stages import Call, Stage
+from .thinning import MOST_CHOSEN, Thinning, share_for
 
 # Time is counted in whole steps, which float32 holds exactly where a running sum would drift.
 _STEP = variable("step")
@@ -33,6 +34,9 @@ class SystemDynamics(Stepper):
         ball = np.zeros(scenario.dimension), radius
         super().__init__(scenario, h, range(scenario._regime_count), ball)
         self._system, self._slack = scenario._system, slack
+        if self._system.constant_rates is not None:
+            share = share_for(h * self._system.least_peak, MOST_CHOSEN / 3)  # no density is saved
+            self.thinning = None if share is None else Thinning(share)
         if self._system.uses_time:
             self.counters = {_STEP.data: _STEP + 1}
 
@@ -73,7 +77,10 @@ class SystemDynamics(Stepper):
                 self._by_regime(values[axis * width + k :: dimension * width]) for k in range(width)
             )
             shake = total(sigma * xi for sigma, xi in zip(row, noise, strict=True))
-            moved.append(linear((self.h, math.sqrt(self.h), 1), (slope, shake, x)))
+            size, shake = (
+                (row[0].data, noise[0]) if len(row) == 1 and row[0].op == "constant" else (1, shake)
+            )
+            moved.append(linear((self.h, size * math.sqrt(self.h), 1), (slope, shake, x)))
         moved = self.unless_exploded(moved)
         if self._system.uses_functions:  # a later stage would draw the noise anew
             self.stages.append(Stage(rows := {f"moved{i}": x for i, x in enumerate(moved)}))

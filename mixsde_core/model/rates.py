@@ -125,6 +125,24 @@ class Rates:
         return float(peaks.sum(axis=1).max())
 
     @cached_property
+    def bound(self) -> float:
+        """As `ceiling`, but tighter in 1-D, where a fine grid can see the whole line."""
+        mixture = self.mixture
+        if (
+            mixture.dimension > 1
+            or self.rule.ceiling is not None
+            or not 2 < len(mixture.active) < 20
+        ):
+            return self.ceiling
+        shapes, offsets = mixture.shapes.values(), np.linspace(-1, 1, 4001)
+        if any(shape.reach * math.sqrt(shape.curvature) > 100 for shape in shapes):
+            return self.ceiling
+        # The points lie under a twentieth of a width apart, so between them it rises under 0.1%.
+        x = np.hstack([shape.centre + shape.reach * offsets for shape in shapes])[None]
+        highest = np.nan_to_num(self.matrix(mixture.log_densities_at(x), x)).sum(axis=1).max()
+        return min(1.02 * float(highest), self.ceiling)
+
+    @cached_property
     def peak(self) -> float:
         """The highest total rate out of a regime, found by climbing from the modes."""
         mixture, x = self.mixture, coordinates(self.mixture.dimension)

@@ -31,6 +31,7 @@ class Rule:
     ceiling: Callable[[int], float] | None = None
     ignores_origin: bool = False  # q_ij is the same for every i
     transports: bool = False  # the densities are those at matching points: see `geometry`
+    pairwise: bool = True  # it needs only the two regimes' densities, where the particle is
     own: bool = False  # a user's, of which nothing is known beforehand
 
 
@@ -59,6 +60,7 @@ RULES = {
         lambda s: exp(s.log_to - s.log_sum),
         ceiling=lambda regimes: 1,
         ignores_origin=True,
+        pairwise=False,
     ),
 }
 RULES["transport"] = replace(
@@ -66,6 +68,7 @@ RULES["transport"] = replace(
     label="Transport: jump to the matching point",
     latex=r"\min\left(1, \frac{\rho_j(y) \det L_j}{\rho_i(x) \det L_i}\right)",
     transports=True,
+    pairwise=False,
 )
 
 OWN_RULE = "formula"

@@ -13,7 +13,7 @@ from . import fields
 from .checks import check_mixture, check_names, check_run, check_start, check_system
 from .components import Component
 from .errors import ScenarioError, suggestion
-from .formula.expression import Expr, Floats, at_points, constant, coordinates, evaluate
+from .formula.expression import Expr, Floats, at_points, constant, coordinates, evaluate, variables
 from .formula.meaning import read_observable
 from .geometry import Geometry
 from .mixture import REGIME, Mixture
@@ -139,6 +139,10 @@ class Scenario:
         if function.shape:
             raise ScenarioError("observable", "is a function that returns a list. Return a number.")
         return function.outputs(constant(0), coordinates(self.dimension), REGIME)[0]
+
+    @cached_property
+    def _observes_regime(self) -> bool:
+        return "m" in variables(self._observable)
 
     @property
     def _observable_text(self) -> str:

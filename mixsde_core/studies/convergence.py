@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.batch import Progress
+from ..engine.cluster import connected
 from ..engine.precision import precision_for
 from ..engine.schemes import step_program
 from ..model import fields
@@ -163,17 +164,20 @@ def converge(
     threads: int | None = None,
     progress: Progress | None = None,
     on_row: Callable[[Convergence], object] | None = None,
+    scheduler: Any = None,
 ) -> Convergence:
     """Run the scenario at each step size in `hs`, by default five around its own h.
 
-    `progress` is as for `run`. `on_row` gets the study so far after each step size.
+    `progress` and `scheduler` are as for `run`.
+    `on_row` gets the study so far after each step size.
     """
     scenarios = scenarios_for(scenario, hs)
     study = Convergence(())
-    for row, report in zip(
-        scenarios, in_parts(progress, [s._steps for s in scenarios]), strict=True
-    ):
-        study = Convergence((*study.rows, run(row, threads=threads, progress=report)))
-        if on_row is not None:
-            on_row(study)
+    reports = in_parts(progress, [row._steps for row in scenarios])
+    with connected(scheduler) as client:
+        for row, report in zip(scenarios, reports, strict=True):
+            result = run(row, threads=threads, progress=report, scheduler=client)
+            study = Convergence((*study.rows, result))
+            if on_row is not None:
+                on_row(study)
     return study

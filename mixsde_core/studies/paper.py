@@ -110,7 +110,11 @@ def printed_rows() -> list[Row]:
 
 
 def reproduce(
-    examples: dict[str, Scenario], particles: int | None, threads: int | None, progress: Progress
+    examples: dict[str, Scenario],
+    particles: int | None,
+    threads: int | None,
+    progress: Progress,
+    client: Any = None,
 ) -> Iterator[list[Row]]:
     """The rows so far, after each finding. With no `particles`, each has the paper's own M."""
     rows = [row for row in printed_rows() if row.example in examples]
@@ -122,5 +126,7 @@ def reproduce(
         yield list(rows)
     reports = in_parts(progress, [step_cost(row) * row._steps * row.M for row in scenarios])
     for index, (scenario, report) in enumerate(zip(scenarios, reports, strict=True)):
-        rows[index] = replace(rows[index], sampled=run(scenario, threads=threads, progress=report))
+        rows[index] = replace(
+            rows[index], sampled=run(scenario, threads=threads, progress=report, scheduler=client)
+        )
         yield list(rows)

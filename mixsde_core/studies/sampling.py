@@ -1,14 +1,16 @@
 """One ensemble, run to T."""
 
 import functools
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ..engine.batch import Batch, Progress, Sink
 from ..engine.chunk import Cloud
+from ..engine.cluster import ClusterRun, connected
+from ..engine.ledger import Keeper
 from ..engine.summary import Counts
 from ..engine.threads import thread_count
 from ..model.errors import ScenarioError
@@ -23,26 +25,27 @@ MAX_KEPT_NUMBERS = 400_000_000
 
 
 def run(
-    scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
+    scenario: Scenario,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    scheduler: Any = None,
+    keeper: Keeper | None = None,
+    sink: Sink | None = None,
 ) -> Result:
-    """Sample M paths to time T. The seed fixes the result, whatever the number of `threads`.
-
-    `progress` is called with the share done, from 0 to 1. To stop the run, raise from it.
-    """
-    return run_into(None, scenario, threads, progress)
-
-
-def run_into(
-    sink: Sink | None, scenario: Scenario, threads: int | None, progress: Progress | None
-) -> Result:
-    batch = Batch(scenario, target_of(scenario).bins, sink)
+    """What the public `run` does, less the file. `sink` needs a local run with no `keeper`."""
+    bins, h = target_of(scenario).bins, step_size(scenario.T, scenario.h)
+    if scheduler is not None:
+        with connected(scheduler) as client:
+            remote = ClusterRun(scenario, bins, client)
+            summary = remote.run(progress, keeper)
+        return judge(scenario, summary, scenario._steps, h, remote.ledger.seconds)
+    batch = Batch(scenario, bins, sink)
     batch.warm_up()
-    began = time.perf_counter()
-    summary = batch.run(threads, progress)
-    seconds = time.perf_counter() - began
+    summary, seconds = batch.run(threads, progress, keeper), batch.ledger.seconds
     if sink is not None:  # sampling goes on during part of the sink's time
         seconds = max(seconds - batch.sink_seconds, batch.processor_seconds / thread_count(threads))
-    result = judge(scenario, summary, scenario._steps, step_size(scenario.T, scenario.h), seconds)
+    result = judge(scenario, summary, scenario._steps, h, seconds)
     return replace(result, _processor_seconds=max(batch.processor_seconds, 1e-6))
 
 
@@ -74,7 +77,7 @@ def sample(
             remedies=({"M": most},),
         )
     clouds: list[Cloud] = []
-    result = run_into(clouds.append, scenario, threads, progress)
+    result = run(scenario, threads=threads, progress=progress, sink=clouds.append)
     x = np.concatenate([cloud.x.T for cloud in clouds])
     return Samples(x, np.concatenate([cloud.regimes + 1 for cloud in clouds]), result)
 

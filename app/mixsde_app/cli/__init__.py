@@ -5,9 +5,10 @@ import sys
 from collections.abc import Sequence
 
 from mixsde_core import ScenarioError
+from mixsde_core.engine.kernel.compiling import announcing_compilation
 
 from .arguments import build_parser
-from .output import printable
+from .output import print_note, printable
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
@@ -18,13 +19,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # a legacy console has no φ or ±
     arguments = build_parser().parse_args(argv)
     try:
-        arguments.command(arguments)
+        with announcing_compilation(lambda: print_note("Compiling. Only the first run does.")):
+            arguments.command(arguments)
         sys.stdout.flush()
     except ScenarioError as error:
         print(f"mixsde: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("mixsde: interrupted", file=sys.stderr)
+        resume = ". The same command carries on" * bool(getattr(arguments, "checkpoint", None))
+        print(f"mixsde: interrupted{resume}", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

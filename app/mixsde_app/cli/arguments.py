@@ -69,6 +69,12 @@ def _scenario_flags() -> argparse.ArgumentParser:
     return flags
 
 
+def _cluster_flags() -> argparse.ArgumentParser:
+    flags = argparse.ArgumentParser(add_help=False)
+    flags.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    return flags
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mixsde",
@@ -105,8 +111,16 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="HOST:PORT",
         help="a name that visitors on other machines will type; may be repeated",
     )
-    command("run", "sample one ensemble and compare it with the exact answer", _scenario_flags())
-    add = command("converge", "show error and TVD against the step size", _scenario_flags())
+    add = command(
+        "run",
+        "sample one ensemble and compare it with the exact answer",
+        _scenario_flags(),
+        _cluster_flags(),
+    )
+    add("--checkpoint", type=Path, metavar="FILE", help="keep progress here, and resume from it")
+    add = command(
+        "converge", "show error and TVD against the step size", _scenario_flags(), _cluster_flags()
+    )
     add("--hs", type=_numbers, metavar="H,H,…", help="step sizes; default: five around h")
     add = command("law", "the chain's law on a grid, with no sampling", _scenario_flags())
     add("--hs", type=_numbers, metavar="H,H,…", help="give a row for each of these step sizes")
@@ -145,7 +159,9 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="ADDRESS",
         help="as a link to the dashboard at this address",
     )
-    add = command("reproduce", "the paper's tables and figures beside ours", _common_flags())
+    add = command(
+        "reproduce", "the paper's tables and figures beside ours", _common_flags(), _cluster_flags()
+    )
     add("--full", action="store_true", help="use the paper's own M, over an hour on two cores")
     add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")
     return parser

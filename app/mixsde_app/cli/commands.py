@@ -7,17 +7,18 @@ from typing import Any
 
 import mixsde_core
 from mixsde_core import Result, Scenario, ScenarioError
+from mixsde_core.engine.cluster import connected
 from mixsde_core.io import saving
+from mixsde_core.io.checkpoint import Checkpoint
 from mixsde_core.io.document import checked_outline, scenario_from
 from mixsde_core.io.link import to_fragment
 from mixsde_core.io.sample_files import sample_files
 from mixsde_core.io.scenario_file import read_document
 from mixsde_core.io.writing import prepare_folder, write_atomically
-from mixsde_core.studies import paper
+from mixsde_core.studies import paper, sampling
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
 from mixsde_core.studies.draws import from_extra
 from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES
-from mixsde_core.studies.sampling import run_into
 
 from . import lab_tables, rate_tables, tables
 from .output import print_exactly, print_json, print_note, progress_bar
@@ -112,8 +113,25 @@ def _sampled(scenario: Scenario, arguments: Namespace) -> Result:
 def run(arguments: Namespace) -> None:
     scenario, _ = _scenario(arguments)
     streamed = [path for path in arguments.out if path.suffix.lower()[1:] in saving.TABLE_FORMATS]
+    if streamed and (arguments.checkpoint or arguments.scheduler):
+        problem = "can't hold samples with --checkpoint or --scheduler, which keep only summaries."
+        raise ScenarioError("--out", f"{problem} Save the result as .json or .html.")
+    if arguments.checkpoint and arguments.checkpoint.resolve() in [
+        p.resolve() for p in arguments.out
+    ]:
+        raise ScenarioError("--out", "is the checkpoint's file too. Choose another name.")
+    keeper = arguments.checkpoint and Checkpoint(arguments.checkpoint, scenario, print_note)
+    if keeper and keeper.share_done:
+        print_note(f"Resuming from {keeper.share_done:.0%} done.")
     with sample_files(streamed, scenario, "--out") as files, progress_bar("Sampling") as progress:
-        result = run_into(files.add if streamed else None, scenario, arguments.threads, progress)
+        result = sampling.run(
+            scenario,
+            threads=arguments.threads,
+            progress=progress,
+            scheduler=arguments.scheduler,
+            keeper=keeper,
+            sink=files.add if streamed else None,
+        )
         files.finish(result)
     arguments.out = [path for path in arguments.out if path not in streamed]
     _deliver(arguments, result, result.to_dict(), lambda: tables.print_result(result))
@@ -125,7 +143,11 @@ def converge(arguments: Namespace) -> None:
         scenario = scenario.replace(M=affordable_particles(scenarios_for(scenario, arguments.hs)))
     with progress_bar(f"Sampling {scenario.M:,} particles a step size") as progress:
         study = mixsde_core.converge(
-            scenario, arguments.hs, threads=arguments.threads, progress=progress
+            scenario,
+            arguments.hs,
+            threads=arguments.threads,
+            progress=progress,
+            scheduler=arguments.scheduler,
         )
     _deliver(arguments, study, study.to_dict(), lambda: tables.print_convergence(study))
 
@@ -215,8 +237,11 @@ def reproduce(arguments: Namespace) -> None:
     particles = None if arguments.full else examples[EXAMPLES[0]].M
     folder = Path(arguments.out)
     prepare_folder(folder, "--out")
-    with progress_bar("Sampling", "Carrying the laws forward") as progress:
-        *_, rows = paper.reproduce(examples, particles, arguments.threads, progress)
+    with (
+        connected(arguments.scheduler) as client,
+        progress_bar("Sampling", "Carrying the laws forward") as progress,
+    ):
+        *_, rows = paper.reproduce(examples, particles, arguments.threads, progress, client)
     files = []
     for name, content in all_figures(rows).items():
         write_atomically(folder / name, content, "--out")

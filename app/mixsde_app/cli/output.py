@@ -35,9 +35,7 @@ def print_note(text: str) -> None:
 
 
 @contextlib.contextmanager
-def progress_bar(
-    label: str, waiting: str = "Preparing (the first run compiles the kernel)"
-) -> Iterator[Callable[[float], None]]:
+def progress_bar(label: str, waiting: str = "Preparing") -> Iterator[Callable[[float], None]]:
     """Shown only on a terminal. It pulses as `waiting` until there is a share to show."""
     with Progress(
         console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()

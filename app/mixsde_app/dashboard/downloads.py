@@ -4,14 +4,14 @@ import io
 import zipfile
 from collections.abc import Sequence
 
-from mixsde_core import Scenario, ScenarioError, run, time_average
+from mixsde_core import Scenario, ScenarioError, time_average
 from mixsde_core.engine.batch import Progress
 from mixsde_core.io.findings import Findings, findings_of
 from mixsde_core.io.report import to_report
 from mixsde_core.io.result_files import chains_netcdf
 from mixsde_core.io.sample_files import CsvSamples, NpzSamples, sidecar_text
 from mixsde_core.studies.draws import from_extra
-from mixsde_core.studies.sampling import run_into
+from mixsde_core.studies.sampling import run
 
 from .limits import MAX_SAVED_NUMBERS
 
@@ -30,7 +30,7 @@ def samples_zip(scenario: Scenario, progress: Progress) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with archive.open("samples.csv", "w") as member:
-            result = run_into(CsvSamples(member, scenario).add, scenario, None, progress)
+            result = run(scenario, progress=progress, sink=CsvSamples(member, scenario).add)
         archive.writestr("samples.csv.toml", sidecar_text(result))
     return content.getvalue()
 
@@ -38,7 +38,7 @@ def samples_zip(scenario: Scenario, progress: Progress) -> bytes:
 def samples_npz(scenario: Scenario, progress: Progress) -> bytes:
     _check_size(scenario)
     writer, content = NpzSamples((io.BytesIO(), io.BytesIO())), io.BytesIO()
-    writer.finish(content, run_into(writer.add, scenario, None, progress))
+    writer.finish(content, run(scenario, progress=progress, sink=writer.add))
     return content.getvalue()
 
 

@@ -1,11 +1,13 @@
 """How kernel functions are compiled and cached."""
 
+import contextlib
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from numba import njit
+from numba.core import event
 
 # Kernels never allocate, so they do without reference counts, which are atomic operations.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -21,15 +23,36 @@ _DIGEST = _source_digest()
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a function that only other compiled code calls."""
-    return njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return njit(function, forceinline=True, fastmath=False, no_cpython_wrapper=True, **_OPTIONS)
 
 
-def entry_point(function: Callable[..., Any]) -> Any:
+def entry_point(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
     # Numba checks only the function's own file for changes. The name keys its cache, so a
     # digest there keeps an update to any other kernel file from running stale code.
     function.__qualname__ += f"_{_DIGEST}"
     try:
-        return njit(function, nogil=True, cache=True, **_OPTIONS)
+        return njit(function, nogil=True, cache=True, **_OPTIONS | options)
     except RuntimeError:  # no folder is writable: compile in every process
-        return njit(function, nogil=True, **_OPTIONS)
+        return njit(function, nogil=True, **_OPTIONS | options)
+
+
+def summing_entry_point(function: Callable[..., Any]) -> Any:
+    """One whose sums may be taken in another order, so that they vectorise."""
+    return entry_point(function, fastmath={"reassoc"})
+
+
+@contextlib.contextmanager
+def announcing_compilation(announce: Callable[[], object]) -> Iterator[None]:
+    """Calls `announce` once, if something in the block is not in the cache."""
+
+    class Listener(event.Listener):
+        def on_start(self, started: Any) -> None:
+            if not announced:
+                announced.append(announce())
+
+        def on_end(self, ended: Any) -> None: ...
+
+    announced: list[object] = []
+    with event.install_listener("numba:compile", Listener()):
+        yield

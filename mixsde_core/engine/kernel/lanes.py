@@ -128,6 +128,17 @@ def item(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def put(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """Writes what `item` reads."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(array)(context, builder, args[0]).data
+        builder.store(args[2], builder.gep(data, [args[1]]))
+
+    return types.void(array, types.intp, array.dtype), lower
+
+
+@intrinsic
 def repeat(typing: Any, value: Any) -> Any:
     """One number in every lane."""
 
@@ -236,3 +247,29 @@ def widen_for(typing: Any, array: Any, singles: Any) -> Any:
         return builder.fpext(args[1], context.get_value_type(signature.return_type))
 
     return Lanes(array.dtype)(array, singles), lower
+
+
+@intrinsic
+def below(typing: Any, words: Any, limit: Any) -> Any:
+    """One bit for each lane, set where its unsigned word is under the limit."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
+        flags = builder.icmp_unsigned("<", *_operands(context, builder, signature.args, args))
+        return builder.bitcast(flags, ir.IntType(LANES))
+
+    return types.int64(words, limit), lower
+
+
+@intrinsic
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    """Its position; 64 if there is none."""
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.cttz(
+        args[0], ir.IntType(1)(0)
+    )
+
+
+@intrinsic
+def count_bits(typing: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(
+        args[0]
+    )

@@ -15,14 +15,26 @@ from numpy.typing import NDArray
 
 from . import fastmath
 from .compiling import entry_point, inlined
-from .lanes import LANES, Vector, absolute, item, load, multiply_add, repeat, sqrt, store, where
-from .random import Memory, Words, fill_normal, fill_signs, fill_uniform
+from .lanes import (
+    LANES,
+    Vector,
+    absolute,
+    item,
+    load,
+    multiply_add,
+    polynomial,
+    sqrt,
+    store,
+    where,
+)
+from .random import Memory, Operand, Words, fill_normal, fill_signs, fill_uniform, read
+from .sparse import Places, choose, gather, look_up, refresh, scatter
 
 BLOCK = 1024  # small enough that a step's registers stay in the L1 cache
+STRIDE = BLOCK + LANES  # between registers; at a power of two they would share cache sets
 INSTRUCTION_WIDTH = 10
 
 Integers = NDArray[np.int64]
-Operand = tuple[int, int]
 
 
 class Op(IntEnum):
@@ -48,15 +60,18 @@ class Op(IntEnum):
     COS = 18
     ATAN = 19
     ERF = 20
-    NORMAL = 21
+    NORMAL = 21  # a·b + c·ξ + d
     RADEMACHER = 22
     UNIFORM = 23  # up to a
     REPEAT = 24  # go back to the row numbered `out` if a is positive for any particle
-
-
-@inlined
-def _read(memory: Memory, operand: Operand, i: int) -> Vector:
-    return load(memory, operand[0] + i) if operand[1] else repeat(item(memory, operand[0]))
+    CHOOSE = 25  # each particle with a chances in 256; what follows acts on those alone
+    GATHER = 26  # a's chosen particles, side by side
+    SCATTER = 27  # the reverse
+    LOOKUP = 28  # the entry numbered ⌊a⌋ of the table at d in `weights`
+    REFRESH = 29  # for chosen particles whose regime went from a to b, the rows listed at d
+    NARROW = 30  # to the first a lanes
+    NEXT_TILE = 31  # go back to the row numbered `out` with the next a lanes, until all are done
+    QUARTIC = 32  # in a, with the coefficients at d in `weights`
 
 
 @inlined
@@ -65,9 +80,9 @@ def _finish(
 ) -> Vector:
     a, b, c, _ = operands
     if op == Op.LINEAR_IF:
-        return where(load(memory, a[0] + i) == item(memory, b[0]), total, _read(memory, c, i))
+        return where(load(memory, a[0] + i) == item(memory, b[0]), total, read(memory, c, i))
     if op == Op.LESS_SQUARE:
-        return multiply_add(total * -1.0, total, _read(memory, a, i))
+        return multiply_add(total * -1.0, total, read(memory, a, i))
     return total
 
 
@@ -79,135 +94,179 @@ def _linear(
     operands: tuple[Operand, ...],
     terms: Integers,
     weights: Memory,
+    low: int,
+    high: int,
 ) -> None:
     """Short sums are the common case, and have loops of their own with no inner one."""
     first, count = operands[3]
     offset, x, x_weight = item(weights, first), item(terms, first + 1), item(weights, first + 1)
     y, y_weight = item(terms, first + count), item(weights, first + count)
     if count == 1:
-        for i in range(0, BLOCK, LANES):
+        for i in range(low, high, LANES):
             total = multiply_add(load(memory, x + i), x_weight, offset)
             store(memory, out + i, _finish(memory, op, operands, i, total))
     elif count == 2:
-        for i in range(0, BLOCK, LANES):
+        for i in range(low, high, LANES):
             total = multiply_add(load(memory, x + i), x_weight, offset)
             total = multiply_add(load(memory, y + i), y_weight, total)
             store(memory, out + i, _finish(memory, op, operands, i, total))
     elif count == 3:
         z, z_weight = item(terms, first + 2), item(weights, first + 2)
-        for i in range(0, BLOCK, LANES):
+        for i in range(low, high, LANES):
             total = multiply_add(load(memory, x + i), x_weight, offset)
             total = multiply_add(load(memory, z + i), z_weight, total)
             total = multiply_add(load(memory, y + i), y_weight, total)
             store(memory, out + i, _finish(memory, op, operands, i, total))
     else:
-        for i in range(0, BLOCK, LANES):
+        # Two sums at once keep the processor's pipelines full. One may run into the padding.
+        for i in range(low, high, 2 * LANES):
             total = multiply_add(load(memory, x + i), x_weight, offset)
+            other = multiply_add(load(memory, x + i + LANES), x_weight, offset)
             for term in range(first + 2, first + count + 1):
-                total = multiply_add(
-                    load(memory, item(terms, term) + i), item(weights, term), total
-                )
+                at, weight = item(terms, term) + i, item(weights, term)
+                total = multiply_add(load(memory, at), weight, total)
+                other = multiply_add(load(memory, at + LANES), weight, other)
             store(memory, out + i, _finish(memory, op, operands, i, total))
+            store(memory, out + i + LANES, _finish(memory, op, operands, i + LANES, other))
 
 
 @inlined
-def _function(memory: Memory, op: int, out: int, a: int) -> None:
+def _polynomial(
+    memory: Memory, out: int, x: int, weights: Memory, first: int, low: int, high: int
+) -> None:
+    a, b, c = item(weights, first), item(weights, first + 1), item(weights, first + 2)
+    d, e = item(weights, first + 3), item(weights, first + 4)
+    for i in range(low, high, LANES):
+        store(memory, out + i, polynomial(load(memory, x + i), (a, b, c, d, e)))
+
+
+@inlined
+def _function(memory: Memory, op: int, out: int, a: int, low: int, high: int) -> None:
     if op == Op.EXP:
-        for i in range(0, BLOCK, LANES):
+        for i in range(low, high, LANES):
             store(memory, out + i, fastmath.exp(load(memory, a + i)))
     elif op == Op.LOG:
-        for i in range(0, BLOCK, LANES):
+        for i in range(low, high, LANES):
             store(memory, out + i, fastmath.log(load(memory, a + i)))
     elif op == Op.ABS:
-        for i in range(0, BLOCK, LANES):
+        for i in range(low, high, LANES):
             store(memory, out + i, absolute(load(memory, a + i)))
     elif op == Op.SQRT:
-        for i in range(0, BLOCK, LANES):
+        for i in range(low, high, LANES):
             store(memory, out + i, sqrt(load(memory, a + i)))
     elif op == Op.ATAN:
-        for i in range(BLOCK):
+        for i in range(low, high):
             memory[out + i] = math.atan(memory[a + i])
     elif op == Op.ERF:
-        for i in range(BLOCK):
+        for i in range(low, high):
             memory[out + i] = math.erf(memory[a + i])
     else:
         half_turns = 0.5 if op == Op.COS else 0.0
-        for i in range(0, BLOCK, LANES):
+        for i in range(low, high, LANES):
             store(memory, out + i, fastmath.shifted_sin(load(memory, a + i), half_turns))
 
 
 @inlined
-def _step(code: Integers, terms: Integers, weights: Memory, memory: Memory, stream: Words) -> None:
-    row = 0
-    while row < len(code):
+def _step(
+    code: Integers,
+    terms: Integers,
+    weights: Memory,
+    memory: Memory,
+    stream: Words,
+    chosen: Places,
+    row: int,
+    end: int,
+) -> None:
+    """Instructions act on the lanes from `low` to `high`: all, a tile, or the `count` chosen."""
+    low, high, count = 0, BLOCK, BLOCK
+    while row < end:
         at = row * INSTRUCTION_WIDTH
         row += 1
         op, out = item(code, at), item(code, at + 1)
         a, b = (item(code, at + 2), item(code, at + 3)), (item(code, at + 4), item(code, at + 5))
         c, d = (item(code, at + 6), item(code, at + 7)), (item(code, at + 8), item(code, at + 9))
         if op == Op.COPY:
-            for i in range(0, BLOCK, LANES):
-                store(memory, out + i, _read(memory, a, i))
+            for i in range(low, high, LANES):
+                store(memory, out + i, read(memory, a, i))
         elif op == Op.ADD:
-            for i in range(0, BLOCK, LANES):
-                store(memory, out + i, _read(memory, a, i) + _read(memory, b, i))
+            for i in range(low, high, LANES):
+                store(memory, out + i, read(memory, a, i) + read(memory, b, i))
         elif op == Op.SUB:
-            for i in range(0, BLOCK, LANES):
-                store(memory, out + i, _read(memory, a, i) - _read(memory, b, i))
+            for i in range(low, high, LANES):
+                store(memory, out + i, read(memory, a, i) - read(memory, b, i))
         elif op == Op.MUL:
-            for i in range(0, BLOCK, LANES):
-                store(memory, out + i, _read(memory, a, i) * _read(memory, b, i))
+            for i in range(low, high, LANES):
+                store(memory, out + i, read(memory, a, i) * read(memory, b, i))
         elif op == Op.DIV:
-            for i in range(0, BLOCK, LANES):
-                store(memory, out + i, _read(memory, a, i) / _read(memory, b, i))
+            for i in range(low, high, LANES):
+                store(memory, out + i, read(memory, a, i) / read(memory, b, i))
         elif op == Op.MULTIPLY_ADD:
-            for i in range(0, BLOCK, LANES):
-                factor, addend = _read(memory, a, i), _read(memory, c, i)
-                store(memory, out + i, multiply_add(factor, _read(memory, b, i), addend))
+            for i in range(low, high, LANES):
+                factor, addend = read(memory, a, i), read(memory, c, i)
+                store(memory, out + i, multiply_add(factor, read(memory, b, i), addend))
         elif op == Op.MULTIPLY_SUB:
-            for i in range(0, BLOCK, LANES):
-                factor, addend = _read(memory, a, i) * -1.0, _read(memory, c, i)
-                store(memory, out + i, multiply_add(factor, _read(memory, b, i), addend))
+            for i in range(low, high, LANES):
+                factor, addend = read(memory, a, i) * -1.0, read(memory, c, i)
+                store(memory, out + i, multiply_add(factor, read(memory, b, i), addend))
         elif op == Op.IF_LESS:
-            for i in range(0, BLOCK, LANES):
-                less = _read(memory, a, i) < _read(memory, b, i)
-                store(memory, out + i, where(less, _read(memory, c, i), _read(memory, d, i)))
+            for i in range(low, high, LANES):
+                less = read(memory, a, i) < read(memory, b, i)
+                store(memory, out + i, where(less, read(memory, c, i), read(memory, d, i)))
         elif op == Op.IF_EQUAL:
-            for i in range(0, BLOCK, LANES):
-                equal = _read(memory, a, i) == _read(memory, b, i)
-                store(memory, out + i, where(equal, _read(memory, c, i), _read(memory, d, i)))
+            for i in range(low, high, LANES):
+                equal = read(memory, a, i) == read(memory, b, i)
+                store(memory, out + i, where(equal, read(memory, c, i), read(memory, d, i)))
         elif op == Op.CONFINE:
             limit = item(memory, c[0])
-            for i in range(0, BLOCK, LANES):
+            for i in range(low, high, LANES):
                 inside = absolute(load(memory, a[0] + i)) < limit
                 store(memory, out + i, where(inside, load(memory, b[0] + i), math.nan))
         elif op == Op.LINEAR:
-            _linear(memory, Op.LINEAR, out, (a, b, c, d), terms, weights)
+            _linear(memory, Op.LINEAR, out, (a, b, c, d), terms, weights, low, high)
         elif op == Op.LINEAR_IF:
-            _linear(memory, Op.LINEAR_IF, out, (a, b, c, d), terms, weights)
+            _linear(memory, Op.LINEAR_IF, out, (a, b, c, d), terms, weights, low, high)
         elif op == Op.LESS_SQUARE:
-            _linear(memory, Op.LESS_SQUARE, out, (a, b, c, d), terms, weights)
+            _linear(memory, Op.LESS_SQUARE, out, (a, b, c, d), terms, weights, low, high)
+        elif op == Op.QUARTIC:
+            _polynomial(memory, out, a[0], weights, d[0], low, high)
         elif op == Op.REPEAT:
             unfinished = 0
-            for i in range(BLOCK):
+            for i in range(low, high):
                 unfinished += item(memory, a[0] + i) > 0
             row = out if unfinished else row
+        elif op == Op.CHOOSE:
+            count = choose(stream, a[0], chosen, BLOCK)
+            high = (count + LANES - 1) // LANES * LANES
+        elif op == Op.GATHER:
+            gather(memory, out, a[0], chosen, count)
+        elif op == Op.SCATTER:
+            scatter(memory, out, a[0], chosen, count)
+        elif op == Op.LOOKUP:
+            look_up(memory, out, a[0], weights, d[0], d[1], low, min(high, count))
+        elif op == Op.REFRESH:
+            refresh(memory, a[0], b[0], terms, weights, d[0], d[1], chosen, count)
+        elif op == Op.NARROW:
+            low, high, count = 0, a[0], BLOCK
+        elif op == Op.NEXT_TILE:
+            low, high, row = (high, high + a[0], out) if high < BLOCK else (0, BLOCK, row)
         elif op == Op.NORMAL:
-            fill_normal(stream, memory, out, BLOCK)
+            fill_normal(stream, memory, out, BLOCK, (a, b, c, d))
         elif op == Op.RADEMACHER:
             fill_signs(stream, memory, out, BLOCK)
         elif op == Op.UNIFORM:
-            fill_uniform(stream, memory, out, BLOCK, item(memory, a[0]))
+            fill_uniform(stream, memory, out, high, item(memory, a[0]))
         else:
-            _function(memory, op, out, a[0])
+            _function(memory, op, out, a[0], low, high)
 
 
 @entry_point
 def execute(
     code: Integers,
+    opening: int,
     terms: Integers,
     weights: Memory,
     memory: Memory,
+    chosen: Places,
     state: Memory,
     streams: Words,
     steps: int,
@@ -215,19 +274,20 @@ def execute(
 ) -> None:
     """Advance `state[row, particle]` in place, with `streams[block]` for random numbers.
 
+    The first `opening` instructions run once for each block, and the rest at every step.
     `trace[step, row, particle]` receives the leading particles' state after every step.
     """
     rows, particles = state.shape
     for block in range(particles // BLOCK):
         for row in range(rows):
             for i in range(0, BLOCK, LANES):
-                store(memory, row * BLOCK + i, load(state, row * particles + block * BLOCK + i))
-        traced = trace.shape[2] if block == 0 else 0
-        for step in range(steps):
-            _step(code, terms, weights, memory, streams[block])
-            for particle in range(traced):
+                store(memory, row * STRIDE + i, load(state, row * particles + block * BLOCK + i))
+        for step in range(-1, steps):
+            first, end = (0, opening) if step < 0 else (opening, len(code))
+            _step(code, terms, weights, memory, streams[block], chosen, first, end)
+            for particle in range(trace.shape[2] if block == 0 and step >= 0 else 0):
                 for row in range(rows):
-                    trace[step, row, particle] = memory[row * BLOCK + particle]
+                    trace[step, row, particle] = memory[row * STRIDE + particle]
         for row in range(rows):
             for i in range(0, BLOCK, LANES):
-                store(state, row * particles + block * BLOCK + i, load(memory, row * BLOCK + i))
+                store(state, row * particles + block * BLOCK + i, load(memory, row * STRIDE + i))

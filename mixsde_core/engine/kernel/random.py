@@ -1,7 +1,7 @@
 """Random numbers: one xoshiro128++ generator (Blackman and Vigna) in each lane.
 
-A block of particles owns four rows of LANES words. Every fill takes the same count of
-words from it, so a run does not depend on where it was paused.
+A block of particles owns four rows of LANES words. Nothing is drawn ahead from one step
+to the next, so a run does not depend on where it was paused.
 """
 
 import math
@@ -14,9 +14,13 @@ from .fastmath import cos_near_zero, log_of_positive, sin_near_zero
 from .lanes import (
     LANES,
     Vector,
+    below,
     from_bits,
+    item,
     load,
     multiply_add,
+    put,
+    repeat,
     sqrt,
     store,
     to_bits,
@@ -28,6 +32,7 @@ STREAM_WORDS = 4 * LANES
 
 Words = NDArray[np.uint32]
 Memory = NDArray[np.floating]
+Operand = tuple[int, int]  # an address, and whether it is a register or a constant
 State = tuple[Vector, Vector, Vector, Vector]
 
 _SIGN_BIT = 0x80000000
@@ -72,6 +77,21 @@ def fill_uniform(stream: Words, memory: Memory, start: int, count: int, top: flo
 
 
 @inlined
+def fill_flips(
+    stream: Words, flips: NDArray[np.int64], start: int, count: int, chances: int
+) -> None:
+    """Words of LANES coin flips. Each byte drawn is one flip, which wins with `chances` in 256."""
+    state = _open(stream)
+    for i in range(start, start + count, 4):
+        words, state = _next_words(state)
+        put(flips, i, below(words & 255, chances))
+        put(flips, i + 1, below((words >> 8) & 255, chances))
+        put(flips, i + 2, below((words >> 16) & 255, chances))
+        put(flips, i + 3, below(words >> 24, chances))
+    _close(stream, state)
+
+
+@inlined
 def fill_signs(stream: Words, memory: Memory, start: int, count: int) -> None:
     state = _open(stream)
     for i in range(0, count, LANES):
@@ -81,15 +101,33 @@ def fill_signs(stream: Words, memory: Memory, start: int, count: int) -> None:
 
 
 @inlined
-def fill_normal(stream: Words, memory: Memory, start: int, count: int) -> None:
-    """Box–Muller on a half circle, with the radius's spare bit to pick the half."""
-    state = _open(stream)
+def read(memory: Memory, operand: Operand, i: int) -> Vector:
+    return load(memory, operand[0] + i) if operand[1] else repeat(item(memory, operand[0]))
+
+
+@inlined
+def fill_normal(
+    stream: Words, memory: Memory, start: int, count: int, operands: tuple[Operand, ...]
+) -> None:
+    """a·b + c·ξ + d, which is Euler's whole move, at no more cost than ξ alone.
+
+    ξ is by Box–Muller on a half circle, with the radius's spare bit to pick the half.
+    """
+    state, (a, b, c, d) = _open(stream), operands
+    weight, size = item(memory, b[0]), item(memory, c[0])
     for i in range(0, count, 2 * LANES):
         words, state = _next_words(state)
         length = sqrt(log_of_positive(_uniform(words)) * -2.0)
         radius = from_bits(to_bits(length) ^ (to_bits(words) << 31))
         words, state = _next_words(state)
-        angle = to_float(words) * (math.pi * 2.0**-32)
-        store(memory, start + i, widen_for(memory, radius * cos_near_zero(angle)))
-        store(memory, start + i + LANES, widen_for(memory, radius * sin_near_zero(angle)))
+        angle, j = to_float(words) * (math.pi * 2.0**-32), i + LANES
+        scaled = widen_for(memory, radius) * size
+        first = multiply_add(
+            widen_for(memory, cos_near_zero(angle)), scaled, read(memory, a, i) * weight
+        )
+        second = multiply_add(
+            widen_for(memory, sin_near_zero(angle)), scaled, read(memory, a, j) * weight
+        )
+        store(memory, start + i, first + read(memory, d, i))
+        store(memory, start + j, second + read(memory, d, j))
     _close(stream, state)

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiling import entry_point, inlined
+from .compiling import entry_point, inlined, summing_entry_point
 
 Floats = NDArray[np.float64]
+_FEW_REGIMES = 5
 
 
 @inlined
@@ -48,25 +49,45 @@ def count_into(
 
 @entry_point
 def count_regimes(counts: NDArray[np.int64], a: NDArray[np.int64], b: NDArray[np.int64]) -> None:
-    """Add to `counts[0]` by `a`, to `counts[1]` by `b`, and to `counts[2]` where they agree."""
+    """Into zeros: `counts[0]` by `a`, `counts[1]` by `b`, and `counts[2]` where they agree."""
+    if counts.shape[1] <= _FEW_REGIMES:  # a pass for each is quicker, as it vectorises
+        for m in range(counts.shape[1]):
+            first = second = both = 0
+            for particle in range(len(a)):
+                first += a[particle] == m
+                second += b[particle] == m
+                both += (a[particle] == m) & (b[particle] == m)
+            counts[0, m], counts[1, m], counts[2, m] = first, second, both
+        return
     for particle in range(len(a)):
         counts[0, a[particle]] += 1
         counts[1, b[particle]] += 1
         counts[2, a[particle]] += a[particle] == b[particle]
 
 
-@entry_point
-def pair_moments(a: Floats, b: Floats) -> tuple[float, float, float, float, float]:
-    """Both means, then the sums of their squared deviations, then the sum of their products."""
-    sum_a = sum_b = 0.0
-    for particle in range(len(a)):
-        sum_a += a[particle] - a[0]  # about a value of their own, to keep digits far from zero
-        sum_b += b[particle] - b[0]
-    mean_a, mean_b = a[0] + sum_a / len(a), b[0] + sum_b / len(a)
-    squares_a = squares_b = products = 0.0
-    for particle in range(len(a)):
-        from_a, from_b = a[particle] - mean_a, b[particle] - mean_b
-        squares_a += from_a * from_a
-        squares_b += from_b * from_b
-        products += from_a * from_b
-    return mean_a, mean_b, squares_a, squares_b, products
+@inlined
+def _less(a: float, b: float) -> float:
+    """Compiled apart, so that it is never reordered with the sum around it."""
+    return a - b
+
+
+@summing_entry_point
+def pair_moments(table: Floats, firsts: Floats, seconds: Floats) -> None:
+    """For each pair of rows, a column of `table`: both means, the sums of their squared
+    deviations, and the sum of their products.
+    """
+    for pair in range(len(firsts)):
+        a, b = firsts[pair], seconds[pair]
+        sum_a = sum_b = 0.0
+        for particle in range(len(a)):
+            sum_a += _less(a[particle], a[0])  # about a value of their own, to keep digits
+            sum_b += _less(b[particle], b[0])
+        mean_a, mean_b = a[0] + sum_a / len(a), b[0] + sum_b / len(a)
+        squares_a = squares_b = products = 0.0
+        for particle in range(len(a)):
+            from_a, from_b = _less(a[particle], mean_a), _less(b[particle], mean_b)
+            squares_a += from_a * from_a
+            squares_b += from_b * from_b
+            products += from_a * from_b
+        table[0, pair], table[1, pair] = mean_a, mean_b
+        table[2, pair], table[3, pair], table[4, pair] = squares_a, squares_b, products

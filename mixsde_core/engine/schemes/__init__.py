@@ -8,15 +8,18 @@ from types import ModuleType
 
 import numpy as np
 
-from ...model.formula.expression import Expr
+from ...model.formula.expression import Expr, variable
 from ...model.scenario import Scenario
 from ...model.schemes import SCHEMES
-from ..assembler import StepProgram, assemble
+from ..assembler import assemble
 from ..dynamics import Dynamics, Particle
 from ..precision import DOUBLE
+from ..program import StepProgram
 from ..scout import limits_for
+from ..stages import Stage
 from ..system_dynamics import SystemDynamics
 
+EARLIER_REGIME = variable("earlier")  # for tallies: the regime before the step
 Tallies = Callable[[Particle], dict[str, Expr]]
 
 
@@ -33,9 +36,11 @@ def step_program(
         if scenario._general
         else Dynamics(scenario, h)
     )
+    if tallies:
+        dynamics.stages.append(Stage({EARLIER_REGIME.data: dynamics.particle.regime}))
     particle = _module(scenario).step(dynamics, dynamics.particle)
     rows = dynamics.rows_after(particle, tallies(particle) if tallies else {})
-    return assemble(rows, precision, dynamics.stages)
+    return assemble(rows, precision, dynamics.stages, dynamics.tables)
 
 
 def essential_cost(scenario: Scenario, h: float) -> int:

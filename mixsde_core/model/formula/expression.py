@@ -192,6 +192,12 @@ def pick(index: Expr, options: Mapping[int, Operand]) -> Expr:
     return chosen
 
 
+def lookup(index: Expr, table: Iterable[float]) -> Expr:
+    """The entry numbered ⌊index⌋, or the last. Unlike `pick`, it costs the same for any length."""
+    entries = tuple(map(float, table))
+    return Expr("lookup", (index,), entries) if len(set(entries)) > 1 else constant(entries[0])
+
+
 def walk(roots: Iterable[Expr]) -> list[Expr]:
     """Every node once, each after its arguments. Long sums are too deep for recursion."""
     order: list[Expr] = []
@@ -226,9 +232,9 @@ def rebuild(node: Expr, args: Sequence[Expr]) -> Expr:
     """The node's operation on other arguments."""
     if node.op == "linear":
         return linear(node.data[1:], args, node.data[0])
-    if node.op == "function":
-        return Expr(node.op, tuple(args), node.data)
-    return apply(node.op, *args) if args else node
+    if node.op in _NUMPY:
+        return apply(node.op, *args)
+    return Expr(node.op, tuple(args), node.data) if args else node
 
 
 def substitute(roots: Sequence[Expr], values: Mapping[str, Operand]) -> list[Expr]:

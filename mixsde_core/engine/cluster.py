@@ -1,0 +1,167 @@
+"""Runs the chunks on a Dask cluster. Workers return summaries, never particles.
+
+A chunk depends only on the seed and its number, so Dask can run a lost one again anywhere.
+"""
+
+import contextlib
+import functools
+import logging
+import operator
+import pickle
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from typing import Any
+
+from ..model.bins import Bins
+from ..model.errors import ScenarioError, quoted
+from ..model.scenario import Scenario
+from ..version import VERSION
+from .batch import Batch, Progress
+from .chunk import count_chunks
+from .ledger import GROUP, Keeper, Ledger
+from .summary import Summary
+
+CONNECT_SECONDS = 5
+WORKERLESS_SECONDS = 30
+_AHEAD = 4  # tasks for each of the cluster's threads
+_TICK_SECONDS = 0.2
+
+
+def _refusal(problem: str) -> ScenarioError:
+    return ScenarioError("scheduler", problem)
+
+
+@contextlib.contextmanager
+def connected(scheduler: Any) -> Iterator[Any]:
+    """A client for an address, closed afterwards. A client, or None, is passed through."""
+    if scheduler is None or hasattr(scheduler, "submit"):
+        yield scheduler
+        return
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise _refusal(f"must be an address or a Dask Client, not {quoted(scheduler)}.")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise _refusal(
+            "needs Dask. Install the extra: pip install '.[dask]' in mixsde's folder."
+        ) from None
+    try:
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        reason = "Nothing answers there" if isinstance(error, OSError) else "It is no address"
+        problem = f"can't reach {quoted(scheduler)}. {reason}: start `dask scheduler`, and give tcp://HOST:PORT."
+        raise _refusal(problem) from None
+    chatter = logging.getLogger("distributed")  # tracebacks about what is reported here in a line
+    level = chatter.level
+    chatter.setLevel(logging.CRITICAL)
+    try:
+        yield client
+    finally:
+        with contextlib.suppress(Exception):  # its scheduler may be gone
+            client.close(timeout=2)
+        chatter.setLevel(level)
+
+
+@functools.lru_cache(maxsize=4)
+def _batch(job: bytes) -> Batch:
+    return Batch(*pickle.loads(job))
+
+
+def _run_chunks(version: str, job: bytes, first: int, count: int) -> Summary:
+    """On a worker."""
+    if version != VERSION:
+        raise _refusal(f"has a worker with mixsde {VERSION}. Install {version} on every one.")
+    batch = _batch(job)
+    total = functools.reduce(operator.add, map(batch.run_chunk, range(first, first + count)))
+    batch.forget_halfway()
+    return total
+
+
+def _tasks(first: int, end: int, threads: int) -> Iterator[tuple[int, int]]:
+    """Whole groups if there are enough to go round, and otherwise single chunks."""
+    grouped = end - first >= 2 * GROUP * threads
+    while first < end:
+        count = min(GROUP, end - first) if grouped and first % GROUP == 0 else 1
+        yield first, count
+        first += count
+
+
+class ClusterRun:
+    def __init__(self, scenario: Scenario, bins: Bins, client: Any) -> None:
+        import cloudpickle  # which can carry a user's functions
+
+        self._client, self._chunks = client, count_chunks(scenario.M)
+        self._job = cloudpickle.dumps((scenario, bins))
+        self._threads, self._asked, self._staffed = 0, -float("inf"), time.monotonic()
+        self.ledger = Ledger()
+
+    def _look_around(self) -> None:
+        """Dask would wait for ever, both for workers and for its scheduler to come back."""
+        if (now := time.monotonic()) - self._asked < 1:
+            return
+        if self._client.status != "running":
+            raise ConnectionError
+        asking = self._client.scheduler.ncores_running
+        self._threads, self._asked = (
+            sum(self._client.sync(asking, callback_timeout=15).values()),
+            now,
+        )
+        self._staffed = now if self._threads else self._staffed
+        if now - self._staffed > WORKERLESS_SECONDS:
+            raise _refusal(
+                f"has had no worker for {WORKERLESS_SECONDS} s. Start one: `dask worker ADDRESS`."
+            )
+
+    def _gather(self, tick: Any) -> None:
+        pending: deque[tuple[Any, int]] = deque()
+        self._look_around()
+        tasks = _tasks(self.ledger.done, self._chunks, max(self._threads, 1))
+        try:
+            while self.ledger.done < self._chunks:
+                while len(pending) < _AHEAD * max(self._threads, 2) and (task := next(tasks, None)):
+                    future = self._client.submit(_run_chunks, VERSION, self._job, *task, pure=False)
+                    pending.append((future, task[1]))
+                with contextlib.suppress(TimeoutError):
+                    self.ledger = self.ledger.after(
+                        pending[0][0].result(_TICK_SECONDS), pending[0][1]
+                    )
+                    pending.popleft()
+                self._look_around()
+                tick()
+        finally:
+            for future, _ in pending:
+                future.release()
+
+    def run(self, progress: Progress | None = None, keeper: Keeper | None = None) -> Summary:
+        from distributed import KilledWorker
+
+        first, began = keeper.recall() if keeper else Ledger(), time.perf_counter()
+        self.ledger = replace(first, halfway={})
+
+        def tick(last: bool = False) -> None:
+            self.ledger = replace(self.ledger, seconds=first.seconds + time.perf_counter() - began)
+            if keeper is not None:
+                keeper.keep(self.ledger, now=last)
+            if progress is not None and not last:
+                progress(self.ledger.done / self._chunks)
+
+        try:
+            self._gather(tick)
+        except (KilledWorker, ImportError) as error:
+            problem = f"lost its workers on this run ({type(error).__name__})."
+            raise _refusal(
+                f"{problem} See that each has mixsde {VERSION} and memory to spare."
+            ) from None
+        except Exception as error:
+            lost = isinstance(error, OSError) or type(error) in CancelledError.__subclasses__()
+            if isinstance(error, ScenarioError) or not (lost or self._client.status != "running"):
+                raise
+            raise _refusal(
+                "has stopped, or can't be reached. Start it again; with a checkpoint, the run then carries on."
+            ) from None
+        finally:
+            tick(last=True)
+        return self.ledger.total

@@ -1,0 +1,67 @@
+"""One step of a scheme, ready to run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .kernel.machine import BLOCK, STRIDE, Integers, execute
+from .kernel.random import Memory, Words
+from .stages import Call
+
+_CACHE_LINE = 64
+
+
+@dataclass(frozen=True)
+class Program:
+    code: Integers
+    opening: int  # the instructions that come before the first step
+    terms: Integers
+    weights: Memory
+    constants: Memory
+    registers: int
+    cost: int  # of one step, roughly, in additions
+
+    def run(self, state: Memory, streams: Words, steps: int, traced: int = 0) -> Memory:
+        """Advance `state` in place. Returns the first `traced` particles after each step."""
+        dtype = self.weights.dtype
+        if state.dtype != dtype or state.shape[1] != len(streams) * BLOCK:
+            raise ValueError("the state does not fit this program and these streams")
+        size = self.registers * STRIDE + len(self.constants)
+        padded = np.zeros(size + _CACHE_LINE, dtype)
+        memory = padded[-padded.ctypes.data % _CACHE_LINE // dtype.itemsize :][:size]
+        memory[self.registers * STRIDE :] = self.constants
+        trace = np.empty((steps, len(state), traced), dtype)
+        program = self.code, self.opening, self.terms, self.weights
+        execute(*program, memory, np.empty(2 * BLOCK, np.int64), state, streams, steps, trace)
+        return trace
+
+
+@dataclass(frozen=True)
+class CallingProgram:
+    """A step that leaves the kernel to call users' functions, on all the chunk at once."""
+
+    names: list[str]
+    parts: list[Program | Call]
+    cost: int
+
+    def _span(self, names: Sequence[str]) -> slice:
+        return slice(self.names.index(names[0]), self.names.index(names[-1]) + 1)
+
+    def run(self, state: Memory, streams: Words, steps: int, traced: int = 0) -> Memory:
+        rows = np.zeros((len(self.names), state.shape[1]))
+        rows[: len(state)], regimes = state, rows[self.names.index("m")]
+        trace = np.empty((steps, len(state), traced))
+        for step in range(steps):
+            for part in self.parts:
+                if isinstance(part, Program):
+                    part.run(rows, streams, 1)
+                else:
+                    inputs, outputs = rows[self._span(part.inputs)], rows[self._span(part.outputs)]
+                    part.function.fill(inputs[0], inputs[1:], regimes, float(part.only), outputs)
+            trace[step] = rows[: len(state), :traced]
+        state[:] = rows[: len(state)]
+        return trace
+
+
+StepProgram = Program | CallingProgram

@@ -1,0 +1,173 @@
+"""A long run's progress in a file, from which it resumes to the very same result.
+
+It is an NPZ archive with no pickles. Its checksums tell if it was cut short or damaged.
+"""
+
+import os
+import time
+import tomllib
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..engine.batch import Progress
+from ..engine.chunk import Chunk, count_chunks
+from ..engine.ledger import Halfway, Ledger
+from ..engine.summary import Moments, Summary
+from ..model.errors import ScenarioError
+from ..model.scenario import Scenario
+from ..studies import sampling
+from ..studies.result import Result
+from ..studies.target import target_of
+from ..version import VERSION
+from .document import NAMES, check_storable, document_of, scenario_from
+from .text import Note
+from .toml_text import to_toml
+from .writing import atomic_file, check_writable
+
+CHECKPOINT_FORMAT = 1
+SAVE_SECONDS = 2.0
+_FIELD = "checkpoint"
+_CHUNK_PARTS = ("state", "streams", "moves", "steps")
+Arrays = Mapping[str, Any]
+
+
+def _summary_arrays(prefix: str, summary: Summary | None) -> Arrays:
+    if summary is None:
+        return {}
+    arrays = {
+        name: getattr(summary, name) for name in ("regimes", "histogram", "rejected", "moves")
+    }
+    for index, moments in enumerate((summary.observable, *summary.memory)):
+        arrays |= {f"{name}{index}": value for name, value in vars(moments).items()}
+    return {f"{prefix}_{name}": value for name, value in arrays.items()}
+
+
+def _summary_from(prefix: str, stored: Arrays) -> Summary | None:
+    own = {k.removeprefix(f"{prefix}_"): v for k, v in stored.items() if k.startswith(f"{prefix}_")}
+    if not own:
+        return None
+    observable, *memory = (
+        Moments(int(own[f"count{i}"]), own[f"means{i}"], own[f"squares{i}"], own[f"products{i}"])
+        for i in range(sum(name.startswith("count") for name in own))
+    )
+    return Summary(
+        observable,
+        own["regimes"],
+        own["histogram"],
+        int(own["rejected"]),
+        own["moves"],
+        tuple(memory),
+    )
+
+
+def _halfway_from(index: int, stored: Arrays, scenario: Scenario) -> Halfway:
+    state, streams, moves, steps = (stored[f"chunk{index}_{name}"] for name in _CHUNK_PARTS)
+    chunk = Chunk(scenario, index, state.dtype)
+    chunk.state[:], chunk.streams[:], chunk.moves[:], chunk.steps = (
+        state,
+        streams,
+        moves,
+        int(steps),
+    )
+    return Halfway(chunk, tuple(stored[f"chunk{index}_earlier"]))
+
+
+class Checkpoint:
+    def __init__(self, path: Path, scenario: Scenario, note: Note) -> None:
+        self._path, self._scenario, self._note = path, check_storable(scenario), note
+        self._edges = np.concatenate(target_of(scenario).bins.edges)
+        self._due = 0.0
+        check_writable(path, _FIELD)
+        self._first = self._read() if path.exists() else Ledger()
+
+    def _refusal(self, problem: str) -> ScenarioError:
+        remedy = "It was left as it is. Give another file, or delete this one to start afresh."
+        return ScenarioError(_FIELD, f"{self._path} {problem}. {remedy}")
+
+    def _check_same_question(self, stored: Arrays) -> None:
+        if int(stored["checkpoint_format"]) > CHECKPOINT_FORMAT:
+            raise self._refusal("was made by a newer mixsde")
+        theirs, ours = (
+            vars(scenario_from(tomllib.loads(str(stored["scenario"])))),
+            self._scenario.__getstate__(),
+        )
+        if changed := [
+            key for key, value in ours.items() if key not in NAMES and theirs[key] != value
+        ]:
+            raise self._refusal(f"is of another scenario, which differs in {', '.join(changed)}")
+        edges, slack = stored["edges"], 1e-4 * np.ptp(self._edges)
+        if edges.shape != self._edges.shape or np.abs(edges - self._edges).max() > slack:
+            raise self._refusal(f"has other bins; finish it with mixsde {stored['version']}")
+        if str(stored["version"]) != VERSION:
+            self._note(
+                f"{self._path} was begun by mixsde {stored['version']}. The result is as valid, "
+                "but may differ within its error bar from an unbroken run's."
+            )
+
+    def _read(self) -> Ledger:
+        try:
+            with self._path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                stored = dict(archive)
+            self._check_same_question(stored)
+            halfway = {
+                i: _halfway_from(i, stored, self._scenario) for i in stored["halfway"].tolist()
+            }
+            groups, rest = (_summary_from(prefix, stored) for prefix in ("groups", "rest"))
+            return Ledger(int(stored["done"]), groups, rest, float(stored["seconds"]), halfway)
+        except Exception as error:  # a damaged archive fails in many ways
+            if isinstance(error, ScenarioError) and error.field == _FIELD:
+                raise
+            raise self._refusal("is cut short or damaged, or is no checkpoint") from None
+
+    @property
+    def share_done(self) -> float:
+        steps = sum(half.chunk.steps for half in self._first.halfway.values())
+        return (self._first.done + steps / self._scenario._steps) / count_chunks(self._scenario.M)
+
+    def recall(self) -> Ledger:
+        return self._first
+
+    def keep(self, ledger: Ledger, now: bool = False) -> None:
+        if (began := time.monotonic()) < self._due and not now:
+            return
+        arrays: dict[str, Any] = {
+            "checkpoint_format": CHECKPOINT_FORMAT,
+            "version": VERSION,
+            "scenario": to_toml(document_of(self._scenario)),
+            "edges": self._edges,
+            "done": ledger.done,
+            "seconds": ledger.seconds,
+            "halfway": np.array(list(ledger.halfway), np.int64),
+            **_summary_arrays("groups", ledger.groups),
+            **_summary_arrays("rest", ledger.rest),
+        }
+        for index, half in ledger.halfway.items():
+            arrays |= {f"chunk{index}_{name}": getattr(half.chunk, name) for name in _CHUNK_PARTS}
+            arrays[f"chunk{index}_earlier"] = np.array(half.earlier)
+        with atomic_file(self._path, _FIELD) as file:
+            np.savez(file, **arrays)
+        self._due = began + max(SAVE_SECONDS, 50 * (time.monotonic() - began))
+
+
+def run(
+    scenario: Scenario,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: Any = None,
+) -> Result:
+    """Sample M paths to time T. The seed fixes the result, however the work is shared out.
+
+    `progress` is called with the share done, from 0 to 1. To stop the run, raise from it.
+    A `checkpoint` file is kept up to date, and resumed from if it exists. `scheduler` is a Dask
+    scheduler's address, or a Client.
+    """
+    keeper = None if checkpoint is None else Checkpoint(Path(checkpoint), scenario, warnings.warn)
+    return sampling.run(
+        scenario, threads=threads, progress=progress, scheduler=scheduler, keeper=keeper
+    )
