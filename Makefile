@@ -16,7 +16,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/mypy
 
 benchmark: $(VENV)/.has-benchmarks
-	@missed=0; for name in kernel memory studies page; do \
+	@missed=0; for name in peers scaling studies page classroom; do \
 		$(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
 
 $(VENV)/.has-app: pyproject.toml

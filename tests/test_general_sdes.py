@@ -65,7 +65,7 @@ def test_example_1_in_the_general_form_has_the_same_law(scheme, expected):
 
 @pytest.mark.parametrize("noise", ["gaussian", "rademacher"])
 @pytest.mark.parametrize("scheme", ORDERINGS)
-def test_example_1_in_the_general_form_takes_the_same_paths(scheme, noise):
+def test_example_1_in_the_general_form_takes_the_same_paths(scheme, noise, unthinned):
     keys = {"scheme": scheme, "noise": noise, "M": 9000, "T": 10}
     mixture = sample(load("example1", **keys))
     assert share_alike(sample(general_example1(**keys)), mixture) > 0.999

@@ -10,6 +10,7 @@ from mixsde_core.engine.precision import DOUBLE, SINGLE
 from mixsde_core.engine.schemes import step_program
 from mixsde_core.model.rules import RULES
 
+pytestmark = pytest.mark.usefixtures("unthinned")  # test_thinning.py shows that it is one chain
 TWINS = {
     "example1": [twin.gaussian(0.5, 0, 4), twin.gaussian(0.4, 3, 0.25)],
     "example2": [twin.gaussian(0.8, 3.5, 1), twin.gaussian(1, -3, 0.36), twin.double_well],

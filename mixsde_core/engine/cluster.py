@@ -160,7 +160,7 @@ class ClusterRun:
             if isinstance(error, ScenarioError) or not (lost or self._client.status != "running"):
                 raise
             raise _refusal(
-                "has stopped, or can't be reached. Start it again; with a checkpoint, the run then carries on."
+                "has stopped, or can't be reached. Start it again: a checkpoint then resumes."
             ) from None
         finally:
             tick(last=True)

@@ -2,6 +2,7 @@
 
 import functools
 import operator
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -30,8 +31,14 @@ _WORTH_THREADS = 30_000_000  # particle operations; less is quicker on one threa
 
 
 @functools.cache
-def _shared_pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(thread_count(), "mixsde-live")
+def shared_pool() -> ThreadPoolExecutor:
+    """Its threads all start now, and so keep this thread's priority."""
+    pool, together = (
+        ThreadPoolExecutor(thread_count(), "mixsde-live"),
+        threading.Barrier(thread_count()),
+    )
+    list(pool.map(lambda _: together.wait(), range(together.parties)))
+    return pool
 
 
 def _differ(old: Scenario, new: Scenario, names: tuple[str, ...]) -> bool:
@@ -118,7 +125,7 @@ class Ensemble:
                 self._earlier[slot] = [chunk.snapshot() for chunk in self._chunks]
 
     def _each_chunk(self, work: Callable[[int], Outcome], operations: int) -> list[Outcome]:
-        spread = _shared_pool().map if operations > _WORTH_THREADS else map
+        spread = shared_pool().map if operations > _WORTH_THREADS else map
         return list(spread(work, range(len(self._chunks))))
 
     def advance(self, steps: int, traced: int = 0) -> Memory:

@@ -8,11 +8,14 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..model import fields
 
 MAX_THREADS = 1024
 _AHEAD = 4  # items for each thread, that may be finished while an earlier one is not
 _TICK_SECONDS = 0.1
+_LARGE_BLOCK = 16 << 20
 
 
 def thread_count(requested: int | None = None) -> int:
@@ -72,6 +75,8 @@ class Crew:
 
     def run(self, threads: int, tick: Callable[[], object], stop: Callable[[], object]) -> None:
         """`tick` is called often on this thread, and may raise. `stop` must end work under way."""
+        # Freeing one large block makes glibc keep small ones, and not fault them in for each item.
+        np.empty(_LARGE_BLOCK, np.uint8)
         crew = [
             threading.Thread(
                 target=self._serve, args=(_AHEAD * threads,), name="mixsde-batch", daemon=True

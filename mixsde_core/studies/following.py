@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _FEW_STEPS = 40  # are quicker taken one by one
 _MOST_LOST = 0.1
+_MOST_ENTRIES = 1e7  # about 100 MB, as every visitor may hold one
 _REASONS = dict.fromkeys("hT", "needs too fine a grid") | {"rule": "returns after a reset"}
 
 
@@ -44,7 +45,9 @@ class LawFollower:
                 and self._scenario._geometry.transports != scenario._geometry.transports
             ):
                 raise ScenarioError("rule", "changed to or from transport")
-            readout = Readout(first_chain(scenario, step_size(scenario.T, scenario.h)))
+            readout = Readout(
+                first_chain(scenario, step_size(scenario.T, scenario.h), _MOST_ENTRIES)
+            )
             masses = (
                 readout.chain.initial() if self._now is None else self._now.moved_to(readout.chain)
             )

@@ -1,5 +1,7 @@
 """The `mixsde` command."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -17,6 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console has no φ or ±
+    atexit.register(gc.freeze)  # the last collection walks all of Numba, to no purpose
     arguments = build_parser().parse_args(argv)
     try:
         with announcing_compilation(lambda: print_note("Compiling. Only the first run does.")):

@@ -24,7 +24,9 @@ class Job:
         prepare: Callable[[], Callable[[Task], None]],
         on_problem: Callable[[ScenarioError | None], None],
         icon: str = "play_arrow",
+        queued: bool = True,
     ) -> None:
+        self._queued = queued
         self._visit, self._idle = visit, {"label": label, "icon": icon}
         self._prepare, self._on_problem = prepare, on_problem
         self._task: Task | None = None
@@ -80,7 +82,7 @@ class Job:
             self._on_problem(problem)
 
     def _run(self, work: Callable[[Task], None], task: Task) -> None:
-        if (problem := task.attempt(work)) is not None:
+        if (problem := task.attempt(work, self._queued)) is not None:
             task.post(lambda: self._finish("Not run", problem))
         else:
             task.post(lambda: self.report(1, ""))
@@ -97,7 +99,9 @@ class Refresher:
         visit: Visit,
         prepare: Callable[[], Callable[[Task], None]],
         on_problem: Callable[[ScenarioError], None],
+        queued: bool = True,
     ) -> None:
+        self._queued = queued
         self._visit, self._prepare, self._on_problem = visit, prepare, on_problem
         self._task: Task | None = None
         self._wanted = False
@@ -117,7 +121,7 @@ class Refresher:
             self._task.cancelled = True
 
     def _run(self, work: Callable[[Task], None], task: Task) -> None:
-        if (problem := task.attempt(work)) is not None:
+        if (problem := task.attempt(work, self._queued)) is not None:
             task.post(lambda: self._on_problem(problem))
         task.post_always(self._finished)
 

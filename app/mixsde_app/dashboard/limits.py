@@ -6,7 +6,7 @@ from mixsde_core import Scenario, ScenarioError
 from mixsde_core.io.document import checked_outline, part_of, scenario_from
 
 MAX_PARTICLES = 2_000_000
-MAX_COORDINATES = 20_000_000  # particles times dimensions
+MAX_LIVE_BYTES = 240_000_000
 MAX_STEPS = 10_000_000
 MAX_DIMENSION = 50
 MAX_COMPONENTS = 100
@@ -19,7 +19,8 @@ _ELSEWHERE = "or use `mixsde run`, which has no such limit"
 
 
 def most_particles(scenario: Scenario) -> int:
-    return min(MAX_PARTICLES, MAX_COORDINATES // scenario.dimension)
+    each = 3 * 8 * (scenario.dimension + 3)  # the state and two snapshots, in float64 at worst
+    return min(MAX_PARTICLES, MAX_LIVE_BYTES // each // 1000 * 1000)
 
 
 def _check_size(components: int, dimension: int) -> None:

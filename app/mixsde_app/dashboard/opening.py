@@ -43,7 +43,9 @@ class Opening:
         self._explorer, self._open_tab, self._open_table = explorer, open_tab, open_table
         self._first = first
         self._work: Callable[[Task], None] = lambda task: None
-        self._loader = Refresher(visit, lambda: self._work, partial(self._refuse, "That"))
+        self._loader = Refresher(
+            visit, lambda: self._work, partial(self._refuse, "That"), queued=False
+        )
         self._kept_for: Scenario | None = None  # a bad link stays in the address while this runs
         self._fits_link = True
         self.address = AddressBar(self._follow_address, margin=0)

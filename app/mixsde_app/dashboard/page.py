@@ -7,6 +7,7 @@ import panel_material_ui as mui
 from panel.util import edit_readonly
 
 from mixsde_core import Scenario
+from mixsde_core.engine.ensemble import shared_pool
 
 from .convergence_tab import ConvergenceTab
 from .data_tab import DataTab
@@ -98,6 +99,7 @@ class _Tabs:
 
 def build_page(first: Scenario | None = None) -> Any:
     pn.extension("katex")
+    shared_pool()  # before a study, with its lower priority, can be the first to ask
     if pn.state.curdoc is not None:
         pn.state.curdoc.theme = PLOT_THEME
     explorer, visit = Explorer(), Visit()

@@ -11,6 +11,7 @@ from mixsde_core.studies.live import Frame, LiveRun
 
 from .limits import scenario_for_dashboard
 from .pacing import Pace
+from .turns import FRAMES
 
 _FRAMES_IN_FLIGHT = 2
 _SHORTEST_SDE = 8  # seconds
@@ -101,7 +102,8 @@ class Player:
     def _serve(self) -> None:
         while (requests := self._next_requests()) is not None:
             try:
-                self._handle(requests)
+                with FRAMES.turn(urgent=requests != _Requests()):
+                    self._handle(requests)
             except Exception as error:
                 self._failed = True
                 if not isinstance(error, ScenarioError):
@@ -119,6 +121,8 @@ class Player:
             self._run = LiveRun(self._run.scenario)
         if (run := self._run) is None:
             return
+        if requests == _Requests() and not self._running:
+            return  # paused while it waited for its turn
         if requests == _Requests():
             began = time.monotonic()
             steps = self._pace.steps_now(

@@ -35,6 +35,7 @@ from .plots.canvas import (
 from .race_lane import Lane
 from .state import Explorer
 from .task import Task
+from .turns import FRAMES
 from .visit import Visit
 
 _SECONDS, _FRAME_SECONDS, _LONGEST_FRAME = 12, 1 / 20, 0.2
@@ -112,7 +113,11 @@ class RaceTab:
         self._channel = Channel([], lambda number: self._painted.set())
         problem = Notice("problem")
         self._job = Job(
-            visit, "Start the race", self._prepare, lambda error: problem.show(str(error or ""))
+            visit,
+            "Start the race",
+            self._prepare,
+            lambda error: problem.show(str(error or "")),
+            queued=False,
         )
         self.layout = stack(
             pn.Column,
@@ -171,8 +176,9 @@ class RaceTab:
         share, growth = float(hs.min()) / scenario.T, 0.0
         pace = -math.log(share) / _SECONDS  # time runs evenly along the charts' log axes
         while True:
-            began, share = time.monotonic(), min(share * math.exp(growth), 1)
-            standings = race.advance_to(share)
+            share = min(share * math.exp(growth), 1)
+            with FRAMES.turn():
+                began, standings = time.monotonic(), race.advance_to(share)
             updates, self._latest = self._draw(race.goal, standings), (race.goal, standings)
             seconds = time.monotonic() - began
             self._painted.clear()

@@ -1,5 +1,6 @@
 """Work on its own thread: how it reports, updates the page, and is stopped."""
 
+import contextlib
 import logging
 import math
 import time
@@ -9,6 +10,7 @@ from concurrent.futures import CancelledError
 from mixsde_core import ScenarioError
 
 from ..wording import duration
+from .turns import STUDIES, give_way_to_frames
 from .visit import Visit
 
 _REPORT_SECONDS = 0.4
@@ -26,6 +28,7 @@ class Task:
         self._began = self._reported = self._sampling_since = time.monotonic()
         self._held: Callable[[], object] | None = None
         self._drawn = -math.inf
+        self._share_turn: Callable[[], object] = bool
 
     def post(self, callback: Callable[[], object]) -> None:
         """On the event loop, unless the task has been cancelled by then."""
@@ -44,10 +47,14 @@ class Task:
             self.post(self._held)
             self._held, self._drawn = None, time.monotonic()
 
-    def progress(self, share: float) -> None:
-        """Raises once the task is cancelled or its tab is closed, which stops the work."""
+    def _check(self) -> None:
         if self.cancelled or self._visit.gone or self.seconds > self.deadline:
             raise CancelledError
+
+    def progress(self, share: float) -> None:
+        """Raises once the task is cancelled or its tab is closed, which stops the work."""
+        self._check()
+        self._share_turn()
         self.flush(_REDRAW_SECONDS)
         now = time.monotonic()
         if share == 0:  # work of unknown length, which says nothing of the pace to come
@@ -56,10 +63,17 @@ class Task:
             self._reported, left = now, max((now - self._sampling_since) * (1 - share) / share, 1)
             self.post(lambda: self._report(share, f"About {duration(left)} left"))
 
-    def attempt(self, work: Callable[["Task"], None]) -> ScenarioError | None:
-        """Do the work, and return what stopped it, unless that was a cancellation."""
+    def attempt(self, work: Callable[["Task"], None], queued: bool = True) -> ScenarioError | None:
+        """Do the work, and return what stopped it, unless that was a cancellation.
+
+        `queued` work takes turns with other visitors' studies.
+        """
         try:
-            work(self)
+            with contextlib.ExitStack() as stack:
+                if queued:
+                    give_way_to_frames()
+                    self._share_turn = stack.enter_context(STUDIES.turn(True, self._check))
+                work(self)
             self.flush()
         except CancelledError:
             self.cancelled = True

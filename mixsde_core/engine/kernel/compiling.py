@@ -26,15 +26,33 @@ def inlined(function: Callable[..., Any]) -> Any:
     return njit(function, forceinline=True, fastmath=False, no_cpython_wrapper=True, **_OPTIONS)
 
 
+def _load_quickly(compiled: Any) -> None:
+    """Before it reads its cache Numba imports all of its compiler, which takes half a second.
+
+    Kernels need none of that. If this hook goes, only time is lost.
+    """
+    cache = getattr(compiled, "_cache", None)
+    if cache is None or not hasattr(cache, "_load_overload"):
+        return
+
+    def load(signature: Any, context: Any) -> Any:
+        with contextlib.suppress(OSError):
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
+
+
 def entry_point(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
     # Numba checks only the function's own file for changes. The name keys its cache, so a
     # digest there keeps an update to any other kernel file from running stale code.
     function.__qualname__ += f"_{_DIGEST}"
     try:
-        return njit(function, nogil=True, cache=True, **_OPTIONS | options)
+        compiled = njit(function, nogil=True, cache=True, **_OPTIONS | options)
     except RuntimeError:  # no folder is writable: compile in every process
         return njit(function, nogil=True, **_OPTIONS | options)
+    _load_quickly(compiled)
+    return compiled
 
 
 def summing_entry_point(function: Callable[..., Any]) -> Any:

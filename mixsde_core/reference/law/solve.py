@@ -82,12 +82,14 @@ def first_box(scenario: Scenario, h: float) -> Floats:
     return np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
 
 
-def lattice_for(scenario: Scenario, h: float, box: Floats, spacing: float) -> Lattice | None:
+def lattice_for(
+    scenario: Scenario, h: float, box: Floats, spacing: float, most: float = _MAX_ENTRIES
+) -> Lattice | None:
     """None if it would be too large."""
     lattice, regimes = Lattice.over(box, spacing), len(scenario._mixture.active)
     window = (2 * WINDOW * _longest_noise(scenario, h) / spacing + 1) ** scenario.dimension
     sites = lattice.size * regimes
-    return lattice if sites <= _MAX_SITES and sites * (window + regimes) <= _MAX_ENTRIES else None
+    return lattice if sites <= _MAX_SITES and sites * (window + regimes) <= most else None
 
 
 def too_fine() -> ScenarioError:
@@ -98,14 +100,14 @@ def too_fine() -> ScenarioError:
     )
 
 
-def first_lattice(scenario: Scenario, h: float) -> Lattice | None:
-    return lattice_for(scenario, h, first_box(scenario, h), first_spacing(scenario, h))
+def first_lattice(scenario: Scenario, h: float, most: float = _MAX_ENTRIES) -> Lattice | None:
+    return lattice_for(scenario, h, first_box(scenario, h), first_spacing(scenario, h), most)
 
 
-def first_chain(scenario: Scenario, h: float) -> GridChain:
+def first_chain(scenario: Scenario, h: float, most: float = _MAX_ENTRIES) -> GridChain:
     """On the first lattice that `solve` would try, with no check of its accuracy."""
     check_has_law(scenario)
-    lattice = first_lattice(scenario, h)
+    lattice = first_lattice(scenario, h, most)
     if lattice is None:
         raise too_fine()
     return GridChain(scenario, h, lattice)

@@ -25,8 +25,8 @@ class Channel:
     def __init__(self, stages: Sequence[Plot], on_painted: Callable[[int], None]) -> None:
         self._on_painted, self._last = on_painted, 0
         self._unconfirmed: dict[str, tuple[int, dict[str, Any]]] = {}
-        self.mailbox = Spacer(width=0, height=0)
-        receipt = Spacer()
+        self.mailbox = Spacer(width=0, height=0, name="mailbox")
+        receipt = Spacer(name="receipt")
         receipt.on_change("tags", lambda attr, old, new: self._confirm(int(new[0])))
         script = CustomJS(args={"receipt": receipt, "stages": list(stages)}, code=_SCRIPT)
         self.mailbox.js_on_change("tags", script)

@@ -1,0 +1,141 @@
+"""How time and memory grow, and what limits them: `python benchmarks/scaling.py` (Unix)."""
+
+import functools
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+
+import numpy as np
+from llvmlite.binding import get_host_cpu_features
+
+import mixsde_core as mixsde
+from mixsde_core.engine.assembler import assemble
+from mixsde_core.engine.chunk import CHUNK, Chunk
+from mixsde_core.engine.lowering import draw
+from mixsde_core.engine.schemes import step_program
+from mixsde_core.model.formula.expression import variable
+from problems import scattered
+from report import CORES, Report, medians_of, seconds_of
+
+SINGLE = np.dtype(np.float32)
+EXAMPLES = ("example1", "example2", "example3")
+_MEMORY = """
+import resource, mixsde_core as mixsde
+mixsde.run(mixsde.load("example1", M={}, T=1))
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+_SPEED = """
+import mixsde_core as mixsde
+result = mixsde.run(mixsde.load("{}", M=2**18))
+print(2**18 * result.steps / result.seconds / 1e6)
+"""
+
+
+def printed_by(program: str, **environment: str) -> float:
+    return float(
+        subprocess.check_output([sys.executable, "-c", program], env=os.environ | environment)
+    )
+
+
+def running(scenario: mixsde.Scenario, threads: int = CORES) -> Callable[[], object]:
+    return functools.partial(mixsde.run, scenario, threads=threads)
+
+
+def stepping(scenario: mixsde.Scenario, noise_alone: bool = False) -> Callable[[], object]:
+    """One chunk on one thread, with no statistics."""
+    chunk, program = Chunk(scenario, 0, SINGLE), step_program(scenario, scenario.h, SINGLE)
+    if noise_alone:
+        rows = {f"x{axis}": draw("normal", axis) for axis in range(scenario.dimension)}
+        program = assemble(rows | {"m": variable("m"), "gauge": variable("gauge")}, SINGLE)
+    return functools.partial(chunk.advance, program, 2000)
+
+
+def limits(report: Report) -> None:
+    for name in EXAMPLES:
+        whole, noise = medians_of(
+            *(stepping(mixsde.load(name), alone) for alone in (False, True)), rounds=31
+        )
+        report.note(f"{name}: {noise / whole:.0%} of the limit, the normal numbers alone")
+    two, hundred = medians_of(stepping(scattered(2)), stepping(scattered(100)), rounds=31)
+    measured = f"{hundred / two:.2f} times 2's ({hundred / 2000 / CHUNK * 1e9:.1f} ns)"
+    report.check("a step with 100 components", measured, "1.5", hundred < 1.5 * two)
+
+    formulas = mixsde.load("bull-and-bear")
+    drifts = (lambda x: 0.25 * x, lambda x: -0.35 * x)
+    noises = (lambda x: 0.12 * x, lambda x: 0.3 * x)
+    functions = formulas.replace(regimes=list(map(mixsde.Regime, drifts, noises)))
+    quick, slow = medians_of(running(formulas), running(functions))
+    report.note(f"bull-and-bear with four Python functions: {slow / quick:.0f} times as long")
+
+
+def without_avx512(report: Report) -> None:
+    features = ",".join(
+        f"{'+' if present and not name.startswith(('avx512', 'evex')) else '-'}{name}"
+        for name, present in get_host_cpu_features().items()
+    )
+    for name in EXAMPLES:
+        speeds = [
+            [
+                printed_by(_SPEED.format(name), **own)
+                for own in ({}, {"NUMBA_CPU_FEATURES": features})
+            ]
+            for _ in range(3)
+        ]
+        native, narrow = np.median(speeds, axis=0)
+        report.note(f"{name} without AVX-512: {narrow:.0f} million a second, {narrow / native:.0%}")
+
+
+def growth(report: Report) -> None:
+    base = mixsde.load("example1", M=2**19)
+    works = (
+        running(base),
+        running(base.replace(M=2**21)),
+        running(base.replace(T=400)),
+        running(base, 1),
+    )
+    unit, wider, longer, lone = medians_of(*works, rounds=9)
+    for what, ratio in (("M", wider / unit), ("the steps", longer / unit)):
+        report.check(
+            f"time at 4 times {what}", f"{ratio:.2f} times", "3.2 to 4.8", 3.2 < ratio < 4.8
+        )
+    report.check("two threads", f"{lone / unit:.2f} times one", "1.8", lone >= 1.8 * unit)
+    ratio = printed_by(_MEMORY.format(1e8)) / printed_by(_MEMORY.format(1e7))
+    report.check("peak memory, M = 1e8 over 1e7", f"{ratio:.3f}", "under 1.1", ratio < 1.1)
+
+
+def start_up(report: Report) -> None:
+    command = [sys.executable, "-m", "mixsde_app", "run", "example1", "--M", "1000"]
+    said = []
+    with tempfile.TemporaryDirectory() as cache:
+
+        def start() -> None:
+            done = subprocess.run(
+                command,
+                env=os.environ | {"NUMBA_CACHE_DIR": cache},
+                capture_output=True,
+                check=True,
+            )
+            said.append(b"Compiling" in done.stderr)
+
+        first, (later,) = seconds_of(start), medians_of(start)
+    report.check(
+        "the first run, which says that it compiles",
+        f"{first:.1f} s",
+        "20 s",
+        first < 20 and said[0],
+    )
+    report.check("later runs", f"{later:.2f} s", "1.5 s", later < 1.5 and not any(said[1:]))
+
+
+def main() -> None:
+    report = Report()
+    mixsde.run(mixsde.load("example1", M=1))
+    for part in (limits, growth, start_up, without_avx512):
+        part(report)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,36 @@
+"""Several visitors at once. `benchmarks/classroom.py` has thirty, and times them."""
+
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+
+from mixsde_core import load
+from visitor import Visitor
+
+
+async def lecture(url):
+    scenarios = [load("example1", T=10_000, observable=f"x^2 - 4.875 + {n}") for n in range(1, 7)]
+    visitors = [await Visitor().arrive(url, scenario) for scenario in scenarios]
+    keen, paused, hidden, *others = visitors
+    keen.follow(scenarios[0], "convergence")
+    await keen.knows("Run study", "Cancel")
+    await asyncio.gather(*(one.wait_for_frames(3) for one in visitors[1:]))
+    paused.click("Pause")
+    hidden.hidden, seen = True, len(hidden.frames)
+    await asyncio.gather(*(one.wait_for_frames(20) for one in others))
+    still = paused.frames[-1][1]
+    await asyncio.gather(*(one.wait_for_frames(10) for one in others))
+
+    assert paused.frames[-1][1] == still
+    assert len(hidden.frames) <= seen + 2
+    for number, one in enumerate(visitors[1:], 2):
+        assert {round(value) for value in one.exact_values} == {number}
+    for one in visitors:
+        await one.leave()
+
+
+def test_each_gets_frames_of_their_own_and_a_hidden_tab_no_backlog(server):
+    already_logged = len(server.log.read_text())
+    # Playwright's loop is running on this thread.
+    with ThreadPoolExecutor() as pool:
+        pool.submit(asyncio.run, lecture(server.url)).result()
+    assert "Traceback" not in server.log.read_text()[already_logged:]
