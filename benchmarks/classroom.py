@@ -21,7 +21,7 @@ from dashboard import free_port, panel_serve, serving
 from visitor import Visitor
 
 VISITORS, TABS, FORMULAS = 30, 100, 200
-WATCH_SECONDS = 15
+WATCH_SECONDS = 12
 CLEAN_UP_SECONDS = 45  # Bokeh keeps a closed tab's session for about half a minute
 
 
@@ -31,14 +31,14 @@ def own_scenario(number: int) -> mixsde.Scenario:
 
 
 async def pause_time(visitor: Visitor) -> float:
-    """Until the last frame in which the cloud still moved."""
+    """Until the button has answered, and the cloud has made its last move."""
     began = time.monotonic()
     visitor.click("Pause")
     await asyncio.sleep(3)
     stopped_at = visitor.frames[-1][1]
     delay = next(when for when, step in visitor.frames if step == stopped_at) - began
     visitor.click("Pause")
-    return max(delay, 0)
+    return max(delay, visitor.paused_at - began)
 
 
 async def lecture(url: str, report: Report) -> None:

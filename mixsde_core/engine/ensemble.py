@@ -27,6 +27,7 @@ Outcome = TypeVar("Outcome")
 _STEERING = ("rule", "scale", "beta", "formula", "scheme", "noise", "h", "precondition")
 _TUNABLE = (*_STEERING, "T", "observable", "title", "labels")
 _OPERATIONS_PER_TICK = 2_000_000_000  # about 50 ms
+_SUMMARY_OPERATIONS = 100  # for each particle
 _WORTH_THREADS = 30_000_000  # particle operations; less is quicker on one thread
 
 
@@ -165,7 +166,9 @@ class Ensemble:
             earlier = [self._earlier[slot][index] for slot in slots]
             return summarise(self._chunks[index], self.scenario, bins, earlier)
 
-        return functools.reduce(operator.add, self._each_chunk(work, 100 * self.scenario.M))
+        return functools.reduce(
+            operator.add, self._each_chunk(work, _SUMMARY_OPERATIONS * self.scenario.M)
+        )
 
     def histogram(self, bins: Bins) -> Counts:
         clouds = (chunk.cloud(self.scenario) for chunk in self._chunks)

@@ -30,6 +30,7 @@ class Visitor:
         self.frames = []  # (when, the step shown)
         self.exact_values = set()
         self.hidden = False
+        self.paused_at = None  # when the button turned to Play
         self._ids = {}  # by name or label: the model's id, and its data's
         self._loaded = asyncio.Event()
 
@@ -40,6 +41,8 @@ class Visitor:
         self._socket = await websocket_connect(
             address, subprotocols=["bokeh", token], max_message_size=10**8
         )
+        while "ACK" not in await self._socket.read_message():
+            pass
         self._listening = asyncio.create_task(self._listen())
         self._send("PULL-DOC-REQ", {})
         await asyncio.wait_for(self._loaded.wait(), 120)
@@ -108,6 +111,8 @@ class Visitor:
             if re.search(r'"type": ?"object"', text):
                 self._learn_ids(text)
                 self._loaded.set()
+            if re.search(r'"new": ?"Play"', text):
+                self.paused_at = time.monotonic()
             if step := re.search(r"step ([\d,]+) ", text):
                 self.frames.append((time.monotonic(), int(step[1].replace(",", ""))))
                 self.exact_values.update(map(float, re.findall(r"; exact ([\d.]+)", text)))

@@ -30,5 +30,7 @@ class Pace:
         self._last, self.due = now, max(self.due + interval, now + interval / 2)
         return steps
 
-    def record(self, steps: int, seconds: float) -> None:
-        self._affordable = max(1.0, min(steps * _WORK_SECONDS / seconds, 8.0 * steps))
+    def record(self, steps: int, seconds: float, others_waiting: int = 0) -> None:
+        """In a crowd a frame gets fewer steps, so that turns come round sooner."""
+        allowed = _WORK_SECONDS / min(1 + others_waiting, 5)
+        self._affordable = max(1.0, min(steps * allowed / seconds, 8.0 * steps))

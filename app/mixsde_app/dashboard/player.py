@@ -129,7 +129,7 @@ class Player:
                 began, run.scenario._steps, self._speed, _SHORTEST_SDE * run.scenario._general
             )
             run.advance(steps)
-            self._pace.record(steps, max(time.monotonic() - began, 1e-6))
+            self._pace.record(steps, max(time.monotonic() - began, 1e-6), FRAMES.waiting)
         else:
             self._pace.rest()
             # Edits come thick and fast from a slider, and must not freeze the cloud.

@@ -27,6 +27,10 @@ class Turns:
         self._queue: deque[threading.Event] = deque()
         self._expiries: dict[threading.Event, float] = {}
 
+    @property
+    def waiting(self) -> int:
+        return len(self._queue)
+
     def _admit(self) -> None:
         with self._lock:
             now = time.monotonic()
