@@ -19,6 +19,7 @@ from .target import Target, exact_of, regime_means_of
 _STUCK_CORRELATION = 0.5
 _FEWEST_PARTICLES = 8
 _FEWEST_FOR_DRIFT = 50
+_LONG_ODDS = 1500  # those against 3.2 standard deviations
 _STARVED = 0.1  # a bin or regime holding under this share of its due has not been reached
 _STARVED_MASS = 0.002
 
@@ -29,11 +30,23 @@ def correlations(moments: Moments) -> Floats:
     return np.nan_to_num(ratio, posinf=0, neginf=0).clip(0, 1 - 1e-12)
 
 
-def stuck_correlation(moments: Moments) -> float:
-    """The largest correlation, if it is surely above ½; else zero."""
+def _beyond_luck(particles: int, share: float) -> bool:
+    """Whether so many would hardly be the same ones twice by chance."""
+    members = round(particles * min(share, 1 - share))
+    return math.comb(particles, min(members, 8)) >= _LONG_ODDS
+
+
+def stuck_correlation(moments: Moments, regimes: int = 0) -> float:
+    """The largest correlation, if it is surely above ½; else zero.
+
+    The last `regimes` pairs are indicators, for which Fisher's z alone is too trusting.
+    """
     if moments.count < _FEWEST_PARTICLES:
         return 0.0
-    correlation = float(correlations(moments).max())
+    found = correlations(moments)
+    for pair in range(len(found) - regimes, len(found)):
+        found[pair] *= _beyond_luck(moments.count, moments.means[1, pair])
+    correlation = float(found.max())
     doubt = 3.2 / math.sqrt(moments.count - 3)  # in Fisher's z
     return correlation * (math.atanh(correlation) - doubt > math.atanh(_STUCK_CORRELATION))
 
@@ -132,7 +145,7 @@ def reason_not_mixed(scenario: Scenario, summary: Summary, target: Target, stabl
     if not summary.memory or summary.memory[0].count < _FEWEST_PARTICLES:
         return ""
     halfway = summary.memory[0]
-    if correlation := stuck_correlation(halfway):
+    if correlation := stuck_correlation(halfway, scenario._regime_count):
         return f"particles are still where they were halfway (correlation {correlation:.2f})"
     drift = np.min([_remaining_drift(moments) for moments in summary.memory], axis=0)
     if halfway.count >= _FEWEST_FOR_DRIFT and (drift > 0.5).any():
