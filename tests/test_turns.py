@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from mixsde_app.dashboard.turns import Turns
+from mixsde_app.dashboard.work.turns import Turns
 
 
 def queued(turns, order, name, urgent=False):

@@ -9,21 +9,21 @@ from panel.util import edit_readonly
 from mixsde_core import Scenario
 from mixsde_core.engine.ensemble import shared_pool
 
-from .convergence_tab import ConvergenceTab
-from .data_tab import DataTab
-from .fields import hastened
-from .live_tab import LiveTab
+from .editor.fields import hastened
+from .editor.sidebar import Sidebar
+from .exchange.opening import Opening
+from .exchange.saving import Saving
 from .notices import Notices
-from .opening import Opening
-from .paper_tab import PaperTab
-from .race_tab import RaceTab
-from .rates_tab import RatesTab
-from .saving import Saving
-from .sidebar import Sidebar
 from .state import MIXTURE_TABS, Explorer
+from .tabs.convergence import ConvergenceTab
+from .tabs.data import DataTab
+from .tabs.live import LiveTab
+from .tabs.paper import PaperTab
+from .tabs.race import RaceTab
+from .tabs.rates import RatesTab
+from .tabs.tune import TuneTab
 from .theme import MATERIAL_THEME, PLOT_THEME
-from .tune_tab import TuneTab
-from .visit import Visit
+from .work.visit import Visit
 
 # By their names in a link.
 _TABS: dict[str, tuple[str, Any]] = {

@@ -13,9 +13,9 @@ from panel.widgets.base import WidgetBase
 from mixsde_core import Scenario
 from mixsde_core.io.figures.palette import INK, MUTED
 
-from .. import typed
-from .state import Explorer
-from .theme import ERROR_RED
+from ... import typed
+from ..state import Explorer
+from ..theme import ERROR_RED
 
 SMALL: dict[str, Any] = {"size": "small", "margin": (5, 4), "sizing_mode": "stretch_width"}
 

@@ -7,11 +7,11 @@ import panel as pn
 
 from mixsde_core.model.system.regime import latex_of
 
-from .. import typed
+from ... import typed
+from ..limits import MAX_REGIMES
+from ..state import Explorer
 from .fields import Drawer, Entry, heading, lay_out, row, small_print, typeset
-from .limits import MAX_REGIMES
 from .part_editor import PartEditor
-from .state import Explorer
 
 _LARGEST_TYPESET = 4  # rows
 

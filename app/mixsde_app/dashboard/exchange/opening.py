@@ -10,12 +10,12 @@ from mixsde_core import Scenario, ScenarioError
 from mixsde_core.io.link import STAMP, read_fragment, to_fragment
 from mixsde_core.io.scenario_file import document_in
 
-from .browser.components import AddressBar, FilePicker
-from .job import Refresher
-from .limits import scenario_for_dashboard, too_large
-from .state import Explorer, Remark
-from .task import Task
-from .visit import Visit
+from ..browser.components import AddressBar, FilePicker
+from ..limits import scenario_for_dashboard, too_large
+from ..state import Explorer, Remark
+from ..work.job import Refresher
+from ..work.task import Task
+from ..work.visit import Visit
 
 Reader = Callable[[Callable[[str], object]], Any]  # is given somewhere to leave its notes
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")

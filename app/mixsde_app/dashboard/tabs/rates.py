@@ -21,17 +21,17 @@ from mixsde_core.studies.switch_record import (
 )
 from mixsde_core.studies.tabular import table_html
 
-from ..wording import flow_table, mixing_facts
-from .browser.channel import Channel, Updates
-from .fields import heading, row
-from .job import Refresher
-from .notices import Notice, remedy_action
-from .plots.canvas import stack
-from .plots.rate_plots import RatePlots
-from .state import Explorer
-from .tables import new_table
-from .task import Task
-from .visit import Visit
+from ...wording import flow_table, mixing_facts
+from ..browser.channel import Channel, Updates
+from ..editor.fields import heading, row
+from ..notices import Notice, remedy_action
+from ..plots.canvas import stack
+from ..plots.rate_plots import RatePlots
+from ..state import Explorer
+from ..tables import new_table
+from ..work.job import Refresher
+from ..work.task import Task
+from ..work.visit import Visit
 
 _MEANINGS = {
     "Spectral gap": "how fast the start is forgotten",

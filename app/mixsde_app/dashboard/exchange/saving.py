@@ -14,11 +14,11 @@ from mixsde_core.io.link import to_fragment
 from mixsde_core.io.python_script import RUN, to_python
 from mixsde_core.io.saving import FIGURE_FORMATS, TABLE_FORMATS, findings_content, scenario_content
 
+from ..browser.components import SaveDialog
+from ..state import Explorer
+from ..work.task import Task
+from ..work.visit import Visit
 from . import downloads
-from .browser.components import SaveDialog
-from .state import Explorer
-from .task import Task
-from .visit import Visit
 
 Maker = Callable[[Progress], bytes]
 Offer = dict[str, Any]

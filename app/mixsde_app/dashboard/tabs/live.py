@@ -12,15 +12,15 @@ from mixsde_core.studies.live import Frame, LiveRun
 from mixsde_core.studies.relaxation import settled_law
 from mixsde_core.studies.target import target_of
 
-from .browser.channel import Channel, Updates
-from .player import Player
-from .plots.canvas import Scene, stack
-from .plots.line_view import LineView
-from .plots.plane_view import PlaneView
-from .plots.timelines import Timelines
-from .state import Explorer
+from ..browser.channel import Channel, Updates
+from ..plots.canvas import Scene, stack
+from ..plots.line_view import LineView
+from ..plots.plane_view import PlaneView
+from ..plots.timelines import Timelines
+from ..state import Explorer
+from ..work.player import Player
+from ..work.visit import Visit
 from .transport import Transport
-from .visit import Visit
 
 _SLOW_TURNS = 3  # plots that change gradually are each redrawn on one frame in three
 _NOTICE_TURNS = 20  # a count of rejected paths that changed every frame could not be read

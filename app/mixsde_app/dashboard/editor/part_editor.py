@@ -9,9 +9,9 @@ import panel_material_ui as mui
 
 from mixsde_core.io.figures.palette import REGIME_COLOURS
 
+from ..limits import MAX_DIMENSION
+from ..state import Explorer
 from .fields import LINK, SMALL, heading, row
-from .limits import MAX_DIMENSION
-from .state import Explorer
 
 _CHIP_STYLE: dict[str, Any] = {
     "flexWrap": "wrap",

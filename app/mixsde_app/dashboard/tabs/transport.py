@@ -11,10 +11,10 @@ from mixsde_core.io.figures.palette import regime_colour
 from mixsde_core.studies.digits import beside_error
 from mixsde_core.studies.live import Frame
 
-from .browser.channel import Updates
-from .fields import TOOL
-from .plots.canvas import new_caption, saying
-from .state import SPEEDS, Explorer
+from ..browser.channel import Updates
+from ..editor.fields import TOOL
+from ..plots.canvas import new_caption, saying
+from ..state import SPEEDS, Explorer
 
 _LEGEND_LIMIT = 9
 

@@ -3,13 +3,13 @@
 import panel as pn
 import panel_material_ui as mui
 
+from ..state import OWN, Explorer, preset_titles
+from ..work.visit import Visit
 from .fields import LINK, SMALL, hastened, row
 from .mixture_editor import MixtureEditor
 from .planner import Planner
 from .regime_editor import RegimeEditor
 from .settings_editor import GeneralSettings, MixtureSettings
-from .state import OWN, Explorer, preset_titles
-from .visit import Visit
 
 
 class Sidebar:

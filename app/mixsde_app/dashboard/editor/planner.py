@@ -7,14 +7,14 @@ import panel_material_ui as mui
 
 from mixsde_core import Plan, Scenario, ScenarioError, plan
 
-from .. import typed
-from ..wording import duration
+from ... import typed
+from ...wording import duration
+from ..limits import most_particles
+from ..state import Explorer
+from ..work.job import Job
+from ..work.task import Task
+from ..work.visit import Visit
 from .fields import SMALL, row
-from .job import Job
-from .limits import most_particles
-from .state import Explorer
-from .task import Task
-from .visit import Visit
 
 
 class Planner:

@@ -14,17 +14,17 @@ from mixsde_core.io.data import SAMPLE_CREDIT, SAMPLE_TABLE, fit_table
 from mixsde_core.io.findings import Findings, findings_of
 from mixsde_core.io.table.columns import Table, read_table
 
-from .browser.channel import Channel
-from .browser.components import FilePicker
-from .fields import TOOL, dim, small_print, toolbar
-from .job import Refresher
-from .limits import MAX_DIMENSION, too_large
-from .notices import Notice
-from .plots.canvas import stack
-from .plots.fit_plots import FitPlots
-from .state import Explorer
-from .task import Task
-from .visit import Visit
+from ..browser.channel import Channel
+from ..browser.components import FilePicker
+from ..editor.fields import TOOL, dim, small_print, toolbar
+from ..limits import MAX_DIMENSION, too_large
+from ..notices import Notice
+from ..plots.canvas import stack
+from ..plots.fit_plots import FitPlots
+from ..state import Explorer
+from ..work.job import Refresher
+from ..work.task import Task
+from ..work.visit import Visit
 
 _COUNTS = {"By BIC": 0} | {str(count): count for count in (*range(1, 13), 15, 20, 30, 40)}
 _SLIM = {"& .MuiSelect-select": {"padding": "6px 10px"}, "& .MuiChip-root": {"height": 24}}

@@ -11,7 +11,7 @@ from bokeh.models import FixedTicker
 from mixsde_core.io.figures.palette import SERIES_COLOURS
 from mixsde_core.studies.series import Plot, Series, limits_of, log_ticks
 
-from .plots.canvas import plain_ticks
+from .canvas import plain_ticks
 
 hv.Store.set_current_backend("bokeh")
 

@@ -13,7 +13,7 @@ from mixsde_core.io.sample_files import CsvSamples, NpzSamples, sidecar_text
 from mixsde_core.studies.draws import from_extra
 from mixsde_core.studies.sampling import run
 
-from .limits import MAX_SAVED_NUMBERS
+from ..limits import MAX_SAVED_NUMBERS
 
 _CHAINS = 8
 

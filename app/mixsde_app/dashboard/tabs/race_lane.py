@@ -13,13 +13,13 @@ from mixsde_core.studies.digits import short
 from mixsde_core.studies.race import Standing
 from mixsde_core.studies.target import target_of
 
-from .. import typed
-from .browser.channel import Updates
-from .fields import SMALL, row
-from .limits import check_for_dashboard
-from .plots.canvas import Scene, new_caption, saying, set_range, stack
-from .plots.histogram import HistogramPlot
-from .plots.plane_view import CloudOverContours
+from ... import typed
+from ..browser.channel import Updates
+from ..editor.fields import SMALL, row
+from ..limits import check_for_dashboard
+from ..plots.canvas import Scene, new_caption, saying, set_range, stack
+from ..plots.histogram import HistogramPlot
+from ..plots.plane_view import CloudOverContours
 
 
 class Lane:

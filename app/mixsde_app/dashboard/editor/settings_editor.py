@@ -10,7 +10,8 @@ from mixsde_core.model.formula.latex import number
 from mixsde_core.model.rules import OWN_KEYS, RULE_LABELS
 from mixsde_core.model.schemes import GENERAL_SCHEMES, NOISES, SCHEMES
 
-from .. import typed
+from ... import typed
+from ..state import Explorer
 from .fields import (
     Choice,
     Drawer,
@@ -24,7 +25,6 @@ from .fields import (
     typeset,
 )
 from .planner import Planner
-from .state import Explorer
 
 
 class _Settings:

@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError
 
 from mixsde_core import ScenarioError
 
-from ..wording import duration
+from ...wording import duration
 from .turns import STUDIES, give_way_to_frames
 from .visit import Visit
 

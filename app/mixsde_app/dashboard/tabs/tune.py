@@ -12,18 +12,18 @@ from mixsde_core.model.rules import RULES
 from mixsde_core.studies.result_plots import TUNING_MEASURES, tuning_plots
 from mixsde_core.studies.tabular import table_html
 
-from .. import typed
-from ..wording import tuning_table
-from .fields import TOOL, dim, heading, small_print, toolbar
-from .job import Job
-from .notices import Notice, remedy_action
-from .plots.canvas import stack
-from .state import Explorer
-from .sweep_plots import sweep_plot
-from .tables import new_table
-from .task import Task
-from .theme import PLOT_THEME
-from .visit import Visit
+from ... import typed
+from ...wording import tuning_table
+from ..editor.fields import TOOL, dim, heading, small_print, toolbar
+from ..notices import Notice, remedy_action
+from ..plots.canvas import stack
+from ..plots.sweep_plots import sweep_plot
+from ..state import Explorer
+from ..tables import new_table
+from ..theme import PLOT_THEME
+from ..work.job import Job
+from ..work.task import Task
+from ..work.visit import Visit
 
 _KEY = (
     "Each rule is tried up to the highest scale that the scheme and h allow. A line ends where "

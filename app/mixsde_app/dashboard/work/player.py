@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.studies.live import Frame, LiveRun
 
-from .limits import scenario_for_dashboard
+from ..limits import scenario_for_dashboard
 from .pacing import Pace
 from .turns import FRAMES
 

@@ -13,15 +13,15 @@ from mixsde_core.io.findings import Findings
 from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES, Row, printed_rows, reproduce
 from mixsde_core.studies.tabular import table_html
 
-from ..wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
-from .fields import TOOL, small_print, toolbar
-from .job import Job
-from .notices import Notice
-from .plots.canvas import stack
-from .state import Explorer
-from .tables import new_table
-from .task import Task
-from .visit import Visit
+from ...wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
+from ..editor.fields import TOOL, small_print, toolbar
+from ..notices import Notice
+from ..plots.canvas import stack
+from ..state import Explorer
+from ..tables import new_table
+from ..work.job import Job
+from ..work.task import Task
+from ..work.visit import Visit
 
 _EFFORTS = {"200,000": 200_000, "2,000,000": QUICK_PARTICLES, "The paper's own": 0}
 

@@ -6,11 +6,11 @@ import panel as pn
 
 from mixsde_core.studies.series import Plot
 
-from .fields import dim, heading, heading_html, small_print
-from .notices import Notice
-from .plots.canvas import stack
-from .sweep_plots import sweep_plot
-from .theme import PLOT_THEME
+from ..editor.fields import dim, heading, heading_html, small_print
+from ..notices import Notice
+from ..plots.canvas import stack
+from ..plots.sweep_plots import sweep_plot
+from ..theme import PLOT_THEME
 
 
 class SweepView:

@@ -22,19 +22,19 @@ from mixsde_core.studies.step_sweep import SETTLING, StepStudy
 from mixsde_core.studies.target import exact_of
 from mixsde_core.studies.time_sweep import against_time
 
-from .. import typed
-from ..wording import fitted_order
-from .fields import TOOL, toolbar
-from .job import Job
-from .limits import MAX_STUDY_PARTICLES
-from .notices import Notice
-from .plots.canvas import stack
-from .state import Explorer
+from ... import typed
+from ...wording import fitted_order
+from ..editor.fields import TOOL, toolbar
+from ..limits import MAX_STUDY_PARTICLES
+from ..notices import Notice
+from ..plots.canvas import stack
+from ..state import Explorer
+from ..tables import new_table
+from ..work.job import Job
+from ..work.task import Task
+from ..work.visit import Visit
 from .step_table import step_records, step_script, step_table
 from .sweep_view import SweepView
-from .tables import new_table
-from .task import Task
-from .visit import Visit
 
 _VIEWS = {
     "Bias: step h": "h",

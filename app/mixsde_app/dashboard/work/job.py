@@ -9,7 +9,7 @@ import panel_material_ui as mui
 from mixsde_core import ScenarioError
 from mixsde_core.io.figures.palette import MUTED
 
-from ..wording import duration
+from ...wording import duration
 from .task import Task
 from .visit import Visit
 

@@ -11,8 +11,10 @@ from mixsde_core.model.components import KINDS, Named
 from mixsde_core.model.mixture import MIXED_DIMENSIONS
 from mixsde_core.studies.target import bounds_of
 
-from .. import typed
-from .draft import Draft
+from ... import typed
+from ..draft import Draft
+from ..limits import MAX_COMPONENTS
+from ..state import Explorer
 from .fields import (
     Drawer,
     Entry,
@@ -22,9 +24,7 @@ from .fields import (
     small_print,
     typeset,
 )
-from .limits import MAX_COMPONENTS
 from .part_editor import PartEditor
-from .state import Explorer
 
 _PARAMETERS = {
     key: parameter

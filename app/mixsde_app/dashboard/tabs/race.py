@@ -17,11 +17,10 @@ from mixsde_core.io.findings import Findings, plotted_findings
 from mixsde_core.studies.race import Race, Standing, race_plots
 from mixsde_core.studies.series import log_ticks
 
-from .browser.channel import Channel, Updates
-from .fields import toolbar
-from .job import Job
-from .notices import Notice
-from .plots.canvas import (
+from ..browser.channel import Channel, Updates
+from ..editor.fields import toolbar
+from ..notices import Notice
+from ..plots.canvas import (
     card,
     filled,
     new_caption,
@@ -32,11 +31,12 @@ from .plots.canvas import (
     set_range,
     stack,
 )
+from ..state import Explorer
+from ..work.job import Job
+from ..work.task import Task
+from ..work.turns import FRAMES
+from ..work.visit import Visit
 from .race_lane import Lane
-from .state import Explorer
-from .task import Task
-from .turns import FRAMES
-from .visit import Visit
 
 _SECONDS, _FRAME_SECONDS, _LONGEST_FRAME = 12, 1 / 20, 0.2
 _LOWEST_TVD = 0.003

@@ -1,0 +1,1 @@
+"""What comes into the page, and what is taken away from it."""

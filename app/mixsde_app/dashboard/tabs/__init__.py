@@ -1,0 +1,1 @@
+"""One module for each tab, and the parts that only it uses."""

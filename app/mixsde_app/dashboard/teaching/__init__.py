@@ -1,0 +1,1 @@
+"""Lessons, and the page as it is shown to a room."""

@@ -1,0 +1,1 @@
+"""The threads that work for a visitor, and how they share the cores."""
