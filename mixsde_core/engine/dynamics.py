@@ -53,6 +53,7 @@ class Stepper(ABC):
     ) -> None:
         self.scenario, self.h, self.regimes, self._ball = scenario, h, regimes, ball
         self.particle = Particle(coordinates(scenario.dimension), REGIME, variable("gauge"))
+        self.noises = scenario.dimension
         self.stages: list[AnyStage] = []
         self.thinning: Thinning | None = None
         self.tables: dict[str, Sequence[float]] = {}
@@ -60,7 +61,8 @@ class Stepper(ABC):
         self._draws = itertools.count()
 
     @abstractmethod
-    def euler_move(self, particle: Particle) -> Particle: ...
+    def euler_move(self, particle: Particle, noise: Sequence[Expr] = ()) -> Particle:
+        """With fresh noise, unless it is given."""
 
     @abstractmethod
     def exits(self, particle: Particle, moved: bool) -> tuple[list[Expr], Expr]:
@@ -74,9 +76,9 @@ class Stepper(ABC):
     def uniform(self, top: float = 1.0) -> Expr:
         return draw("uniform", next(self._draws), top)
 
-    def noise(self, count: int = 0) -> list[Expr]:
+    def noise(self) -> list[Expr]:
         distribution = "normal" if self.scenario.noise == "gaussian" else "rademacher"
-        return [draw(distribution, next(self._draws)) for _ in range(count or len(self.particle.x))]
+        return [draw(distribution, next(self._draws)) for _ in range(self.noises)]
 
     def unless_exploded(self, x: Sequence[Expr]) -> list[Expr]:
         centre, radius = self._ball
@@ -173,6 +175,7 @@ class Dynamics(Stepper):
             )
         ]
 
-    def euler_move(self, particle: Particle) -> Particle:
-        moved = self.stepped(particle, self.slopes(particle.x, particle.regime), self.noise())
+    def euler_move(self, particle: Particle, noise: Sequence[Expr] = ()) -> Particle:
+        slopes = self.slopes(particle.x, particle.regime)
+        moved = self.stepped(particle, slopes, noise or self.noise())
         return replace(particle, x=self.unless_exploded(moved))

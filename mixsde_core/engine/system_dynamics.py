@@ -34,6 +34,7 @@ class SystemDynamics(Stepper):
         ball = np.zeros(scenario.dimension), radius
         super().__init__(scenario, h, range(scenario._regime_count), ball)
         self._system, self._slack = scenario._system, slack
+        self.noises = self._system.noises
         if self._system.constant_rates is not None:
             share = share_for(h * self._system.least_peak, MOST_CHOSEN / 3)  # no density is saved
             self.thinning = None if share is None else Thinning(share)
@@ -61,9 +62,9 @@ class SystemDynamics(Stepper):
         alike = all(o.op == "constant" and o.data == options[0].data for o in options)
         return options[0] if alike else pick(self.particle.regime, dict(enumerate(options)))
 
-    def euler_move(self, particle: Particle) -> Particle:
+    def euler_move(self, particle: Particle, noise: Sequence[Expr] = ()) -> Particle:
         """x + h·a + √h·σξ. The small terms are added first, to keep their digits."""
-        width, dimension = 1 + self._system.noises, len(particle.x)
+        width, dimension = 1 + self.noises, len(particle.x)
         table = [
             entry
             for drift, rows in self._system.coefficients
@@ -71,7 +72,7 @@ class SystemDynamics(Stepper):
             for entry in [slope, *row, *[constant(0)] * width][:width]
         ]
         values = self._at(table, particle.x, moved=False)
-        noise, moved = self.noise(width - 1), []
+        noise, moved = noise or self.noise(), []
         for axis, x in enumerate(particle.x):
             slope, *row = (
                 self._by_regime(values[axis * width + k :: dimension * width]) for k in range(width)

@@ -24,7 +24,7 @@ SECTIONS = {
         *("start", "start_regime", "reject_radius", "precondition"),
     ),
 }
-_TOP_LEVEL = ("format", *NAMES, "component", "regime", *SECTIONS)
+_TOP_LEVEL = ("format", *NAMES, "component", "regime", *SECTIONS, "lesson")
 _LEFT_OUT_AT_DEFAULT = ("title", "noise", "precondition")
 _ALWAYS_LISTS = ("beta", "cov", "labels", "diffusion", "matrix")
 
@@ -33,7 +33,7 @@ def _plain_key(key: object) -> str:
     return str(key).strip().lower().replace("-", "_").replace(" ", "_").replace("center", "centre")
 
 
-def _checked_table(table: Any, name: str, known: Collection[str]) -> Document:
+def checked_table(table: Any, name: str, known: Collection[str]) -> Document:
     """With its keys, which may be in any letter case, spelt as in `known`."""
     if not isinstance(table, dict):
         raise ScenarioError(name, f"must be a table of keys and values, not {quoted(table)}.")
@@ -61,7 +61,7 @@ def component_from(table: Any) -> Component:
 
 def _made(kind: Any, table: Any, name: str, *other_keys: str) -> Any:
     own_fields = dataclasses.fields(kind)
-    table = _checked_table(table, f"a {name}", [*other_keys, *(f.name for f in own_fields)])
+    table = checked_table(table, f"a {name}", [*other_keys, *(f.name for f in own_fields)])
     for field in own_fields:
         if field.default is dataclasses.MISSING and field.name not in table:
             raise ScenarioError(field.name, f"is missing. Every {name} needs it.")
@@ -79,7 +79,7 @@ def checked_outline(document: Any) -> Document:
     if fields.whole(version, "format", 1, 10**6) > FORMAT:
         problem = f"is {version}, newer than this mixsde reads. Upgrade mixsde."
         raise ScenarioError("format", problem)
-    outline = _checked_table(document, "a scenario", _TOP_LEVEL)
+    outline = checked_table(document, "a scenario", _TOP_LEVEL)
     if outline.get("format", FORMAT) != FORMAT:  # under another spelling
         return checked_outline(outline)
     if "regime" in outline and "component" in outline:
@@ -89,7 +89,7 @@ def checked_outline(document: Any) -> Document:
         raise ScenarioError(part, f"is missing. Begin each one with the line [[{part}]].")
     (check_regime_count if part == "regime" else check_count)(len(tables))
     for section, keys in SECTIONS.items():
-        outline[section] = _checked_table(outline.get(section, {}), f"[{section}]", keys)
+        outline[section] = checked_table(outline.get(section, {}), f"[{section}]", keys)
     return outline
 
 

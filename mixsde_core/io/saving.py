@@ -11,9 +11,11 @@ from ..engine.chunk import CHUNK, Cloud
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
 from ..studies.averaging import TimeAverage
+from ..studies.result import Result
 from ..studies.sampling import Samples
 from .document import check_storable, document_of
 from .figures.chart import Chart, figure_of, render
+from .figures.clip import clip
 from .findings import Findings, findings_of
 from .python_script import RUN, to_python
 from .report import to_report
@@ -72,11 +74,14 @@ def save_as(what: Any, path: Path, field: str) -> None:
         return write_atomically(path, content, field)
     findings = findings_of(what)
     extra = FIGURE_FORMATS * bool(findings.charts) + ("nc",) * isinstance(what, TimeAverage)
+    extra += ("gif",) * isinstance(what, Result | Samples)
     kind = format_of(path, RESULT_FORMATS + extra, field)
     if isinstance(what, Samples) and kind in TABLE_FORMATS:
         return _save_samples(what, path, field)
     if kind == "nc":
         content = chains_netcdf(what._draws(), findings.scenario)
+    elif kind == "gif":
+        content = clip(findings.scenario)
     elif kind == "json":
         whole = what.to_dict() if hasattr(what, "to_dict") else {"rows": findings.records}
         content = to_json(whole, findings.scenario).encode()
@@ -87,7 +92,8 @@ def save_as(what: Any, path: Path, field: str) -> None:
 
 def save(what: Any, path: str | os.PathLike[str]) -> None:
     """Write a scenario or a result, atomically. The file's ending chooses the format:
-    .toml, .py, .json, .csv, .npz, .html, .png, .svg, or .nc for a time average's chains.
+    .toml, .py, .json, .csv, .npz, .html, .png, .svg, .gif for a clip of a run, or .nc for a time
+    average's chains.
     """
     save_as(what, Path(path), "path")
 

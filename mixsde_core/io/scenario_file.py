@@ -14,15 +14,17 @@ import numpy as np
 
 from ..model.errors import ScenarioError, quoted, suggestion
 from ..model.scenario import Scenario
+from .address import KEYS, Address, address_of, read_fragment
 from .document import Document, scenario_from
-from .link import STAMP, read_fragment, read_stamp
+from .link import STAMP, read_stamp
 from .text import Note, decode, read_bytes
 from .toml_text import parse_toml
 
 MAX_BYTES = 5_000_000
 MAX_RESULT_BYTES = 100_000_000
 PRESETS = Path(__file__).parent.parent / "presets"
-STAMPED = (".csv", ".html", ".nc", ".png", ".svg")
+_LINK = re.compile(f"https?://|#?({'|'.join(KEYS)})=")
+STAMPED = (".csv", ".gif", ".html", ".nc", ".png", ".svg")
 
 
 def presets() -> tuple[str, ...]:
@@ -60,6 +62,15 @@ def _from_archive(file: Path | IO[bytes], name: str, note: Note) -> Document:
     return parse_toml(data, name, note)
 
 
+def _gif_comment(data: bytes) -> bytes:
+    from PIL import Image
+
+    try:
+        return Image.open(io.BytesIO(data), formats=["GIF"]).info.get("comment", b"")
+    except (OSError, ValueError, Image.DecompressionBombError):
+        return b""
+
+
 def document_in(data: bytes, name: str, note: Note) -> Document:
     """`name` tells the kind of file."""
     suffix = Path(name).suffix.lower()
@@ -70,7 +81,7 @@ def document_in(data: bytes, name: str, note: Note) -> Document:
             "file", f"{name} is a script, which mixsde never runs. Run it with Python."
         )
     if suffix in STAMPED:
-        text = data.decode("latin-1")
+        text = (_gif_comment(data) if suffix == ".gif" else data).decode("latin-1")
         if not STAMP.search(text):
             raise _holds_none(name)
         return read_stamp(text, "file")
@@ -85,9 +96,15 @@ def document_in(data: bytes, name: str, note: Note) -> Document:
     return parse_toml(data, name, note)
 
 
+def read_address(source: str, note: Note) -> Address:
+    """With the view that a link or a lesson asks for."""
+    is_link = _LINK.match(source.strip())
+    return read_fragment(source.strip()) if is_link else address_of(read_document(source, note))
+
+
 def read_document(source: str | os.PathLike[str], note: Note = lambda text: None) -> Document:
-    if isinstance(source, str) and re.match(r"https?://|#?(tab|mixsde)=", source.strip()):
-        return read_fragment(source.rpartition("#")[2])[0]  # nothing is fetched
+    if isinstance(source, str) and _LINK.match(source.strip()):
+        return read_fragment(source.strip()).document  # nothing is fetched
     path = Path(source)
     if isinstance(source, str) and source.lower() in presets() and not path.is_file():
         path = PRESETS / f"{source.lower()}.toml"

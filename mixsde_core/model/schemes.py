@@ -6,23 +6,28 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Scheme:
-    label: str
+    name: str  # as people read it
+    gist: str
     order: int  # weak order in h
     caps_rates: bool = False  # it switches with probability h·q, which must not pass one
     needs_gaussian_noise: bool = False
     adjusted: bool = False  # moves are accepted or refused, so equilibrium has no bias
     switches: bool = True  # if not, it moves on the whole mixture, and the rates play no part
 
+    @property
+    def label(self) -> str:
+        return f"{self.name}: {self.gist}"
+
 
 SCHEMES = {
-    "euler": Scheme("Euler: move, then switch", order=1, caps_rates=True),
-    "euler-simultaneous": Scheme("Euler: both at once", order=1, caps_rates=True),
-    "tamed": Scheme("Tamed Euler: never explodes", order=1, caps_rates=True),
-    "splitting": Scheme("Splitting: second order", order=2, needs_gaussian_noise=True),
-    "mala": Scheme("MALA: no bias", order=1, needs_gaussian_noise=True, adjusted=True),
-    "langevin": Scheme("No switching: plain Langevin", order=1, switches=False),
+    "euler": Scheme("Euler", "move, then switch", order=1, caps_rates=True),
+    "euler-simultaneous": Scheme("Simultaneous Euler", "as printed", order=1, caps_rates=True),
+    "tamed": Scheme("Tamed Euler", "never explodes", order=1, caps_rates=True),
+    "splitting": Scheme("Splitting", "second order", order=2, needs_gaussian_noise=True),
+    "mala": Scheme("MALA", "no bias", order=1, needs_gaussian_noise=True, adjusted=True),
+    "langevin": Scheme("Plain Langevin", "no switching", order=1, switches=False),
     "langevin-mala": Scheme(
-        "No switching: MALA", order=1, needs_gaussian_noise=True, adjusted=True, switches=False
+        "Plain MALA", "no switching", 1, needs_gaussian_noise=True, adjusted=True, switches=False
     ),
 }
 

@@ -17,6 +17,8 @@ from .result import Result, judge
 from .target import exact_of, target_of
 
 SHOWN_PARTICLES = 1500
+# Each particle keeps its height within its regime's lane, so the eye can follow it.
+LANE_JITTER = (np.arange(SHOWN_PARTICLES) * (5**0.5 - 1) / 2 % 1 - 0.5) * 0.76
 OPENING = 0.02  # the share of a run in which the estimate may be off its axis
 
 _HISTORY_POINTS = 250

@@ -34,7 +34,7 @@ def convergence_plots(study: Convergence) -> list[Plot]:
     span, order, sides = (steps[0], steps[-1]), SCHEMES[name].order, []
     for points in (error_points(study.rows), tvd_points(study.rows)):
         guide = power_guide([(p.x, p.size) for p in points if not p.in_noise], order, span)
-        sides.append([Series(name, [], points, guide, f"slope {order}")])
+        sides.append([Series(SCHEMES[name].name, [], points, guide, f"slope {order}")])
     labels = ("|Estimate − exact|", TVD_LABEL)
     return Sweep(span, sides[0], sides[1]).plots("Step size h", labels, ("Error", "TVD"), steps)
 
@@ -53,7 +53,8 @@ def _tuning_series(found: Tuning, measure: str, span: tuple[float, float]) -> li
         points = [
             Point(s.scenario.scale, getattr(s, measure), 0, s is not found.after) for s in marked
         ]
-        series.append(Series(rule, [(scale, value) for scale, value in values if value], points))
+        curve = [(scale, value) for scale, value in values if value]
+        series.append(Series(rule.capitalize(), curve, points))
     level = {"gap": found.langevin_gap, "bias": found.tolerance}.get(measure)
     if level:
         name = "plain Langevin" if measure == "gap" else "the accuracy"

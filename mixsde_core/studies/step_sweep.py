@@ -34,6 +34,10 @@ class Track:
     runs: dict[float, Result] = field(default_factory=dict)
 
     @property
+    def name(self) -> str:
+        return SCHEMES[self.scheme].name
+
+    @property
     def convergence(self) -> Convergence:
         return Convergence(tuple(self.runs.values()))
 
@@ -52,7 +56,7 @@ class StepStudy:
                 try:
                     self.scenarios.append(row.replace(scheme=scheme))
                 except ScenarioError as error:
-                    self.note = f"Some runs of {scheme} are left out. {error}"
+                    self.note = f"Some runs of {SCHEMES[scheme].name} are left out. {error}"
         if not self.scenarios:
             raise ScenarioError("scheme", f"can't be run. {self.note or 'Choose at least one.'}")
         self.steps = sorted({step_size(row.T, row.h) for row in rows})
@@ -109,7 +113,7 @@ class StepStudy:
                 curve = [] if scheme.adjusted else sorted((h, abs(v)) for h, v in values.items())
                 anchors = curve or [(p.x, p.size) for p in points if not p.in_noise]
                 line = power_guide(anchors, scheme.order, span) if guide else []
-                label = track.scheme + ", no bias" * scheme.adjusted
+                label = track.name + ", no bias" * scheme.adjusted
                 found.append(Series(label, curve, points, line, f"slope {scheme.order}"))
         if richardson:
             errors += [
@@ -145,13 +149,13 @@ class StepStudy:
                 Point(r._processor_seconds, abs(r.error or 0), r.mc_error or 0, error_in_noise(r))
                 for r in known
             ]
-            errors.append(Series(track.scheme, best, points))
+            errors.append(Series(track.name, best, points))
             points = [
                 Point(r._processor_seconds, r.tvd, r.tvd_floor or 0, tvd_in_noise(r))
                 for r in track.runs.values()
                 if r.tvd is not None
             ]
-            distances.append(Series(track.scheme, points=points))
+            distances.append(Series(track.name, points=points))
         return Sweep(span, errors, distances, self.note)
 
 
@@ -166,4 +170,4 @@ def _extrapolated(track: Track) -> Series:
         for h, pair in pairs.items()
         if pair.error is not None and pair.mc_error is not None
     ]
-    return Series(f"{track.scheme}, Richardson", sorted(curve), points)
+    return Series(f"{track.name}, Richardson", sorted(curve), points)

@@ -13,12 +13,14 @@ from mixsde_core.model.schemes import SCHEMES
 from .. import typed
 from . import commands
 
+_HERE = "http://127.0.0.1:5006/"
 _FORMATS = {
     **dict.fromkeys(
-        ("run", "converge", "law", "kolmogorov", "rates", "tune", "fit"),
+        ("converge", "law", "kolmogorov", "rates", "tune", "fit"),
         RESULT_FORMATS + FIGURE_FORMATS,
     ),
     **dict.fromkeys(("richardson", "plan"), RESULT_FORMATS),
+    "run": (*RESULT_FORMATS, *FIGURE_FORMATS, "gif"),
     "average": (*RESULT_FORMATS, "nc"),
     "show": SCENARIO_FORMATS,
 }
@@ -100,7 +102,7 @@ def build_parser() -> argparse.ArgumentParser:
         return subparser.add_argument
 
     add = command("serve", "open the dashboard")
-    add("scenario", nargs="?", help="to open with, in place of the paper's first example")
+    add("scenario", nargs="?", help="a scenario or lesson to open with, in place of Example 1")
     add("--port", type=_number, default=5006, help="default: 5006")
     add("--address", default="127.0.0.1", help="to listen on; default: this machine only")
     add("--show", action="store_true", help="open it in the browser")
@@ -155,10 +157,13 @@ def build_parser() -> argparse.ArgumentParser:
     add(
         "--link",
         nargs="?",
-        const="http://127.0.0.1:5006/",
+        const=_HERE,
         metavar="ADDRESS",
         help="as a link to the dashboard at this address",
     )
+    add = command("lesson", "list the lessons, or check one's numbers and print its link")
+    add("lesson", nargs="?", help="a lesson's file, or the name of one that ships with mixsde")
+    add("--link", default=_HERE, metavar="ADDRESS", help=f"the dashboard's; default: {_HERE}")
     add = command(
         "reproduce", "the paper's tables and figures beside ours", _common_flags(), _cluster_flags()
     )

@@ -1,5 +1,6 @@
 """What each command does."""
 
+import re
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -9,11 +10,13 @@ import mixsde_core
 from mixsde_core import Result, Scenario, ScenarioError
 from mixsde_core.engine.cluster import connected
 from mixsde_core.io import saving
+from mixsde_core.io.address import lesson_fragment, to_fragment
 from mixsde_core.io.checkpoint import Checkpoint
+from mixsde_core.io.claims import check_claims
 from mixsde_core.io.document import checked_outline, scenario_from
-from mixsde_core.io.link import to_fragment
+from mixsde_core.io.lesson import Lesson, lesson_from, shipped_lesson, shipped_lessons
 from mixsde_core.io.sample_files import sample_files
-from mixsde_core.io.scenario_file import read_document
+from mixsde_core.io.scenario_file import read_address, read_document
 from mixsde_core.io.writing import prepare_folder, write_atomically
 from mixsde_core.studies import paper, sampling
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
@@ -55,15 +58,40 @@ def _deliver(
 def serve(arguments: Namespace) -> None:
     from ..dashboard.server import serve  # Panel takes a second to import
 
-    source = arguments.scenario
-    scenario = None if source is None else scenario_from(read_document(source, print_note))
-    serve(
-        arguments.address,
-        arguments.port,
-        arguments.allow_websocket_origin,
-        arguments.show,
-        scenario,
-    )
+    source, origins = arguments.scenario, arguments.allow_websocket_origin
+    first = None if source is None else read_address(source, print_note)
+    serve(arguments.address, arguments.port, origins, arguments.show, first)
+
+
+def _link(arguments: Namespace, fragment: str) -> str:
+    return f"{arguments.link.partition('#')[0]}#{fragment}"
+
+
+def _lesson_named(source: str) -> Lesson:
+    if re.fullmatch("[a-z-]+", source) and not Path(source).is_file():
+        return shipped_lesson(source, "lesson")
+    document, view = read_address(source, print_note)
+    return view.lesson if view and view.lesson else lesson_from(document)
+
+
+def lesson(arguments: Namespace) -> None:
+    if arguments.lesson is None:
+        for one in shipped_lessons().values():
+            print(f"{one.title}\n  {_link(arguments, lesson_fragment(one))}")
+        return
+    chosen = _lesson_named(arguments.lesson)
+    with progress_bar("", "Checking its numbers"):
+        verdicts = list(check_claims(chosen))
+    wrong = [
+        f"trial {one.trial} says {one.claim.says}, but {one.claim.of} is {one.found:.6g}."
+        for one in verdicts
+        if not one.holds
+    ]
+    if wrong:
+        problem = f"{' '.join(wrong)} Mend the number, or allow for noise with `within`."
+        raise ScenarioError("lesson", problem)
+    print_note(f"Trials that can be run: {len(chosen.trials)}. Claims that hold: {len(verdicts)}.")
+    print(_link(arguments, lesson_fragment(chosen)))
 
 
 def show(arguments: Namespace) -> None:
@@ -71,7 +99,7 @@ def show(arguments: Namespace) -> None:
     for path in arguments.out:
         saving.save_as(scenario, path, "--out")
     if arguments.link is not None:
-        print(f"{arguments.link.partition('#')[0]}#{to_fragment(scenario)}")
+        print(_link(arguments, to_fragment(scenario)))
     elif not arguments.out:
         kind = "json" if arguments.json else "py" if arguments.python else "toml"
         print_exactly(saving.scenario_content(scenario, kind))

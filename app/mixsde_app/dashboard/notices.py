@@ -7,17 +7,11 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core.io.figures.palette import INK
 from mixsde_core.model.errors import RunStoppedError
 
 from .state import Explorer, Remark
 
 _SETTING_NAMES = {"scale": "the rate scale"}
-_TONES = {
-    "news": ("#E8F0F8", "#243B53"),
-    "problem": ("#FDECEA", "#C62828"),
-    "warning": ("#FFF6E0", "#B26A00"),
-}
 _MOST_BUTTONS = 3
 
 Action = tuple[str, Callable[[], None]]
@@ -39,22 +33,21 @@ class Notice:
     """Built once and refilled: a message that changes every frame must not rebuild the page."""
 
     def __init__(self, tone: str) -> None:
-        background, edge = _TONES[tone]
         self._actions: Sequence[Action] = ()
         self._text = pn.pane.HTML(
             disable_math=True,
             sizing_mode="stretch_width",
             align="center",
             margin=(4, 10),
-            styles={"font-size": "13px", "line-height": "17px", "color": INK},
+            styles={"font-size": "0.8125rem", "color": "var(--ink)", "flex": "1 0 14rem"},
         )
         self._buttons = [
             mui.Button(
                 size="small",
                 variant="outlined",
-                margin=(3, 6, 3, 0),
+                margin=(3, 6),
                 align="center",
-                sx={"whiteSpace": "nowrap", "background": "white"},
+                sx={"whiteSpace": "nowrap", "background": "var(--paper)"},
                 on_click=lambda event, index=index: self._act(index),
             )
             for index in range(_MOST_BUTTONS if tone == "problem" else 1)
@@ -67,8 +60,9 @@ class Notice:
             margin=(2, 8),
             css_classes=[f"notice-{tone}"],
             styles={
-                "background": background,
-                "border-left": f"4px solid {edge}",
+                "background": f"var(--{tone})",
+                "flex-wrap": "wrap",
+                "border-left": f"4px solid var(--{tone}-edge)",
                 "border-radius": "4px",
             },
         )
@@ -79,7 +73,7 @@ class Notice:
 
     def show(self, text: str, actions: Sequence[Action] = ()) -> None:
         self._actions = actions
-        self._text.object = html.escape(text)
+        self._text.object = f'<div role="status">{html.escape(text)}</div>'
         for index, button in enumerate(self._buttons):
             label = actions[index][0] if index < len(actions) else ""
             button.param.update(label=label, visible=bool(label))

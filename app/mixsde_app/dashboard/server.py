@@ -5,15 +5,16 @@ from typing import Any
 
 import panel as pn
 
-from mixsde_core import Scenario, ScenarioError
+from mixsde_core import ScenarioError
+from mixsde_core.io.address import Address
 from mixsde_core.model import fields
 
-from .limits import check_for_dashboard
+from .limits import scenario_for_dashboard
 from .page import build_page
 
 
 def new_server(
-    address: str, port: int, origins: Sequence[str], first: Scenario | None, **options: Any
+    address: str, port: int, origins: Sequence[str], first: Address | None, **options: Any
 ) -> Any:
     hosts = ["localhost", "127.0.0.1", address]
 
@@ -33,10 +34,11 @@ def new_server(
 
 
 def serve(
-    address: str, port: int, origins: Sequence[str], show: bool, first: Scenario | None
+    address: str, port: int, origins: Sequence[str], show: bool, first: Address | None
 ) -> None:
     port = fields.whole(port, "--port", 1, 65535)
-    first = first and check_for_dashboard(first)
+    if first is not None:
+        scenario_for_dashboard(first.document)
     try:
         server = new_server(address, port, origins, first, show=show, start=False)
     except OSError as error:

@@ -1,5 +1,6 @@
 """One visitor's state. It is changed only on the server's event loop."""
 
+import dataclasses
 import functools
 import time
 from collections.abc import Callable, Sequence
@@ -11,6 +12,7 @@ from mixsde_core import DataFit, Scenario, ScenarioError, load, presets
 from mixsde_core.io.document import document_of, part_of
 from mixsde_core.io.findings import Findings
 from mixsde_core.io.scenario_file import read_document
+from mixsde_core.io.view import View
 from mixsde_core.model.errors import RunStoppedError
 from mixsde_core.model.mixture import MIXED_DIMENSIONS
 
@@ -18,8 +20,7 @@ from .draft import Draft
 
 FIRST_PRESET = "example1"
 OWN = "own"  # in place of a preset's name
-SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "5×": 5.0, "20×": 20.0, "Fastest": 1e9}
-
+VIEW_KEYS = [field.name for field in dataclasses.fields(View)]
 MIXTURE_TABS = ("rates", "tune", "race")  # about equilibrium, so not for a general SDE
 _UNDO_DEPTH = 200
 _ONE_GESTURE_SECONDS = 0.7  # changes to one field that come this fast are undone together
@@ -65,12 +66,20 @@ class Explorer(param.Parameterized):
     axes = param.Parameter(default=(0, 1), doc="The coordinates viewed, above one dimension.")
     playing = param.Boolean(default=True)
     finished = param.Boolean(default=False)
-    speed = param.Number(default=1.0)
     show_law = param.Boolean(default=False)
-    tab = param.String(default="live")
     remark = param.Parameter(default=Remark(), doc="About a link or a file.")
     data = param.ClassSelector(class_=DataFit, doc="The fit whose data is drawn with the run.")
     opened = param.Boolean(default=False, doc="Whether the address has been read.")
+
+    dark = param.Boolean(default=False, doc="Whether the page is, by choice or by the system's.")
+
+    # The View, which the link keeps.
+    tab = param.String(default=View.tab)
+    study = param.String(default=View.study)
+    speed = param.String(default=View.speed)
+    theme = param.String(default=View.theme)
+    present = param.Parameter(default=None)
+    lesson = param.Parameter(default=None)
 
     edited = param.Event(doc="The draft has changed, and wants checking.")
     replaced = param.Event(doc="The draft changed other than by typing, so fields must follow.")
@@ -85,6 +94,18 @@ class Explorer(param.Parameterized):
         self._gesture = Place(""), 0.0
         # What each tab that has been opened shows now; None if that is stale or missing.
         self.findings: dict[str, Callable[[], Findings | None]] = {}
+        self.keys: dict[str, dict[str, Callable[[], None]]] = {}  # by tab, then by command
+
+    @property
+    def view(self) -> View:
+        return View(**{name: getattr(self, name) for name in VIEW_KEYS})
+
+    def offers(self, control: str) -> bool:
+        """A projector shows only the controls that were chosen."""
+        return self.present is None or control in self.present
+
+    def press(self, command: str) -> None:
+        self.keys.get(self.tab, {}).get(command, bool)()
 
     def _become_own(self) -> None:
         """A preset's title would mislabel whatever is saved of another mixture."""
@@ -98,13 +119,13 @@ class Explorer(param.Parameterized):
         self._become_own()
         self.param.trigger("edited")
 
-    def open_scenario(self, scenario: Scenario) -> None:
+    def open_scenario(self, scenario: Scenario, playing: bool = True) -> None:
         """From a link, a file or a fit. What was there before is one Undo away."""
         document = document_of(scenario)
         if self.preset == OWN:
             self.own_draft = self.draft
         self.draft, self.wants_restart, self.last_edit = Draft(document), True, Place("")
-        self.param.update(preset=_preset_of(document), playing=True)
+        self.param.update(preset=_preset_of(document), playing=playing)
         self.accept(document, scenario)
         if not self.opened:
             del self._good[:-1]

@@ -1,27 +1,71 @@
-"""Type, and the themes of the widgets and the plots."""
+"""Colours and type. Markup reads them from CSS variables, and `browser/look.js` recolours plots.
+
+Every size is in rem, so that one number enlarges the page for a projector.
+"""
 
 from typing import Any
 
-import numpy as np
 from bokeh.themes import Theme
-from numpy.typing import ArrayLike, NDArray
 
-from mixsde_core.io.figures.palette import ACCENT, FAINT, MUTED, REGIME_COLOURS
+from mixsde_core.io.figures.palette import ACCENT, AXIS, DARK, FAINT, INK, MUTED, PAPER
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
-ERROR_RED = "#C62828"
+PHONE = "@media (max-width: 700px)"
 
-MATERIAL_THEME: dict[str, Any] = {
-    "palette": {"primary": {"main": ACCENT}},
-    "shape": {"borderRadius": 6},
-    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+_SHARED = {"paper": PAPER, "ink": INK, "muted": MUTED, "faint": FAINT, "accent": ACCENT}
+_TOKENS = {  # light, and dark
+    **{name: (colour, DARK[colour]) for name, colour in _SHARED.items()},
+    "header": (ACCENT, "#1E2B3B"),
+    "edge": ("#7C8896", "#7C8896"),
+    "news": ("#E8F0F8", "#1C2938"),
+    "news-edge": (ACCENT, DARK[ACCENT]),
+    "problem": ("#FDECEA", "#3A1F22"),
+    "problem-edge": ("#C62828", "#FF9A9A"),
+    "warning": ("#FFF6E0", "#342A15"),
+    "warning-edge": ("#B26A00", "#F0B84D"),
+    "right": ("#1B6E3C", "#7BD89F"),
+}
+
+
+def _variables(theme: int) -> str:
+    return " ".join(f"--{name}: {pair[theme]};" for name, pair in _TOKENS.items())
+
+
+# Variables reach into every shadow root, where a rule of the document's would not.
+ROOT_CSS = f"""
+:root {{ {_variables(0)} background: var(--paper); color: var(--ink);
+  font-size: calc(100% * var(--type-scale, 1)) !important; }}
+:root.night {{ {_variables(1)} color-scheme: dark; }}
+{PHONE} {{ :root {{ --across: column; --share: none; --tall: auto; --plot-height: 13rem;
+  --caption-lines: 2; --caption-wrap: normal; --beside: auto;
+  --card-place: stretch; --bar-height: 7rem; --sweep-height: 21rem; }} }}
+"""
+
+
+def _material(colour: dict[str, str]) -> dict[str, Any]:
+    return {
+        "palette": {
+            "primary": {"main": colour["accent"]},
+            "background": {"default": colour["paper"], "paper": colour["paper"]},
+            "text": {"primary": colour["ink"], "secondary": colour["muted"]},
+        },
+        "shape": {"borderRadius": 6},
+        "typography": {"fontSize": 12.2, "button": {"textTransform": "none"}},
+    }
+
+
+MATERIAL_THEME = {
+    theme: _material({name: pair[index] for name, pair in _TOKENS.items()})
+    for index, theme in enumerate(("light", "dark"))
 }
 
 _LABELS = {"text_font": FONT, "text_font_style": "normal", "text_color": MUTED, "standoff": 3}
 PLOT_THEME = Theme(
     json={
         "attrs": {
-            "Plot": {"outline_line_color": None},
+            "Plot": dict.fromkeys(
+                ("outline_line_color", "background_fill_color", "border_fill_color")
+            ),
             "Axis": {
                 **{
                     f"{label}_{key}": value
@@ -30,8 +74,8 @@ PLOT_THEME = Theme(
                 },
                 "axis_label_text_font_size": "12px",
                 "major_label_text_font_size": "11px",
-                "axis_line_color": "#B8C0CA",
-                "major_tick_line_color": "#B8C0CA",
+                "axis_line_color": AXIS,
+                "major_tick_line_color": AXIS,
                 "major_tick_in": 0,
                 "major_tick_out": 4,
                 "minor_tick_line_color": None,
@@ -41,9 +85,12 @@ PLOT_THEME = Theme(
             "Legend": {
                 "label_text_font": FONT,
                 "label_text_font_size": "12px",
+                "label_text_color": INK,
+                "background_fill_color": PAPER,
                 "border_line_color": None,
             },
             "BaseColorBar": {
+                "background_fill_color": None,
                 "major_label_text_font": FONT,
                 "major_label_text_color": MUTED,
                 "major_tick_line_color": None,
@@ -51,10 +98,3 @@ PLOT_THEME = Theme(
         }
     }
 )
-
-_PACKED = np.array([int(colour[1:] + "FF", 16) for colour in REGIME_COLOURS], np.uint32)
-
-
-def packed_colours(regimes: ArrayLike) -> NDArray[np.uint32]:
-    """As RGBA words, which reach the browser as one binary column."""
-    return _PACKED[np.asarray(regimes, int) % len(_PACKED)]

@@ -12,7 +12,7 @@ from ...model.formula.expression import Expr, variable
 from ...model.scenario import Scenario
 from ...model.schemes import SCHEMES
 from ..assembler import assemble
-from ..dynamics import Dynamics, Particle
+from ..dynamics import Dynamics, Particle, Stepper
 from ..precision import DOUBLE
 from ..program import StepProgram
 from ..scout import limits_for
@@ -27,15 +27,17 @@ def _module(scenario: Scenario) -> ModuleType:
     return importlib.import_module(f"{__name__}.{scenario.scheme.replace('-', '_')}")
 
 
+def stepper_for(scenario: Scenario, h: float) -> Stepper:
+    if scenario._general:
+        return SystemDynamics(scenario, h, *limits_for(scenario))
+    return Dynamics(scenario, h)
+
+
 def step_program(
     scenario: Scenario, h: float, precision: np.dtype, tallies: Tallies | None = None
 ) -> StepProgram:
     """`tallies` gives further rows of the state, from the particle after its step."""
-    dynamics = (
-        SystemDynamics(scenario, h, *limits_for(scenario))
-        if scenario._general
-        else Dynamics(scenario, h)
-    )
+    dynamics = stepper_for(scenario, h)
     if tallies:
         dynamics.stages.append(Stage({EARLIER_REGIME.data: dynamics.particle.regime}))
     particle = _module(scenario).step(dynamics, dynamics.particle)

@@ -14,7 +14,7 @@ from ...version import VERSION
 from ..link import stamp
 
 DOTS_PER_INCH = 300
-_DRAWING = threading.RLock()  # Matplotlib's text layout is not safe across threads
+DRAWING = threading.RLock()  # Matplotlib's text layout is not safe across threads
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -69,7 +69,7 @@ def legend_below(figure: Any, columns: int = 4) -> None:
 
 def _saved(figure: Any, kind: str, dots: int, **options: Any) -> bytes:
     warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in a script that the font lacks
-    with _DRAWING:
+    with DRAWING:
         figure.savefig(content := io.BytesIO(), format=kind, dpi=dots, **options)
     return content.getvalue()
 
@@ -87,7 +87,7 @@ def _figure_class() -> type:
 
 
 def figure_of(chart: Chart) -> Any:
-    with _DRAWING:
+    with DRAWING:
         figure = _figure_class()(chart.size, layout="constrained")
         chart.paint(figure)
         for axes in figure.axes:

@@ -1,12 +1,14 @@
-"""Colours, for the page and for saved figures. A regime has one colour everywhere."""
+"""Colours, for the page and for saved figures. A regime has one colour and shape everywhere."""
 
-# Okabe and Ito's palette for colour-blind viewers, then three of Paul Tol's muted colours.
+# Okabe and Ito's palette for colour-blind viewers, then three more that show on black and white.
 _DISTINCT = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
-    *("#332288", "#999933", "#882255"),
+    *("#7B61D1", "#999933", "#B8456F"),
 )
+PAPER = "#FFFFFF"
 INK = "#1F2937"
 MUTED = "#5B6573"
+AXIS = "#B8C0CA"
 FAINT = "#E5E8EC"
 ACCENT = "#243B53"
 DATA_COLOUR = "#C3CAD4"
@@ -15,16 +17,23 @@ LAW_COLOUR = "#B2182B"
 SERIES_COLOURS = (ACCENT, "#BB5566", "#117733", "#997700", "#AA4499", "#6699CC", MUTED)
 # Purple to brown through white, from ColorBrewer's PuOr and BrBG.
 DIVERGING = (
-    "#2D004B",
-    "#542788",
-    "#8073AC",
-    "#B2ABD2",
-    "#FFFFFF",
-    "#DFC27D",
-    "#BF812D",
-    "#8C510A",
-    "#543005",
+    *("#2D004B", "#542788", "#8073AC", "#B2ABD2", PAPER),
+    *("#DFC27D", "#BF812D", "#8C510A", "#543005"),
 )
+
+# What each of those becomes in the dark theme.
+DARK = {
+    PAPER: "#14181E",
+    INK: "#E6EAF0",
+    MUTED: "#A9B3C0",
+    AXIS: "#566170",
+    FAINT: "#29303A",
+    ACCENT: "#9CC3EE",
+    DATA_COLOUR: "#566170",
+    LAW_COLOUR: "#FF8593",
+    **dict(zip(SERIES_COLOURS[1:5], ("#F08A9B", "#5CC487", "#D9B53F", "#DD88CC"), strict=True)),
+}
+DARK_DIVERGING = ("#E0D4FF", "#A98BEA", "#5B4499", DARK[PAPER], "#8C5A14", "#DB9B3A", "#FFE2A8")
 
 
 def _blended(colour: str, grey: int) -> str:
@@ -36,9 +45,14 @@ def _blended(colour: str, grey: int) -> str:
 # Past nine regimes the same hues return darker, then lighter.
 REGIME_COLOURS = (
     *_DISTINCT,
-    *(_blended(colour, grey) for grey in (0, 255) for colour in _DISTINCT),
+    *(_blended(colour, grey) for grey in (60, 230) for colour in _DISTINCT),
 )
+REGIME_SHAPES = ("circle", "triangle", "square", "diamond", "inverted_triangle", "plus")
 
 
 def regime_colour(regime: int) -> str:
     return REGIME_COLOURS[regime % len(REGIME_COLOURS)]
+
+
+def regime_shape(regime: int) -> str:
+    return REGIME_SHAPES[regime % len(REGIME_SHAPES)]

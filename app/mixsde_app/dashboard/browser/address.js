@@ -24,5 +24,5 @@ export function render({ model }) {
   })
   addEventListener("hashchange", report)
   report()
-  return document.createElement("span")
+  return element("span", {})
 }

@@ -11,12 +11,12 @@ from bokeh.model import Model
 from bokeh.models import CustomJS, Plot, Spacer
 from panel.io import unlocked
 
-from .components import script
+from .components import asset
 
 # New property values for each model. The key "caption" sets a caption's live text instead.
 Updates = dict[Model, dict[str, Any]]
 
-_SCRIPT = script("channel")
+_SCRIPT = asset("channel.js")
 
 
 class Channel:

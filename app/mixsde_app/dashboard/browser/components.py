@@ -1,46 +1,45 @@
-"""The address bar, the file picker and the Save dialog, as the server sees them."""
+"""The parts of the page that run in the browser, as the server sees them."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import panel as pn
 import param
+from bokeh.palettes import interp_palette
 from panel.custom import JSComponent
 
-from mixsde_core.io.figures.palette import ACCENT, FAINT, INK, MUTED
-from mixsde_core.io.link import MAX_LINK
+from mixsde_core.io.address import MAX_LINK
+from mixsde_core.io.figures.palette import DARK, DARK_DIVERGING
 
+from ..explanations import EXPLANATIONS
 from ..limits import MAX_UPLOAD
-from ..theme import ERROR_RED, FONT
 
-_BUTTON = f"""
-button {{ font: 500 12px/20px {FONT}; color: {ACCENT}; background: none; cursor: pointer;
-  border: 1px solid #919DA9; border-radius: 6px; padding: 5px 12px; white-space: nowrap; }}
-button:hover {{ background: #8899AA22; }}
-:host(.in-header) span > button {{ color: white; font-size: 14px; padding: 4px 14px; }}
-"""
-_DIALOG = f"""
-dialog {{ font: 14px/1.35 {FONT}; color: {INK}; border: none; border-radius: 10px;
-  padding: 18px 24px 14px; width: min(560px, 80vw); box-shadow: 0 10px 40px #0005; }}
-dialog::backdrop {{ background: #1F293766; }}
-h2 {{ font-size: 18px; font-weight: 500; margin: 0 0 8px; }}
-section, footer {{ display: flex; flex-wrap: wrap; gap: 6px; align-items: center; padding: 7px 0;
-  border-top: 1px solid {FAINT}; }}
-section div, footer p {{ flex: 1 1 200px; margin: 0; }}
-b {{ font-weight: 500; }}
-small {{ display: block; color: {MUTED}; font-size: 12px; }}
-.failed {{ color: {ERROR_RED}; }}
-"""
+_BESIDE = {
+    "align-self": "var(--card-place, start)",
+    "max-height": "calc(100% - 12px)",
+    "flex": "none",
+    "width": "var(--beside, 20rem)",
+}
+_TIP = """[popover] { inset: auto; margin: 0; border: none; border-radius: 6px;
+  pointer-events: none; padding: 0.35rem 0.6rem; font-size: 0.8125rem; max-width: min(38rem, 88vw);
+  background: var(--ink); color: var(--paper); }"""
 
 
-def script(name: str) -> str:
-    return Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8")
+def asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-class _Listening(JSComponent):
-    def __init__(self, on_message: Callable[[Any], None], **params: Any) -> None:
-        super().__init__(**{"align": "center", "margin": (0, 4)} | params)
+def _module(name: str) -> str:
+    return asset("dom.js") + asset(f"{name}.js")
+
+
+class _Component(JSComponent):
+    _stylesheets = [asset("controls.css")]  # noqa: RUF012
+    _placing: ClassVar[dict[str, Any]] = {"css_classes": ["in-header"], "margin": 0}
+
+    def __init__(self, on_message: Callable[[Any], object] = bool, **params: Any) -> None:
+        super().__init__(**{"align": "center"} | self._placing | params)
         self._on_message = on_message
 
     def _handle_msg(self, message: Any) -> None:
@@ -50,31 +49,79 @@ class _Listening(JSComponent):
         self._send_msg(message)
 
 
-class AddressBar(_Listening):
+class AddressBar(_Component):
     """Reports what follows the # when the page loads, and whenever the visitor changes it."""
 
     longest = param.Integer(default=MAX_LINK)
-    _esm = script("address")
+    _esm = _module("address")
 
     def _handle_msg(self, message: Any) -> None:
         # Panel drops changes to a page that is still loading.
         pn.state.onload(lambda: self._on_message(message))
 
 
-class SaveDialog(_Listening):
-    _esm = script("save_menu")
-    _stylesheets = [_BUTTON, _DIALOG]  # noqa: RUF012
+class Keys(_Component):
+    """Reports "play", "step" or "reset"."""
+
+    _esm = _module("keys")
 
 
-class FilePicker(_Listening):
+class Hints(_Component):
+    explanations = param.Dict(default=EXPLANATIONS)
+    _esm = _module("hints")
+    _stylesheets = [asset("controls.css"), _TIP]  # noqa: RUF012
+
+
+class Look(_Component):
+    """The theme's button, which reports whether dark is wanted."""
+
+    theme = param.String(doc="Empty for the system's own.")
+    projector = param.Boolean(default=False)
+    tabs = param.Boolean(default=True)
+    sidebar = param.Boolean(default=True, doc="Open it, if there is room.")
+    dark_colours = param.Dict(default=DARK)
+    dark_palette = param.List(default=list(interp_palette(DARK_DIVERGING, 101)))
+    _esm = _module("look")
+
+
+class SaveDialog(_Component):
+    _esm = _module("save_menu")
+
+
+class PresentDialog(_Component):
+    options = param.List()
+    chosen = param.List()
+    presenting = param.Boolean(default=False)
+    _esm = _module("present_dialog")
+
+
+class LessonMenu(_Component):
+    lessons = param.List()
+    _esm = _module("lesson_menu")
+
+
+class LessonCard(_Component):
+    lesson = param.Dict(default={})
+    _esm = _module("lesson_card")
+    _stylesheets = [asset("controls.css"), asset("lesson_card.css")]  # noqa: RUF012
+    _placing: ClassVar = {"margin": (4, 4, 8, 4), "styles": _BESIDE}
+
+
+class FoldHeading(_Component):
+    text = param.String()
+    summary = param.String()
+    open = param.Boolean(default=False)
+    _esm = _module("fold")
+    _placing: ClassVar = {"margin": (1, 2), "sizing_mode": "stretch_width"}
+
+
+class FilePicker(_Component):
     """`on_file` gets the name and the content, which is None if the file is too large."""
 
     text = param.String()
-    hint = param.String()
     largest = param.Integer(default=MAX_UPLOAD)
     takes_drops = param.Boolean(doc="Also a file that is dropped anywhere on the page.")
-    _esm = script("picker")
-    _stylesheets = [_BUTTON]  # noqa: RUF012
+    _esm = _module("picker")
 
     def __init__(self, on_file: Callable[[str, bytes | None], None], **params: Any) -> None:
         super().__init__(self._receive, **params)

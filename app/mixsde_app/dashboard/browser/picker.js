@@ -3,10 +3,7 @@
 const PIECE = 4_000_000
 
 export function render({ model }) {
-  const input = Object.assign(document.createElement("input"), { type: "file", hidden: true })
-  const button = Object.assign(document.createElement("button"), { textContent: model.text })
-  button.title = model.hint
-  button.onclick = () => input.click()
+  const input = element("input", { type: "file", hidden: true })
 
   async function send(file) {
     const about = { name: file.name, size: file.size }
@@ -29,7 +26,5 @@ export function render({ model }) {
       send(event.dataTransfer.files[0])
     })
   }
-  const holder = document.createElement("span")
-  holder.append(button, input)
-  return holder
+  return element("span", {}, button(model.text, () => input.click()), input)
 }

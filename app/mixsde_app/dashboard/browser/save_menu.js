@@ -1,10 +1,4 @@
-// The Save button and its dialog. All that it shows is set as text, never as markup.
-
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties)
-  made.append(...children)
-  return made
-}
+// The Save button and its dialog.
 
 // The clipboard's own interface is missing on a plain http:// address, as in a classroom.
 async function copy(text, dialog) {
@@ -29,15 +23,8 @@ function download(name, content) {
 export function render({ model }) {
   const list = element("div", { className: "offers" })
   const status = element("p", { role: "status" })
-  const close = element("button", { onclick: () => dialog.close() }, "Close")
-  const title = element("h2", {}, "Save and share")
-  const dialog = element("dialog", { ariaLabel: "Save and share" }, title, list, element("footer", {}, status, close))
+  const dialog = modal("Save and share", list, status)
   dialog.onclose = () => model.send_msg({ closed: true })
-  dialog.onclick = (event) => {
-    const { left, right, top, bottom } = dialog.getBoundingClientRect()
-    const inside = left < event.x && event.x < right && top < event.y && event.y < bottom
-    if (event.target === dialog && !inside) dialog.close()
-  }
 
   function choice(offer, { label, key, text, link }) {
     const onclick = async () => {
@@ -45,7 +32,7 @@ export function render({ model }) {
       const copied = await copy(link ? `${location.href.split("#")[0]}#${text}` : text, dialog)
       status.textContent = copied ? "Copied." : "The browser would not copy it."
     }
-    return element("button", { onclick, ariaLabel: `${offer.title}: ${label}` }, label)
+    return button(label, onclick, { ariaLabel: `${offer.title}: ${label}` })
   }
 
   function show(offers) {
@@ -68,7 +55,6 @@ export function render({ model }) {
     status.textContent = message.status ?? ""
     status.className = message.failed ? "failed" : ""
   })
-  const open = element("button", { className: "opener", onclick: () => model.send_msg({ opened: true }) }, "Save")
-  open.title = "A link, the scenario, samples, figures, a report or a Python script"
+  const open = button("Save", () => model.send_msg({ opened: true }))
   return element("span", {}, open, dialog)
 }

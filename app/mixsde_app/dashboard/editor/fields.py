@@ -1,6 +1,5 @@
 """Input fields bound to the draft. Each shows its own problem, right beneath it."""
 
-import html
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -8,67 +7,17 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
-from panel.widgets.base import WidgetBase
 
 from mixsde_core import Scenario
-from mixsde_core.io.figures.palette import INK, MUTED
 
 from ... import typed
-from ..state import Explorer
-from ..theme import ERROR_RED
+from ..browser.components import FoldHeading
+from ..layout import SMALL, Drawer, column, row
+from ..state import Explorer, Place
 
-SMALL: dict[str, Any] = {"size": "small", "margin": (5, 4), "sizing_mode": "stretch_width"}
-
-TOOL: dict[str, Any] = {"size": "small", "margin": (0, 4), "align": "center"}
-LINK: dict[str, Any] = {"size": "small", "variant": "text", "margin": 0, "align": "center"}
 _ROUND_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.25, 8)  # these divide a round T
-_MATH_FONT = 'math { font-family: "STIX Two Math", "Cambria Math", "Latin Modern Math", math; }'
-
-
-def heading_html(text: str) -> str:
-    return (
-        f'<h2 style="font-size:14px;font-weight:500;color:{INK};margin:0">{html.escape(text)}</h2>'
-    )
-
-
-def heading(text: str) -> pn.pane.HTML:
-    return pn.pane.HTML(heading_html(text), margin=(8, 4, 2, 6), align="center")
-
-
-def small_print(text: str = "") -> pn.pane.HTML:
-    styles = {"font-size": "12px", "color": MUTED}
-    return pn.pane.HTML(
-        html.escape(text),
-        styles=styles,
-        margin=(2, 12),
-        sizing_mode="stretch_width",
-        disable_math=True,
-    )
-
-
-def dim(stale: bool, *parts: Any) -> None:
-    """Fades results that belong to an earlier scenario."""
-    for part in parts:
-        part.styles = part.styles | {"opacity": "0.3" if stale else "1"}
-
-
-def row(*parts: Any) -> pn.Row:
-    return pn.Row(*parts, sizing_mode="stretch_width")
-
-
-def toolbar(*parts: Any) -> pn.Row:
-    return pn.Row(*parts, sizing_mode="stretch_width", margin=(4, 0, 6, 4))
-
-
-def typeset() -> pn.pane.LaTeX:
-    styles = {"overflow": "auto hidden", "font-size": "15px", "color": INK, "padding": "4px 0"}
-    return pn.pane.LaTeX(
-        renderer="katex",
-        margin=(0, 6),
-        styles=styles,
-        stylesheets=[_MATH_FONT],
-        sizing_mode="stretch_width",
-    )
+# The label is there for screen readers; the box beside the slider shows it.
+_UNLABELLED = ".MuiFormLabel-root { position: absolute !important; clip-path: inset(50%); }"
 
 
 def geometric_stops(value: float) -> list[float]:
@@ -88,13 +37,13 @@ class Field:
         self.key, self.widget = key, widget
         self._explorer = explorer
         self._component: Callable[[], int | None] = component or (lambda: None)
-        self._following = False
+        self._following = self._committing = False
         self.message = pn.pane.Str(
             visible=False,
             margin=(0, 6, 4, 8),
             sizing_mode="stretch_width",
             stylesheets=[
-                f"pre {{ font: inherit; font-size: 12px; color: {ERROR_RED}; margin: 0;"
+                "pre { font: inherit; font-size: 0.75rem; color: var(--problem-edge); margin: 0;"
                 " white-space: pre-wrap; overflow-wrap: anywhere; }"
             ],
             css_classes=["field-problem"],
@@ -102,6 +51,8 @@ class Field:
         self.control = widget
         widget.param.watch(self._changed, "value")
         explorer.param.watch(self.show_problem, "problem")
+        if component is None:
+            explorer.param.watch(self._follow_twin, "edited")
 
     @property
     def _value(self) -> Any:
@@ -116,7 +67,14 @@ class Field:
             self._commit(event.new)
 
     def _commit(self, value: Any) -> None:
+        self._committing = True
         self._explorer.set_value(self.key, value, self._component())
+        self._committing = False
+
+    def _follow_twin(self, event: object) -> None:
+        """A setting may have a second field, above the plots."""
+        if self._explorer.last_edit == Place(self.key) and not self._committing:
+            self.follow_draft()
 
     def _show(self, value: Any) -> None:
         self.widget.value = value
@@ -184,7 +142,12 @@ class Entry(Field):
         self._stops: list[float] = []
         if stops is not None:
             self._slider = mui.IntSlider(
-                show_value=False, tooltips=False, align="center", **SMALL | {"margin": (0, 6, 0, 0)}
+                label=label,
+                show_value=False,
+                tooltips=False,
+                align="center",
+                stylesheets=[_UNLABELLED],
+                **SMALL | {"margin": (0, 6, 0, 0)},
             )
             self._slider.param.watch(self._slid, "value")
             self.control = row(box, self._slider)
@@ -232,20 +195,13 @@ def lay_out(*fields: Field) -> list[Any]:
     return [row(*controls) if len(controls) > 1 else controls[0], *(f.message for f in fields)]
 
 
-def hastened(layout: Any) -> Any:
-    for widget in layout.select(WidgetBase):
-        widget._debounce = 5  # ms, in place of Panel's 50; overtaken edits are dropped anyway
-    return layout
+class Fold:
+    """Controls that are out of sight until their heading is pressed."""
 
+    def __init__(self, title: str, *parts: Any) -> None:
+        drawer, self._heading = Drawer(*parts), FoldHeading(text=title)
+        self._heading.param.watch(lambda event: drawer.show(event.new), "open")
+        self.layout = column(self._heading, drawer.layout)
 
-class Drawer:
-    """Its parts reach the browser only when first shown. Hidden widgets slow the page's start."""
-
-    def __init__(self, *parts: Any) -> None:
-        self._parts = [hastened(part) for part in parts]
-        self.layout = pn.Column(visible=False, sizing_mode="stretch_width")
-
-    def show(self, visible: bool) -> None:
-        if visible and not self.layout.objects:
-            self.layout.objects = self._parts
-        self.layout.visible = visible
+    def sum_up(self, summary: str) -> None:
+        self._heading.summary = summary

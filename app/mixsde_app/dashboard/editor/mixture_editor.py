@@ -13,17 +13,15 @@ from mixsde_core.studies.target import bounds_of
 
 from ... import typed
 from ..draft import Draft
-from ..limits import MAX_COMPONENTS
-from ..state import Explorer
-from .fields import (
+from ..layout import (
     Drawer,
-    Entry,
-    geometric_stops,
-    lay_out,
     row,
     small_print,
     typeset,
 )
+from ..limits import MAX_COMPONENTS
+from ..state import Explorer
+from .fields import Entry, Fold, geometric_stops, lay_out
 from .part_editor import PartEditor
 
 _PARAMETERS = {
@@ -42,19 +40,20 @@ class MixtureEditor(PartEditor):
         kinds = {kind.label: name for name, kind in KINDS.items()}
         self._kind = self._select("Kind", kinds, self._set_kind)
         sizings = {"α": "alpha", "Weight": "weight"}
-        self._sizing = self._select("Sized by", sizings, self._reshape(Draft.change_sizing), 86)
+        self._sizing = self._select("Sized by", sizings, self._reshape(Draft.change_sizing), 5.4)
         self._entries = self._new_entries()
         self.start = self._entries["start"]
         self._drawers = {
             k: Drawer(*lay_out(e)) for k, e in self._entries.items() if e is not self.start
         }
         self._formula, self._caveat = typeset(), small_print()
+        self._shape = Fold("Shape and dimensions", row(self._kind, self._dimension, self._sizing))
         self.layout = pn.Column(
             *self._top,
-            row(self._kind, self._dimension, self._sizing),
             *(drawer.layout for drawer in self._drawers.values()),
             self._formula,
             self._caveat,
+            self._shape.layout,
             sizing_mode="stretch_width",
         )
         self._begin()
@@ -142,6 +141,7 @@ class MixtureEditor(PartEditor):
             if key in shown and not drawer.layout.visible:
                 self._entries[key].follow_draft()
             drawer.show(key in shown)
+        self._shape.sum_up(f"{KINDS[kind].label}, {scenario.dimension}-D")
         self._kind.value, self._sizing.value = kind, sized_by
         self._kind.disabled = self._sizing.disabled = explorer.problem is not None
         self._dimension.disabled &= not self._dimensions_differ

@@ -9,9 +9,15 @@ import panel_material_ui as mui
 
 from mixsde_core.io.figures.palette import REGIME_COLOURS
 
+from ..layout import (
+    LINK,
+    SMALL,
+    heading,
+    row,
+    wide,
+)
 from ..limits import MAX_DIMENSION
 from ..state import Explorer
-from .fields import LINK, SMALL, heading, row
 
 _CHIP_STYLE: dict[str, Any] = {
     "flexWrap": "wrap",
@@ -48,7 +54,7 @@ class PartEditor(ABC):
             label="Remove", icon="delete_outline", on_click=self._remove_part, **LINK
         )
         self._dimension = self._select(
-            "Dimensions", list(range(1, MAX_DIMENSION + 1)), self._set_dimension, width=84
+            "Dimensions", list(range(1, MAX_DIMENSION + 1)), self._set_dimension, rem=5.4
         )
         self._top = [row(heading(title), pn.HSpacer(), self._add, self._remove), self._chips]
 
@@ -71,10 +77,10 @@ class PartEditor(ABC):
         """Whatever depends on the running scenario or its problem."""
 
     def _select(
-        self, label: str, options: Any, action: Callable[[Any], None], width: int = 0
+        self, label: str, options: Any, action: Callable[[Any], None], rem: float = 0
     ) -> Any:
         tight = {"& .MuiSelect-select": {"paddingLeft": "10px", "paddingRight": "26px !important"}}
-        size = {"sizing_mode": None, "width": width} if width else {}
+        size = {"styles": wide(rem)["styles"]} if rem else {}
         select = mui.Select(label=label, options=options, sx=tight, **SMALL | size)
         select.param.watch(self._unless_following(action), "value")
         return select

@@ -9,12 +9,15 @@ from mixsde_core import Plan, Scenario, ScenarioError, plan
 
 from ... import typed
 from ...wording import duration
+from ..layout import (
+    SMALL,
+    row,
+)
 from ..limits import most_particles
 from ..state import Explorer
 from ..work.job import Job
 from ..work.task import Task
 from ..work.visit import Visit
-from .fields import SMALL, row
 
 
 class Planner:

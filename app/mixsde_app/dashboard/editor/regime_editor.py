@@ -8,9 +8,16 @@ import panel as pn
 from mixsde_core.model.system.regime import latex_of
 
 from ... import typed
+from ..layout import (
+    Drawer,
+    heading,
+    row,
+    small_print,
+    typeset,
+)
 from ..limits import MAX_REGIMES
 from ..state import Explorer
-from .fields import Drawer, Entry, heading, lay_out, row, small_print, typeset
+from .fields import Entry, lay_out
 from .part_editor import PartEditor
 
 _LARGEST_TYPESET = 4  # rows

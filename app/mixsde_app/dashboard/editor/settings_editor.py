@@ -1,71 +1,39 @@
 """The sidebar's second half: how the run is made and, for a mixture, its rates."""
 
-from collections.abc import Iterable
 from typing import Any
 
-import panel as pn
-import panel_material_ui as mui
-
+from mixsde_core.io.figures.chart import observable_name
 from mixsde_core.model.formula.latex import number
 from mixsde_core.model.rules import OWN_KEYS, RULE_LABELS
-from mixsde_core.model.schemes import GENERAL_SCHEMES, NOISES, SCHEMES
+from mixsde_core.model.schemes import SCHEMES
 
-from ... import typed
+from ..layout import Drawer, column, heading, row, typeset
 from ..state import Explorer
-from .fields import (
-    Choice,
-    Drawer,
-    Entry,
-    Field,
-    Flag,
-    geometric_stops,
-    heading,
-    lay_out,
-    row,
-    typeset,
-)
+from .fields import Field, Fold, lay_out
 from .planner import Planner
+from .settings import LABELS, MIXTURE_KEYS, setting_field
 
 
 class _Settings:
     """It rests while the draft is of the other kind."""
 
-    def __init__(
-        self, explorer: Explorer, general: bool, schemes: Iterable[str], *own: Field
-    ) -> None:
+    def __init__(self, explorer: Explorer, general: bool, own_start: Field) -> None:
         self._explorer, self._general = explorer, general
-        part = "regime" if general else "component"
-        fields: list[Field] = [
-            *own,
-            Entry(explorer, "scale", "Rate scale", stops=geometric_stops),
-            Choice(explorer, "scheme", "Scheme", {name: SCHEMES[name].label for name in schemes}),
-            Entry(explorer, "h", "Step size h", stops=geometric_stops),
-            Entry(explorer, "M", "Particles M", typed.read_count),
-            Entry(explorer, "T", "End time T"),
-            Entry(explorer, "seed", "Seed"),
-            Entry(explorer, "observable", "Observable to average", typed.read_text),
-            Choice(explorer, "noise", "Noise", NOISES),
-            Entry(
-                explorer,
-                "start",
-                "Start every particle at",
-                typed.read_list,
-                hint=f"its {part}'s start",
-            ),
-            Entry(explorer, "start_regime", "Start in regime", hint="any, at random"),
-            Entry(explorer, "reject_radius", "Reject beyond radius", hint="automatic"),
-            Entry(explorer, "title", "Title", typed.read_text),
-            Entry(
-                explorer,
-                "labels",
-                "Names of the coordinates",
-                typed.read_names,
-                hint="length; mass",
-            ),
-        ]
-        self._fields = {field.key: field for field in fields}
+        keys = [key for key in LABELS if not (general and key in MIXTURE_KEYS)]
+        self._fields = {key: setting_field(explorer, key, general) for key in keys}
+        own = "scale" if general else "precondition"
+        self._scheme = Fold("Scheme and noise", *self._section("scheme", own, "noise seed"))
+        # A general SDE's question is its observable, so there it is not folded away.
+        shown, folded = (["observable"], []) if general else ([], ["observable"])
+        starts = self._section(*folded, "start", "start_regime reject_radius")
+        title = "Start" if general else "Observable and start"
+        self._start = Fold(title, *starts, *lay_out(own_start))
+        self._run = [row(heading("Run")), *self._section(*shown, "h", "M T")]
+        self._run += [self._scheme.layout, self._start.layout]
+        self._names = Fold("Title and names", *self._section("title", "labels")).layout
         explorer.param.watch(self._follow_draft, "replaced")
         explorer.param.watch(lambda event: self._fields["title"].follow_draft(), "preset")
+        explorer.param.watch(self._show_scenario, "scenario")
         self._follow_draft()
 
     def _section(self, *rows: str) -> list[Any]:
@@ -74,66 +42,43 @@ class _Settings:
             part for keys in rows for part in lay_out(*(self._fields[key] for key in keys.split()))
         ]
 
-    def _folded(self, label: str, *parts: Any) -> list[Any]:
-        drawer = Drawer(*parts)
-
-        def toggle(event: object) -> None:
-            drawer.show(not drawer.layout.visible)
-            button.icon = "expand_more" if drawer.layout.visible else "chevron_right"
-
-        look = {"variant": "text", "size": "small", "margin": (0, 0, 4, 0), "icon": "chevron_right"}
-        button = mui.Button(label=label, on_click=toggle, **look)
-        return [button, drawer.layout]
-
     def _follow_draft(self, *events: object) -> None:
         for field in self._fields.values() if self._explorer.draft.general == self._general else ():
             field.follow_draft()
 
+    def _show_scenario(self, *events: object) -> None:
+        scenario = self._explorer.scenario
+        self._scheme.sum_up(
+            SCHEMES[scenario.scheme].name + ", preconditioned" * scenario.precondition
+        )
+
 
 class GeneralSettings(_Settings):
     def __init__(self, explorer: Explorer, own_start: Field) -> None:
-        super().__init__(explorer, True, GENERAL_SCHEMES)
-        rarer = self._section("scheme", "scale", "noise", "reject_radius", "title", "labels")
-        self.layout = pn.Column(
-            row(heading("Run")),
-            *self._section("observable", "start start_regime", "h", "M T seed"),
-            *self._folded("Scheme, rate scale, noise and names", *rarer, *lay_out(own_start)),
-            sizing_mode="stretch_width",
-        )
+        super().__init__(explorer, True, own_start)
+        self.layout = column(*self._run, self._names)
+        self._show_scenario()
 
 
 class MixtureSettings(_Settings):
     def __init__(self, explorer: Explorer, own_start: Field, planner: Planner) -> None:
-        super().__init__(
-            explorer,
-            False,
-            SCHEMES,
-            Choice(explorer, "rule", "Rate rule", RULE_LABELS),
-            Entry(explorer, "formula", "Rate, in rho_from, rho_to and x", typed.read_text),
-            Entry(explorer, "beta", "β, one for each component", typed.read_list),
-            Flag(explorer, "precondition", "Precondition: steps sized to each component"),
-        )
+        super().__init__(explorer, False, own_start)
         self._rate = typeset()
-        self._rate.param.update(align="center", margin=(0, 6, 0, 10))
+        self._rate.param.update(align="center", margin=(4, 6, 0, 10))
         self._own_keys = {key: Drawer(*self._section(key)) for key in OWN_KEYS.values()}
-        rarer = self._section("precondition", "observable", "noise", "start", "start_regime")
-        rarer += [*self._section("reject_radius", "title", "labels"), *lay_out(own_start)]
-        self.layout = pn.Column(
+        drawers = [drawer.layout for drawer in self._own_keys.values()]
+        self._rule = Fold("Rule", *self._section("rule"), *drawers)
+        self.layout = column(
             row(heading("Switching"), self._rate),
-            *self._section("rule"),
-            self._own_keys["formula"].layout,
             *self._section("scale"),
-            self._own_keys["beta"].layout,
-            row(heading("Run")),
-            *self._section("scheme", "h", "M T seed"),
-            planner.layout,
-            *self._folded("Preconditioning, observable, starts and names", *rarer),
-            sizing_mode="stretch_width",
+            self._rule.layout,
+            *self._run,
+            Fold("Plan for an accuracy", planner.layout).layout,
+            self._names,
         )
         explorer.param.watch(self._follow_rule, "edited")
-        explorer.param.watch(self._show_rate, "scenario")
         self._follow_rule()
-        self._show_rate()
+        self._show_scenario()
 
     def _follow_rule(self, *events: object) -> None:
         for rule, key in OWN_KEYS.items():
@@ -141,9 +86,12 @@ class MixtureSettings(_Settings):
                 self._fields[key].follow_draft()
             self._own_keys[key].show(self._explorer.draft.table("rule").get("rule") == rule)
 
-    def _show_rate(self, *events: object) -> None:
+    def _show_scenario(self, *events: object) -> None:
         if (scenario := self._explorer.scenario)._general:
             return
+        super()._show_scenario()
+        self._start.sum_up(observable_name(scenario).removeprefix("the observable"))
+        self._rule.sum_up(RULE_LABELS[scenario.rule].partition(":")[0])
         scale = "" if scenario.scale == 1 else rf"{number(scenario.scale, 4)}\,"
         rate = scenario._rates.rule.latex
         rate = rf"\left({rate}\right)" if scale and scenario._rates.rule.own else rate

@@ -2,22 +2,26 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 from typing import Any
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.io.link import STAMP, read_fragment, to_fragment
+from mixsde_core.io.address import Address, address_of, read_fragment, to_fragment
+from mixsde_core.io.link import STAMP
 from mixsde_core.io.scenario_file import document_in
+from mixsde_core.io.view import View
 
 from ..browser.components import AddressBar, FilePicker
 from ..limits import scenario_for_dashboard, too_large
-from ..state import Explorer, Remark
+from ..state import VIEW_KEYS, Explorer, Remark
 from ..work.job import Refresher
 from ..work.task import Task
 from ..work.visit import Visit
 
-Reader = Callable[[Callable[[str], object]], Any]  # is given somewhere to leave its notes
+Reader = Callable[[Callable[[str], object]], Address]  # is given somewhere to leave its notes
+_LINK = "The link"
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")
 
 
@@ -30,15 +34,13 @@ def _is_table(name: str, content: bytes) -> bool:
 
 
 class Opening:
-    """`first` is shown to a visitor who comes with no link."""
-
     def __init__(
         self,
         explorer: Explorer,
         visit: Visit,
         open_tab: Callable[[str], None],
         open_table: Callable[[str, bytes], None],
-        first: Scenario | None,
+        first: Address | None,
     ) -> None:
         self._explorer, self._open_tab, self._open_table = explorer, open_tab, open_table
         self._first = first
@@ -48,16 +50,10 @@ class Opening:
         )
         self._kept_for: Scenario | None = None  # a bad link stays in the address while this runs
         self._fits_link = True
-        self.address = AddressBar(self._follow_address, margin=0)
-        self.picker = FilePicker(
-            self._open_file,
-            text="Open",
-            hint="A scenario file, a saved result or a table of data. Or drop one on the page",
-            takes_drops=True,
-            css_classes=["in-header"],
-        )
+        self.address = AddressBar(self._follow_address)
+        self.picker = FilePicker(self._open_file, text="Open", takes_drops=True)
         explorer.param.watch(lambda event: self._clear_problem(), "edited")
-        explorer.param.watch(self._write_address, ["scenario", "tab", "opened"])
+        explorer.param.watch(self._write_address, ["scenario", "opened", *VIEW_KEYS])
 
     def _clear_problem(self) -> None:
         if self._explorer.remark.is_problem:
@@ -69,7 +65,7 @@ class Opening:
             return
         self._kept_for = None
         try:
-            fragment = to_fragment(explorer.scenario, explorer.tab)
+            fragment = to_fragment(explorer.scenario, explorer.view)
         except ScenarioError as error:
             fragment = ""
             if self._fits_link:
@@ -79,13 +75,17 @@ class Opening:
 
     def _follow_address(self, fragment: Any) -> None:
         if fragment:
-            self._load("The link", lambda note: read_fragment(str(fragment)), {})
+            self._load(_LINK, lambda note: read_fragment(str(fragment)), {})
             return
         if self._first is not None and not self._explorer.opened:
-            self._explorer.open_scenario(self._first)
+            self.open("The scenario", self._first)
+            return
         self._explorer.opened = True
         self._kept_for = None
         self._write_address()
+
+    def open(self, source: str, address: Address) -> None:
+        self._load(source, lambda note: address, {})
 
     def _open_file(self, name: str, content: bytes | None) -> None:
         if content is None:
@@ -93,29 +93,36 @@ class Opening:
         elif _is_table(name, content):
             self._open_table(name, content)
         else:
-            self._load("The file", lambda note: (document_in(content, name, note), None), {})
+            self._load("The file", lambda note: address_of(document_in(content, name, note)), {})
 
     def _load(self, source: str, read: Reader, changes: dict[str, Any]) -> None:
         def work(task: Task) -> None:
             notes: list[str] = []
             try:
-                document, tab = read(notes.append)
+                document, view = read(notes.append)
                 scenario = scenario_for_dashboard(document, **changes)
             except ScenarioError as error:
                 retry = [partial(self._load, source, read, changes | r) for r in error.remedies]
                 task.post(partial(self._refuse, source, error, retry))
             else:
-                task.post(partial(self._show, scenario, tab, " ".join(notes)))
+                task.post(partial(self._show, scenario, view, " ".join(notes), source == _LINK))
 
         self._work = work
         self._loader.request()
 
-    def _show(self, scenario: Scenario, tab: str | None, notes: str) -> None:
+    def _show(self, scenario: Scenario, view: View | None, notes: str, is_link: bool) -> None:
+        """Only a link says how to present. A lesson waits at its start for the prediction."""
         explorer, self._kept_for = self._explorer, None
+        tab = "live" if explorer.tab in ("data", "paper") else explorer.tab
+        view = view or replace(explorer.view, tab=tab, lesson=None)
+        waits = view.lesson is not None and view.lesson is not explorer.lesson
         explorer.remark = Remark(notes)
-        explorer.open_scenario(scenario)
+        explorer.open_scenario(scenario, playing=not waits)
+        explorer.param.update(study=view.study, speed=view.speed, lesson=view.lesson)
+        if is_link:
+            explorer.param.update(present=view.present, theme=view.theme or explorer.theme)
         explorer.opened = True
-        self._open_tab(tab or ("live" if explorer.tab in ("data", "paper") else explorer.tab))
+        self._open_tab(view.tab)
         self._write_address()
 
     def _refuse(self, source: str, error: ScenarioError, retries: Any = ()) -> None:
@@ -128,10 +135,10 @@ class Opening:
             for key, value in r.items()
         ]
         if error.field == "link":
-            text = f"The link {error.problem}"
+            text = f"{_LINK} {error.problem}"
         else:
             text = f"{source} was not opened. {error.problem if error.field == 'file' else error}"
-        if source == "The link":
+        if source == _LINK:
             self._kept_for = explorer.scenario
             text += " What is running is not the link's scenario."
         explorer.remark = Remark(text, True, list(zip(labels, retries, strict=False)))

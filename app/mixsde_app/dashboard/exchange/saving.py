@@ -8,9 +8,10 @@ from typing import Any
 
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.engine.batch import Progress
+from mixsde_core.io.address import to_fragment
 from mixsde_core.io.figures.chart import render
+from mixsde_core.io.figures.clip import clip
 from mixsde_core.io.findings import Findings
-from mixsde_core.io.link import to_fragment
 from mixsde_core.io.python_script import RUN, to_python
 from mixsde_core.io.saving import FIGURE_FORMATS, TABLE_FORMATS, findings_content, scenario_content
 
@@ -37,7 +38,7 @@ class Saving:
         self._explorer, self._visit = explorer, visit
         self._makers: dict[str, Maker] = {}  # by the file's name
         self._task: Task | None = None
-        self.dialog = SaveDialog(self._handle, css_classes=["in-header"])
+        self.dialog = SaveDialog(self._handle)
 
     def _file(
         self, label: str, ending: str, maker: Maker, of: Scenario | None = None
@@ -79,9 +80,11 @@ class Saving:
         found = {tab: findings for tab, read in explorer.findings.items() if (findings := read())}
         here = found.get(explorer.tab)
         try:
-            link = {"label": "Copy", "text": to_fragment(scenario, explorer.tab), "link": True}
+            link = {"label": "Copy", "text": to_fragment(scenario, explorer.view), "link": True}
             yield _offer(
-                "Link", "opens this scenario, seed and tab; it is in the address bar too", link
+                "Link",
+                "opens this scenario and seed, shown as now; it is in the address bar too",
+                link,
             )
         except ScenarioError as error:
             yield _offer("Link", error.problem)
@@ -103,6 +106,9 @@ class Saving:
             self._file("CSV, zipped", "-samples.zip", partial(downloads.samples_zip, scenario)),
             self._file("NPZ", "-samples.npz", partial(downloads.samples_npz, scenario)),
         )
+        film = partial(clip, scenario, axes=explorer.axes, dark=explorer.dark)
+        hint = "the run from its start, for slides, in the present theme"
+        yield _offer("Clip", hint, self._file("GIF", "-clip.gif", film))
         chains = self._file("NetCDF", "-chains.nc", partial(downloads.chains, scenario))
         if not scenario._general:
             yield _offer("Chains", "eight long ones, for ArviZ", chains)

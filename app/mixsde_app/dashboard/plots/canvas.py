@@ -13,20 +13,21 @@ from bokeh.plotting import figure
 
 from mixsde_core import Scenario
 from mixsde_core.io.figures.chart import axis_name
-from mixsde_core.io.figures.palette import INK, MUTED
 from mixsde_core.model.formula.expression import Floats
 from mixsde_core.studies.backdrop import Density
 from mixsde_core.studies.live import SHOWN_PARTICLES
 from mixsde_core.studies.target import Target
 
 from ..browser.channel import Updates
+from ..layout import plot_frame, stack
 from ..theme import FONT
 
 _CAPTION_STYLE = f"""
-:host {{ font: 13px/22px {FONT}; color: {MUTED}; contain: strict; }}
-.bk-clearfix {{ display: block !important; white-space: nowrap; overflow: hidden;
-  text-overflow: ellipsis; font-variant-numeric: tabular-nums; }}
-b {{ color: {INK}; font-weight: 500; font-size: 14px; margin-right: 8px; }}
+:host {{ font: 0.8125rem/1.15rem {FONT}; color: var(--muted); contain: strict;
+  height: calc(var(--caption-lines, 1) * 1.15rem + 0.25rem); display: flex; align-items: end; }}
+.bk-clearfix {{ display: block !important; white-space: var(--caption-wrap, nowrap);
+  min-width: 0; overflow: hidden; text-overflow: ellipsis; font-variant-numeric: tabular-nums; }}
+b {{ color: var(--ink); font-weight: 500; font-size: 0.875rem; margin-right: 0.5rem; }}
 """
 
 
@@ -52,12 +53,16 @@ def axis_label(scenario: Scenario, axis: int) -> str:
     return untypeset(axis_name(scenario, axis))
 
 
+def axis_labels(plot: Any, across: str, up: str) -> Updates:
+    return {plot.below[0]: {"axis_label": across}, plot.left[0]: {"axis_label": up}}
+
+
 def cloud_caption(
     scenario: Scenario, points: Any, spans: Sequence["SteadyRange"], hint: str
 ) -> str:
     beyond = [(x < span.low) | (x > span.high) for x, span in zip(points, spans, strict=True)]
     off = np.mean(np.any(beyond, axis=0))
-    drawn = f"{min(scenario.M, SHOWN_PARTICLES):,} of {scenario.M:,} drawn"
+    drawn = f"{SHOWN_PARTICLES:,} of " * (scenario.M > SHOWN_PARTICLES) + f"{scenario.M:,} drawn"
     return f"{drawn}; {off:.0%} are beyond the axes" if off >= 0.02 else f"{drawn}; {hint}"
 
 
@@ -94,7 +99,6 @@ def new_caption(title: str, first_text: str = "") -> Div:
     return Div(
         text=f"{heading}<span data-live>{html.escape(first_text)}</span>",
         sizing_mode="stretch_width",
-        height=22,
         margin=(0, 0, 0, 8),
         disable_math=True,
         stylesheets=[_CAPTION_STYLE],
@@ -105,14 +109,10 @@ def saying(caption: Div, text: str) -> Updates:
     return {caption: {"caption": text}}
 
 
-def stack(layout: Any, *parts: Any, share: float = 1, **options: Any) -> Any:
-    """A row or a column that takes its `share` of the space, whatever it holds."""
-    styles = {"flex": f"{share} 1 0", "min-width": "0", "min-height": "0"}
-    return layout(*parts, sizing_mode="stretch_both", styles=styles, **options)
-
-
 def card(caption: Div, plot: Any, share: float = 1) -> pn.Column:
-    return stack(pn.Column, pn.pane.Bokeh(caption, margin=0), pn.pane.Bokeh(plot), share=share)
+    return stack(
+        pn.Column, pn.pane.Bokeh(caption, margin=0), plot_frame(pn.pane.Bokeh(plot)), share=share
+    )
 
 
 def set_range(axis_range: Any, low: float, high: float) -> Updates:

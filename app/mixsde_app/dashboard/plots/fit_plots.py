@@ -6,23 +6,16 @@ from bokeh.models import FixedTicker
 
 from mixsde_core import DataFit
 from mixsde_core.io.figures.clouds import data_bins
-from mixsde_core.io.figures.palette import ACCENT, DATA_COLOUR, INK, MUTED
+from mixsde_core.io.figures.palette import ACCENT, DATA_COLOUR, INK, MUTED, PAPER
 from mixsde_core.studies.backdrop import density_of
 
 from ..browser.channel import Updates
-from ..theme import packed_colours
-from .canvas import (
-    axis_label,
-    card,
-    filled,
-    new_caption,
-    new_plot,
-    new_source,
-    saying,
-    set_range,
+from ..layout import (
     stack,
 )
+from .canvas import axis_label, card, filled, new_caption, new_plot, new_source, saying, set_range
 from .plane_view import contours
+from .regimes import Marks, packed_colours
 
 _MOST_DOTS = 4000
 
@@ -34,20 +27,21 @@ def _padded(axis_range: object, values: np.ndarray, share: float = 0.14) -> Upda
 
 class FitPlots:
     def __init__(self) -> None:
-        self._fit, self._scores = new_plot("x", "Density"), new_plot("Components", "BIC")
-        self._bars, self._dots = new_source("left", "right", "top"), new_source("x", "y", "colour")
+        self._fit, self._scores = (
+            new_plot("x", "Density"),
+            new_plot("Components", "BIC (lower is better)"),
+        )
+        self._bars = new_source("left", "right", "top")
         self._parts, self._whole = new_source("xs", "ys", "colour"), new_source("xs", "ys")
         self._fit.quad(
-            "left", "right", "top", 0, source=self._bars, color=DATA_COLOUR, line_color="white"
+            "left", "right", "top", 0, source=self._bars, color=DATA_COLOUR, line_color=PAPER
         )
-        self._fit.scatter(
-            "x", "y", source=self._dots, color="colour", size=6, alpha=0.65, line_color=None
-        )
+        self._dots = Marks(self._fit, 7, fill_alpha=0.7)
         self._fit.multi_line("xs", "ys", source=self._parts, color="colour", line_width=2)
         self._fit.multi_line("xs", "ys", source=self._whole, color=INK, line_width=1.5, alpha=0.8)
         self._tried, self._best = new_source("x", "y"), new_source("x", "y")
         self._scores.line("x", "y", source=self._tried, color=MUTED, line_width=1.5)
-        self._scores.scatter("x", "y", source=self._tried, size=8, color=MUTED, fill_color="white")
+        self._scores.scatter("x", "y", source=self._tried, size=8, color=MUTED, fill_color=PAPER)
         self._scores.scatter("x", "y", source=self._best, size=12, color=ACCENT)
         self._counts = self._scores.xaxis.ticker = self._scores.xgrid.ticker = FixedTicker(
             ticks=[1]
@@ -64,7 +58,7 @@ class FitPlots:
         x, parts = density.centres[0], density.by_regime
         return {
             **filled(self._bars, left=edges[:-1], right=edges[1:], top=heights),
-            **filled(self._dots),
+            **self._dots.at(),
             **filled(
                 self._parts,
                 xs=[x] * len(parts),
@@ -86,9 +80,7 @@ class FitPlots:
         return {
             **filled(self._bars),
             **filled(self._parts),
-            **filled(
-                self._dots, x=points[0].copy(), y=points[1].copy(), colour=packed_colours(likeliest)
-            ),
+            **self._dots.at(points[0], points[1], likeliest),
             **filled(self._whole, **contours(density_of(found.scenario, (0, 1)))),
             **_padded(self._fit.y_range, found.data[:, 1]),
             self._fit.left[0]: {"axis_label": axis_label(found.scenario, 1)},
@@ -97,9 +89,7 @@ class FitPlots:
     def draw(self, found: DataFit) -> Updates:
         scenario, counts, scores = found.scenario, list(found.bic), list(found.bic.values())
         chosen, flat = len(scenario.components), scenario.dimension == 1
-        key = (
-            "lines: the components and their sum" if flat else "coloured by the likeliest component"
-        )
+        key = "lines: the components and their sum" if flat else "marked by the likeliest component"
         key += f"; the first two of {scenario.dimension} columns" * (scenario.dimension > 2)
         verdict = (
             f"lowest with {chosen}" if len(counts) > 1 else "choose “By BIC” to compare counts"

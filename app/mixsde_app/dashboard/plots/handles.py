@@ -7,17 +7,17 @@ import numpy as np
 from bokeh import events
 from bokeh.models import CustomJS, Spacer
 
-from mixsde_core.io.figures.palette import INK
+from mixsde_core.io.figures.palette import INK, PAPER
 
 from ..browser.channel import Updates
-from ..browser.components import script
-from ..theme import FONT, packed_colours
+from ..browser.components import asset
 from .canvas import Scene, filled, new_source
+from .regimes import LETTERS, packed_colours
 
 # The gesture ("move" or "drop"), the component, and how far or where along the plot's two axes.
 OnGesture = Callable[[str, int, float, float], None]
 HINT = "drag a centre, or click to drop them"
-_SCRIPT = script("handles")
+_SCRIPT = asset("handles.js")
 _MOST_NUMBERED = 12
 
 
@@ -26,13 +26,14 @@ class Handles:
 
     def __init__(self, plot: Any, flat: bool, on_gesture: OnGesture) -> None:
         self._flat = flat
-        self._centres = new_source("x", "y", "number", "text", "size", "colour")
+        self._centres = new_source("x", "y", "number", "text", "colour")
         self._start = new_source("x", "y")
         plot.scatter("x", "y", source=self._start, marker="x", size=13, color=INK, line_width=2.5)
-        ring = {"fill_color": "white", "fill_alpha": 0.9, "line_color": "colour", "line_width": 2.5}
-        plot.scatter("x", "y", source=self._centres, size="size", **ring)
-        letters = {"text_font": {"value": FONT}, "text_font_size": "11px", "text_color": INK}
-        plot.text("x", "y", "text", source=self._centres, anchor="center", **letters)
+        ring = {"fill_color": PAPER, "fill_alpha": 0.9, "line_color": "colour", "line_width": 2.5}
+        self._rings = [
+            plot.scatter("x", "y", source=self._centres, size=size, **ring) for size in (18, 8)
+        ]
+        plot.text("x", "y", "text", source=self._centres, **LETTERS)
         plot.toolbar.active_drag = None
         receipt = Spacer()
         receipt.on_change("tags", lambda attr, old, new: on_gesture(*new[1:]))
@@ -49,16 +50,20 @@ class Handles:
         ).T
         numbered = len(regimes) <= _MOST_NUMBERED
         starts = [] if scenario.start is None else list(scenario._starts.items())
-        return filled(
-            self._centres,
-            x=places[0].copy(),
-            y=regimes + 1.0 if self._flat else places[1].copy(),
-            number=(regimes + 1).tolist(),
-            text=[str(m + 1) * numbered for m in regimes],
-            size=[18 if numbered else 8] * len(regimes),
-            colour=packed_colours(regimes),
-        ) | filled(
-            self._start,
-            x=[point[axes[0]] for _, point in starts],
-            y=[m + 1 if self._flat else point[axes[1]] for m, point in starts],
+        large, small = self._rings
+        return (
+            {large: {"visible": numbered}, small: {"visible": not numbered}}
+            | filled(
+                self._centres,
+                x=places[0].copy(),
+                y=regimes + 1.0 if self._flat else places[1].copy(),
+                number=(regimes + 1).tolist(),
+                text=[str(m + 1) * numbered for m in regimes],
+                colour=packed_colours(regimes),
+            )
+            | filled(
+                self._start,
+                x=[point[axes[0]] for _, point in starts],
+                y=[m + 1 if self._flat else point[axes[1]] for m, point in starts],
+            )
         )

@@ -8,24 +8,11 @@ from mixsde_core.studies.backdrop import density_of, histogram_density
 from mixsde_core.studies.live import Frame
 
 from ..browser.channel import Updates
-from ..theme import packed_colours
 from .canvas import Scene, SteadyRange, axis_label, filled, new_plot, new_source
+from .regimes import Layers
 
 _OPENING = 0.15  # of a run; a bar that is still too tall after that gets a taller axis
-_OUTGROWN = 3  # times the density's peak; an axis this tall comes down once the bars have
-
-
-def stacked_layers(heights: np.ndarray, edges: np.ndarray) -> dict[str, object]:
-    """From heights[regime, bin]. One outline a regime paints far faster than one bar a bin."""
-    tops = np.cumsum(heights, axis=0).repeat(2, axis=1)
-    bottoms, steps = tops - heights.repeat(2, axis=1), edges.repeat(2)[1:-1]
-    regimes = np.flatnonzero(heights.any(axis=1))
-    spans = {m: slice(*2 * np.flatnonzero(heights[m])[[0, -1]] + [0, 2]) for m in regimes}
-    return {
-        "xs": [np.append(steps[span], steps[span][::-1]) for span in spans.values()],
-        "ys": [np.append(tops[m, span], bottoms[m, span][::-1]) for m, span in spans.items()],
-        "colour": packed_colours(regimes),
-    }
+_OUTGROWN = 3  # an axis this many times too tall comes down
 
 
 class HistogramPlot:
@@ -37,11 +24,7 @@ class HistogramPlot:
         self.plot.xgrid.visible = False
         self.plot.yaxis.ticker.desired_num_ticks = 4
         self._height = SteadyRange(self.plot.y_range, padding=0.25, from_zero=True)
-        self._layers = new_source("xs", "ys", "colour")
-        self._curve = new_source("x", "y")
-        self.plot.patches(
-            "xs", "ys", source=self._layers, fill_color="colour", fill_alpha=0.8, line_color=None
-        )
+        self._layers, self._curve = Layers(self.plot), new_source("x", "y")
         self.plot.line("x", "y", source=self._curve, color=INK, line_width=2)
         self._law = new_source("x", "y")
         self.plot.line(
@@ -56,9 +39,9 @@ class HistogramPlot:
         exact = "Fokker–Planck" if scene.scenario._general else "exact"
         parts = [f"line: {exact}" if scene.density else "no exact density is known"]
         parts += ["steps: the data"] * (scene.data is not None)
-        parts += ["dashed: the chain's law now"] * bool(frame.law)
+        parts += ["dashed: noise-free"] * bool(frame.law)
         parts += ["dashed: where these rates settle"] * bool(scene.settled and not frame.law)
-        parts += [f"the chain's law {frame.no_law}"] * bool(frame.no_law)
+        parts += [f"the noise-free curve {frame.no_law}"] * bool(frame.no_law)
         return "; ".join(parts + ["tall bars are cut off"] * self._cut_off)
 
     def set_scene(self, scene: Scene) -> Updates:
@@ -86,8 +69,8 @@ class HistogramPlot:
         heights = histogram_density(frame.counts, frame.counted, bins, self._position)
         tallest = float(heights.sum(axis=0).max())
         room = self._height.include([tallest] * (frame.t > _OPENING * scene.scenario.T))
-        if tallest < 1.2 * self._peak and self._height.high > _OUTGROWN * self._peak:
-            room = self._height.fit(0, self._peak)
+        if self._height.high > _OUTGROWN * (needed := max(tallest / 1.4, self._peak)):
+            room = self._height.fit(0, needed)
         self._cut_off = tallest > self._height.high
         if scene.scenario._general and scene.density is not None:
             now = density_of(scene.scenario, scene.axes, frame.t) if frame.t else None
@@ -95,5 +78,5 @@ class HistogramPlot:
                 filled(self._curve, x=now.centres[0], y=now.total) if now else filled(self._curve)
             )
         x, y = (frame.law or scene.settled).get(scene.axes[self._position], ([], []))
-        layers = stacked_layers(heights, bins.edges[self._position])
-        return room | filled(self._law, x=x, y=y) | filled(self._layers, **layers)
+        layers = self._layers.draw(heights, bins.edges[self._position], self._height.high)
+        return room | filled(self._law, x=x, y=y) | layers

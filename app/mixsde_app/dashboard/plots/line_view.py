@@ -4,30 +4,29 @@ import numpy as np
 import panel as pn
 from bokeh.models import FixedTicker
 
-from mixsde_core.studies.live import SHOWN_PARTICLES, Frame
+from mixsde_core.studies.live import LANE_JITTER, Frame
 
 from ..browser.channel import Updates
-from ..theme import packed_colours
+from ..layout import (
+    flex,
+    restyle,
+    stack,
+)
 from .canvas import (
     Scene,
     SteadyRange,
     axis_label,
     card,
     cloud_caption,
-    filled,
     new_caption,
     new_plot,
-    new_source,
     saying,
     set_range,
-    stack,
 )
 from .handles import HINT, Handles, OnGesture
 from .histogram import HistogramPlot
 from .paths import PathsPlot
-
-# Each particle keeps its height within its regime's lane, so the eye can follow it.
-_JITTER = (np.arange(SHOWN_PARTICLES) * (5**0.5 - 1) / 2 % 1 - 0.5) * 0.76
+from .regimes import Marks
 
 
 class LineView:
@@ -36,10 +35,7 @@ class LineView:
         self._lanes = FixedTicker(ticks=[1, 2])
         self.stage.yaxis.ticker = self._lanes
         self.stage.ygrid.visible = False
-        self._particles = new_source("x", "y", "colour")
-        self.stage.scatter(
-            "x", "y", source=self._particles, size=4, color="colour", alpha=0.6, line_color=None
-        )
+        self._particles = Marks(self.stage, 4.5, fill_alpha=0.7)
         self._handles = Handles(self.stage, True, on_gesture)
         self._histogram = HistogramPlot(0, zoom="x", x_range=self.stage.x_range)
 
@@ -54,7 +50,7 @@ class LineView:
 
     def arrange(self, general: bool) -> None:
         """On the event loop. A general SDE's paths get more of the room."""
-        self._left.styles = self._left.styles | {"flex": f"{1 if general else 2} 1 0"}
+        restyle(self._left, flex=flex(1 if general else 2))
 
     def set_scene(self, scene: Scene) -> Updates:
         regimes = scene.scenario._regime_count
@@ -70,13 +66,9 @@ class LineView:
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         cloud, hint = frame.cloud, "click to start there" if scene.scenario._general else HINT
+        lanes = cloud.regimes + 1 + LANE_JITTER[: len(cloud.regimes)]
         return {
-            **filled(
-                self._particles,
-                x=cloud.x[0],
-                y=(cloud.regimes + 1 + _JITTER[: len(cloud.regimes)]).astype(np.float32),
-                colour=packed_colours(cloud.regimes),
-            ),
+            **self._particles.at(cloud.x[0], lanes.astype(np.float32), cloud.regimes),
             **self._histogram.draw(scene, frame),
             **saying(self._captions[0], cloud_caption(scene.scenario, cloud.x, [self._span], hint)),
             **saying(self._captions[1], f"stacked by regime; {self._histogram.key(scene, frame)}"),

@@ -7,11 +7,11 @@ from mixsde_core.studies.live import Frame, Paths
 from mixsde_core.studies.target import bounds_of
 
 from ..browser.channel import Updates
-from ..theme import packed_colours
 from .canvas import (
     Scene,
     SteadyRange,
     axis_label,
+    axis_labels,
     card,
     filled,
     new_caption,
@@ -20,6 +20,7 @@ from .canvas import (
     saying,
     set_range,
 )
+from .regimes import Marks, packed_colours
 
 
 def _by_regime(paths: Paths, origin: float) -> dict[str, object]:
@@ -43,35 +44,28 @@ class PathsPlot:
     def __init__(self) -> None:
         self._plot = new_plot("Time before now", "x")
         self._plot.xaxis.ticker.desired_num_ticks = 3
-        self._paths, self._switches = (
-            new_source("xs", "ys", "colour"),
-            new_source("t", "x", "colour"),
-        )
+        self._paths = new_source("xs", "ys", "colour")
         self._plot.multi_line("xs", "ys", source=self._paths, color="colour", line_width=1.2)
-        self._plot.scatter(
-            "t", "x", source=self._switches, size=7, fill_color="colour", line_color=INK
-        )
+        self._switches = Marks(self._plot, 8, line_color=INK)
         self._span, self._caption = SteadyRange(self._plot.y_range), new_caption("Paths")
         self.layout = card(self._caption, self._plot)
 
     def set_scene(self, scene: Scene) -> Updates:
         general, window = scene.scenario._general, scene.path_window
         low, high = bounds_of(scene.scenario)[:, 0]
+        across = "Time" if general else "Time before now"
         return {
             **set_range(self._plot.x_range, 0 if general else -window, window * (general + 0.02)),
             **self._span.fit(low, high),
-            self._plot.below[0]: {"axis_label": "Time" if general else "Time before now"},
-            self._plot.left[0]: {"axis_label": axis_label(scene.scenario, 0)},
-            **saying(self._caption, "dots mark switches of regime"),
+            **axis_labels(self._plot, across, axis_label(scene.scenario, 0)),
+            **saying(self._caption, "a mark at each switch"),
         }
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         paths = frame.paths
         origin = 0 if scene.scenario._general else paths.t[-1]
         path, step = np.nonzero(np.diff(paths.regimes))
-        return filled(self._paths, **_by_regime(paths, origin)) | filled(
-            self._switches,
-            t=paths.t[step + 1] - origin,
-            x=paths.x[path, step + 1],
-            colour=packed_colours(paths.regimes[path, step + 1]),
+        switches = self._switches.at(
+            paths.t[step + 1] - origin, paths.x[path, step + 1], paths.regimes[path, step + 1]
         )
+        return filled(self._paths, **_by_regime(paths, origin)) | switches

@@ -11,11 +11,15 @@ from mixsde_core.studies.backdrop import Density, excess_density, excess_scale
 from mixsde_core.studies.live import Frame
 
 from ..browser.channel import Updates
-from ..theme import packed_colours
+from ..layout import (
+    plot_frame,
+    stack,
+)
 from .canvas import (
     Scene,
     SteadyRange,
     axis_label,
+    axis_labels,
     card,
     cloud_caption,
     filled,
@@ -23,11 +27,11 @@ from .canvas import (
     new_plot,
     new_source,
     saying,
-    stack,
 )
 from .handles import Handles, OnGesture
 from .histogram import HistogramPlot
 from .paths import PathsPlot
+from .regimes import Marks
 
 _UNEVEN_PIXELS = 200
 _MOST_CROSSES = 600
@@ -75,8 +79,7 @@ class _Window:
         )
         return {
             self.plot: {"match_aspect": bool(alike)},
-            self.plot.below[0]: {"axis_label": names[0]},
-            self.plot.left[0]: {"axis_label": names[1]},
+            **axis_labels(self.plot, *names),
             **filled(self._corners, x=[across.low, across.high], y=[up.low, up.high]),
         }
 
@@ -84,11 +87,9 @@ class _Window:
 class CloudOverContours(_Window):
     def __init__(self) -> None:
         super().__init__(zoom="")
-        self._particles, self._contours = new_source("x", "y", "colour"), new_source("xs", "ys")
+        self._contours = new_source("xs", "ys")
         self.plot.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.7, line_width=1)
-        self.plot.scatter(
-            "x", "y", source=self._particles, size=4, color="colour", alpha=0.6, line_color=None
-        )
+        self._particles = Marks(self.plot, 4.5, fill_alpha=0.7)
         self._data = new_source("x", "y")
         self.plot.scatter("x", "y", source=self._data, marker="cross", size=5, color=INK, alpha=0.7)
 
@@ -101,7 +102,7 @@ class CloudOverContours(_Window):
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         x, y = frame.cloud.x[list(scene.axes)]
-        return filled(self._particles, x=x, y=y, colour=packed_colours(frame.cloud.regimes))
+        return self._particles.at(x, y, frame.cloud.regimes)
 
 
 class PlaneView:
@@ -129,7 +130,7 @@ class PlaneView:
         titles = ("Particles", "Marginals", "Histogram − density")
         self._captions = [new_caption(title) for title in titles]
         marginals = card(self._captions[1], self._marginals[0].plot, 2.6)
-        marginals.append(pn.pane.Bokeh(self._marginals[1].plot))
+        marginals.append(plot_frame(pn.pane.Bokeh(self._marginals[1].plot)))
         self._paths, self._map_card = PathsPlot(), card(self._captions[2], self._map, 3.6)
         self._paths.layout.styles = self._map_card.styles
         cloud = card(self._captions[0], self.stage, 4.6)

@@ -11,7 +11,9 @@ from mixsde_core.studies.switch_record import RateProfile, SwitchRecord
 from mixsde_core.studies.target import target_of
 
 from ..browser.channel import Updates
-from ..theme import packed_colours
+from ..layout import (
+    stack,
+)
 from .canvas import (
     SteadyRange,
     axis_label,
@@ -22,11 +24,10 @@ from .canvas import (
     new_source,
     saying,
     set_range,
-    stack,
     untypeset,
 )
-from .histogram import stacked_layers
 from .plane_view import contours
+from .regimes import Layers, Marks, packed_colours
 
 _MOST_DOTS = 2500
 
@@ -34,21 +35,15 @@ _MOST_DOTS = 2500
 class RatePlots:
     def __init__(self) -> None:
         self._rates, self._places = new_plot("x", "Rate"), new_plot("x", "Switches")
-        self._shadows, self._curves, self._layers = (
-            new_source("xs", "ys", "colour") for _ in range(3)
-        )
+        self._shadows, self._curves = (new_source("xs", "ys", "colour") for _ in range(2))
         self._rates.patches(
             "xs", "ys", source=self._shadows, color="colour", alpha=0.16, line_color=None
         )
         self._rates.multi_line("xs", "ys", source=self._curves, color="colour", line_width=2.5)
-        self._contours, self._dots = new_source("xs", "ys"), new_source("x", "y", "colour")
-        self._places.patches(
-            "xs", "ys", source=self._layers, color="colour", alpha=0.8, line_color=None
-        )
+        self._peaks, self._layers = Marks(self._rates, 12, line_color=INK), Layers(self._places)
+        self._contours = new_source("xs", "ys")
         self._places.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.5)
-        self._places.scatter(
-            "x", "y", source=self._dots, color="colour", size=4, alpha=0.6, line_color=None
-        )
+        self._dots = Marks(self._places, 4.5, fill_alpha=0.7)
         self._heights = [
             SteadyRange(plot.y_range, 0.15, from_zero=True) for plot in (self._rates, self._places)
         ]
@@ -60,7 +55,11 @@ class RatePlots:
         updates, label = self._heights[0].fit(0, top), untypeset(profile_label(scenario, profile))
         leaving = "" if len(scenario._mixture.active) == 2 else f"out of regime {origin + 1}, "
         shadows = [0.8 * self._heights[0].high * density for density in profile.densities.values()]
+        shown = [np.nan_to_num(rate).clip(0, top) for rate in curves.values()]
+        peaks = [np.flatnonzero(rate >= 0.999 * rate.max()) for rate in shown]
+        places = x[[int(np.median(own)) if np.ptp(own) < len(own) else own[0] for own in peaks]]
         return updates | {
+            **self._peaks.at(places, [rate.max() for rate in shown], [j for _, j in curves]),
             **set_range(self._rates.x_range, x[0], x[-1]),
             self._rates.below[0]: {"axis_label": label},
             **filled(
@@ -75,15 +74,13 @@ class RatePlots:
                 ys=[rate.clip(0, 10 * top) for rate in curves.values()],
                 colour=packed_colours([j for _, j in curves]),
             ),
-            **saying(
-                self._captions[0], f"{leaving}coloured by destination; shaded: the components"
-            ),
+            **saying(self._captions[0], f"{leaving}marked by destination; shaded: the components"),
         }
 
     def draw_switches(self, scenario: Scenario, record: SwitchRecord) -> Updates:
         edges, count = target_of(scenario).bins.edges, len(record.destinations)
         names = [axis_label(scenario, axis) for axis in range(min(scenario.dimension, 2))]
-        caption = f"{count:,} seen, coloured by destination" if count else "not one was seen"
+        caption = f"{count:,} seen, marked by destination" if count else "not one was seen"
         updates = set_range(self._places.x_range, edges[0][0], edges[0][-1]) | saying(
             self._captions[1], caption
         )
@@ -92,18 +89,18 @@ class RatePlots:
             heights = record.heights(edges[0])
             return updates | {
                 self._places.left[0]: {"axis_label": "Switches per unit of time and of x"},
-                **filled(self._layers, **stacked_layers(heights, edges[0])),
                 **self._heights[1].fit(0, heights.sum(axis=0).max() or 1),
+                **self._layers.draw(heights, edges[0], self._heights[1].high),
                 **filled(self._contours),
-                **filled(self._dots),
+                **self._dots.at(),
             }
         self._heights[1].forget()
         x, y = record.places[:2, :: count // _MOST_DOTS + 1]
-        colour = packed_colours(record.destinations[:: count // _MOST_DOTS + 1])
+        destinations = record.destinations[:: count // _MOST_DOTS + 1]
         return updates | {
             self._places.left[0]: {"axis_label": names[1]},
             **set_range(self._places.y_range, edges[1][0], edges[1][-1]),
             **filled(self._contours, **contours(density_of(scenario, (0, 1)))),
-            **filled(self._dots, x=x.copy(), y=y.copy(), colour=colour),
-            **filled(self._layers),
+            **self._dots.at(x, y, destinations),
+            **self._layers.clear(),
         }

@@ -6,11 +6,14 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
+import panel as pn
 from bokeh.models import FixedTicker
 
-from mixsde_core.io.figures.palette import SERIES_COLOURS
+from mixsde_core.io.figures.palette import PAPER, SERIES_COLOURS
 from mixsde_core.studies.series import Plot, Series, limits_of, log_ticks
 
+from ..layout import heading, heading_html, plot_frame, restyle, stack
+from ..theme import PLOT_THEME
 from .canvas import plain_ticks
 
 hv.Store.set_current_backend("bokeh")
@@ -45,12 +48,12 @@ def _layers(series: Series, colour: str, marker: str, bottom: float) -> Iterator
             marker=marker,
             size=9,
             line_color=colour,
-            fill_color="white" if in_noise else colour,
+            fill_color=PAPER if in_noise else colour,
             line_width=1.5,
         )
 
 
-def sweep_plot(shown: Plot, legend_columns: int = 3) -> Any:
+def _overlay(shown: Plot) -> Any:
     series, ends, labels, x_ticks = shown.series, shown.ends, shown.labels, shown.x_ticks
     (bottom, top), log_x = limits_of(series), ends[0] > 0
     layers = [hv.Curve([(ends[0], bottom), (ends[1], top)]).opts(alpha=0)]
@@ -59,7 +62,7 @@ def sweep_plot(shown: Plot, legend_columns: int = 3) -> Any:
     ):
         layers += _layers(one, colour, marker, bottom)
 
-    def restyle(plot: Any, element: Any) -> None:
+    def set_ticks(plot: Any, element: Any) -> None:
         figure = plot.state
         figure.output_backend = "canvas"  # WebGL is slow without a graphics card
         axes = [(figure.yaxis, figure.ygrid, log_ticks(bottom, top, most=9))]
@@ -72,7 +75,7 @@ def sweep_plot(shown: Plot, legend_columns: int = 3) -> Any:
             axis.ticker = grid.ticker = FixedTicker(ticks=ticks)
         for legend in figure.legend:
             legend.update(
-                ncols=legend_columns,
+                ncols=2,
                 location="top_left",
                 padding=2,
                 margin=2,
@@ -94,5 +97,23 @@ def sweep_plot(shown: Plot, legend_columns: int = 3) -> Any:
         toolbar=None,
         active_tools=[],
         legend_position="top",
-        hooks=[restyle],
+        hooks=[set_ticks],
     )
+
+
+class SweepPlots:
+    """A row of them, each under its title."""
+
+    def __init__(self, count: int) -> None:
+        self._titles = [heading("", sizing_mode="stretch_width") for _ in range(count)]
+        self._panes = [
+            pn.pane.HoloViews(sizing_mode="stretch_both", linked_axes=False, theme=PLOT_THEME)
+            for _ in range(count)
+        ]
+        pairs = zip(self._titles, map(plot_frame, self._panes), strict=True)
+        self.layout = stack(pn.Row, *(stack(pn.Column, *pair) for pair in pairs))
+        restyle(self.layout, **{"--plot-height": "var(--sweep-height)"})
+
+    def show(self, plots: Sequence[Plot]) -> None:
+        for pane, title, plot in zip(self._panes, self._titles, plots, strict=True):
+            pane.object, title.object = _overlay(plot), heading_html(plot.title)

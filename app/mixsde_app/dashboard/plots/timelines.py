@@ -12,7 +12,9 @@ from mixsde_core.studies.series import log_ticks
 from mixsde_core.studies.target import goals_of, target_of
 
 from ..browser.channel import Updates
-from ..theme import packed_colours
+from ..layout import (
+    stack,
+)
 from .canvas import (
     Scene,
     SteadyRange,
@@ -24,9 +26,9 @@ from .canvas import (
     plain_ticks,
     saying,
     set_range,
-    stack,
     untypeset,
 )
+from .regimes import Marks, packed_colours
 
 
 class Timelines:
@@ -35,20 +37,25 @@ class Timelines:
         self._occupancy = new_plot("Time", "Share of particles", x_range=self._time)
         self._estimate = new_plot("Time", "Mean of observable", x_range=self._time)
         self._tvd = new_plot(
-            "Time", "TVD", x_range=self._time, y_range=Range1d(0.001, 1), y_axis_type="log"
+            "Time",
+            "Distance (TVD)",
+            x_range=self._time,
+            y_range=Range1d(0.001, 1),
+            y_axis_type="log",
         )
         self._tvd_ticks = self._tvd.yaxis.ticker = self._tvd.ygrid.ticker = FixedTicker(ticks=[1])
         self._tvd.yaxis.formatter = plain_ticks()
         plots = (self._occupancy, self._estimate, self._tvd)
         self._goals = [new_source("xs", "ys", "colour") for _ in plots]
-        for plot, goal in zip(plots, self._goals, strict=True):
+        for plot, goal, colour in zip(plots, self._goals, ("colour", INK, INK), strict=True):
             plot.xgrid.visible = False
             plot.xaxis.ticker.desired_num_ticks = plot.yaxis.ticker.desired_num_ticks = 4
             plot.multi_line(
-                "xs", "ys", source=goal, line_color="colour", line_dash=[5, 4], line_width=1.5
+                "xs", "ys", source=goal, line_color=colour, line_dash=[5, 4], line_width=1.5
             )
         self._shares = new_source("xs", "ys", "colour")
         self._occupancy.multi_line("xs", "ys", source=self._shares, color="colour", line_width=2)
+        self._heads = Marks(self._occupancy, 9)
         self._means, self._band = new_source("t", "y"), new_source("t", "low", "high")
         self._estimate.varea("t", "low", "high", source=self._band, color=ACCENT, alpha=0.22)
         self._estimate.line("t", "y", source=self._means, color=ACCENT, line_width=1.5)
@@ -57,7 +64,7 @@ class Timelines:
 
         self._share_span = SteadyRange(self._occupancy.y_range, 0.1, from_zero=True)
         self._estimate_span = SteadyRange(self._estimate.y_range, 0.15)
-        self._captions = [new_caption(title) for title in ("Occupancy", "Estimate", "TVD")]
+        self._captions = [new_caption(title) for title in ("Occupancy", "Estimate", "Distance")]
         self.layout = stack(pn.Row, *map(card, self._captions, plots))
 
     def arrange(self, scene: Scene) -> None:
@@ -72,11 +79,9 @@ class Timelines:
         tallest = 1.25 * max(shares.max(), 1 / len(scenario._starts)) if len(shares) else 1
         updates |= self._share_span.fit(0, min(tallest, 1))
         floors = np.full(len(goals.t), np.nan if floor is None else floor)
-        colours = packed_colours(range(len(shares))), [INK], [INK]
-        for goal, ys, colour in zip(
-            self._goals, (list(shares), [goals.mean], [floors]), colours, strict=True
-        ):
-            updates |= filled(goal, xs=[goals.t] * len(ys), ys=ys, colour=colour)
+        for goal, ys in zip(self._goals, (list(shares), [goals.mean], [floors]), strict=True):
+            colours = packed_colours(range(len(ys)))
+            updates |= filled(goal, xs=[goals.t] * len(ys), ys=ys, colour=colours)
         exact = "exact" if scenario._general else "true masses"
         lowest = min(floor or 0.01, 0.1) / 2.5
         if fresh:
@@ -102,9 +107,7 @@ class Timelines:
             else beside_error(result.exact, min(result.mc_error or 0, abs(result.exact) / 100))
         )
         where = " on x₁, x₂" if scene.scenario.dimension > 2 else ""
-        distance = (
-            f"{short(result.tvd, 2)}{where}; dashed: noise floor {short(result.tvd_floor, 2)}"
-        )
+        distance = f"{short(result.tvd, 2)}{where}; dashed: noise {short(result.tvd_floor, 2)}"
         estimate = plus_minus(result.estimate, result.mc_error)
         return {
             **saying(self._captions[1], f"{estimate}; exact {exact}"),
@@ -124,7 +127,8 @@ class Timelines:
                 xs=[history.t] * len(shares),
                 ys=list(shares),
                 colour=packed_colours(range(len(shares))),
-            ),
+            )
+            | self._heads.at(history.t[[-1] * len(shares)], shares[:, -1], range(len(shares))),
             filled(self._means, t=history.t, y=history.estimate)
             | filled(self._band, t=history.t[banded], low=low[banded], high=high[banded]),
             filled(self._distances, t=history.t, y=history.tvd),

@@ -1,7 +1,7 @@
 """The convergence tab: the three errors apart, and what accuracy costs."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -24,12 +24,17 @@ from mixsde_core.studies.time_sweep import against_time
 
 from ... import typed
 from ...wording import fitted_order
-from ..editor.fields import TOOL, toolbar
+from ..layout import (
+    TOOL,
+    WRAPPING,
+    Table,
+    stack,
+    toolbar,
+    wide,
+)
 from ..limits import MAX_STUDY_PARTICLES
 from ..notices import Notice
-from ..plots.canvas import stack
 from ..state import Explorer
-from ..tables import new_table
 from ..work.job import Job
 from ..work.task import Task
 from ..work.visit import Visit
@@ -37,46 +42,47 @@ from .step_table import step_records, step_script, step_table
 from .sweep_view import SweepView
 
 _VIEWS = {
-    "Bias: step h": "h",
-    "Start: time T": "T",
-    "Noise: particles M": "M",
+    "Bias: step h": "bias",
+    "Start: time T": "start",
+    "Noise: particles M": "noise",
     "Computing time": "cost",
 }
 _POINTS = "Points are runs, ± two standard errors or TVD's floor; hollow if lost in noise."
-_LAW = "Lines: the chain's law, with no sampling."
-_SAVED_AS = {
-    "h": ("bias", STEP_HEADING),
-    "T": ("start", "What is left of the start, against T"),
-    "M": ("noise", "Noise against the number of particles"),
-    "cost": ("cost", "Error against computing time"),
+_LAW = "Lines: noise-free values, from the chain's law."
+_HEADINGS = {
+    "bias": STEP_HEADING,
+    "start": "What is left of the start, against T",
+    "noise": "Noise against the number of particles",
+    "cost": "Error against computing time",
 }
+
+
+def _named(schemes: Iterable[str]) -> dict[str, str]:
+    return {SCHEMES[scheme].name: scheme for scheme in schemes}
 
 
 class ConvergenceTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
-        self._found: dict[str, tuple[Scenario, Any]] = {}  # by study: "h", "T" or "M"
+        self._found: dict[str, tuple[Scenario, Any]] = {}  # by study; "cost" shares "bias"
         self._running, self._following = "", False
         self._against = mui.RadioButtonGroup(
-            options=_VIEWS, value="h", sx={"whiteSpace": "nowrap"}, **TOOL
+            options=_VIEWS, value=explorer.study, sx=WRAPPING, **TOOL
         )
         self._schemes = mui.CheckButtonGroup(
-            options=list(SCHEMES),
-            value=[explorer.scenario.scheme],
-            sx={"whiteSpace": "nowrap"},
-            **TOOL,
+            options=_named(SCHEMES), value=[explorer.scenario.scheme], sx=WRAPPING, **TOOL
         )
-        self._richardson = mui.Checkbox(label="Richardson", **TOOL)
+        self._richardson = mui.Checkbox(label="Extrapolate", **TOOL)
         self._boxes = {
-            "hs": mui.TextInput(label="Step sizes", width=190, **TOOL),
-            "M": mui.TextInput(label="Particles for each", width=135, **TOOL),
+            "hs": mui.TextInput(label="Step sizes", **wide(12.5)),
+            "M": mui.TextInput(label="Particles for each", **wide(8.5)),
         }
         self._suggested = dict.fromkeys(self._boxes, "")
         self._job = Job(visit, "Run study", self._prepare, self._show_problem)
         self._problem, self._view, self._table = (
             Notice("problem"),
             SweepView(),
-            new_table(height=150),
+            Table("Runs", 9.4),
         )
         self.layout = stack(
             pn.Column,
@@ -84,18 +90,24 @@ class ConvergenceTab:
             toolbar(*self._boxes.values(), self._schemes, self._richardson),
             self._problem.layout,
             self._view.layout,
-            self._table,
+            self._table.layout,
         )
         explorer.findings[tab] = self._findings
         explorer.param.watch(self._opened, "tab")
         explorer.param.watch(self._scenario_changed, "scenario")
         self._against.param.watch(self._opened, "value")
+        self._against.param.watch(lambda event: explorer.param.update(study=event.new), "value")
+        explorer.param.watch(self._follow_study, "study")
         self._schemes.param.watch(self._schemes_changed, "value")
         self._richardson.param.watch(lambda event: self._show(), "value")
 
     @property
     def _study(self) -> str:
-        return "h" if self._against.value == "cost" else self._against.value
+        return "bias" if self._against.value == "cost" else self._against.value
+
+    def _follow_study(self, event: Any) -> None:
+        if event.new in self._against.options.values():
+            self._against.value = event.new
 
     def _is_current(self, study: str) -> bool:
         return study in self._found and self._found[study][0] == self._explorer.scenario
@@ -104,8 +116,8 @@ class ConvergenceTab:
         if self._explorer.tab != self._tab or self._following:
             return
         self._offer_what_suits()
-        self._boxes["hs"].visible = self._schemes.visible = self._study == "h"
-        self._richardson.visible = self._table.visible = self._against.value == "h"
+        self._boxes["hs"].visible = self._schemes.visible = self._study == "bias"
+        self._richardson.visible = self._table.layout.visible = self._against.value == "bias"
         if self._job.running and self._running != self._study:
             self._job.cancel()
             self._found.pop(self._running, None)
@@ -116,10 +128,10 @@ class ConvergenceTab:
     def _offer_what_suits(self) -> None:
         """A general SDE has no equilibrium to start away from, or to average along."""
         scenario, self._following = self._explorer.scenario, True
-        views = {k: v for k, v in _VIEWS.items() if v in ("h", "cost") or not scenario._general}
-        schemes = list(GENERAL_SCHEMES if scenario._general else SCHEMES)
+        views = {k: v for k, v in _VIEWS.items() if v in ("bias", "cost") or not scenario._general}
+        schemes = _named(GENERAL_SCHEMES if scenario._general else SCHEMES)
         if schemes != self._schemes.options:
-            chosen = self._against.value if self._against.value in views.values() else "h"
+            chosen = self._against.value if self._against.value in views.values() else "bias"
             self._against.param.update(options=views, value=chosen)
             self._schemes.param.update(options=schemes, value=[scenario.scheme])
         self._following = False
@@ -132,7 +144,9 @@ class ConvergenceTab:
         self._offer_what_suits()
         if event.old.scheme != event.new.scheme and self._explorer.tab != self._tab:
             self._schemes.value = [event.new.scheme]
-        if self._found and not self._is_current(self._study):
+        if self._explorer.lesson is not None and self._explorer.tab == self._tab:
+            self._job.start()
+        elif self._found and not self._is_current(self._study):
             self._job.cancel()
             self._job.say("The scenario has changed since this study. Run it again.")
         self._view.set_stale(not self._is_current(self._study))
@@ -147,13 +161,13 @@ class ConvergenceTab:
 
     def _prepare(self) -> Callable[[Task], None]:
         """A box that still holds our own suggestion gets a new one."""
-        self._boxes["hs"].visible = self._schemes.visible = self._study == "h"
+        self._boxes["hs"].visible = self._schemes.visible = self._study == "bias"
         self._running, scenario = self._study, self._explorer.scenario
         texts = {
             key: "" if box.value == self._suggested[key] else box.value
             for key, box in self._boxes.items()
         }
-        if self._running == "h":
+        if self._running == "bias":
             return partial(self._study_steps, scenario, texts, list(self._schemes.value))
         return partial(self._sweep, self._running, scenario, texts["M"])
 
@@ -165,13 +179,15 @@ class ConvergenceTab:
         particles = _particles(texts["M"]) or affordable_particles(study.scenarios)
         used = {"hs": ", ".join(f"{row.h:.6g}" for row in rows), "M": f"{particles:,}"}
         task.post(lambda: self._suggest({key: used[key] for key in used if not texts[key].strip()}))
-        task.post(partial(self._keep, "h", scenario, study.snapshot()))
+        task.post(partial(self._keep, "bias", scenario, study.snapshot()))
         for _ in study.fill(particles, task.progress):
-            task.post_latest(partial(self._keep, "h", scenario, study.snapshot()))
+            task.post_latest(partial(self._keep, "bias", scenario, study.snapshot()))
 
     def _sweep(self, study: str, scenario: Scenario, particles: str, task: Task) -> None:
-        sweeps = against_time if study == "T" else against_particles
-        default = time_sweep.default_particles if study == "T" else particle_sweep.default_particles
+        sweeps = against_time if study == "start" else against_particles
+        default = (
+            time_sweep.default_particles if study == "start" else particle_sweep.default_particles
+        )
         count = _particles(particles) or default(scenario)
         task.post(lambda: self._suggest({} if particles.strip() else {"M": f"{count:,}"}))
         for sweep in sweeps(scenario, count, task.progress):
@@ -192,15 +208,15 @@ class ConvergenceTab:
             return
         scenario, finding = self._found[self._study]
         match self._against.value:
-            case "h":
+            case "bias":
                 self._show_steps(scenario, finding)
-            case "T":
+            case "start":
                 labels = "|Mean at T − mean once settled|", TVD_LABEL + " from settled"
                 key = f"{_LAW} The step's bias is taken out. " * (not finding.note) + _POINTS
                 labels = ("|Mean at T − exact|", TVD_LABEL) if finding.note else labels
                 titles = ("Error left from the start", "Distance from equilibrium")
                 self._view.show(finding.plots("End time T", labels, titles), key, finding.note)
-            case "M":
+            case "noise":
                 labels = "Standard deviation of the estimate", TVD_LABEL + " from the chain's law"
                 key = f"Each point is from {SEEDS} seeds. Both estimators take as many steps."
                 titles = ("Noise in the estimate", "Noise in the histogram")
@@ -217,8 +233,10 @@ class ConvergenceTab:
         if not self._is_current(self._study) or not self._view.shown:
             return None
         scenario, finding = self._found[self._study]
-        plotted = plotted_findings(*_SAVED_AS[self._against.value], scenario, self._view.shown)
-        if self._against.value != "h" or not (records := step_records(finding)):
+        plotted = plotted_findings(
+            self._against.value, _HEADINGS[self._against.value], scenario, self._view.shown
+        )
+        if self._against.value != "bias" or not (records := step_records(finding)):
             return plotted
         return replace(
             plotted, records=records, html=step_table(finding), script=step_script(finding)
@@ -228,7 +246,7 @@ class ConvergenceTab:
         track = next(iter(study.tracks.values()))
         fits = {"Error": track.convergence.error_fit, "TVD": track.convergence.tvd_fit}
         titles = [
-            f"{name}: {track.scheme} has fitted order {fitted_order(fit)}"
+            f"{name}: {track.name} has fitted order {fitted_order(fit)}"
             if fit
             else f"{name} against step size"
             for name, fit in fits.items()
@@ -244,7 +262,7 @@ class ConvergenceTab:
         )
         plots = sweep.plots("Step size h", ("|Estimate − exact|", TVD_LABEL), titles, study.steps)
         self._view.show(plots, key, sweep.note)
-        self._table.object = step_table(study)
+        self._table.show(step_table(study))
         runs = list(track.runs.values())
         if exact_of(scenario) is None:
             self._view.advice.show(

@@ -16,10 +16,16 @@ from mixsde_core.io.table.columns import Table, read_table
 
 from ..browser.channel import Channel
 from ..browser.components import FilePicker
-from ..editor.fields import TOOL, dim, small_print, toolbar
+from ..layout import (
+    dim,
+    main_button,
+    small_print,
+    stack,
+    toolbar,
+    wide,
+)
 from ..limits import MAX_DIMENSION, too_large
 from ..notices import Notice
-from ..plots.canvas import stack
 from ..plots.fit_plots import FitPlots
 from ..state import Explorer
 from ..work.job import Refresher
@@ -45,22 +51,22 @@ class DataTab:
         self._found: DataFit | None = None
         self._following = False
         self._columns = mui.MultiChoice(
-            label="Columns", sizing_mode="stretch_width", margin=(0, 4), align="center", sx=_SLIM
+            label="Columns",
+            sizing_mode="stretch_width",
+            margin=(0, 4),
+            align="center",
+            sx=_SLIM,
+            styles={"flex": "1 0 18rem"},
         )
-        self._count = mui.Select(label="Components", options=_COUNTS, value=0, width=110, **TOOL)
+        self._count = mui.Select(label="Components", options=_COUNTS, value=0, **wide(7))
         self._mark = mui.Select(
-            label="Decimal mark", options=_MARKS, value="", width=130, visible=False, **TOOL
+            label="Decimal mark", options=_MARKS, value="", visible=False, **wide(8)
         )
-        self._sheet = mui.Select(label="Sheet", options=[""], width=130, visible=False, **TOOL)
-        self._sample = mui.Button(
-            label="Sample this fit",
-            icon="play_arrow",
-            disable_elevation=True,
-            sx={"whiteSpace": "nowrap"},
-            on_click=self._sample_fit,
-            **TOOL,
+        self._sheet = mui.Select(label="Sheet", options=[""], visible=False, **wide(8))
+        self._sample = main_button(
+            label="Sample this fit", icon="play_arrow", on_click=self._sample_fit
         )
-        picker = FilePicker(self.open_table, text="Choose a table…", hint="CSV, TSV or xlsx")
+        picker = FilePicker(self.open_table, text="Choose a table…", css_classes=[], margin=(0, 4))
         self._plots, self._channel = FitPlots(), Channel([], lambda number: None)
         self._status, self._notes, self._problem = small_print(), Notice("news"), Notice("problem")
         self._fitter = Refresher(visit, self._prepare, self._show_problem)

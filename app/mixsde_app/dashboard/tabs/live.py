@@ -7,13 +7,17 @@ import panel as pn
 
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.io.findings import Findings, live_findings
+from mixsde_core.io.view import SPEEDS
 from mixsde_core.studies.backdrop import density_of, marginal_curves
 from mixsde_core.studies.live import Frame, LiveRun
 from mixsde_core.studies.relaxation import settled_law
 from mixsde_core.studies.target import target_of
 
 from ..browser.channel import Channel, Updates
-from ..plots.canvas import Scene, stack
+from ..layout import (
+    stack,
+)
+from ..plots.canvas import Scene
 from ..plots.line_view import LineView
 from ..plots.plane_view import PlaneView
 from ..plots.timelines import Timelines
@@ -89,7 +93,7 @@ class LiveTab:
         explorer = self._explorer
         self._player.steer(
             explorer.playing and explorer.tab == "live",
-            explorer.speed,
+            SPEEDS[explorer.speed],
             explorer.axes,
             explorer.show_law,
         )

@@ -14,11 +14,16 @@ from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES, Row, printed_ro
 from mixsde_core.studies.tabular import table_html
 
 from ...wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
-from ..editor.fields import TOOL, small_print, toolbar
+from ..layout import (
+    TOOL,
+    Table,
+    small_print,
+    stack,
+    toolbar,
+    wide,
+)
 from ..notices import Notice
-from ..plots.canvas import stack
 from ..state import Explorer
-from ..tables import new_table
 from ..work.job import Job
 from ..work.task import Task
 from ..work.visit import Visit
@@ -31,8 +36,9 @@ class PaperTab:
         self._rows: Sequence[Row] = ()
         explorer.findings[tab] = self._findings
         self._files: dict[str, bytes] = {}
+        self._titles: dict[str, str] = {}
         self._effort = mui.Select(
-            label="Particles a row", options=_EFFORTS, value=200_000, width=170, **TOOL
+            label="Particles a row", options=_EFFORTS, value=200_000, **wide(10.5)
         )
         self._choice = mui.Select(
             label="Figure", disabled=True, sizing_mode="stretch_width", **TOOL
@@ -49,13 +55,16 @@ class PaperTab:
         self._job = Job(
             visit, "Reproduce", self._prepare, lambda error: problem.show(str(error or ""))
         )
-        self._table, self._picture = new_table(), pn.pane.PNG(sizing_mode="scale_both", margin=4)
+        self._table, self._picture = (
+            Table("The paper's tables"),
+            pn.pane.PNG(sizing_mode="scale_both", margin=4),
+        )
         self._waiting = small_print("The figures appear as each example's runs finish.")
         left = [toolbar(self._job.button, self._effort, self._job.progress), problem.layout]
         right = [toolbar(self._choice, self._download), self._waiting, self._picture]
         self.layout = stack(
             pn.Row,
-            stack(pn.Column, *left, self._table, small_print(PAPER_KEY), share=1.7),
+            stack(pn.Column, *left, self._table.layout, small_print(PAPER_KEY), share=1.7),
             stack(pn.Column, *right),
         )
         self._show_rows(printed_rows())
@@ -102,10 +111,11 @@ class PaperTab:
 
     def _show_rows(self, rows: Sequence[Row]) -> None:
         self._rows = rows
-        self._table.object = table_html(PAPER_HEADINGS, map(paper_cells, rows))
+        self._table.show(table_html(PAPER_HEADINGS, map(paper_cells, rows)))
 
     def _add_figures(self, titles: dict[str, str], files: dict[str, bytes]) -> None:
         self._files |= files
+        self._titles |= {name: title for title, name in titles.items()}
         chosen = self._choice.value or next(iter(titles.values()))
         self._choice.param.update(
             options=dict(self._choice.options) | titles, value=chosen, disabled=False
@@ -115,7 +125,9 @@ class PaperTab:
 
     def _show_figure(self, *events: object) -> None:
         name = self._choice.value
-        self._picture.param.update(object=self._files.get(f"{name}.png"), alt_text=str(name))
+        self._picture.param.update(
+            object=self._files.get(f"{name}.png"), alt_text=self._titles.get(name, "")
+        )
 
     def _zipped(self) -> io.BytesIO:
         content = io.BytesIO()

@@ -18,7 +18,10 @@ from mixsde_core.studies.race import Race, Standing, race_plots
 from mixsde_core.studies.series import log_ticks
 
 from ..browser.channel import Channel, Updates
-from ..editor.fields import toolbar
+from ..layout import (
+    stack,
+    toolbar,
+)
 from ..notices import Notice
 from ..plots.canvas import (
     card,
@@ -29,7 +32,6 @@ from ..plots.canvas import (
     plain_ticks,
     saying,
     set_range,
-    stack,
 )
 from ..state import Explorer
 from ..work.job import Job
@@ -62,7 +64,7 @@ class _Chart:
     def __init__(self, title: str, x_label: str) -> None:
         self.plot = new_plot(
             x_label,
-            "TVD",
+            "Distance (TVD)",
             x_axis_type="log",
             y_axis_type="log",
             x_range=Range1d(1, 10),

@@ -15,9 +15,15 @@ from mixsde_core.studies.target import target_of
 
 from ... import typed
 from ..browser.channel import Updates
-from ..editor.fields import SMALL, row
+from ..editor.settings import LABELS
+from ..layout import (
+    SMALL,
+    plot_frame,
+    row,
+    stack,
+)
 from ..limits import check_for_dashboard
-from ..plots.canvas import Scene, new_caption, saying, set_range, stack
+from ..plots.canvas import Scene, new_caption, saying, set_range
 from ..plots.histogram import HistogramPlot
 from ..plots.plane_view import CloudOverContours
 
@@ -25,12 +31,13 @@ from ..plots.plane_view import CloudOverContours
 class Lane:
     def __init__(self, name: str) -> None:
         self.name = name
-        schemes = {scheme.label: key for key, scheme in SCHEMES.items()}
+        schemes = {scheme.name: key for key, scheme in SCHEMES.items()}
+        rules = {label.partition(":")[0]: key for key, label in RULE_LABELS.items()}
         self._inputs: dict[str, Any] = {
             "scheme": mui.Select(label=f"Scheme of {name}", options=schemes, **SMALL),
-            "rule": mui.Select(label=f"Rule of {name}", options=list(RULE_LABELS), **SMALL),
-            "scale": mui.TextInput(label=f"Scale of {name}", **SMALL),
-            "h": mui.TextInput(label=f"Step h of {name}", **SMALL),
+            "rule": mui.Select(label=f"Rate rule of {name}", options=rules, **SMALL),
+            "scale": mui.TextInput(label=f"Rate scale of {name}", **SMALL),
+            "h": mui.TextInput(label=f"Step size h of {name}", **SMALL),
             "precondition": mui.Checkbox(
                 label="Precondition", size="small", align="center", margin=(0, 4)
             ),
@@ -39,7 +46,7 @@ class Lane:
         self._histogram, self._cloud = HistogramPlot(0), CloudOverContours()
         self._caption = new_caption(name)
         self._views = [
-            stack(pn.Column, pn.pane.Bokeh(view.plot)) for view in (self._histogram, self._cloud)
+            plot_frame(pn.pane.Bokeh(view.plot)) for view in (self._histogram, self._cloud)
         ]
         scheme, rule, *numbers = self._inputs.values()
         self.layout = stack(
@@ -70,7 +77,9 @@ class Lane:
         try:
             return check_for_dashboard(scenario.replace(**settings, **extras))
         except ScenarioError as error:
-            raise ScenarioError(f"{error.field} of {self.name}", error.problem) from None
+            raise ScenarioError(
+                f"{LABELS.get(error.field, error.field)} of {self.name}", error.problem
+            ) from None
 
     def set_scene(self, scenario: Scenario) -> Updates:
         target = target_of(scenario)

@@ -9,7 +9,6 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Mixing, Scenario, mixing
-from mixsde_core.io.figures.palette import FAINT, INK, MUTED
 from mixsde_core.io.figures.rates import rates_chart
 from mixsde_core.io.findings import Findings, findings_of
 from mixsde_core.model.schemes import SCHEMES
@@ -23,12 +22,16 @@ from mixsde_core.studies.tabular import table_html
 
 from ...wording import flow_table, mixing_facts
 from ..browser.channel import Channel, Updates
-from ..editor.fields import heading, row
+from ..layout import (
+    Table,
+    heading,
+    row,
+    stack,
+    wide,
+)
 from ..notices import Notice, remedy_action
-from ..plots.canvas import stack
 from ..plots.rate_plots import RatePlots
 from ..state import Explorer
-from ..tables import new_table
 from ..work.job import Refresher
 from ..work.task import Task
 from ..work.visit import Visit
@@ -40,10 +43,11 @@ _MEANINGS = {
     "Asymptotic variance": "of the time average",
     "Highest h·q": "Euler needs at most 1",
 }
-_TILES = f"""
-section {{ display: flex; gap: 8px; color: {MUTED}; font-size: 12px; }}
-section div {{ flex: 1; padding: 6px 10px; border: 1px solid {FAINT}; border-radius: 6px; }}
-b {{ display: block; color: {INK}; font-size: 19px; font-weight: 500; white-space: nowrap; }}
+_TILES = """
+section { display: flex; flex-wrap: wrap; gap: 8px; color: var(--muted); font-size: 0.75rem; }
+section div { flex: 1 0 7rem; padding: 6px 10px; border: 1px solid var(--faint);
+  border-radius: 6px; }
+b { display: block; color: var(--ink); font-size: 1.2rem; font-weight: 500; }
 """
 
 
@@ -62,22 +66,21 @@ class RatesTab:
         self._numbers = pn.pane.HTML(
             _tiles({}), stylesheets=[_TILES], sizing_mode="stretch_width", margin=(2, 8, 8, 8)
         )
-        self._origin = mui.Select(
-            label="Draw rates out of", options=[1], size="small", width=150, margin=(4, 8)
-        )
-        self._flows, self._advice = new_table(height=150), Notice("warning")
+        self._origin = mui.Select(label="Draw rates out of", options=[1], **wide(9.5))
+        self._flows, self._advice = Table("Flows", 7), Notice("warning")
         self._refresher = Refresher(
             visit, self._prepare, lambda problem: self._advice.show(str(problem))
         )
         title = heading(
-            "Flow between regimes: switches in unit time for each particle, as seen in a run"
+            "Flow between regimes: switches in unit time for each particle, as seen in a run",
+            sizing_mode="stretch_width",
         )
         self.layout = stack(
             pn.Column,
             self._numbers,
             self._plots.layout,
-            row(title, pn.HSpacer(), self._origin),
-            self._flows,
+            row(title, self._origin),
+            self._flows.layout,
             self._advice.layout,
             pn.pane.Bokeh(self._channel.mailbox, margin=0),
         )
@@ -126,7 +129,7 @@ class RatesTab:
 
     def _show_flows(self, record: SwitchRecord) -> None:
         table = flow_table(record.flows.tolist(), holding_times(record.flows, record.occupancy))
-        self._flows.object = table_html(*table)
+        self._flows.show(table_html(*table))
 
     def _show_numbers(self, found: Mixing) -> None:
         self._numbers.object = _tiles(mixing_facts(found))

@@ -1,6 +1,7 @@
 """The runs against h: as the table under the plots, as rows to save, and as a script."""
 
 from mixsde_core import Result
+from mixsde_core.model.schemes import SCHEMES
 from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
 from mixsde_core.studies.digits import beside_error, plus_minus, short
 from mixsde_core.studies.step_sweep import StepStudy
@@ -24,7 +25,11 @@ def _cells(row: Result, bias: float | None) -> list[str]:
     notes += [_SHORT_WARNINGS.get(warning.code, warning.message) for warning in row.warnings]
     notes += [] if row.acceptance is None else [f"{row.acceptance:.0%} of moves accepted"]
     return [
-        *(row.scenario.scheme, f"{row.h:.4g}", plus_minus(row.estimate, row.mc_error)),
+        *(
+            SCHEMES[row.scenario.scheme].name,
+            f"{row.h:.4g}",
+            plus_minus(row.estimate, row.mc_error),
+        ),
         *(beside_error(row.error, row.mc_error), short(bias), short(row.tvd)),
         *(f"{row.seconds:.2f}", "; ".join(notes)),
     ]

@@ -7,16 +7,27 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core.io.figures.chart import axis_name
-from mixsde_core.io.figures.palette import regime_colour
+from mixsde_core.io.view import SPEEDS
 from mixsde_core.studies.digits import beside_error
 from mixsde_core.studies.live import Frame
 
 from ..browser.channel import Updates
-from ..editor.fields import TOOL
+from ..layout import (
+    TOOL,
+    UNBROKEN,
+    filler,
+    main_button,
+    side_button,
+    toolbar,
+    wide,
+)
 from ..plots.canvas import new_caption, saying
-from ..state import SPEEDS, Explorer
+from ..plots.regimes import swatch
+from ..state import Explorer
 
 _LEGEND_LIMIT = 9
+_LEGEND = {"font-size": "0.8125rem", "color": "var(--ink)"}
+_SPEED_NAMES = {"0.25": "¼×", "0.5": "½×", "fastest": "Fastest"}
 
 
 class Transport:
@@ -24,41 +35,37 @@ class Transport:
         self, explorer: Explorer, step: Callable[[], None], restart: Callable[[], None]
     ) -> None:
         self._explorer, self._step, self._restart = explorer, step, restart
-        self._play = mui.Button(width=92, disable_elevation=True, on_click=self._toggle, **TOOL)
-        self._step_button = mui.Button(
-            label="Step", icon="skip_next", variant="outlined", on_click=self._step_once, **TOOL
-        )
-        reset = mui.Button(
-            label="Reset", icon="replay", variant="outlined", on_click=lambda _: restart(), **TOOL
-        )
-        speed = mui.Select(label="Speed", options=SPEEDS, value=explorer.speed, width=96, **TOOL)
-        speed.param.watch(lambda event: explorer.param.update(speed=event.new), "value")
+        self._play = main_button(on_click=self._toggle, sx=UNBROKEN | {"width": "5.5rem"})
+        self._step_button = side_button(label="Step", icon="skip_next", on_click=self._step_once)
+        self._reset = side_button(label="Reset", icon="replay", on_click=lambda _: restart())
+        speeds = {_SPEED_NAMES.get(name, f"{name}×"): name for name in SPEEDS}
+        self._speed = mui.Select(label="Speed", options=speeds, value=explorer.speed, **wide(6))
+        self._speed.param.watch(lambda event: explorer.param.update(speed=event.new), "value")
         self._names: list[str] = []
-        self._axes = [mui.Select(label=label, width=104, **TOOL) for label in ("Across", "Up")]
+        self._axes = [mui.Select(label=label, **wide(5)) for label in ("Across", "Up")]
         for position, select in enumerate(self._axes):
             select.param.watch(lambda event, i=position: self._choose_axis(i, event.new), "value")
-        self._law = mui.Checkbox(label="Chain's law", sx={"whiteSpace": "nowrap"}, **TOOL)
+        self._law = mui.Checkbox(label="Noise-free curve", sx=UNBROKEN, **TOOL)
         self._law.param.watch(lambda event: explorer.param.update(show_law=event.new), "value")
         self._clock = new_caption("", "Starting. The very first run compiles the kernel.")
-        self._legend = pn.pane.HTML(margin=(0, 8), align="center")
-        self.layout = pn.Row(
-            *(self._play, self._step_button, reset, speed, self._law, *self._axes),
-            pn.Column(self._clock, align="center", sizing_mode="stretch_width"),
+        self._legend = pn.pane.HTML(margin=(0, 8), align="center", styles=_LEGEND)
+        self.layout = toolbar(
+            *(self._play, self._step_button, self._reset, self._speed, self._law, *self._axes),
+            filler(pn.pane.Bokeh(self._clock, margin=0), least=19),
             self._legend,
-            sizing_mode="stretch_width",
-            margin=(4, 0, 8, 4),
         )
-        explorer.param.watch(self._show_playing, ["playing", "finished"])
-        explorer.param.watch(self._show_scenario, ["scenario", "axes"])
+        explorer.param.watch(self._show_playing, ["playing", "finished", "speed", "present"])
+        explorer.param.watch(self._show_scenario, ["scenario", "axes", "present"])
+        explorer.keys["live"] = {"play": self._toggle, "step": self._step_once, "reset": restart}
         self._show_playing()
         self._show_scenario()
 
-    def _toggle(self, event: object) -> None:
+    def _toggle(self, *events: object) -> None:
         if self._explorer.finished:
             self._restart()
         self._explorer.playing = self._explorer.finished or not self._explorer.playing
 
-    def _step_once(self, event: object) -> None:
+    def _step_once(self, *events: object) -> None:
         self._explorer.playing = False
         self._step()
 
@@ -78,6 +85,9 @@ class Transport:
         )
         self._play.param.update(label=label, icon="pause" if label == "Pause" else "play_arrow")
         self._step_button.disabled = self._explorer.finished
+        for button in (self._play, self._step_button, self._reset):
+            button.visible = self._explorer.offers("play")
+        self._speed.param.update(value=self._explorer.speed, visible=self._explorer.offers("speed"))
 
     def _show_scenario(self, *events: object) -> None:
         scenario, axes = self._explorer.scenario, self._explorer.axes
@@ -85,22 +95,23 @@ class Transport:
         names = [axis_name(scenario, axis) for axis in range(scenario.dimension)]
         if len(set(names)) < dimension:  # there is one coordinate, or two have the same name
             names = [f"x{axis + 1}" for axis in range(dimension)]
+        rem = min(3.8 + 0.5 * max(map(len, names)), 13)
         self._names = []  # so that this is not taken for the visitor's choice
         for select, axis in zip(self._axes, axes, strict=True):
-            select.param.update(options=names, value=names[axis], visible=dimension > 2)
+            select.param.update(
+                options=names, value=names[axis], visible=dimension > 2, styles=wide(rem)["styles"]
+            )
         self._names = names
-        self._law.visible = dimension <= 2 and not scenario._general
+        self._law.visible = (
+            dimension <= 2 and not scenario._general and self._explorer.offers("law")
+        )
         own = [regime.name or "" for regime in scenario.regimes or ()]
         named = [html.escape(f" {name}") for name in own] if len("".join(own)) < 25 else []
-        dots = "".join(
-            f'<span style="color:{regime_colour(m)};margin:0 2px 0 8px">●</span>{m + 1}'
-            + "".join(named[m : m + 1])
+        keys = [
+            f"{swatch(m)}&nbsp;{m + 1}{''.join(named[m : m + 1])}"
             for m in range(min(regimes, _LEGEND_LIMIT))
-        )
-        more = " …" if regimes > _LEGEND_LIMIT else ""
-        self._legend.object = (
-            f'<span style="white-space:nowrap;font-size:13px">Regime{dots}{more}</span>'
-        )
+        ]
+        self._legend.object = "&ensp;".join(["Regime", *keys]) + " …" * (regimes > _LEGEND_LIMIT)
 
     def draw(self, frame: Frame) -> Updates:
         result = frame.result

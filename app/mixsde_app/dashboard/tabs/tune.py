@@ -14,13 +14,18 @@ from mixsde_core.studies.tabular import table_html
 
 from ... import typed
 from ...wording import tuning_table
-from ..editor.fields import TOOL, dim, heading, small_print, toolbar
+from ..layout import (
+    TOOL,
+    Table,
+    dim,
+    small_print,
+    stack,
+    toolbar,
+    wide,
+)
 from ..notices import Notice, remedy_action
-from ..plots.canvas import stack
-from ..plots.sweep_plots import sweep_plot
+from ..plots.sweep_plots import SweepPlots
 from ..state import Explorer
-from ..tables import new_table
-from ..theme import PLOT_THEME
 from ..work.job import Job
 from ..work.task import Task
 from ..work.visit import Visit
@@ -28,7 +33,7 @@ from ..work.visit import Visit
 _KEY = (
     "Each rule is tried up to the highest scale that the scheme and h allow. A line ends where "
     "the accuracy is never reached. Dots mark the setting before and after. With two "
-    "regimes, scaled lies exactly on density, and gibbs on barker."
+    "regimes, Scaled lies exactly on Density, and Gibbs on Barker."
 )
 
 
@@ -38,7 +43,7 @@ class TuneTab:
         self._found: Tuning | None = None
         self._answered: tuple[tuple[Scenario, str, list[str]], Tuning] | None = None
         self._applying = True
-        self._tolerance = mui.TextInput(label="Accuracy, as a TVD", value="0.05", width=150, **TOOL)
+        self._tolerance = mui.TextInput(label="Accuracy, as a TVD", value="0.05", **wide(9.5))
         self._transport = mui.Checkbox(label="Allow transport", value=True, **TOOL)
         self._advice, problem = Notice("warning"), Notice("problem")
         self._job = Job(
@@ -48,24 +53,15 @@ class TuneTab:
             lambda e: problem.show(str(e or "")),
             "auto_fix_high",
         )
-        self._plots = [
-            pn.pane.HoloViews(sizing_mode="stretch_both", linked_axes=False, theme=PLOT_THEME)
-            for _ in TUNING_MEASURES
-        ]
-        self._table = new_table(height=84)
-        columns = [
-            stack(pn.Column, pn.Row(heading(t)), plot)
-            for t, plot in zip(TUNING_MEASURES.values(), self._plots, strict=True)
-        ]
-        self._row = stack(pn.Row, *columns)
+        self._plots, self._table = SweepPlots(len(TUNING_MEASURES)), Table("Tuning", 5.25)
         controls = (self._job.button, self._tolerance, self._transport, self._job.progress)
         self.layout = stack(
             pn.Column,
             toolbar(*controls),
             problem.layout,
-            self._row,
+            self._plots.layout,
             small_print(_KEY),
-            self._table,
+            self._table.layout,
             self._advice.layout,
         )
         explorer.param.watch(self._opened, "tab")
@@ -88,7 +84,7 @@ class TuneTab:
             self._applying = True
 
     def _scenario_changed(self, event: object) -> None:
-        dim(not self._is_current, self._row, self._table)
+        dim(not self._is_current, self._plots.layout, self._table.layout)
         if not self._is_current and (self._found or self._job.running):
             self._job.cancel()
             self._job.say("The scenario has changed since these curves were drawn.")
@@ -132,10 +128,9 @@ class TuneTab:
 
     def _show(self, found: Tuning) -> None:
         self._found = found
-        dim(not self._is_current, self._row, self._table)
-        for pane, plot in zip(self._plots, tuning_plots(found), strict=True):
-            pane.object = sweep_plot(plot, legend_columns=2)
-        self._table.object = table_html(*tuning_table(found))
+        dim(not self._is_current, self._plots.layout, self._table.layout)
+        self._plots.show(tuning_plots(found))
+        self._table.show(table_html(*tuning_table(found)))
         if found.warnings:
             warning = found.warnings[0]
             self._advice.show(

@@ -1,17 +1,19 @@
 """Two ways to run tasks: from a button with a progress bar, and whenever a view is stale."""
 
+import html
 import threading
 from collections.abc import Callable
 
 import panel as pn
-import panel_material_ui as mui
 
 from mixsde_core import ScenarioError
-from mixsde_core.io.figures.palette import MUTED
 
 from ...wording import duration
+from ..layout import filler, main_button
 from .task import Task
 from .visit import Visit
+
+_STATUS = {"color": "var(--muted)", "font-size": "0.8125rem"}
 
 
 class Job:
@@ -30,19 +32,10 @@ class Job:
         self._visit, self._idle = visit, {"label": label, "icon": icon}
         self._prepare, self._on_problem = prepare, on_problem
         self._task: Task | None = None
-        self.button = mui.Button(
-            size="small",
-            disable_elevation=True,
-            sx={"whiteSpace": "nowrap"},
-            margin=(0, 4),
-            align="center",
-            on_click=self._clicked,
-        )
-        self._bar = mui.LinearProgress(value=0, margin=(2, 0), sizing_mode="stretch_width")
-        self._status = pn.pane.HTML(margin=0, styles={"color": MUTED, "font-size": "13px"})
-        self.progress = pn.Column(
-            self._status, self._bar, sizing_mode="stretch_width", margin=(0, 12), align="center"
-        )
+        self.button = main_button(on_click=self._clicked)
+        self._status = pn.pane.HTML(margin=(0, 12), sizing_mode="stretch_width", styles=_STATUS)
+        self._share = 0.0
+        self.progress = filler(self._status, least=11)
         self._finish("")
 
     @property
@@ -69,10 +62,15 @@ class Job:
         ).start()
 
     def report(self, share: float, status: str) -> None:
-        self._bar.value, self._status.object = round(100 * share), status
+        self._share = share
+        self.say(status)
 
     def say(self, status: str) -> None:
-        self._status.object = status
+        percent = round(100 * self._share)
+        look = f"linear-gradient(90deg, var(--accent) {percent}%, var(--faint) 0)"
+        role = f'role="progressbar" aria-label="Progress" aria-valuenow="{percent}"'
+        bar = f'<div {role} style="height:4px;background:{look}"></div>'
+        self._status.object = html.escape(status) + bar * self.running
 
     def _finish(self, status: str, problem: ScenarioError | None = None) -> None:
         self._task = None
@@ -85,7 +83,6 @@ class Job:
         if (problem := task.attempt(work, self._queued)) is not None:
             task.post(lambda: self._finish("Not run", problem))
         else:
-            task.post(lambda: self.report(1, ""))
             task.post(lambda: self._finish(f"Finished in {duration(task.seconds)}"))
 
 
@@ -106,10 +103,11 @@ class Refresher:
         self._task: Task | None = None
         self._wanted = False
 
-    def request(self) -> None:
+    def request(self, patiently: bool = False) -> None:
+        """A patient request lets the running task finish."""
         self._wanted = True
         if self._task is not None:
-            self._task.deadline = self._PATIENCE
+            self._task.deadline = self._task.deadline if patiently else self._PATIENCE
             return
         self._wanted, self._task = False, Task(self._visit, lambda share, status: None)
         work = (self._prepare(), self._task)

@@ -1,0 +1,30 @@
+// Space, → or S, and R. They leave alone whoever is typing, or is working a control by keyboard.
+
+const COMMANDS = { " ": "play", arrowright: "step", s: "step", r: "reset" }
+const BUSY = "textarea, dialog, [role=listbox], [role=menu], input:not([type=checkbox], [type=radio], [type=range])"
+const HAS_ARROWS = "[type=range], [type=radio]"
+const CONTROL = "button, input, a, [role=combobox], [role=region]"
+
+export function render({ model }) {
+  // A button that was clicked keeps the focus, but Space should not click it again.
+  let tabbing = false
+  const commandOf = (event) => {
+    const within = (selector) => event.composedPath().some((node) => node.matches?.(selector))
+    const key = event.key?.toLowerCase()
+    if (event.ctrlKey || event.metaKey || event.altKey || within(BUSY)) return null
+    if (key === "arrowright" && within(HAS_ARROWS)) return null
+    return tabbing && !/^[sr]$/.test(key) && within(CONTROL) ? null : COMMANDS[key]
+  }
+  const handle = (event) => {
+    tabbing ||= event.key === "Tab"
+    const command = commandOf(event)
+    if (command == null) return
+    event.preventDefault()
+    event.stopPropagation()
+    if (event.type === "keydown" && (!event.repeat || command === "step")) model.send_msg(command)
+  }
+  addEventListener("pointerdown", () => (tabbing = false), true)
+  addEventListener("keydown", handle, true)
+  addEventListener("keyup", handle, true)
+  return element("span", {})
+}

@@ -1,0 +1,55 @@
+"""The field for each setting of a scenario, wherever it is shown."""
+
+from collections.abc import Callable
+from typing import Any
+
+from mixsde_core.model.rules import RULE_LABELS
+from mixsde_core.model.schemes import GENERAL_SCHEMES, NOISES, SCHEMES
+
+from ... import typed
+from ..state import Explorer
+from .fields import Choice, Entry, Field, Flag, geometric_stops
+
+LABELS = {
+    "rule": "Rate rule",
+    "formula": "Rate, in rho_from, rho_to and x",
+    "beta": "β, one for each component",
+    "scale": "Rate scale",
+    "scheme": "Scheme",
+    "precondition": "Precondition",
+    "noise": "Noise",
+    "h": "Step size h",
+    "M": "Particles M",
+    "T": "End time T",
+    "seed": "Seed",
+    "observable": "Observable to average",
+    "start": "Start every particle at",
+    "start_regime": "Start in regime",
+    "reject_radius": "Reject beyond radius",
+    "title": "Title",
+    "labels": "Names of the coordinates",
+}
+MIXTURE_KEYS = ("rule", "formula", "beta", "precondition")
+SLIDING = ("scale", "h")
+_READERS: dict[str, Callable[[str], Any]] = {
+    **dict.fromkeys(("formula", "observable", "title"), typed.read_text),
+    **dict.fromkeys(("beta", "start"), typed.read_list),
+    "M": typed.read_count,
+    "labels": typed.read_names,
+}
+_HINTS = {
+    "start": "its regime's start",
+    "start_regime": "any, at random",
+    "reject_radius": "automatic",
+    "labels": "length; mass",
+}
+
+
+def setting_field(explorer: Explorer, key: str, general: bool = False) -> Field:
+    schemes = {name: SCHEMES[name].label for name in (GENERAL_SCHEMES if general else SCHEMES)}
+    if options := {"rule": RULE_LABELS, "scheme": schemes, "noise": NOISES}.get(key):
+        return Choice(explorer, key, LABELS[key], options)
+    if key == "precondition":
+        return Flag(explorer, key, LABELS[key])
+    read, stops = _READERS.get(key, typed.read_number), geometric_stops if key in SLIDING else None
+    return Entry(explorer, key, LABELS[key], read, stops=stops, hint=_HINTS.get(key, ""))

@@ -1,0 +1,94 @@
+"""The tabs, and the menu that chooses among them."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from ..layout import hastened, stack
+from ..state import MIXTURE_TABS, Explorer
+from ..work.visit import Visit
+from .convergence import ConvergenceTab
+from .data import DataTab
+from .live import LiveTab
+from .one_step import StepTab
+from .paper import PaperTab
+from .race import RaceTab
+from .rates import RatesTab
+from .tune import TuneTab
+
+# By their names in a link.
+_TABS: dict[str, tuple[str, Any]] = {
+    "live": ("Live", LiveTab),
+    "step": ("One step", StepTab),
+    "data": ("Data", DataTab),
+    "convergence": ("Convergence", ConvergenceTab),
+    "rates": ("Rates", RatesTab),
+    "tune": ("Tune", TuneTab),
+    "race": ("Race", RaceTab),
+    "paper": ("The paper", PaperTab),
+}
+_TAB = {"color": "#C9D6E3", "fontSize": "0.9375rem", "minWidth": 0, "padding": "0 0.8rem"}
+_STYLE = {
+    "minHeight": 0,
+    "& .MuiTab-root": _TAB | {"minHeight": "var(--tab-row, 3rem)"},
+    "& .MuiTab-root.Mui-selected": {"color": "white"},
+    "& .MuiTab-root.Mui-focusVisible": {"outline": "2px solid white", "outlineOffset": "-4px"},
+    "& .MuiTabs-indicator": {"backgroundColor": "white", "height": "3px"},
+    "& .MuiTabs-scrollButtons": {"color": "white"},
+}
+# In a narrow window `look.js` gives the tabs a row of their own.
+_PLACE = {"position": "var(--tab-place, static)", "inset": "auto 0 0", "min-width": "0"}
+_PLACE |= {"margin-left": "var(--tab-indent, 0)", "flex": "1 1 0", "width": "auto"}
+
+
+class Tabs:
+    """A tab is built when it is first opened, so that the page loads quickly."""
+
+    def __init__(self, explorer: Explorer, visit: Visit) -> None:
+        self._explorer, self._visit = explorer, visit
+        self._built: dict[str, Any] = {"live": LiveTab(explorer, visit)}
+        self._offered, self._following = list(_TABS), False
+        self.menu = mui.TabMenu(
+            items=[title for title, _ in _TABS.values()],
+            active=0,
+            variant="scrollable",
+            sx=_STYLE,
+            styles=_PLACE,
+            margin=0,
+            sizing_mode="stretch_width",
+        )
+        self.menu.param.watch(self._clicked, "active")
+        self.layout = stack(pn.Column, hastened(self._built["live"].layout))
+        explorer.param.watch(self._show, ["tab", "scenario", "present"])
+
+    def open(self, name: str) -> None:
+        """A link may name a tab that this scenario lacks."""
+        name = name if name in self._offered else "live"
+        if name not in self._built:
+            self._show_only(name)
+            self._built[name] = _TABS[name][1](self._explorer, self._visit, name)
+            self.layout.append(hastened(self._built[name].layout))
+        self._explorer.tab = name
+
+    def open_table(self, name: str, content: bytes) -> None:
+        self.open("data")
+        self._built["data"].open_table(name, content)
+
+    def _show_only(self, chosen: str) -> None:
+        for name, tab in self._built.items():
+            tab.layout.visible = name == chosen
+
+    def _clicked(self, event: Any) -> None:
+        if not self._following and event.new in range(len(self._offered)):
+            self.open(self._offered[event.new])
+
+    def _show(self, *events: object) -> None:
+        tab, general = self._explorer.tab, self._explorer.scenario._general
+        self._offered = [name for name in _TABS if not (general and name in MIXTURE_TABS)]
+        self._show_only(tab)
+        self._following = True
+        self.menu.visible = self._explorer.offers("tabs")
+        self.menu.items = [_TABS[name][0] for name in self._offered]
+        self.menu.active = self._offered.index(tab)
+        self._following = False

@@ -1,0 +1,82 @@
+"""Euler's step for one particle, in the real kernel, with everything in between kept."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model.formula.expression import Expr, Floats, constant, walk
+from ..model.scenario import Scenario
+from ..model.steps import step_size
+from .assembler import assemble
+from .chunk import Chunk
+from .dynamics import REGIME_ROW
+from .precision import DOUBLE
+from .schemes import stepper_for
+from .switching import euler_switch
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """From x by `drift` and `noise`, then to `new_regime` if `chance` falls on its stretch."""
+
+    number: int  # from 1
+    x: Floats
+    regime: int
+    drift: Floats
+    xi: Floats  # the random numbers behind the noise
+    noise: Floats
+    probabilities: dict[int, float]  # of each switch, in their order along [0, 1]
+    chance: float
+    new_regime: int
+    new_x: Floats  # a transport moves it further; NaN if the path has exploded
+
+
+class Dissection:
+    """The switching is not thinned, so that every step has its rates and its draw."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self.h = scenario.replace(M=1), step_size(scenario.T, scenario.h)
+        dynamics = stepper_for(scenario, self.h)
+        dynamics.thinning, self._regimes = None, list(dynamics.regimes)
+        particle, xi = dynamics.particle, dynamics.noise()
+        moved = dynamics.euler_move(particle, xi)
+        before = particle if scenario.scheme == "euler-simultaneous" else None
+        after, factor = euler_switch(dynamics, moved, before), self.h * scenario.scale
+        switches = len(self._regimes) > 1
+        exits = dynamics.exits(before or moved, before is None)[0] if switches else []
+        chances = [node for node in walk([after.regime]) if node.op == "uniform"]
+        parts: list[list[Expr]] = [
+            list(dynamics.euler_move(particle, [constant(0)] * len(xi)).x),
+            xi,
+            list(moved.x),
+            [factor * rate for rate in exits],
+            [factor * chances[0] if chances else constant(np.nan)],
+        ]
+        kept = {f"kept{i}": row for i, row in enumerate(row for part in parts for row in part)}
+        self._ends = np.cumsum([scenario.dimension, *map(len, parts)])
+        self._program = assemble(dynamics.rows_after(after, kept), DOUBLE, dynamics.stages)
+        self._chunk = Chunk(self._scenario, 0, DOUBLE)
+        self._chunk.state = np.insert(self._chunk.state, [scenario.dimension] * len(kept), 0, 0)
+
+    @property
+    def step_cost(self) -> int:
+        return self._program.cost
+
+    def advance(self, steps: int) -> list[Move]:
+        chunk, first = self._chunk, self._chunk.steps + 1
+        earlier = chunk.state[:, 0].copy()
+        trace = chunk.advance_watched(self._program, self._scenario, self.h, steps, 1)[:, :, 0]
+        pairs = zip([earlier, *trace], trace, strict=False)
+        return [self._move(number, *pair) for number, pair in enumerate(pairs, first)]
+
+    def _move(self, number: int, earlier: Any, rows: Any) -> Move:
+        new_x, drifted, xi, moved, exits, chance, _ = np.split(rows, self._ends)
+        x, regime = earlier[: len(new_x)], int(earlier[REGIME_ROW])
+        *others, last = self._regimes
+        destinations = [last if m == regime else m for m in others]
+        return Move(
+            *(number, x, regime, drifted - x, xi, moved - drifted),
+            dict(zip(destinations, exits.tolist(), strict=True)),
+            *(float(chance[0]), int(rows[REGIME_ROW]), new_x),
+        )
