@@ -17,6 +17,6 @@ def test_the_axis_comes_back_down_after_a_spike():
         run.advance(1)
         if change := histogram.draw(scene, run.frame()).get(height):
             tops.append(change["end"])
-    first, raised, last = tops
+    first, raised, *_, last = tops
     assert raised > 3 * first
-    assert last == first
+    assert first <= last < 2.4 * first

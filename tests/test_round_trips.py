@@ -26,11 +26,12 @@ from mixsde_core import (
     load,
     presets,
 )
+from mixsde_core.io.address import MAX_LINK, read_fragment, to_fragment
 from mixsde_core.io.document import scenario_from
-from mixsde_core.io.link import MAX_LINK, read_fragment, to_fragment
 from mixsde_core.io.python_script import to_python
 from mixsde_core.io.saving import scenario_content
 from mixsde_core.io.scenario_file import document_in
+from mixsde_core.io.view import View
 from mixsde_core.model.rules import RULES
 from mixsde_core.model.schemes import SCHEMES
 
@@ -88,8 +89,8 @@ def test_any_scenario_survives_a_file_a_link_and_a_script(scenario):
     for kind in ("toml", "json"):
         content = scenario_content(scenario, kind)
         assert scenario_from(document_in(content, f"saved.{kind}", pytest.fail)) == scenario
-    document, tab = read_fragment(to_fragment(scenario, "rates"))
-    assert (scenario_from(document), tab) == (scenario, "rates")
+    document, view = read_fragment(to_fragment(scenario, View("rates")))
+    assert (scenario_from(document), view.tab) == (scenario, "rates")
     assert from_script(to_python(scenario, "")) == scenario
 
 

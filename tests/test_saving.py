@@ -132,3 +132,12 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 def test_a_bad_path_is_refused(name, words, tmp_path):
     with pytest.raises(ScenarioError, match=words):
         save(run(SMALL), tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["example1", "example3", "predator-prey", "thermostat"])
+def test_a_clip_moves_and_carries_its_scenario(name, tmp_path):
+    scenario = mixsde.load(name, M=500, T=0.4, h=0.05, title="$a^$")
+    mixsde.save(mixsde.run(scenario), path := tmp_path / "clip.gif")
+    with Image.open(path) as clip:
+        assert (clip.size, clip.n_frames) == ((1280, 720), 9)
+    assert mixsde.load(path) == scenario

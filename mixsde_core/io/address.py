@@ -32,12 +32,17 @@ def lesson_fragment(lesson: Lesson) -> str:
     return _check_length(f"lesson={lesson.name or pack(lesson.source)}")
 
 
+def _view_of(lesson: Lesson) -> View:
+    return View(tab=lesson.tab, speed=lesson.speed, lesson=lesson)
+
+
 def to_fragment(scenario: Scenario, view: View | None = None) -> str:
     view = view or View()
+    usual = View() if view.lesson is None else _view_of(view.lesson)
     parts = [
         f"{key}={value}"
         for key in _OPTIONS
-        if (value := getattr(view, key)) != getattr(View, key) or key == "tab"
+        if (value := getattr(view, key)) != getattr(usual, key) or key == "tab"
     ]
     parts += [] if view.present is None else [f"present={','.join(view.present) or 'none'}"]
     parts += [] if view.lesson is None else [lesson_fragment(view.lesson)]
@@ -45,7 +50,7 @@ def to_fragment(scenario: Scenario, view: View | None = None) -> str:
 
 
 def lesson_address(lesson: Lesson) -> Address:
-    return Address(lesson.document, View(tab=lesson.tab, speed=lesson.speed, lesson=lesson))
+    return Address(lesson.document, _view_of(lesson))
 
 
 def address_of(document: Document) -> Address:

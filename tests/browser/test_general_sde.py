@@ -31,7 +31,7 @@ def test_editing_a_general_sde_and_seeing_its_order(dashboard):
     assert paths["rows"][0] >= 2 and paths["xRange"][0] == 0
 
     dashboard.open_tab("Convergence")
-    dashboard.shows("Error: euler has fitted order")
+    dashboard.shows("Error: Euler has fitted order")
 
     dashboard.open_tab("Live")
     dashboard.choose("Preset", "SDE: predators")

@@ -4,13 +4,12 @@ from playwright.sync_api import expect
 
 
 def test_the_chains_law_is_drawn_over_the_histogram(dashboard):
-    assert dashboard.plots()[1]["rows"][-1] == 0
-    dashboard.page.get_by_label("Chain's law").click()
-    dashboard.shows("dashed: the chain's law now")
-    assert dashboard.plots()[1]["rows"][-1] > 100
-    dashboard.click("noise and starts")
+    before = dashboard.plots()[1]["rows"]
+    dashboard.page.get_by_role("checkbox", name="Noise-free curve").click()
+    dashboard.shows("dashed: noise-free")
+    assert before[-2] == 0 and dashboard.plots()[1]["rows"][-2] > 100
     dashboard.choose("Noise", "±1")
-    dashboard.shows("the chain's law needs Gaussian noise")
+    dashboard.shows("the noise-free curve needs Gaussian noise")
 
 
 def test_the_three_errors_and_several_schemes(dashboard):
@@ -19,19 +18,16 @@ def test_the_three_errors_and_several_schemes(dashboard):
     dashboard.open_tab("Convergence")
     dashboard.click("Cancel")
     dashboard.enter("Particles for each", "2000")
-    dashboard.click("splitting")
+    dashboard.click("Splitting")
     dashboard.shows("Finished in")
-    expect(dashboard.page.locator("td:visible", has_text="splitting")).to_have_count(5)
+    expect(dashboard.page.locator("td:visible", has_text="Splitting")).to_have_count(5)
     for view, label in [
         ("Computing time", "Processor seconds"),
         ("Start: time T", "End time T"),
         ("Noise: particles M", "Particles M"),
     ]:
         dashboard.click(view)
-        dashboard.page.wait_for_function(
-            "(label) => [...Bokeh.index.all_views()].some((v) => v.model.axis_label === label)",
-            arg=label,
-        )
+        dashboard.wait_for_axis(label)
         dashboard.shows("Finished in")
         dashboard.page.wait_for_timeout(500)
         assert [(p["labels"][0], len(p["rows"]) > 2) for p in dashboard.plots()] == [
@@ -56,7 +52,7 @@ def test_the_papers_tables_and_figures(dashboard):
     dashboard.shows("Finished in")
     assert dashboard.page.locator("td:visible", has_text="agrees").count() >= 16
     dashboard.choose("Figure", "Example 3: histogram")
-    expect(dashboard.page.locator("img[alt=example3-difference]")).to_be_visible()
+    expect(dashboard.page.locator("img[alt^='Example 3: histogram']")).to_be_visible()
     with dashboard.page.expect_download() as download:
         dashboard.click("Save all")
     assert len(zipfile.ZipFile(download.value.path()).namelist()) == 14

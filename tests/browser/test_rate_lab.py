@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 def test_the_numbers_follow_the_rates(dashboard):
     dashboard.open_tab("Rates")
-    for words in ("0.07684", "0.09895", "325.6", "seen, coloured by destination", "Mean stay"):
+    for words in ("0.07684", "0.09895", "325.6", "seen, marked by destination", "Mean stay"):
         dashboard.shows(words)
     dashboard.enter("Rate scale", "10")
     dashboard.shows("0.0947")
@@ -13,7 +13,7 @@ def test_the_numbers_follow_the_rates(dashboard):
     dashboard.choose("Preset", "Hard: a ring")
     dashboard.shows("not one was seen")
     dashboard.click("Use the rule transport")
-    dashboard.shows("seen, coloured by destination")
+    dashboard.shows("seen, marked by destination")
 
 
 def test_only_the_button_applies_a_tuning(dashboard):
@@ -25,20 +25,18 @@ def test_only_the_button_applies_a_tuning(dashboard):
     dashboard.page.get_by_label("Allow transport").click()
     dashboard.click("Find and apply the best")
     expect(dashboard.box("Rate scale")).not_to_have_value("1")
-    expect(dashboard.page.get_by_role("combobox", name="Rate rule")).not_to_contain_text(
-        "Transport"
-    )
+    assert dashboard.holds(lambda scenario: scenario.scale != 1).rule != "transport"
 
 
 def test_a_race(dashboard):
     dashboard.open_tab("Race")
     dashboard.shows(re.compile(r"B is [\d.]+ times as quick"))
     dashboard.click("Cancel")
-    dashboard.enter("Step h of A", "9")
+    dashboard.enter("Step size h of A", "9")
     dashboard.click("Start the race")
     dashboard.shows("h of A: h·q reaches")
-    dashboard.enter("Step h of A", "0.1")
-    dashboard.choose("Rule of A", "transport")
+    dashboard.enter("Step size h of A", "0.1")
+    dashboard.choose("Rate rule of A", "Transport")
     dashboard.click("Start the race")
     dashboard.shows(re.compile(r"A is [\d.]+ times as quick"))
 

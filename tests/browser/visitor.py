@@ -12,7 +12,8 @@ import uuid
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-from mixsde_core.io.link import to_fragment
+from mixsde_core.io.address import to_fragment
+from mixsde_core.io.view import View
 
 
 def objects_in(value):
@@ -56,7 +57,9 @@ class Visitor:
 
     def follow(self, scenario, tab="live"):
         self._event(
-            "data_event", model={"id": self._ids["address"][0]}, data=to_fragment(scenario, tab)
+            "data_event",
+            model={"id": self._ids["address"][0]},
+            data=to_fragment(scenario, View(tab)),
         )
 
     async def knows(self, *labels):

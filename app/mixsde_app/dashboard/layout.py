@@ -107,8 +107,8 @@ def column(*parts: Any, **options: Any) -> pn.Column:
 
 
 def toolbar(*parts: Any, **options: Any) -> pn.Row:
-    styles = {"flex-wrap": "wrap", "row-gap": "0.6rem"}
-    return pn.Row(*parts, sizing_mode="stretch_width", margin=(6, 4), styles=styles, **options)
+    styles = {"flex-wrap": "wrap", "row-gap": "0.6rem", "padding": "0.45rem 0 0.3rem"}
+    return pn.Row(*parts, sizing_mode="stretch_width", margin=(0, 4), styles=styles, **options)
 
 
 def filler(*parts: Any, least: float) -> pn.Column:

@@ -13,6 +13,7 @@ from .state import Explorer, Remark
 
 _SETTING_NAMES = {"scale": "the rate scale"}
 _MOST_BUTTONS = 3
+_IN_SIGHT = {"position": "sticky", "bottom": "0", "z-index": "2"}  # where the page scrolls
 
 Action = tuple[str, Callable[[], None]]
 
@@ -93,6 +94,7 @@ class Notices:
             *(notice.layout for notice in self._remarks.values()),
             sizing_mode="stretch_width",
             margin=(0, 0, 4, 0),
+            styles=_IN_SIGHT,
         )
         explorer.param.watch(lambda event: self._plan.show(event.new), "plan_outcome")
         explorer.param.watch(self._show_problem, "problem")

@@ -24,11 +24,13 @@ from .theme import MATERIAL_THEME, PHONE, PLOT_THEME, ROOT_CSS
 from .work.visit import Visit
 
 _PAGE_STYLE = {
-    "& .MuiToolbar-root": {"minHeight": "var(--header-height, 3rem) !important"},
+    "& .MuiToolbar-root": {"minHeight": "var(--header-height, 3rem) !important", "margin": 0},
+    "& .MuiLinearProgress-root, & .MuiToolbar-root > h5": {"display": "none"},
     "& .header": {"boxShadow": "none", "background": "var(--header)", "color": "white"},
     "& .header .MuiToolbar-root": {"padding": "0 8px var(--tab-row, 0) 20px"},
     "& .header .MuiIconButton-root": {"marginRight": "2px"},
     "& .title": {"fontSize": "1.375rem", "fontWeight": 500, PHONE: {"fontSize": "1.1rem"}},
+    "& .sidebar": {"backgroundImage": "none"},
     "& .main-scroll": {"overflowY": "auto"},
     "& .main-content": {"flexShrink": 0, "height": "var(--tall, 100%)", "minHeight": "30rem"},
 }

@@ -36,10 +36,21 @@ ROOT_CSS = f"""
 :root {{ {_variables(0)} background: var(--paper); color: var(--ink);
   font-size: calc(100% * var(--type-scale, 1)) !important; }}
 :root.night {{ {_variables(1)} color-scheme: dark; }}
+@media (max-width: 1200px) {{ :root {{ --caption-lines: 2; --caption-wrap: normal; }} }}
 {PHONE} {{ :root {{ --across: column; --share: none; --tall: auto; --plot-height: 13rem;
-  --caption-lines: 2; --caption-wrap: normal; --beside: auto;
+  --beside: auto;
   --card-place: stretch; --bar-height: 7rem; --sweep-height: 21rem; }} }}
 """
+
+
+_IN_REM = {  # Material UI has these in pixels
+    "MuiInputLabel": {"shrink": {"transform": "translate(0.875rem, -0.54rem) scale(0.75)"}},
+    "MuiOutlinedInput": {
+        "input": {"padding": "0.53rem 0.875rem"},
+        "notchedOutline": {"padding": "0 0.5rem"},
+    },
+    "MuiSlider": {"thumb": {"width": "0.8rem", "height": "0.8rem"}},
+}
 
 
 def _material(colour: dict[str, str]) -> dict[str, Any]:
@@ -49,6 +60,7 @@ def _material(colour: dict[str, str]) -> dict[str, Any]:
             "background": {"default": colour["paper"], "paper": colour["paper"]},
             "text": {"primary": colour["ink"], "secondary": colour["muted"]},
         },
+        "components": {name: {"styleOverrides": own} for name, own in _IN_REM.items()},
         "shape": {"borderRadius": 6},
         "typography": {"fontSize": 12.2, "button": {"textTransform": "none"}},
     }

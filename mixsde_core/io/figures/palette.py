@@ -31,7 +31,7 @@ DARK = {
     ACCENT: "#9CC3EE",
     DATA_COLOUR: "#566170",
     LAW_COLOUR: "#FF8593",
-    **dict(zip(SERIES_COLOURS[1:5], ("#F08A9B", "#5CC487", "#D9B53F", "#DD88CC"), strict=True)),
+    **dict(zip(SERIES_COLOURS[1:5], ("#F08A9B", "#5CC487", "#D9B53F", "#B79BFF"), strict=True)),
 }
 DARK_DIVERGING = ("#E0D4FF", "#A98BEA", "#5B4499", DARK[PAPER], "#8C5A14", "#DB9B3A", "#FFE2A8")
 

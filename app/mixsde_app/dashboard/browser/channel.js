@@ -11,10 +11,15 @@ function findView(state, model) {
   return view
 }
 
+// A caption of a tab that was just added has no element yet, so that is tried again.
 function showTexts(state, document) {
+  clearTimeout(state.retry)
   for (const [id, text] of state.texts) {
     const slot = findView(state, document.get_model_by_id(id))?.shadow_el.querySelector("[data-live]")
-    if (slot != null && slot.textContent !== text) slot.textContent = slot.title = text
+    if (slot == null) {
+      clearTimeout(state.retry)
+      state.retry = setTimeout(showTexts, 200, state, document)
+    } else if (slot.textContent !== text) slot.textContent = text
   }
 }
 
@@ -24,10 +29,6 @@ function showTexts(state, document) {
 function skipIdleRestyling(view) {
   const glyphs = view.computed_renderer_views?.find((child) => child.model.type === "GlyphRenderer")
   if (glyphs != null) Object.getPrototypeOf(glyphs).update_position = () => {}
-  // Each label and grid line also looks up a dozen CSS variables, of which none is set here.
-  let visual = view.visuals?.background_fill
-  while (visual != null && !Object.hasOwn(visual, "_get_css_value")) visual = Object.getPrototypeOf(visual)
-  if (visual != null) visual._get_css_value = () => ""
   const sheets = Object.getPrototypeOf(view.style ?? {})
   const update = sheets._update
   if (update == null || update.skipsIdle) return

@@ -13,7 +13,7 @@ function button(text, onclick, properties = {}) {
 // A click outside it closes it.
 function modal(title, body, ...footer) {
   const close = button("Close", () => dialog.close())
-  const parts = [element("h2", {}, title), body, element("footer", {}, ...footer, close)]
+  const parts = [element("h2", {}, title), body, element("div", { className: "footer" }, ...footer, close)]
   const dialog = element("dialog", { ariaLabel: title }, ...parts)
   dialog.onclick = (event) => {
     const { left, right, top, bottom } = dialog.getBoundingClientRect()

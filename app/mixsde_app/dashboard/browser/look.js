@@ -5,6 +5,12 @@ const SIDEBAR = 330 // pixels, at the plain size
 const SIZES = /font_size$|^(line_width|size|min_border_left|label_height|glyph_height)$/
 const plain = new WeakMap() // a model's own values, for the properties that are restyled
 
+// Each label and grid line of a plot looks up a dozen CSS variables, of which none is set here.
+// Should this hook go, painting only gets slower.
+try {
+  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+} catch {}
+
 function typeScale(projector) {
   if (!projector) return innerWidth >= 1800 && innerHeight >= 900 ? 1.2 : 1
   return Math.max(innerWidth > 700 ? 1.25 : 1, Math.min(innerWidth / 1000, innerHeight / 560))

@@ -4,7 +4,7 @@ from typing import Any
 
 from mixsde_core.io.view import CONTROLS, SETTING_CONTROLS
 
-from ..layout import column, hastened, toolbar
+from ..layout import column, hastened, restyle, toolbar
 from ..state import Explorer
 from .preset_choice import PresetChoice
 from .settings import MIXTURE_KEYS, SLIDING, setting_field
@@ -20,7 +20,7 @@ class Strip:
         self._explorer = explorer
         self._built: dict[str, Any] = {}
         self.layout = toolbar(visible=False)
-        self.layout.margin = (2, 4, 0, 4)
+        restyle(self.layout, padding="0.2rem 0 0")
         explorer.param.watch(self._show, ["present", "lesson", "scenario"])
 
     def _control(self, name: str) -> Any:

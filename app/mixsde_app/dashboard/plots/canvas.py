@@ -78,6 +78,7 @@ def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any
         tools="" if zoom is None else f"{zoom}pan,{zoom}wheel_zoom,reset",
         toolbar_location=None if zoom is None else "right",
         toolbar_inner=True,
+        title=None,
     )
     plot.toolbar.autohide = True
     plot.toolbar.logo = None
@@ -109,10 +110,15 @@ def saying(caption: Div, text: str) -> Updates:
     return {caption: {"caption": text}}
 
 
+def framed(plot: Any) -> pn.Column:
+    """Of a finished plot. Nothing is ever selected, and Bokeh's spare glyphs slow every frame."""
+    for renderer in plot.renderers:
+        renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+    return plot_frame(pn.pane.Bokeh(plot))
+
+
 def card(caption: Div, plot: Any, share: float = 1) -> pn.Column:
-    return stack(
-        pn.Column, pn.pane.Bokeh(caption, margin=0), plot_frame(pn.pane.Bokeh(plot)), share=share
-    )
+    return stack(pn.Column, pn.pane.Bokeh(caption, margin=0), framed(plot), share=share)
 
 
 def set_range(axis_range: Any, low: float, high: float) -> Updates:

@@ -12,7 +12,7 @@ from mixsde_core.studies.live import Frame
 
 from ..browser.channel import Updates
 from ..layout import (
-    plot_frame,
+    restyle,
     stack,
 )
 from .canvas import (
@@ -23,6 +23,7 @@ from .canvas import (
     card,
     cloud_caption,
     filled,
+    framed,
     new_caption,
     new_plot,
     new_source,
@@ -130,11 +131,12 @@ class PlaneView:
         titles = ("Particles", "Marginals", "Histogram − density")
         self._captions = [new_caption(title) for title in titles]
         marginals = card(self._captions[1], self._marginals[0].plot, 2.6)
-        marginals.append(plot_frame(pn.pane.Bokeh(self._marginals[1].plot)))
+        marginals.append(framed(self._marginals[1].plot))
         self._paths, self._map_card = PathsPlot(), card(self._captions[2], self._map, 3.6)
         self._paths.layout.styles = self._map_card.styles
         cloud = card(self._captions[0], self.stage, 4.6)
         self.layout = stack(pn.Row, cloud, marginals, self._map_card, self._paths.layout, share=2)
+        restyle(self.layout, **{"--caption-lines": "2", "--caption-wrap": "normal"})
 
     def arrange(self, general: bool) -> None:
         """On the event loop. A general SDE has no density here, and shows paths instead."""
@@ -149,7 +151,7 @@ class PlaneView:
             **self._handles.set_scene(scene),
             **self._paths.set_scene(scene),
             **self._map_window.set_scene(scene),
-            **saying(self._captions[2], "brown: too many" if known else "not known here"),
+            **saying(self._captions[2], "positive: too many" if known else "not known here"),
         }
         for span, marginal, edges in zip(
             self._spans, self._marginals, scene.target.bins.edges, strict=True

@@ -34,7 +34,7 @@ from .regimes import Marks, packed_colours
 class Timelines:
     def __init__(self) -> None:
         self._time = Range1d()
-        self._occupancy = new_plot("Time", "Share of particles", x_range=self._time)
+        self._occupancy = new_plot("Time", "Share", x_range=self._time)
         self._estimate = new_plot("Time", "Mean of observable", x_range=self._time)
         self._tvd = new_plot(
             "Time",

@@ -67,7 +67,7 @@ class DataTab:
             label="Sample this fit", icon="play_arrow", on_click=self._sample_fit
         )
         picker = FilePicker(self.open_table, text="Choose a table…", css_classes=[], margin=(0, 4))
-        self._plots, self._channel = FitPlots(), Channel([], lambda number: None)
+        self._plots, self._channel = FitPlots(), Channel()
         self._status, self._notes, self._problem = small_print(), Notice("news"), Notice("problem")
         self._fitter = Refresher(visit, self._prepare, self._show_problem)
         self.layout = stack(
@@ -77,7 +77,7 @@ class DataTab:
             self._problem.layout,
             self._plots.layout,
             self._notes.layout,
-            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+            self._channel.layout,
         )
         for widget in (self._columns, self._count, self._mark, self._sheet):
             widget.param.watch(self._changed, "value")

@@ -35,13 +35,9 @@ class LiveTab:
         self._explorer, self._visit = explorer, visit
         self._player = Player(self)
         self._transport = Transport(explorer, self._player.step, self._player.restart)
-        self._line, self._plane, self._timelines = (
-            LineView(self._handle),
-            PlaneView(self._handle),
-            Timelines(),
-        )
-        self._channel = Channel([self._line.stage, self._plane.stage], self._player.painted)
-        self._plane.layout.visible = False
+        self._line, self._timelines = LineView(self._handle), Timelines()
+        self._views: dict[int, LineView | PlaneView] = {1: self._line}  # by coordinates viewed
+        self._channel = Channel([self._line.stage], self._player.painted)
         self._scene: Scene | None = None
         self._shown_run: LiveRun | None = None
         self._shown: tuple[Frame, tuple[int, ...]] | None = None
@@ -49,9 +45,8 @@ class LiveTab:
             pn.Column,
             self._transport.layout,
             self._line.layout,
-            self._plane.layout,
             self._timelines.layout,
-            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+            self._channel.layout,
         )
         explorer.param.watch(self._submit, "edited")
         explorer.param.watch(self._steer, ["playing", "speed", "axes", "tab", "show_law"])
@@ -122,14 +117,18 @@ class LiveTab:
             or run is not self._shown_run
             or old.scenario.observable != scenario.observable
         )
-        view = self._line if len(axes) == 1 else self._plane
-        return scene, view.set_scene(scene) | self._timelines.set_scene(scene, fresh)
+        if len(axes) not in self._views:  # built only now, as it slows the page's start
+            self._views[len(axes)] = PlaneView(self._handle)
+        return scene, self._views[len(axes)].set_scene(scene) | self._timelines.set_scene(
+            scene, fresh
+        )
 
     def show(self, number: int, run: LiveRun, frame: Frame, axes: tuple[int, ...]) -> None:
         scene, updates = self._scene_updates(run, axes)
         streaming = self._player.streaming and not updates
         self._shown_run, self._shown = run, (frame, axes)
-        for part in (self._line if len(axes) == 1 else self._plane, self._timelines):
+        view = self._views[len(axes)]
+        for part in (view, self._timelines):
             updates |= part.draw(scene, frame)
             for turn, slow in enumerate(part.draw_slowly(scene, frame)):
                 if not streaming or turn == number % _SLOW_TURNS:
@@ -137,10 +136,14 @@ class LiveTab:
         updates |= self._transport.draw(frame)
 
         def deliver() -> None:
-            self._line.layout.visible, self._plane.layout.visible = len(axes) == 1, len(axes) == 2
-            (self._line if len(axes) == 1 else self._plane).arrange(scene.scenario._general)
+            for other in list(self._views.values()):
+                other.layout.visible = other is view
+            if view.layout not in self.layout.objects:
+                self.layout.insert(1, view.layout)
+                self._channel.add_stage(view.stage)
+            view.arrange(scene.scenario._general)
             self._timelines.arrange(scene)
-            self._channel.send(number, updates)
+            (self._channel.send if streaming else self._channel.send_queued)(number, updates)
             self._explorer.finished = frame.finished
             if not streaming or number % _NOTICE_TURNS == 0:
                 self._explorer.warnings = frame.result.warnings

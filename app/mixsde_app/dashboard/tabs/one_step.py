@@ -73,7 +73,7 @@ class StepTab:
             label="Skip to a switch", icon="fast_forward", on_click=self._wishing("skip")
         )
         reset = side_button(label="Reset", icon="replay", on_click=self._wishing("reset"))
-        self._clock, self._channel = new_caption(""), Channel([], lambda number: None)
+        self._clock, self._channel = new_caption(""), Channel()
         self._views = where, close, line = Whereabouts(), CloseUp(), DrawLine()
         self._cards = list(map(_Card, _TITLES))
         plots = [card(v.caption, v.plot, s) for v, s in ((where, 5), (close, 4), (line, 2.6))]
@@ -85,7 +85,7 @@ class StepTab:
             toolbar(self._next, self._play, self._skip, reset, clock),
             stack(pn.Row, stack(pn.Column, *plots, share=2.6), cards),
             self._note.layout,
-            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+            self._channel.layout,
         )
         self._set_playing(False)
         explorer.param.watch(self._follow, ["tab", "scenario"])
@@ -144,11 +144,13 @@ class StepTab:
                 if not (here or walk.step_to_switch(lambda: task.progress(0))):
                     note = f"There was no switch in {walk.move.number - first:,} steps."
                 self._part = DRAW
-            elif self._part != DRAW:
+            elif self._part != DRAW and not walk.exploded:
                 self._part += 1
             elif not walk.finished:
                 walk.step()
                 self._part = DRIFT
+        if walk.exploded:
+            note, self._part = "", DRIFT
         for view in self._views:
             updates |= view.draw(walk, self._part)
         over = walk.finished and (self._part == DRAW or walk.exploded)

@@ -40,15 +40,12 @@ class PaperTab:
         self._effort = mui.Select(
             label="Particles a row", options=_EFFORTS, value=200_000, **wide(10.5)
         )
-        self._choice = mui.Select(
-            label="Figure", disabled=True, sizing_mode="stretch_width", **TOOL
-        )
+        self._choice = mui.Select(label="Figure", sizing_mode="stretch_width", **TOOL)
         self._download = mui.FileDownload(
             callback=self._zipped,
             filename="mixsde-figures.zip",
             label="Save all",
             variant="outlined",
-            disabled=True,
             **TOOL,
         )
         problem = Notice("problem")
@@ -61,7 +58,8 @@ class PaperTab:
         )
         self._waiting = small_print("The figures appear as each example's runs finish.")
         left = [toolbar(self._job.button, self._effort, self._job.progress), problem.layout]
-        right = [toolbar(self._choice, self._download), self._waiting, self._picture]
+        self._figure_tools = toolbar(self._choice, self._download, visible=False)
+        right = [self._figure_tools, self._waiting, self._picture]
         self.layout = stack(
             pn.Row,
             stack(pn.Column, *left, self._table.layout, small_print(PAPER_KEY), share=1.7),
@@ -117,10 +115,8 @@ class PaperTab:
         self._files |= files
         self._titles |= {name: title for title, name in titles.items()}
         chosen = self._choice.value or next(iter(titles.values()))
-        self._choice.param.update(
-            options=dict(self._choice.options) | titles, value=chosen, disabled=False
-        )
-        self._download.disabled = self._waiting.visible = False
+        self._choice.param.update(options=dict(self._choice.options) | titles, value=chosen)
+        self._figure_tools.visible, self._waiting.visible = True, False
         self._show_figure()
 
     def _show_figure(self, *events: object) -> None:

@@ -127,7 +127,7 @@ class RaceTab:
             problem.layout,
             stack(pn.Row, *(lane.layout for lane in self._lanes), share=1.6),
             stack(pn.Row, *(card(chart.caption, chart.plot) for chart in self._charts)),
-            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+            self._channel.layout,
         )
         explorer.param.watch(self._follow, ["tab", "scenario"])
         explorer.findings[tab] = self._findings

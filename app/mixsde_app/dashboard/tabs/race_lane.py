@@ -18,12 +18,11 @@ from ..browser.channel import Updates
 from ..editor.settings import LABELS
 from ..layout import (
     SMALL,
-    plot_frame,
     row,
     stack,
 )
 from ..limits import check_for_dashboard
-from ..plots.canvas import Scene, new_caption, saying, set_range
+from ..plots.canvas import Scene, framed, new_caption, saying, set_range
 from ..plots.histogram import HistogramPlot
 from ..plots.plane_view import CloudOverContours
 
@@ -45,9 +44,7 @@ class Lane:
         self._inputs["scheme"].param.watch(self._show_what_matters, "value")
         self._histogram, self._cloud = HistogramPlot(0), CloudOverContours()
         self._caption = new_caption(name)
-        self._views = [
-            plot_frame(pn.pane.Bokeh(view.plot)) for view in (self._histogram, self._cloud)
-        ]
+        self._views = [framed(view.plot) for view in (self._histogram, self._cloud)]
         scheme, rule, *numbers = self._inputs.values()
         self.layout = stack(
             pn.Column,

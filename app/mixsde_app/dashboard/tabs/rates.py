@@ -62,7 +62,7 @@ def _tiles(values: dict[str, str]) -> str:
 class RatesTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
-        self._plots, self._channel = RatePlots(), Channel([], lambda number: None)
+        self._plots, self._channel = RatePlots(), Channel()
         self._numbers = pn.pane.HTML(
             _tiles({}), stylesheets=[_TILES], sizing_mode="stretch_width", margin=(2, 8, 8, 8)
         )
@@ -82,7 +82,7 @@ class RatesTab:
             row(title, self._origin),
             self._flows.layout,
             self._advice.layout,
-            pn.pane.Bokeh(self._channel.mailbox, margin=0),
+            self._channel.layout,
         )
         explorer.param.watch(self._refresh, ["tab", "scenario"])
         self._origin.param.watch(self._refresh, "value")

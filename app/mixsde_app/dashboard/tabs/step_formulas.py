@@ -40,6 +40,15 @@ def _place(walk: Walk, x: Floats) -> str:
     return _vector(x, 3 + min(math.ceil(extra), 9))
 
 
+def _equation(product: str, result: Floats) -> list[str]:
+    """Vectors need two lines."""
+    return (
+        [f"{product} = {_vector(result)}"]
+        if len(result) == 1
+        else [product, f"= {_vector(result)}"]
+    )
+
+
 def _drift(walk: Walk) -> Account:
     scenario, move, h, m = walk.scenario, walk.move, _figure(walk.h, 4), walk.move.regime + 1
     if scenario._general:
@@ -51,7 +60,7 @@ def _drift(walk: Walk) -> Account:
         product = rf"-\tfrac{{{h}}}{{2}} \times {_factor(-2 * move.drift / walk.h)}"
         words = f"It is pulled up the slope of component {m} alone."
     start = f"X = {_place(walk, move.x)}"
-    return Account(formula, [start, f"{product} = {_vector(move.drift)}"], words)
+    return Account(formula, [start, *_equation(product, move.drift)], words)
 
 
 def _noise(walk: Walk) -> Account:
@@ -64,12 +73,10 @@ def _noise(walk: Walk) -> Account:
         factors.append(own.partition("(")[0])
     product = r" \times ".join([*factors, _factor(move.xi)])
     landed = _place(walk, move.x + move.drift + move.noise)
-    landing = rf"X' = X + \text{{drift}} + \text{{noise}} = {landed}"
+    landing = "X' = " + r"X + \text{drift} + \text{noise} = " * (len(move.x) == 1) + landed
     source = "a fresh Gaussian number" if scenario.noise == "gaussian" else "a fresh ±1"
     words = f"ξ is {source}{' for each noise' * (len(move.xi) > 1)}."
-    return Account(
-        rf"\sqrt{{h}}\,{own}\,\xi", [f"{product} = {_vector(move.noise)}", landing], words
-    )
+    return Account(rf"\sqrt{{h}}\,{own}\,\xi", [*_equation(product, move.noise), landing], words)
 
 
 def _draw(walk: Walk) -> Account:

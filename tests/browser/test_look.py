@@ -1,0 +1,148 @@
+"""Themes, small screens, explanations, the keyboard and axe-core."""
+
+import re
+from itertools import pairwise
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from dashboard import Dashboard
+from mixsde_core.io.figures.palette import DARK, MUTED
+
+# Each tab, and words that show once it has something to look at.
+TABS = {
+    "Live": "exact 4.875",
+    "One step": "It is pulled up",
+    "Data": "Gaussians fitted",
+    "Convergence": "Points are runs",
+    "Rates": "Mean stay",
+    "Tune": "Time needed",
+    "Race": "TVD 0.",
+    "The paper": "Paper's TVD",
+}
+_CONTROLS = "button, [role=combobox], input:not([aria-hidden=true])"
+_UNEXPLAINED = """(controls) => controls.filter((control) => {
+  control.dispatchEvent(new PointerEvent("pointermove", { composed: true, buttons: 1 }))
+  return control.checkVisibility({ visibilityProperty: true }) && !control.ariaDescription
+}).map((control) => control.ariaLabel || control.textContent || control.outerHTML)"""
+
+
+def serious_faults(dashboard):
+    found = Axe().run(dashboard.page, options={"resultTypes": ["violations"]})
+    return [
+        (fault["id"], fault["nodes"][0]["html"])
+        for fault in found.response["violations"]
+        if fault["impact"] in ("serious", "critical")
+    ]
+
+
+def each_tab(dashboard):
+    for tab, words in TABS.items():
+        dashboard.open_tab(tab)
+        dashboard.shows(words)
+        if tab in ("Convergence", "Tune", "Race", "The paper"):
+            dashboard.page.wait_for_timeout(500)
+            dashboard.page.get_by_role("button", name="Cancel").evaluate_all(
+                "(buttons) => buttons.forEach((button) => button.click())"
+            )
+        dashboard.page.wait_for_timeout(700)
+        yield tab
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_every_tab_is_themed_explained_labelled_and_accessible(dashboard, theme):
+    dashboard.page.emulate_media(color_scheme=theme)
+    dashboard.pause()
+    dashboard.unfold()
+    for tab in each_tab(dashboard):
+        assert dashboard.page.locator(_CONTROLS).evaluate_all(_UNEXPLAINED) == [], tab
+        assert serious_faults(dashboard) == [], tab
+        for plot in dashboard.plots():
+            assert all(plot["labels"]) and plot["box"]["bottom"] <= 768, (tab, plot)
+            assert plot["ink"] == (DARK[MUTED] if theme == "dark" else MUTED), tab
+
+
+def test_dialogs_lessons_and_notices_are_accessible_and_the_checks_can_fail(dashboard):
+    dashboard.pause()
+    dashboard.enter("Step size h", "9")
+    dashboard.shows("Not applied")
+    for name, words in (("Save", "Samples"), ("Present", "The tabs"), ("Lessons", "8. Distant")):
+        assert serious_faults(dashboard) == [], name
+        dashboard.click(name)
+        dashboard.shows(words)
+        assert serious_faults(dashboard) == [], name
+        dashboard.text(words).click() if name == "Lessons" else dashboard.click("Close")
+    dashboard.page.get_by_role("radio").first.click()
+    assert serious_faults(dashboard) == []
+    dashboard.page.evaluate("document.body.prepend(document.createElement('button'))")
+    assert [name for name, _ in serious_faults(dashboard)] == ["button-name"]
+    assert dashboard.page.locator("body > button").evaluate_all(_UNEXPLAINED)
+
+
+def test_one_visitors_theme_is_theirs_alone_and_is_kept_in_the_link(dashboard, browser, server):
+    dashboard.click("Dark theme")
+    expect(dashboard.page).to_have_url(re.compile("theme=dark"))
+    other = Dashboard(browser, server.url)
+    assert other.plots()[0]["ink"] == MUTED
+    expect(other.box("Mean")).to_have_css("color", "rgb(31, 41, 55)")
+    other.visit(dashboard.address)
+    expect(other.box("Mean")).to_have_css("color", "rgb(230, 234, 240)")
+    other.page.close()
+
+
+def test_on_a_phone_everything_is_one_column_and_the_drawer_edits(browser, server):
+    phone = Dashboard(browser, server.url, 390, 844, is_mobile=True, has_touch=True)
+    phone.pause()
+    for tab in each_tab(phone):
+        boxes = sorted((plot["box"] for plot in phone.plots()), key=lambda box: box["top"])
+        assert all(340 < box["width"] < box["right"] <= 390 for box in boxes), tab
+        assert all(a["bottom"] <= b["top"] for a, b in pairwise(boxes)), tab
+        assert phone.page.locator(".main-scroll").evaluate("(e) => e.scrollWidth") == 390, tab
+    phone.open_tab("Live")
+    for h in ("0.05", "0.025"):
+        phone.click("Open drawer")
+        phone.enter("Step size h", h)
+        phone.page.touchscreen.tap(375, 500)
+        phone.shows(f"h = {h}")
+    phone.page.close()
+    assert phone.errors == []
+
+
+def test_it_can_be_worked_by_keyboard_alone(dashboard):
+    keyboard = dashboard.page.keyboard
+
+    def tab_to(control):
+        for _ in range(60):
+            if control.evaluate("(e) => e.matches(':focus')"):
+                return
+            keyboard.press("Tab")
+        raise AssertionError("the Tab key never reaches it")
+
+    tab_to(dashboard.page.get_by_role("tab", name="Live"))
+    tab_to(dashboard.button("1"))
+    keyboard.press("ArrowRight")
+    keyboard.press("Space")
+    expect(dashboard.box("Mean")).to_have_value("3")
+    tab_to(dashboard.button("Rule"))
+    dashboard.shows("How the switching rates follow from the densities")
+    keyboard.press("Enter")
+    tab_to(dashboard.page.get_by_role("combobox", name="Rate rule"))
+    keyboard.press("Space")
+    expect(dashboard.page.get_by_role("listbox")).to_be_visible()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        keyboard.press(key)
+    dashboard.holds(lambda scenario: scenario.rule == "barker")
+    tab_to(dashboard.page.get_by_role("tab", name="Live"))
+    keyboard.press("ArrowRight")
+    keyboard.press("Enter")
+    dashboard.shows("It is pulled up")
+
+
+def test_regimes_differ_by_shape(dashboard):
+    shapes = dashboard.page.evaluate(
+        """() => [...Bokeh.index.all_views()]
+          .filter((view) => view.glyph?.marker && view.model.data_source.get_length() > 1000)
+          .map((view) => [...new Set(view.glyph.marker)].sort())"""
+    )
+    assert shapes == [["circle", "triangle"]]

@@ -1,0 +1,146 @@
+"""Lessons, one step slowly, the projector mode and the keys."""
+
+import re
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import expect
+
+from mixsde_core import load
+from mixsde_core.io.address import read_fragment
+from mixsde_core.io.document import scenario_from
+from mixsde_core.io.lesson import shipped_lessons
+from mixsde_core.studies.one_step import Walk
+
+SAMPLE = Path(__file__).parents[1] / "samples" / "lesson1.toml"
+
+
+def guess(dashboard, choice):
+    dashboard.page.get_by_role("radio", name=choice).click()
+
+
+def test_a_lesson_waits_for_a_prediction_and_tries_it_on_the_engine(dashboard, server):
+    dashboard.visit(f"{server.url}#lesson=distant-modes")
+    dashboard.shows("Make a prediction first")
+    dashboard.shows("step 0 ·")
+    dashboard.does_not_show("Run it")
+    guess(dashboard, "About 65%")
+    dashboard.click("Run it")
+    dashboard.shows("has not forgotten its start")
+    dashboard.click("Carry it with the switch")
+    dashboard.shows(re.compile(r"-3\.[56]\d\d ± 0.03"))
+    expect(dashboard.page.get_by_role("combobox", name="Rate rule")).to_contain_text("Transport")
+    dashboard.click("Show the answer")
+    dashboard.shows("Not quite.")
+
+    dashboard.visit(dashboard.address)
+    dashboard.shows("Distant modes")
+    dashboard.holds(lambda scenario: scenario.rule == "transport")
+    dashboard.click("Leave the lesson")
+    expect(dashboard.box("Weight")).to_have_value("0.8")
+    assert "lesson=" not in dashboard.address
+
+
+def test_every_trial_of_every_lesson_opens(dashboard):
+    dashboard.click("Lessons")
+    dashboard.text("1. One particle switching").click()
+    for lesson in shipped_lessons().values():
+        guess(dashboard, lesson.choices[lesson.answer - 1])
+        for trial in lesson.trials:
+            dashboard.click(trial.label)
+            expect(dashboard.page).to_have_url(re.compile(f"#tab={trial.tab}&"))
+            dashboard.holds(scenario_from(trial.document).__eq__)
+            if trial.tab == "convergence":
+                across = {"start": "End time T", "noise": "Particles M"}[trial.study]
+                dashboard.wait_for_axis(across)
+        dashboard.click("Show the answer")
+        dashboard.shows("Right.")
+        if lesson.name != "distant-modes":
+            dashboard.text("Next: ").click()
+
+
+def test_a_lecturers_own_lesson_opens_from_a_file_and_stays_text(dashboard, tmp_path):
+    nasty = "<img src=x onerror=hacked=1>"
+    text = re.sub("Every key of a lesson|The left|It holds 50%.", nasty, SAMPLE.read_text())
+    (path := tmp_path / "mine.toml").write_text(text)
+    dashboard.upload(path)
+    expect(dashboard.page).to_have_url(re.compile(r"lesson=1\."))
+    dashboard.visit(dashboard.address)
+    guess(dashboard, nasty)
+    dashboard.click("Changed")
+    dashboard.holds(lambda scenario: scenario.rule == "gibbs")
+    expect(dashboard.page.get_by_text(nasty)).to_have_count(3)
+    assert dashboard.page.evaluate("window.hacked") is None
+
+
+def test_one_step_shows_the_particles_numbers_part_by_part(dashboard):
+    walk = Walk(load("example1"))
+    formulas = dashboard.page.locator("annotation")
+    dashboard.open_tab("One step")
+    expect(formulas.filter(has_text=f"= {walk.move.drift[0]:.3g}")).to_have_count(1)
+    dashboard.does_not_show("fresh Gaussian number")
+    dashboard.click("Next")
+    expect(formulas.filter(has_text=f"= {walk.move.noise[0]:.3g}")).to_have_count(1)
+    dashboard.page.keyboard.press("ArrowRight")
+    dashboard.shows("So it stays in regime 2")
+    walk.step_to_switch()
+    dashboard.click("Skip to a switch")
+    dashboard.shows(f"Step {walk.move.number} ·")
+    dashboard.shows("So it switches to regime 1")
+    dashboard.page.keyboard.press("Space")
+    dashboard.shows(f"Step {walk.move.number + 1} ·")
+    dashboard.page.keyboard.press("r")
+    dashboard.shows("Step 2 ·")
+
+
+def test_the_keys_work_but_not_while_someone_types(dashboard):
+    keyboard = dashboard.page.keyboard
+    dashboard.click("Reset")  # which keeps the focus
+    keyboard.press("Space")
+    expect(dashboard.button("Play")).to_be_visible()
+    keyboard.press("r")
+    dashboard.shows("step 0 ·")
+    keyboard.press("s")
+    keyboard.press("ArrowRight")
+    dashboard.shows("step 2 ·")
+    dashboard.box("Mean").fill("")
+    keyboard.type("r s")
+    expect(dashboard.box("Mean")).to_have_value("r s")
+    dashboard.box("Mean").fill("0")
+    dashboard.click("Step")
+    dashboard.shows("step 3 ·")
+    expect(dashboard.button("Play")).to_be_visible()
+    keyboard.press("Tab")  # on to Reset, where Space is now the button's own
+    keyboard.press("Space")
+    dashboard.shows("step 0 ·")
+
+
+def test_the_projector_has_large_type_and_the_chosen_controls_and_the_link_keeps_it(dashboard):
+    plain = dashboard.plots()[0]["type"]
+    dashboard.click("Present")
+    for name in ("Step size h", "The tabs"):
+        dashboard.page.get_by_role("checkbox", name=name).click()
+    dashboard.click("Start presenting")
+    expect(dashboard.page).to_have_url(re.compile("present=play,h&"))
+    dashboard.visit(dashboard.address)
+    dashboard.wait_for_frames(10)
+    for role, count in (("textbox", 1), ("combobox", 0), ("tab", 0)):
+        expect(dashboard.page.get_by_role(role)).to_have_count(count)
+    assert all(p["type"] > 1.3 * plain and p["box"]["bottom"] <= 768 for p in dashboard.plots())
+    dashboard.enter("Step size h", "0.05")
+    dashboard.shows("h = 0.05")
+    dashboard.click("Presenting")
+    dashboard.click("Stop presenting")
+    expect(dashboard.box("Mean")).to_be_visible()
+    expect(dashboard.box("Step size h")).to_have_value("0.05")
+    expect(dashboard.page).not_to_have_url(re.compile("present="))
+    assert read_fragment(dashboard.address).view.present is None
+
+
+def test_a_clip_is_saved_in_the_theme(dashboard, tmp_path):
+    dashboard.click("Dark theme")
+    dashboard.enter("Particles M", "2000")
+    scenario = dashboard.holds(lambda scenario: scenario.M == 2000)
+    with Image.open(path := dashboard.download("Clip: GIF", tmp_path)) as clip:
+        assert clip.n_frames > 50 and max(clip.convert("RGB").getpixel((0, 0))) < 50
+    assert load(path) == scenario
