@@ -21,6 +21,7 @@ from dashboard import free_port, panel_serve, serving
 from visitor import Visitor
 
 VISITORS, TABS, FORMULAS = 30, 100, 200
+WARMING_TABS = 20  # as many as Bokeh holds at once while they come and go
 WATCH_SECONDS = 12
 CLEAN_UP_SECONDS = 45  # Bokeh keeps a closed tab's session for about half a minute
 
@@ -93,8 +94,7 @@ async def come_and_go(url: str, tabs: int, first_formula: int) -> None:
 
 
 async def measure(url: str, server: psutil.Process, report: Report) -> None:
-    await lecture(url, report)
-    await come_and_go(url, 2, 0)
+    await come_and_go(url, WARMING_TABS, 0)
     threads, memory = server.num_threads(), server.memory_info().rss
     await come_and_go(url, TABS, 100)
     after = server.num_threads()
@@ -111,6 +111,8 @@ async def measure(url: str, server: psutil.Process, report: Report) -> None:
         "1.2",
         ratio < 1.2,
     )
+    await lecture(url, report)  # last, since the memory that it frees could hide a leak
+    report.note(f"memory with {VISITORS} visitors: {server.memory_info().rss / 1e6:.0f} MB")
 
 
 def main() -> None:

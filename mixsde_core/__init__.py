@@ -4,8 +4,8 @@ The names in `__all__` are the public interface, described in docs/python.md. Ev
 submodule, and every name that begins with an underscore, is internal and may change.
 """
 
-from .io.checkpoint import run
 from .io.data import fit
+from .io.running import run
 from .io.saving import plot, save
 from .io.scenario_file import load, presets
 from .model.components import (

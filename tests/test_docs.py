@@ -1,31 +1,51 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
+import contextlib
+import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from mixsde_core import load
+from dashboard import fetched, free_port, wait_until_listening
+from helpers import agrees
+from mixsde_core import ScenarioError, law, load, run
+from mixsde_core.engine import schemes
+from mixsde_core.model.schemes import SCHEMES, Scheme
 
 ROOT = Path(__file__).parent.parent
 PAGES = {
     path: path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
+# These can't run within the tests. They are how the tests were installed and started.
+INSTALLING = (["pip", "install", "-e", "."], ["make", "test"], ["make", "run"])
+NO_DASHBOARD = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def blocks_in(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
 
 
 def blocks(language):
     return [
-        pytest.param(block, id=path.name)
-        for path, text in PAGES.items()
-        for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+        pytest.param(page, block, id=page.name)
+        for page in PAGES
+        for block in blocks_in(page, language)
     ]
 
 
-@pytest.mark.parametrize("code", blocks("python"))
-def test_python_examples_run(code, tmp_path):
+def test_every_block_is_of_a_kind_that_is_tested():
+    for page, text in PAGES.items():
+        kinds = set(re.findall(r"^```(.*)", text, re.MULTILINE)[::2])
+        assert kinds <= {"python", "toml", "sh", *["py", "text"] * (page.stem == "architecture")}
+
+
+@pytest.mark.parametrize(("page", "code"), blocks("python"))
+def test_python_examples_run(page, code, tmp_path):
     done = subprocess.run(
         [sys.executable, "-X", "utf8", "-c", code], cwd=tmp_path, capture_output=True
     )
@@ -33,10 +53,58 @@ def test_python_examples_run(code, tmp_path):
     assert done.stdout
 
 
-@pytest.mark.parametrize("text", blocks("toml"))
-def test_scenario_examples_load(text, tmp_path):
+@pytest.mark.parametrize(("page", "text"), blocks("toml"))
+def test_scenario_examples_run(page, text, tmp_path):
     (tmp_path / "example.toml").write_text(text, encoding="utf-8")
-    assert load(tmp_path / "example.toml").dimension
+    assert run(load(tmp_path / "example.toml", M=1000)).estimate is not None
+
+
+def on_loopback(line, port):
+    """The line's words, for this machine alone and a free port."""
+    line = re.sub("HOST|0\\.0\\.0\\.0", "127.0.0.1", re.sub("5006|8786", str(port), line))
+    words = shlex.split(line, comments=True)
+    if words[1] == "serve":
+        return [*words, "--address", "127.0.0.1", "--port", str(port)]
+    if words[0] == "dask":
+        own = ["--no-nanny", "--nthreads", "2"] * (words[1] == "worker")
+        return [*words, "--host", "127.0.0.1", *NO_DASHBOARD, *own]
+    return words
+
+
+@pytest.mark.parametrize(("page", "script"), blocks("sh"))
+def test_commands_run(page, script, tmp_path):
+    for text in blocks_in(page, "toml"):
+        if named := re.match(r"# (\S+\.toml)", text):
+            (tmp_path / named[1]).write_text(text, encoding="utf-8")
+    port, path = free_port(), f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    with contextlib.ExitStack() as stack:
+        for words in (on_loopback(line, port) for line in script.splitlines()):
+            options = {"cwd": ROOT if words[0] == "panel" else tmp_path}
+            options["env"] = os.environ | {"PATH": path}
+            if words in INSTALLING:
+                assert words[0] == "pip" or subprocess.call([*words, "-n"], cwd=ROOT) == 0
+            elif words[0] == "dask" or words[1] == "serve":
+                process = stack.enter_context(subprocess.Popen(words, **options))
+                stack.callback(process.kill)
+                if words[1] == "serve":
+                    assert b"mixsde" in fetched(port, "app", process)
+                elif words[1] == "scheduler":
+                    wait_until_listening(port, process)
+            elif ">" in words:
+                (tmp_path / words[-1]).write_bytes(subprocess.check_output(words[:-2], **options))
+            else:
+                assert subprocess.check_output(words, **options)
+
+
+def test_the_example_scheme_samples_the_target(tmp_path, monkeypatch):
+    module, entry = blocks_in(ROOT / "docs" / "architecture.md", "py")
+    (tmp_path / "heun.py").write_text(module, encoding="utf-8")
+    monkeypatch.setattr(schemes, "__path__", [*schemes.__path__, str(tmp_path)])
+    monkeypatch.setitem(SCHEMES, "heun", eval(entry, {"Scheme": Scheme})["heun"])  # noqa: S307
+    scenario = load("example1", scheme="heun", h=0.02)
+    assert agrees(run(scenario), 4.875) and not agrees(run(scenario.replace(T=10)), 4.875)
+    with pytest.raises(ScenarioError, match="no law"):
+        law(scenario)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

@@ -8,7 +8,6 @@ from ..model.bins import Bins
 from ..model.formula.expression import Expr, Floats, if_equal, variable
 from ..model.mixture import at_position
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from .batch import ChunkedRun
 from .chunk import Chunk, Cloud
 from .dynamics import REGIME_ROW, Particle
@@ -47,7 +46,7 @@ class Averaging(ChunkedRun[Averages]):
 
     def __init__(self, scenario: Scenario, bins: Bins, burn_in: int) -> None:
         self.shift, needed = typical_value(scenario)
-        own = precision_for(scenario, step_size(scenario.T, scenario.h))
+        own = precision_for(scenario, scenario._h)
         super().__init__(scenario, np.promote_types(own, needed), self._tallies)
         self._bins, self._burn_in = bins, burn_in
         self._features = 1 + len(scenario._mixture.active)

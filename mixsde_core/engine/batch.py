@@ -13,7 +13,6 @@ import numpy as np
 
 from ..model.bins import Bins
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from .chunk import CHUNK, Chunk, Cloud, count_chunks
 from .ledger import Halfway, Keeper, Ledger
 from .precision import precision_for
@@ -41,7 +40,7 @@ class ChunkedRun(ABC, Generic[Total]):
         self, scenario: Scenario, precision: np.dtype, tallies: Tallies | None = None
     ) -> None:
         self._scenario = scenario
-        self._h = step_size(scenario.T, scenario.h)
+        self._h = scenario._h
         self._precision = precision
         self._program = step_program(scenario, self._h, precision, tallies)
         self._stopped, self._going = threading.Event(), threading.Event()
@@ -134,7 +133,7 @@ class Batch(ChunkedRun[Summary]):
     """`sink` is given the counted particles at T, a chunk at a time and in order."""
 
     def __init__(self, scenario: Scenario, bins: Bins, sink: Sink | None = None) -> None:
-        super().__init__(scenario, precision_for(scenario, step_size(scenario.T, scenario.h)))
+        super().__init__(scenario, precision_for(scenario, scenario._h))
         self._bins, self._sink = bins, sink
         self._waiting: dict[int, Cloud] = {}
         self.sink_seconds = 0.0

@@ -10,7 +10,6 @@ from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats, at_points, evaluate
 from ..model.rate_limits import bad_rate, too_likely
 from ..model.scenario import Scenario
-from ..model.schemes import SCHEMES
 from .dynamics import GAUGE_ROW, REGIME_ROW
 from .kernel.machine import BLOCK
 from .kernel.random import STREAM_WORDS, Memory
@@ -90,7 +89,7 @@ class Chunk:
         earlier = copy.deepcopy(self) if watched else None
         trace = self.advance(program, steps, traced)
         gauge = self.state[GAUGE_ROW, : self.size]
-        if SCHEMES[scenario.scheme].adjusted:
+        if scenario._scheme.adjusted:
             self.moves += (int(gauge.sum(dtype=np.float64)), steps * self.size)
         elif gauge.max() > 1 + _GAUGE_SLACK:
             if earlier is not None:
@@ -106,7 +105,7 @@ class Chunk:
             self.advance(program, 1)
             if (gauge := self.state[GAUGE_ROW, : self.size]).max() > 1 + _GAUGE_SLACK:
                 break
-        moved, particle = scenario.scheme == "euler", gauge.argmax()
+        moved, particle = not scenario._scheme.reads_rates_first, gauge.argmax()
         x = (self.state if moved else before)[: scenario.dimension, particle].astype(np.float64)
         t, regime = (self.steps - 1 + moved) * h, int(before[REGIME_ROW, particle])
         return bad_rate(scenario._system, h, t, x, regime)

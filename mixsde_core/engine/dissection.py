@@ -7,7 +7,6 @@ import numpy as np
 
 from ..model.formula.expression import Expr, Floats, constant, walk
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from .assembler import assemble
 from .chunk import Chunk
 from .dynamics import REGIME_ROW
@@ -36,12 +35,12 @@ class Dissection:
     """The switching is not thinned, so that every step has its rates and its draw."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self.h = scenario.replace(M=1), step_size(scenario.T, scenario.h)
+        self._scenario, self.h = scenario.replace(M=1), scenario._h
         dynamics = stepper_for(scenario, self.h)
         dynamics.thinning, self._regimes = None, list(dynamics.regimes)
         particle, xi = dynamics.particle, dynamics.noise()
         moved = dynamics.euler_move(particle, xi)
-        before = particle if scenario.scheme == "euler-simultaneous" else None
+        before = particle if scenario._scheme.reads_rates_first else None
         after, factor = euler_switch(dynamics, moved, before), self.h * scenario.scale
         switches = len(self._regimes) > 1
         exits = dynamics.exits(before or moved, before is None)[0] if switches else []

@@ -23,7 +23,6 @@ from ..model.formula.expression import (
 )
 from ..model.mixture import REGIME, log_sum
 from ..model.scenario import Scenario
-from ..model.schemes import SCHEMES
 from .lowering import draw
 from .stages import AnyStage, Stage
 from .thinning import Thinning, tabled_slopes, thinning_for
@@ -104,8 +103,8 @@ class Dynamics(Stepper):
     def __init__(self, scenario: Scenario, h: float) -> None:
         super().__init__(scenario, h, scenario._mixture.active, scenario._rejection_ball)
         self.mixture, self.geometry = scenario._mixture, scenario._geometry
-        self._switches = SCHEMES[scenario.scheme].switches
-        if SCHEMES[scenario.scheme].caps_rates:
+        self._switches = scenario._scheme.switches
+        if scenario._scheme.caps_rates:
             self.thinning = thinning_for(scenario, h)
 
     def unless_exploded(self, x: Sequence[Expr]) -> list[Expr]:

@@ -63,7 +63,7 @@ class Ensemble:
     def _begin_leg(self, now: float) -> None:
         """A leg runs from `now` to T. Its first step is cut short if that puts it on h's grid."""
         scenario, duration = self.scenario, self.scenario.T - now
-        self.h = step_size(scenario.T, scenario.h)
+        self.h = scenario._h
         self._leg_start, self._leg_done = now, 0
         self._leg_steps = count_steps(duration, self.h)
         self._precision = precision_for(scenario, self.h)

@@ -3,24 +3,19 @@
 It is an NPZ archive with no pickles. Its checksums tell if it was cut short or damaged.
 """
 
-import os
 import time
 import tomllib
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..engine.batch import Progress
 from ..engine.chunk import Chunk, count_chunks
 from ..engine.ledger import Halfway, Ledger
 from ..engine.summary import Moments, Summary
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
-from ..studies import sampling
-from ..studies.result import Result
 from ..studies.target import target_of
 from ..version import VERSION
 from .document import NAMES, check_storable, document_of, scenario_from
@@ -151,23 +146,3 @@ class Checkpoint:
         with atomic_file(self._path, _FIELD) as file:
             np.savez(file, **arrays)
         self._due = began + max(SAVE_SECONDS, 50 * (time.monotonic() - began))
-
-
-def run(
-    scenario: Scenario,
-    *,
-    threads: int | None = None,
-    progress: Progress | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
-    scheduler: Any = None,
-) -> Result:
-    """Sample M paths to time T. The seed fixes the result, however the work is shared out.
-
-    `progress` is called with the share done, from 0 to 1. To stop the run, raise from it.
-    A `checkpoint` file is kept up to date, and resumed from if it exists. `scheduler` is a Dask
-    scheduler's address, or a Client.
-    """
-    keeper = None if checkpoint is None else Checkpoint(Path(checkpoint), scenario, warnings.warn)
-    return sampling.run(
-        scenario, threads=threads, progress=progress, scheduler=scheduler, keeper=keeper
-    )

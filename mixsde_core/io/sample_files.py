@@ -15,7 +15,6 @@ import numpy as np
 from ..engine.chunk import Cloud
 from ..engine.precision import SINGLE, precision_for
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from ..studies.result import Result
 from ..version import VERSION
 from .document import document_of
@@ -36,7 +35,7 @@ class CsvSamples:
 
     def __init__(self, file: IO[bytes], scenario: Scenario) -> None:
         self._file = file
-        single = precision_for(scenario, step_size(scenario.T, scenario.h)) == SINGLE
+        single = precision_for(scenario, scenario._h) == SINGLE
         self._row = ("%.9g," if single else "%.17g,") * scenario.dimension + "%d\n"
         names = [f"x{axis + 1}" for axis in range(scenario.dimension)]
         file.write(",".join([*names, "regime\n"]).encode())

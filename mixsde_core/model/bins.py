@@ -31,11 +31,12 @@ class Bins:
 
     def split(self, parts: int) -> "Bins":
         """The same grid with every bin cut into `parts` along each axis."""
-        edges = tuple(
-            np.interp(np.arange((len(edge) - 1) * parts + 1) / parts, np.arange(len(edge)), edge)
-            for edge in self.edges
-        )
-        return Bins(self.axes, edges)
+        return Bins(self.axes, tuple(subdivided(edges, parts) for edges in self.edges))
+
+
+def subdivided(edges: Floats, parts: int) -> Floats:
+    places = np.arange((len(edges) - 1) * parts + 1) / parts
+    return np.interp(places, np.arange(len(edges)), edges)
 
 
 def _edges(spans: Floats, grid_dimension: int) -> Floats:

@@ -12,7 +12,6 @@ from .formula.expression import at_points, evaluate
 from .rate_limits import check_rates_fit, too_likely
 from .rules import OWN_RULE, RULE_LABELS
 from .schemes import GENERAL_SCHEMES, NOISES, SCHEMES
-from .steps import step_size
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -41,7 +40,7 @@ def check_run(scenario: "Scenario") -> None:
         M=fields.whole(scenario.M, "M", 1, MAX_PARTICLES),
         seed=fields.whole(scenario.seed, "seed", 0, 2**63 - 1),
     )
-    if SCHEMES[scenario.scheme].needs_gaussian_noise and scenario.noise != "gaussian":
+    if scenario._scheme.needs_gaussian_noise and scenario.noise != "gaussian":
         raise ScenarioError(
             "noise",
             f"must be gaussian for the scheme {scenario.scheme}. Change the noise or the scheme.",
@@ -114,8 +113,8 @@ def check_mixture(scenario: "Scenario") -> None:
                 "is at a point where the potential has no finite gradient. Start elsewhere.",
                 None if scenario.start else regime + 1,
             )
-    if (scheme := SCHEMES[scenario.scheme]).switches:
-        h = step_size(scenario.T, scenario.h)
+    if (scheme := scenario._scheme).switches:
+        h = scenario._h
         check_rates_fit(scenario._rates, h, scenario.scale, scheme.caps_rates)
 
 
@@ -129,7 +128,7 @@ def check_system(scenario: "Scenario") -> None:
     if scenario.scheme not in GENERAL_SCHEMES:
         problem = f"{scenario.scheme} is for mixtures. Choose {' or '.join(GENERAL_SCHEMES)}."
         raise ScenarioError("scheme", problem, remedies=({"scheme": "euler"},))
-    h = step_size(scenario.T, scenario.h)
+    h = scenario._h
     if not 1e-290 < h * scenario.scale < 1e290:
         raise ScenarioError("scale", f"times h is {h * scenario.scale:g}. Bring it nearer to 1.")
     if (probability := h * scenario._system.least_peak) > 1 + ROUNDING:

@@ -20,8 +20,8 @@ from .mixture import REGIME, Mixture
 from .own_rule import own_rule
 from .rates import Rates
 from .rules import RULES
-from .schemes import SCHEMES
-from .steps import count_steps
+from .schemes import SCHEMES, Scheme
+from .steps import count_steps, step_size
 from .system.functions import compiled, stand_in
 from .system.regime import Entry, Regime, refuse_stand_in
 from .system.system import System, checked_matrix, checked_regimes, dimension_of
@@ -88,6 +88,10 @@ class Scenario:
         return self.regimes is not None
 
     @property
+    def _scheme(self) -> Scheme:
+        return SCHEMES[self.scheme]
+
+    @property
     def _regime_count(self) -> int:
         return len(self.regimes or self.components)
 
@@ -116,14 +120,14 @@ class Scenario:
 
     @cached_property
     def _geometry(self) -> Geometry:
-        switches = SCHEMES[self.scheme].switches
+        switches = self._scheme.switches
         return Geometry(
             self._mixture, self.precondition and switches, self._rates.rule.transports and switches
         )
 
     @property
     def _balanced(self) -> bool:
-        return self._rates.balanced or not SCHEMES[self.scheme].switches
+        return self._rates.balanced or not self._scheme.switches
 
     @cached_property
     def _observable(self) -> Expr:
@@ -176,3 +180,8 @@ class Scenario:
     @property
     def _steps(self) -> int:
         return count_steps(self.T, self.h)
+
+    @property
+    def _h(self) -> float:
+        """The step as it is taken, which divides T."""
+        return step_size(self.T, self.h)

@@ -13,6 +13,8 @@ class Scheme:
     needs_gaussian_noise: bool = False
     adjusted: bool = False  # moves are accepted or refused, so equilibrium has no bias
     switches: bool = True  # if not, it moves on the whole mixture, and the rates play no part
+    reads_rates_first: bool = False  # where the particle was, and not where it lands
+    switches_twice: bool = False  # for half the step, on each side of the move
 
     @property
     def label(self) -> str:
@@ -21,9 +23,13 @@ class Scheme:
 
 SCHEMES = {
     "euler": Scheme("Euler", "move, then switch", order=1, caps_rates=True),
-    "euler-simultaneous": Scheme("Simultaneous Euler", "as printed", order=1, caps_rates=True),
+    "euler-simultaneous": Scheme(
+        "Simultaneous Euler", "as printed", order=1, caps_rates=True, reads_rates_first=True
+    ),
     "tamed": Scheme("Tamed Euler", "never explodes", order=1, caps_rates=True),
-    "splitting": Scheme("Splitting", "second order", order=2, needs_gaussian_noise=True),
+    "splitting": Scheme(
+        "Splitting", "second order", order=2, needs_gaussian_noise=True, switches_twice=True
+    ),
     "mala": Scheme("MALA", "no bias", order=1, needs_gaussian_noise=True, adjusted=True),
     "langevin": Scheme("Plain Langevin", "no switching", order=1, switches=False),
     "langevin-mala": Scheme(

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-from ..model.bins import adapted_edges
+from ..model.bins import adapted_edges, subdivided
 from ..model.cubature import grid_points
 from ..model.formula.expression import Floats
 from ..model.geometry import Geometry
@@ -36,10 +36,7 @@ def grid_for(geometry: Geometry, halvings: int) -> list[Floats]:
         counts.append(_CELLS_ACROSS[mixture.dimension] * max(detail, 1))
     most = _MOST_CELLS[mixture.dimension]
     edges = [adapted_edges(box, np.array(counts), most) for box in np.transpose(spans, (2, 0, 1))]
-    parts = 2**halvings
-    return [
-        np.interp(np.arange((len(e) - 1) * parts + 1) / parts, np.arange(len(e)), e) for e in edges
-    ]
+    return [subdivided(own, 2**halvings) for own in edges]
 
 
 class _Elements:

@@ -14,7 +14,6 @@ from ..engine.batch import Progress
 from ..engine.ensemble import Ensemble
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from .target import target_of
 
 _HORIZON = 2**19  # steps
@@ -55,7 +54,7 @@ class LawArrivals:
         from ..reference.law.solve import first_chain
 
         h, chart, target = (
-            step_size(scenario.T, scenario.h),
+            scenario._h,
             scenario._geometry.transports,
             target_of(scenario),
         )
@@ -84,7 +83,7 @@ class LawArrivals:
 def _simulated_course(
     scenario: Scenario, operations: float, progress: Progress
 ) -> Iterator[tuple[float, float]]:
-    h, target = step_size(scenario.T, scenario.h), target_of(scenario)
+    h, target = scenario._h, target_of(scenario)
     ensemble, floor = (
         Ensemble(scenario.replace(h=h, T=h * _HORIZON)),
         target.tvd_floor(scenario.M) or 0,

@@ -15,13 +15,13 @@ from ..model.errors import ScenarioError
 from ..model.fields import MAX_PARTICLES, MAX_STEPS
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
-from ..model.steps import count_steps, step_size
+from ..model.steps import count_steps
 from ..reference.probabilities import with_outside
 from .autocorrelation import variance_of_mean
 from .draws import Draws, for_arviz, retraced
 from .forgetting import starved_mass, stuck_correlation
 from .result import as_dicts, finite, undefined_observable
-from .tabular import Tabular
+from .tabular import Estimated
 from .target import exact_of, target_of
 from .warnings import (
     RunWarning,
@@ -37,7 +37,7 @@ _LEAST_EFFECTIVE = 50  # samples, for an error bar from autocorrelations to be b
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TimeAverage(Tabular):
+class TimeAverage(Estimated):
     """A value that can't be known is None. Rejected chains are left out."""
 
     scenario: Scenario = field(repr=False)
@@ -55,10 +55,6 @@ class TimeAverage(Tabular):
     acceptance: float | None
     seconds: float
     warnings: tuple[RunWarning, ...]
-
-    @property
-    def error(self) -> float | None:
-        return None if self.estimate is None or self.exact is None else self.estimate - self.exact
 
     @property
     def equal_cost(self) -> Scenario:
@@ -90,7 +86,7 @@ def _layout(
     scenario: Scenario, chains: int | None, length: float | None, burn_in: float | None
 ) -> tuple[Scenario, int]:
     """The chains as a scenario of their own, and the steps of burn-in."""
-    h = step_size(scenario.T, scenario.h)
+    h = scenario._h
     length = (
         _LONGER * scenario.T
         if length is None

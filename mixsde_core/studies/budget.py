@@ -8,7 +8,6 @@ import numpy as np
 from ..engine.batch import Batch, Progress
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
-from ..model.schemes import SCHEMES
 from .convergence import step_cost
 from .equilibrium import Approach, DoesNotMixError
 from .forgetting import correlations, reason_not_mixed
@@ -89,7 +88,7 @@ def _settled_bias(found: Approach) -> float:
 
 
 def scaled_bias(found: Approach, finer: Scenario) -> float:
-    return _settled_bias(found) * (finer.h / found.settled.h) ** SCHEMES[finer.scheme].order
+    return _settled_bias(found) * (finer.h / found.settled.h) ** finer._scheme.order
 
 
 def from_law(found: Approach, tolerance: float) -> Option | None:

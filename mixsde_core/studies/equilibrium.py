@@ -8,7 +8,6 @@ import numpy as np
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from .noise_free import Law, laws_after
 
 _RELAXATIONS = 20  # by then e⁻²⁰ of a disturbance is left
@@ -51,7 +50,7 @@ def approach(
     from ..reference.law.gap import HORIZON, relaxation_rate
     from ..reference.law.solve import first_chain
 
-    h = step_size(scenario.T, scenario.h)
+    h = scenario._h
     rate = relaxation_rate(
         first_chain(scenario, h), horizon or HORIZON, lambda: progress and progress(0.0)
     )

@@ -8,10 +8,9 @@ from ..engine.batch import Progress
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from ..model.steps import step_size
 from .result import Result, as_dicts
 from .sampling import in_parts, run
-from .tabular import Record, Tabular
+from .tabular import Estimated, Record
 from .warnings import RunWarning
 
 
@@ -22,7 +21,7 @@ def weights_for(scheme: str) -> tuple[float, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Extrapolation(Tabular):
+class Extrapolation(Estimated):
     """From independent runs at h and at h/2. A value that can't be known is None."""
 
     coarse: Result
@@ -58,10 +57,6 @@ class Extrapolation(Tabular):
         return self.fine.exact
 
     @property
-    def error(self) -> float | None:
-        return None if self.estimate is None or self.exact is None else self.estimate - self.exact
-
-    @property
     def warnings(self) -> tuple[RunWarning, ...]:
         return tuple({w.code: w for w in (*self.fine.warnings, *self.coarse.warnings)}.values())
 
@@ -79,8 +74,8 @@ def richardson(
     scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
 ) -> Extrapolation:
     """Run at h and at h/2, with M particles each, and extrapolate to h = 0."""
-    if SCHEMES[scenario.scheme].adjusted:
+    if scenario._scheme.adjusted:
         raise ScenarioError("scheme", f"{scenario.scheme} has no bias to cancel. Run it as it is.")
-    finer = scenario.replace(h=step_size(scenario.T, scenario.h) / 2, seed=scenario.seed ^ 2**62)
+    finer = scenario.replace(h=scenario._h / 2, seed=scenario.seed ^ 2**62)
     parts = zip((scenario, finer), in_parts(progress, (1, 2)), strict=True)
     return Extrapolation(*(run(row, threads=threads, progress=report) for row, report in parts))

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from .backdrop import marginal_curves
 
 if TYPE_CHECKING:
@@ -45,9 +44,7 @@ class LawFollower:
                 and self._scenario._geometry.transports != scenario._geometry.transports
             ):
                 raise ScenarioError("rule", "changed to or from transport")
-            readout = Readout(
-                first_chain(scenario, step_size(scenario.T, scenario.h), _MOST_ENTRIES)
-            )
+            readout = Readout(first_chain(scenario, scenario._h, _MOST_ENTRIES))
             masses = (
                 readout.chain.initial() if self._now is None else self._now.moved_to(readout.chain)
             )

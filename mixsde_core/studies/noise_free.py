@@ -17,7 +17,7 @@ from ..model.scenario import Scenario
 from ..model.steps import step_size
 from .course import solver_for
 from .result import as_dicts, finite
-from .tabular import Tabular
+from .tabular import Estimated
 from .target import exact_of, masses_of, target_of
 from .warnings import RunWarning, warnings_before
 
@@ -28,7 +28,7 @@ MAX_TIMES = 1000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Law(Tabular):
+class Law(Estimated):
     """The law of the scheme's chain at time `t`. A value that can't be known is None."""
 
     scenario: Scenario = field(repr=False)
@@ -44,11 +44,6 @@ class Law(Tabular):
     rejected: float  # the mass that the scheme's rule rejects
     warnings: tuple[RunWarning, ...]
     _snapshot: Any = field(repr=False)
-
-    @property
-    def error(self) -> float | None:
-        """The estimate less the exact value: bias, and what is left of the start."""
-        return None if self.estimate is None or self.exact is None else self.estimate - self.exact
 
     def _shares(self, parts: int = 1) -> Floats:
         return self._snapshot.in_bins(target_of(self.scenario, parts=parts).bins).sum(axis=0)
@@ -133,7 +128,7 @@ def _general_laws(
         raise ScenarioError(
             "reject_radius", "is within the paths' reach, which a grid ignores. Sample it."
         )
-    rising, h = sorted(set(steps)), step_size(scenario.T, scenario.h)
+    rising, h = sorted(set(steps)), scenario._h
     found = solver_for(scenario, lambda: progress and progress(0.0)).chain(h, rising, aim or 5e-5)
     last = LineSnapshot(found, -1)
     if not (last.left < 1e-4 and found.relative_error() < WORST_ACCEPTED):
@@ -169,7 +164,7 @@ def laws_after(
     if scenario._general:
         return tuple(_general_laws(scenario, steps, progress, aim))
     rising = sorted(set(steps))
-    h = step_size(scenario.T, scenario.h)
+    h = scenario._h
     solution = solve(scenario, h, rising, lambda: progress and progress(0.0), aim)
     return tuple(_law(scenario, count, solution, rising.index(count)) for count in steps)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..engine.dissection import Dissection, Move
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
-from ..model.schemes import GENERAL_SCHEMES, SCHEMES
+from ..model.schemes import GENERAL_SCHEMES
 
 _TRAIL = 400
 _STRIDE = 32
@@ -35,7 +35,7 @@ class Walk:
         self.h = self._dissection.h
         self.note = ""
         if self.scenario.scheme != scenario.scheme:
-            name = SCHEMES[scenario.scheme].name
+            name = scenario._scheme.name
             self.note = f"This is Euler's step, at h = {self.h:.4g}. Your run takes {name}'s."
         self._coming: deque[Move] = deque(self._dissection.advance(1))
         self.trail: deque[Move] = deque([self._coming.popleft()], _TRAIL)

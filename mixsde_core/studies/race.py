@@ -8,7 +8,6 @@ import numpy as np
 from ..engine.schemes import essential_cost
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
-from ..model.schemes import SCHEMES
 from .arrival import crossing
 from .live import Frame, LiveRun
 from .series import Plot, Series
@@ -69,7 +68,7 @@ def race_plots(goal: float, standings: Sequence[Standing]) -> list[Plot]:
         series = []
         for name, standing in zip("AB", standings, strict=True):
             own = standing.frame.result.scenario
-            rates = f", {own.rule} at {own.scale:g}" * SCHEMES[own.scheme].switches
+            rates = f", {own.rule} at {own.scale:g}" * own._scheme.switches
             curve = list(
                 zip(getattr(standing, measure).tolist(), standing.distances.tolist(), strict=True)
             )

@@ -10,7 +10,6 @@ import numpy as np
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from .averaging import time_average
 from .equilibrium import approach
 from .noise_free import Law
@@ -55,7 +54,7 @@ class Mixing(Tabular):
     def peak_probability(self) -> float:
         """The highest h·q, which an Euler scheme needs to be at most one."""
         scenario = self.scenario
-        return step_size(scenario.T, scenario.h) * scenario.scale * scenario._rates.peak
+        return scenario._h * scenario.scale * scenario._rates.peak
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde rates --json` prints."""

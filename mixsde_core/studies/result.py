@@ -7,7 +7,7 @@ from typing import Any
 from ..engine.summary import Counts, Summary
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
-from .tabular import Tabular
+from .tabular import Estimated
 from .target import exact_of, masses_of, target_of
 from .warnings import RunWarning, warnings_for
 
@@ -26,7 +26,7 @@ class Histogram:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result(Tabular):
+class Result(Estimated):
     """One ensemble at time T. A value that can't be known is None."""
 
     scenario: Scenario = field(repr=False)
@@ -45,11 +45,6 @@ class Result(Tabular):
     warnings: tuple[RunWarning, ...]
     histogram: Histogram = field(repr=False)
     _processor_seconds: float = field(default=0.0, repr=False)
-
-    @property
-    def error(self) -> float | None:
-        """The estimate less the exact value."""
-        return None if self.estimate is None or self.exact is None else self.estimate - self.exact
 
     @property
     def _counted(self) -> int:

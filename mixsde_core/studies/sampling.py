@@ -16,7 +16,6 @@ from ..engine.threads import thread_count
 from ..model.errors import ScenarioError
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from .result import Result, judge
 from .tabular import Record, Tabular
 from .target import target_of
@@ -34,7 +33,7 @@ def run(
     sink: Sink | None = None,
 ) -> Result:
     """What the public `run` does, less the file. `sink` needs a local run with no `keeper`."""
-    bins, h = target_of(scenario).bins, step_size(scenario.T, scenario.h)
+    bins, h = target_of(scenario).bins, scenario._h
     if scheduler is not None:
         with connected(scheduler) as client:
             remote = ClusterRun(scenario, bins, client)

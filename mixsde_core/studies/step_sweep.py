@@ -11,7 +11,6 @@ from ..engine.batch import Progress
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from ..model.steps import step_size
 from .convergence import Convergence, error_in_noise, step_cost, tvd_in_noise
 from .extrapolation import Extrapolation, weights_for
 from .noise_free import laws_after
@@ -59,7 +58,7 @@ class StepStudy:
                     self.note = f"Some runs of {SCHEMES[scheme].name} are left out. {error}"
         if not self.scenarios:
             raise ScenarioError("scheme", f"can't be run. {self.note or 'Choose at least one.'}")
-        self.steps = sorted({step_size(row.T, row.h) for row in rows})
+        self.steps = sorted({row._h for row in rows})
         self.tracks = {scheme: Track(scheme) for scheme in schemes}
 
     def snapshot(self) -> "StepStudy":

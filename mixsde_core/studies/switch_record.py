@@ -46,7 +46,7 @@ def record_switches(scenario: Scenario, progress: Progress) -> SwitchRecord:
     """After time T, or as much of it as is quick."""
     regimes, dimension = len(scenario.components), scenario.dimension
     steps = _RECORDED_NUMBERS // BLOCK // (dimension + 2)
-    h = scenario.T / scenario._steps
+    h = scenario._h
     ensemble = Ensemble(scenario.replace(M=BLOCK, h=h, T=h * (min(scenario._steps, 10**6) + steps)))
     settling = min(scenario._steps, 10**6, int(_SETTLING_OPERATIONS / ensemble.step_cost))
     ensemble.advance_patiently(settling, lambda: progress(0.0))

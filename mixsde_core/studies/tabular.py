@@ -104,3 +104,12 @@ class Tabular:
                 "</div>",
             ]
         )
+
+
+class Estimated(Tabular):
+    """For a result with an `estimate` and an `exact` value."""
+
+    @property
+    def error(self: Any) -> float | None:
+        """The estimate less the exact value."""
+        return None if self.estimate is None or self.exact is None else self.estimate - self.exact

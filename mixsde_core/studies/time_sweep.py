@@ -8,7 +8,6 @@ import numpy as np
 from ..engine.batch import Progress
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
-from ..model.steps import step_size
 from ..reference.probabilities import noise_floor, total_variation
 from .convergence import affordable_particles, lost_in_error_bar, lost_in_floor
 from .equilibrium import Approach, approach
@@ -39,7 +38,7 @@ def _curves(found: Approach, T: float) -> list[Series]:
 
 def _sampled_rows(scenario: Scenario) -> list[Scenario]:
     h, counts = (
-        step_size(scenario.T, scenario.h),
+        scenario._h,
         np.ceil(np.array(_SAMPLED_SHARES) * scenario._steps),
     )
     return [scenario.replace(h=h, T=count * h) for count in np.unique(counts).tolist()]

@@ -13,8 +13,6 @@ from ..model.errors import ScenarioError
 from ..model.rates import Rates
 from ..model.rules import RULES
 from ..model.scenario import Scenario
-from ..model.schemes import SCHEMES
-from ..model.steps import step_size
 from .arrival import Arrival, LawArrivals, simulated_arrival
 from .relaxation import has_generator, langevin_gap, rough_gap
 from .result import as_dicts
@@ -87,8 +85,8 @@ def _at_share(
     scenario: Scenario, rule: str, beta: Sequence[float] | None, share: float
 ) -> Scenario:
     """With the scale at that share of the highest that the scheme can take."""
-    peak = Rates(scenario._mixture, RULES[rule], beta).peak * step_size(scenario.T, scenario.h)
-    highest = 1 if SCHEMES[scenario.scheme].caps_rates else _UNCAPPED_PROBABILITY
+    peak = Rates(scenario._mixture, RULES[rule], beta).peak * scenario._h
+    highest = 1 if scenario._scheme.caps_rates else _UNCAPPED_PROBABILITY
     scale = fields.rounded_down(min(max(share * highest / peak, 1e-280), 1e280))
     return scenario.replace(rule=rule, beta=beta, formula=None, scale=scale)
 
@@ -181,7 +179,7 @@ def tune(
         fields.choice(name, "rule", RULES)
         for name in ([rules] if isinstance(rules, str) else rules or RULES)
     ]
-    if len(scenario._mixture.active) < 2 or not SCHEMES[scenario.scheme].switches:
+    if len(scenario._mixture.active) < 2 or not scenario._scheme.switches:
         raise ScenarioError(
             "rule", "has nothing to tune. Use two or more components, and a scheme that switches."
         )

@@ -10,7 +10,6 @@ from ..engine.summary import Summary
 from ..model.fields import rounded_down
 from ..model.rules import foreign_keys
 from ..model.scenario import Scenario
-from ..model.schemes import SCHEMES
 from ..model.steps import step_size
 from .course import stiffest
 from .forgetting import lengthening_needed, reason_not_mixed, regimes_lag
@@ -42,7 +41,7 @@ def _dividing_step(scenario: Scenario, limit: float) -> float:
 
 
 def _step_adjusted(scenario: Scenario) -> RunWarning | None:
-    h = step_size(scenario.T, scenario.h)
+    h = scenario._h
     if h == scenario.h:
         return None
     return RunWarning(
@@ -55,7 +54,7 @@ def _step_adjusted(scenario: Scenario) -> RunWarning | None:
 
 def _preconditioning(scenario: Scenario) -> dict[str, Any]:
     """The change that lets h stay as it is, if widths differ enough for that to be the cure."""
-    shapes, scheme = scenario._mixture.shapes.values(), SCHEMES[scenario.scheme]
+    shapes, scheme = scenario._mixture.shapes.values(), scenario._scheme
     widest = max(float(np.linalg.norm(shape.root, 2)) for shape in shapes)
     steepest, own = np.max([(shape.curvature, shape.own_curvature) for shape in shapes], axis=0)
     if (
@@ -72,7 +71,7 @@ def _preconditioning(scenario: Scenario) -> dict[str, Any]:
 
 def _stiff_step(scenario: Scenario) -> RunWarning | None:
     regime, stiffness = stiffest(scenario._system)
-    if (h := step_size(scenario.T, scenario.h)) * stiffness < 2 * (1 - 1e-6):
+    if (h := scenario._h) * stiffness < 2 * (1 - 1e-6):
         return None
     safe = _dividing_step(scenario, 0.8 / stiffness)
     return RunWarning(
@@ -87,8 +86,8 @@ def _unstable_step(scenario: Scenario) -> RunWarning | None:
     if scenario._general:
         return _stiff_step(scenario)
     regime, curvature = max(scenario._geometry.curvatures.items(), key=lambda item: item[1])
-    h, limit = step_size(scenario.T, scenario.h), _STABILITY_LIMIT / curvature
-    if h < limit * (1 - 1e-9) or SCHEMES[scenario.scheme].adjusted:
+    h, limit = scenario._h, _STABILITY_LIMIT / curvature
+    if h < limit * (1 - 1e-9) or scenario._scheme.adjusted:
         return None
     safe, remedy = _dividing_step(scenario, limit / 2.5), _preconditioning(scenario)
     other = ", or precondition, which scales each regime's step to its width" if remedy else ""
@@ -104,7 +103,7 @@ def with_rule(scenario: Scenario, rule: str) -> dict[str, Any]:
     """The changes for a rule with bounded rates, at a scale that the scheme can take."""
     changes: dict[str, Any] = {"rule": rule}
     changes |= {key: None for key in foreign_keys(rule) if getattr(scenario, key) is not None}
-    scheme = SCHEMES[scenario.scheme]
+    scheme = scenario._scheme
     most = 1 / scenario.h / max(len(scenario._mixture.active) - 1, 1)
     # Fast enough to settle well within T, unless that is too fast for the step.
     scale = rounded_down(min(max(20 / scenario.T, most / 10), most))
@@ -199,7 +198,7 @@ def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarni
         return warning
     if factor > 10 and (remedy := _preconditioning(scenario)):
         return not_mixed(reason, "Precondition, so that wide components take longer steps.", remedy)
-    faster = ", or switch faster" * (lagging and SCHEMES[scenario.scheme].switches)
+    faster = ", or switch faster" * (lagging and scenario._scheme.switches)
     if factor <= _LONGEST_WAIT:
         longer = scenario.T * next(
             m for m in (4, 10, 20, 50, 100, 300, _LONGEST_WAIT) if m >= factor

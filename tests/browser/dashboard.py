@@ -10,12 +10,14 @@ import time
 import urllib.request
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from mixsde_core import load
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 60_000  # ms; the first frame may wait for the kernel to compile
+_FOLDED = re.compile("Kind|Dimensions|Rate rule|Rate, in .*|Scheme|Noise|Seed|Error to stay within")
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -29,18 +31,27 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def wait_until_listening(port, process):
+    for _ in range(1200):
+        assert process.poll() is None
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+            return
+        time.sleep(0.1)
+
+
+def fetched(port, path, process):
+    wait_until_listening(port, process)
+    with _OPENER.open(f"http://127.0.0.1:{port}/{path}", timeout=120) as page:
+        return page.read()
+
+
 @contextlib.contextmanager
 def serving(command, port, log, cwd=ROOT):
     """Runs `command` until the block ends, with its output in the file `log`."""
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=cwd, stdout=output, stderr=subprocess.STDOUT)
     try:
-        for _ in range(600):
-            assert process.poll() is None, log.read_text()
-            with contextlib.suppress(OSError):
-                _OPENER.open(f"http://127.0.0.1:{port}/static/js/bokeh.min.js", timeout=5).close()
-                break
-            time.sleep(0.1)
+        fetched(port, "static/js/bokeh.min.js", process)
         yield process
     finally:
         process.kill()
@@ -61,8 +72,8 @@ def chromium():
 
 
 class Dashboard:
-    def __init__(self, browser, url, width=1366, height=768):
-        self.page = browser.new_page(viewport={"width": width, "height": height})
+    def __init__(self, browser, url, width=1366, height=768, **options):
+        self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
         self.page.set_default_timeout(PATIENCE)
         expect.set_options(timeout=PATIENCE)
         self.errors, self.requests = [], []
@@ -85,17 +96,30 @@ class Dashboard:
     def click(self, name):
         self.button(name).click()
 
+    def unfold(self):
+        for fold in self.page.locator(".fold:visible").all():
+            if fold.get_attribute("aria-expanded") == "false":
+                fold.click()
+
+    def _field(self, role, label, **matching):
+        """Looks in the sidebar's folds if it is not in sight."""
+        field = self.page.get_by_role(role, name=label, **matching).locator("visible=true").first
+        for _ in range(20 if _FOLDED.fullmatch(label) else 0):
+            with contextlib.suppress(PlaywrightTimeout):
+                field.wait_for(timeout=1000)
+                break
+            self.unfold()
+        return field
+
     def box(self, label):
-        return (
-            self.page.get_by_role("textbox", name=label, exact=True).locator("visible=true").first
-        )
+        return self._field("textbox", label, exact=True)
 
     def enter(self, label, text):
         self.box(label).fill(text)
         self.box(label).press("Enter")
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).first.click()
+        self._field("combobox", label).click()
         items = self.page.locator(".MuiMenuItem-root")
         items.filter(has_text=re.compile(f"^{re.escape(option)}")).first.click()
         expect(items).to_have_count(0)
@@ -130,9 +154,17 @@ class Dashboard:
               .map((view) => ({
                 labels: [view.model.below[0].axis_label, view.model.left[0].axis_label],
                 box: view.el.getBoundingClientRect().toJSON(),
+                type: parseFloat(view.model.below[0].axis_label_text_font_size),
+                ink: view.model.below[0].axis_label_text_color,
                 xRange: [view.model.x_range.start, view.model.x_range.end],
                 rows: view.model.renderers.map((r) => r.data_source?.get_length() ?? 0),
               }))"""
+        )
+
+    def wait_for_axis(self, label):
+        self.page.wait_for_function(
+            "(label) => [...Bokeh.index.all_views()].some((v) => v.model.axis_label === label)",
+            arg=label,
         )
 
     @property

@@ -29,6 +29,7 @@ _UNEXPLAINED = """(controls) => controls.filter((control) => {
 
 
 def serious_faults(dashboard):
+    dashboard.page.wait_for_timeout(600)  # for colours that are fading
     found = Axe().run(dashboard.page, options={"resultTypes": ["violations"]})
     return [
         (fault["id"], fault["nodes"][0]["html"])
@@ -46,7 +47,7 @@ def each_tab(dashboard):
             dashboard.page.get_by_role("button", name="Cancel").evaluate_all(
                 "(buttons) => buttons.forEach((button) => button.click())"
             )
-        dashboard.page.wait_for_timeout(700)
+        dashboard.page.wait_for_timeout(500)
         yield tab
 
 
@@ -129,9 +130,9 @@ def test_it_can_be_worked_by_keyboard_alone(dashboard):
     keyboard.press("Enter")
     tab_to(dashboard.page.get_by_role("combobox", name="Rate rule"))
     keyboard.press("Space")
-    expect(dashboard.page.get_by_role("listbox")).to_be_visible()
-    for key in ("ArrowDown", "ArrowDown", "Enter"):
-        keyboard.press(key)
+    expect(dashboard.page.locator("[role=listbox]")).to_be_visible()
+    for key in ("ArrowDown", "ArrowDown", "Space"):
+        keyboard.press(key, delay=100)
     dashboard.holds(lambda scenario: scenario.rule == "barker")
     tab_to(dashboard.page.get_by_role("tab", name="Live"))
     keyboard.press("ArrowRight")

@@ -11,7 +11,7 @@ from mixsde_core.model.rules import RULES
 from mixsde_core.model.schemes import SCHEMES
 
 from .. import typed
-from . import commands
+from . import commands, sharing
 
 _HERE = "http://127.0.0.1:5006/"
 _FORMATS = {
@@ -91,7 +91,8 @@ def build_parser() -> argparse.ArgumentParser:
         subparser = subparsers.add_parser(
             name, help=summary, description=summary, parents=list(parents), allow_abbrev=False
         )
-        subparser.set_defaults(command=getattr(commands, name), formats=_FORMATS.get(name))
+        action = getattr(commands if hasattr(commands, name) else sharing, name)
+        subparser.set_defaults(command=action, formats=_FORMATS.get(name))
         if name in _FORMATS:
             endings = " ".join(f".{kind}" for kind in _FORMATS[name])
             saved = "the samples as .csv or .npz, or the result" if name == "run" else "it"

@@ -1,6 +1,5 @@
-"""What each command does."""
+"""The commands that compute."""
 
-import re
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -10,39 +9,16 @@ import mixsde_core
 from mixsde_core import Result, Scenario, ScenarioError
 from mixsde_core.engine.cluster import connected
 from mixsde_core.io import saving
-from mixsde_core.io.address import lesson_fragment, to_fragment
 from mixsde_core.io.checkpoint import Checkpoint
-from mixsde_core.io.claims import check_claims
-from mixsde_core.io.document import checked_outline, scenario_from
-from mixsde_core.io.lesson import Lesson, lesson_from, shipped_lesson, shipped_lessons
 from mixsde_core.io.sample_files import sample_files
-from mixsde_core.io.scenario_file import read_address, read_document
 from mixsde_core.io.writing import prepare_folder, write_atomically
 from mixsde_core.studies import paper, sampling
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
-from mixsde_core.studies.draws import from_extra
 from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES
 
 from . import lab_tables, rate_tables, tables
+from .given import check_outputs, given_scenario
 from .output import print_exactly, print_json, print_note, progress_bar
-
-_OVERRIDES = ("h", "M", "T", "seed", "scheme", "rule", "scale", "precondition")
-
-
-def _scenario(arguments: Namespace) -> tuple[Scenario, set[str]]:
-    """The scenario, and which run settings the file or a flag chose."""
-    flags = {name: getattr(arguments, name) for name in _OVERRIDES}
-    changes = {name: value for name, value in flags.items() if value is not None}
-    document = checked_outline(read_document(arguments.scenario, print_note))
-    scenario = scenario_from(document, **changes)
-    _check_outputs(arguments)
-    return scenario, {*changes, *document["run"]}
-
-
-def _check_outputs(arguments: Namespace) -> None:
-    for path in arguments.out:
-        if saving.format_of(path, arguments.formats, "--out") == "nc":
-            from_extra("xarray"), from_extra("h5netcdf")
 
 
 def _deliver(
@@ -55,58 +31,8 @@ def _deliver(
         saving.save_as(found, path, "--out")
 
 
-def serve(arguments: Namespace) -> None:
-    from ..dashboard.server import serve  # Panel takes a second to import
-
-    source, origins = arguments.scenario, arguments.allow_websocket_origin
-    first = None if source is None else read_address(source, print_note)
-    serve(arguments.address, arguments.port, origins, arguments.show, first)
-
-
-def _link(arguments: Namespace, fragment: str) -> str:
-    return f"{arguments.link.partition('#')[0]}#{fragment}"
-
-
-def _lesson_named(source: str) -> Lesson:
-    if re.fullmatch("[a-z-]+", source) and not Path(source).is_file():
-        return shipped_lesson(source, "lesson")
-    document, view = read_address(source, print_note)
-    return view.lesson if view and view.lesson else lesson_from(document)
-
-
-def lesson(arguments: Namespace) -> None:
-    if arguments.lesson is None:
-        for one in shipped_lessons().values():
-            print(f"{one.title}\n  {_link(arguments, lesson_fragment(one))}")
-        return
-    chosen = _lesson_named(arguments.lesson)
-    with progress_bar("", "Checking its numbers"):
-        verdicts = list(check_claims(chosen))
-    wrong = [
-        f"trial {one.trial} says {one.claim.says}, but {one.claim.of} is {one.found:.6g}."
-        for one in verdicts
-        if not one.holds
-    ]
-    if wrong:
-        problem = f"{' '.join(wrong)} Mend the number, or allow for noise with `within`."
-        raise ScenarioError("lesson", problem)
-    print_note(f"Trials that can be run: {len(chosen.trials)}. Claims that hold: {len(verdicts)}.")
-    print(_link(arguments, lesson_fragment(chosen)))
-
-
-def show(arguments: Namespace) -> None:
-    scenario, _ = _scenario(arguments)
-    for path in arguments.out:
-        saving.save_as(scenario, path, "--out")
-    if arguments.link is not None:
-        print(_link(arguments, to_fragment(scenario)))
-    elif not arguments.out:
-        kind = "json" if arguments.json else "py" if arguments.python else "toml"
-        print_exactly(saving.scenario_content(scenario, kind))
-
-
 def fit(arguments: Namespace) -> None:
-    _check_outputs(arguments)
+    check_outputs(arguments)
     for path in arguments.out:
         if path.exists() and Path(arguments.data).exists() and path.samefile(arguments.data):
             raise ScenarioError("--out", f"{path} is the table itself. Choose another name.")
@@ -139,7 +65,7 @@ def _sampled(scenario: Scenario, arguments: Namespace) -> Result:
 
 
 def run(arguments: Namespace) -> None:
-    scenario, _ = _scenario(arguments)
+    scenario, _ = given_scenario(arguments)
     streamed = [path for path in arguments.out if path.suffix.lower()[1:] in saving.TABLE_FORMATS]
     if streamed and (arguments.checkpoint or arguments.scheduler):
         problem = "can't hold samples with --checkpoint or --scheduler, which keep only summaries."
@@ -166,7 +92,7 @@ def run(arguments: Namespace) -> None:
 
 
 def converge(arguments: Namespace) -> None:
-    scenario, chosen = _scenario(arguments)
+    scenario, chosen = given_scenario(arguments)
     if "M" not in chosen:
         scenario = scenario.replace(M=affordable_particles(scenarios_for(scenario, arguments.hs)))
     with progress_bar(f"Sampling {scenario.M:,} particles a step size") as progress:
@@ -181,7 +107,7 @@ def converge(arguments: Namespace) -> None:
 
 
 def law(arguments: Namespace) -> None:
-    scenario, _ = _scenario(arguments)
+    scenario, _ = given_scenario(arguments)
     if arguments.hs is not None and arguments.times is not None:
         raise ScenarioError("--times", "can't be given together with --hs. Keep one of them.")
     with progress_bar("", "Carrying the law forward"):
@@ -201,19 +127,19 @@ def law(arguments: Namespace) -> None:
 
 def kolmogorov(arguments: Namespace) -> None:
     with progress_bar("", "Solving"):
-        found = mixsde_core.kolmogorov(_scenario(arguments)[0])
+        found = mixsde_core.kolmogorov(given_scenario(arguments)[0])
     _deliver(arguments, found, found.to_dict(), lambda: lab_tables.print_kolmogorov(found))
 
 
 def richardson(arguments: Namespace) -> None:
-    scenario, _ = _scenario(arguments)
+    scenario, _ = given_scenario(arguments)
     with progress_bar("Sampling") as progress:
         result = mixsde_core.richardson(scenario, threads=arguments.threads, progress=progress)
     _deliver(arguments, result, result.to_dict(), lambda: lab_tables.print_extrapolation(result))
 
 
 def average(arguments: Namespace) -> None:
-    scenario, _ = _scenario(arguments)
+    scenario, _ = given_scenario(arguments)
     layout = {name: getattr(arguments, name) for name in ("chains", "length", "burn_in", "threads")}
     with progress_bar("Averaging") as progress:
         result = mixsde_core.time_average(scenario, **layout, progress=progress)
@@ -227,7 +153,7 @@ def average(arguments: Namespace) -> None:
 
 
 def plan(arguments: Namespace) -> None:
-    scenario, _ = _scenario(arguments)
+    scenario, _ = given_scenario(arguments)
     schemes = arguments.scheme and [arguments.scheme]
     with progress_bar("", "Comparing schemes and step sizes"):
         chosen = mixsde_core.plan(
@@ -242,14 +168,14 @@ def plan(arguments: Namespace) -> None:
 
 def rates(arguments: Namespace) -> None:
     with progress_bar("", "Measuring"):
-        found = mixsde_core.mixing(_scenario(arguments)[0])
+        found = mixsde_core.mixing(given_scenario(arguments)[0])
     _deliver(arguments, found, found.to_dict(), lambda: rate_tables.print_mixing(found))
 
 
 def tune(arguments: Namespace) -> None:
     with progress_bar("", "Trying rules and scales"):
         found = mixsde_core.tune(
-            _scenario(arguments)[0], arguments.tolerance, rules=arguments.rules
+            given_scenario(arguments)[0], arguments.tolerance, rules=arguments.rules
         )
     _deliver(arguments, found, found.to_dict(), lambda: rate_tables.print_tuning(found))
 

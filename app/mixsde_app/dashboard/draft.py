@@ -3,7 +3,6 @@
 import copy
 import math
 import re
-import unicodedata
 from typing import Any
 
 import numpy as np
@@ -14,37 +13,9 @@ from mixsde_core.model.components import KINDS, Named
 from mixsde_core.model.rules import OWN_KEYS, foreign_keys
 from mixsde_core.studies.target import bounds_of
 
+from .rewriting import coordinate, resized_formula, shifted_formula
+
 _FIRST_FORMULA = "rho_to / (rho_from + rho_to)"
-_NAME = "x[0-9]+|x[₀-₉]+|x|y"
-_COORDINATE = re.compile(rf"(?<![a-z_])({_NAME})(?![a-z_0-9])", re.IGNORECASE)
-_SHIFTED = re.compile(
-    rf"\((?P<inner>{_NAME}) *(?P<offset>[+-] *[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?)\)"
-    rf"|(?<![a-z_])(?P<bare>{_NAME})(?![a-z_0-9])",
-    re.IGNORECASE,
-)
-
-
-def _axis(name: str) -> int:
-    return (
-        int(unicodedata.normalize("NFKC", name[1:])) - 1 if name[1:] else "xy".index(name.lower())
-    )
-
-
-def _coordinate(axis: int, dimension: int) -> str:
-    return "xy"[axis] if dimension <= 2 else f"x{axis + 1}"
-
-
-def _resized_potential(text: str, old: int, new: int) -> str:
-    """New coordinates get a standard normal's term, and lost ones are set to zero."""
-    for axis in reversed(range(new, old)):
-        text = text.removesuffix(f" + {_coordinate(axis, old)}^2/2")
-
-    def rename(match: re.Match[str]) -> str:
-        axis = _axis(match[0])
-        return _coordinate(axis, new) if 0 <= axis < new else "(0)"
-
-    added = "".join(f" + {_coordinate(axis, new)}^2/2" for axis in range(old, new))
-    return _COORDINATE.sub(rename, text) + added
 
 
 def _resized(values: Any, dimension: int, fill: float) -> Any:
@@ -59,20 +30,6 @@ def _tidy(value: float, digits: int = 3) -> float:
 def _decimals(scenario: Scenario, axis: int) -> int:
     """About a pixel's worth."""
     return 2 - math.floor(math.log10(np.ptp(bounds_of(scenario)[:, axis]) / 3))
-
-
-def _shifted(potential: str, axis: int, shift: float, decimals: int) -> str:
-    """With (x − shift) for x. An earlier shift is added to, so the formula doesn't grow."""
-
-    def replace(match: re.Match[str]) -> str:
-        name = match["inner"] or match["bare"]
-        if _axis(name) != axis:
-            return match[0]
-        offset = float(match["offset"].replace(" ", "") if match["inner"] else 0)
-        offset = round(offset - round(shift, decimals), max(decimals, 12))
-        return f"({name} {'-' if offset < 0 else '+'} {abs(offset):.15g})"
-
-    return _SHIFTED.sub(replace, potential)
 
 
 class Draft:
@@ -120,7 +77,7 @@ class Draft:
         for axis, shift in shifts.items():
             decimals = _decimals(scenario, axis)
             if "potential" in table:
-                table["potential"] = _shifted(table["potential"], axis, shift, decimals)
+                table["potential"] = shifted_formula(table["potential"], axis, shift, decimals)
             for key in table.keys() & {"mean", "centre", "start"}:
                 point = np.ravel(table[key]).tolist()
                 point[axis] = round(point[axis] + shift, decimals) + 0
@@ -182,7 +139,7 @@ class Draft:
             table["width"] = _resized(sds, dimension, sds[0])
             table |= {name: getattr(named, name) for name in named.parameters}
         else:
-            names = [_coordinate(axis, dimension) for axis in range(dimension)]
+            names = [coordinate(axis, dimension) for axis in range(dimension)]
             shifted = [f"({x} {-m:+.12g})" if m else x for x, m in zip(names, means, strict=True)]
             terms = [f"{x}^2/{2 * sd * sd:.6g}" for x, sd in zip(shifted, sds, strict=True)]
             potential = re.sub(r" ([+-])(?=[0-9])", r" \1 ", " + ".join(terms))
@@ -203,7 +160,7 @@ class Draft:
         for table in self.components:
             old = component_from(table).dimension
             if "potential" in table:
-                table["potential"] = _resized_potential(table["potential"], old, dimension)
+                table["potential"] = resized_formula(table["potential"], old, dimension)
             for key in table.keys() & {"mean", "centre"}:
                 table[key] = _resized(table[key], dimension, 0)
             if "cov" in table:
@@ -237,13 +194,13 @@ class Draft:
         def renamed(value: Any) -> Any:
             if isinstance(value, list):
                 return list(map(renamed, value))
-            return _resized_potential(value, new, new) if isinstance(value, str) else value
+            return resized_formula(value, new, new) if isinstance(value, str) else value
 
         def listed(value: Any) -> list[Any]:
             return renamed(value if isinstance(value, list) else [value] * old)[:new]
 
         for table in self.components:
-            drift = listed(table["drift"]) + [f"-{_coordinate(i, new)}" for i in range(old, new)]
+            drift = listed(table["drift"]) + [f"-{coordinate(i, new)}" for i in range(old, new)]
             rows = listed(table["diffusion"])
             if isinstance(rows[0], list):
                 added = np.eye(max(new - old, 0), dtype=int).tolist()
@@ -263,9 +220,9 @@ class Draft:
             if "start" in table:
                 table["start"] = _resized(table["start"], dimension, 0)
         if rate := self.table("formula").get("formula"):
-            self.set("formula", _resized_potential(rate, dimension, dimension))
+            self.set("formula", resized_formula(rate, dimension, dimension))
         observable = self.table("observable").pop("observable", "x^2")
-        renamed = _resized_potential(observable, dimension, dimension)
+        renamed = resized_formula(observable, dimension, dimension)
         if observable not in ("x^2", "|x|^2") and renamed.count("(0)") == observable.count("(0)"):
             self.set(
                 "observable", renamed

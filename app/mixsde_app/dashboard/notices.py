@@ -112,11 +112,15 @@ class Notices:
         if problem is None:
             self._problem.show("")
             return
+        label = "Rates" if problem.field == "matrix" else explorer.labels.get(problem.field)
+        place = str(problem).removesuffix(problem.problem)
+        named = place.replace(f"{problem.field}: ", f"{label or problem.field}: ") + problem.problem
+        named = named[0].upper() + named[1:]
         remedies = [remedy_action(explorer, changes) for changes in problem.remedies]
         self._problem.show(
             f"The run was stopped: {problem.problem}"
             if isinstance(problem, RunStoppedError)
-            else f"Not applied, so the last good scenario stays. {problem}",
+            else f"Not applied, so the last good scenario stays. {named}",
             [*remedies[: _MOST_BUTTONS - 1], ("Undo", explorer.undo)],
         )
 

@@ -94,6 +94,7 @@ class Explorer(param.Parameterized):
         self._gesture = Place(""), 0.0
         # What each tab that has been opened shows now; None if that is stale or missing.
         self.findings: dict[str, Callable[[], Findings | None]] = {}
+        self.labels: dict[str, str] = {}  # what the page calls each key
         self.keys: dict[str, dict[str, Callable[[], None]]] = {}  # by tab, then by command
 
     @property

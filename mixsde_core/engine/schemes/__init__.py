@@ -10,7 +10,6 @@ import numpy as np
 
 from ...model.formula.expression import Expr, variable
 from ...model.scenario import Scenario
-from ...model.schemes import SCHEMES
 from ..assembler import assemble
 from ..dynamics import Dynamics, Particle, Stepper
 from ..precision import DOUBLE
@@ -47,7 +46,7 @@ def step_program(
 
 def essential_cost(scenario: Scenario, h: float) -> int:
     """Of one step, less the labels that a scheme with no switching draws only for show."""
-    if SCHEMES[scenario.scheme].switches:
+    if scenario._scheme.switches:
         return step_program(scenario, h, DOUBLE).cost
     dynamics = Dynamics(scenario, h)
     return assemble(_module(scenario).move(dynamics, dynamics.particle).rows(), DOUBLE).cost

@@ -12,7 +12,6 @@ from scipy.special import softmax
 
 from ...model.formula.expression import Floats
 from ...model.scenario import Scenario
-from ...model.schemes import SCHEMES
 from .lattice import Lattice
 from .moves import MOVES, Mover
 
@@ -72,15 +71,15 @@ class GridChain:
     def _switch_matrices(self) -> Floats:
         """[from, to, site]. Nothing switches in the sink."""
         scenario, identity = self.scenario, np.eye(len(self.regimes))
-        duration = self.h / 2 if scenario.scheme == "splitting" else self.h
+        duration = self.h / 2 if scenario._scheme.switches_twice else self.h
         rates = np.nan_to_num(scenario._rates.matrix(self.log_densities, self.sites)).clip(0)
         rates = duration * scenario.scale * rates.transpose(2, 0, 1)
         generators = rates - identity * rates.sum(axis=2, keepdims=True)
-        if not SCHEMES[scenario.scheme].switches:
+        if not scenario._scheme.switches:
             matrices = np.repeat(
                 softmax(self.log_densities.T.clip(-1e300), axis=1)[:, None], len(identity), axis=1
             )
-        elif SCHEMES[scenario.scheme].caps_rates:
+        elif scenario._scheme.caps_rates:
             # A user's rule may pass h·q = 1 far out, where there is no mass to be misplaced.
             matrices = identity + generators / np.maximum(rates.sum(axis=2, keepdims=True), 1)
         else:
@@ -109,11 +108,11 @@ class GridChain:
         return np.einsum("ijs,is->js", self._switches, masses)
 
     def step(self, masses: Floats) -> Floats:
-        if self.scenario.scheme == "euler-simultaneous":
+        if self.scenario._scheme.reads_rates_first:
             # The switch is settled where the particle was, but it moves in its old regime.
             parts = zip(self._moves, self._switches, masses, strict=True)
             return np.sum([(move @ (switch * own).T).T for move, switch, own in parts], axis=0)
-        if self.scenario.scheme == "splitting":
+        if self.scenario._scheme.switches_twice:
             masses = self._switch(masses)
         return self._switch(
             np.array([move @ own for move, own in zip(self._moves, masses, strict=True)])

@@ -16,7 +16,7 @@ from ...model.formula.calculus import gradient
 from ...model.formula.expression import Floats, at_points, coordinates, evaluate
 from ...model.mixture import log_sum
 from ...model.scenario import Scenario
-from ...model.schemes import SCHEMES, taming_length
+from ...model.schemes import taming_length
 from .lattice import STENCIL, Indices, Lattice, lagrange
 
 WINDOW = 5.7  # standard deviations of the noise that a move is followed for
@@ -40,7 +40,7 @@ class Mover:
         self.contraction = heun_contraction(scenario, regime, h)
         component = scenario.components[regime]
         self._potential, self._gradient = component._potential(), component._gradient()
-        if not SCHEMES[scenario.scheme].switches:
+        if not scenario._scheme.switches:
             x = coordinates(scenario.dimension)
             self._potential = -log_sum(scenario._mixture.log_densities(x).values())
             self._gradient = gradient(self._potential, [axis.data for axis in x])

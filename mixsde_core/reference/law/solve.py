@@ -13,7 +13,7 @@ from ...model.scenario import Scenario
 from .chain import GridChain
 from .krylov import evolve
 from .lattice import Lattice
-from .moves import WINDOW, heun_contraction
+from .moves import MOVES, WINDOW, heun_contraction
 from .readout import Readout, Snapshot
 
 Tick = Callable[[], object]
@@ -42,6 +42,8 @@ def check_has_law(scenario: Scenario) -> None:
             "component",
             f"is {scenario.dimension}-D, but a grid serves 1-D and 2-D. Sample it.",
         )
+    if scenario.scheme not in MOVES:
+        raise ScenarioError("scheme", f"{scenario.scheme} has no law on a grid. Sample it.")
     check_has_density(scenario)
 
 

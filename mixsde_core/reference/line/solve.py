@@ -210,7 +210,7 @@ class Solver:
 
     def chain(self, h: float, stops: Sequence[int], aim: float) -> Refined:
         """The law of the scenario's scheme after each of the rising step counts."""
-        moved, wanted = self._scenario.scheme == "euler", set(stops)
+        moved, wanted = not self._scenario._scheme.reads_rates_first, set(stops)
         # Euler's steps can overshoot where the SDE itself can't go.
         wider = [self._layout.end(side, 3)[0] for side in (0, 1)]
         ends = min(self._extent[0][0], wider[0]), max(self._extent[0][1], wider[1])

@@ -46,7 +46,7 @@ export function render({ model }) {
     control.ariaDescription = text
     shownFor = control
     const focused = event.type === "focusin"
-    const quiet = event.buttons || document.documentElement.classList.contains("projector")
+    const quiet = event.buttons || control.ariaInvalid === "true" || document.documentElement.classList.contains("projector")
     if (!quiet && (!focused || control.matches(":focus-visible"))) timer = setTimeout(show, DELAY, control, text)
   }
   // Events that pass from one part of a shadow tree to another never leave it, so moves are used,

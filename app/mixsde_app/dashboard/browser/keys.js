@@ -5,6 +5,18 @@ const BUSY = "textarea, dialog, [role=listbox], [role=menu], input:not([type=che
 const HAS_ARROWS = "[type=range], [type=radio]"
 const CONTROL = "button, input, a, [role=combobox], [role=region]"
 
+// panel-material-ui's selects open only on a click. Space opens one on its way up, or it would
+// choose the first entry.
+function openSelect(event) {
+  const [target] = event.composedPath()
+  if (target.role !== "combobox" || !/^( |Enter|ArrowUp|ArrowDown)$/.test(event.key)) return
+  event.preventDefault()
+  event.stopPropagation()
+  const pressed = event.type === "keydown"
+  if (event.key === " " ? !pressed && target.spaceIsDown : pressed) target.click()
+  target.spaceIsDown = pressed && event.key === " "
+}
+
 export function render({ model }) {
   // A button that was clicked keeps the focus, but Space should not click it again.
   let tabbing = false
@@ -18,7 +30,7 @@ export function render({ model }) {
   const handle = (event) => {
     tabbing ||= event.key === "Tab"
     const command = commandOf(event)
-    if (command == null) return
+    if (command == null) return openSelect(event)
     event.preventDefault()
     event.stopPropagation()
     if (event.type === "keydown" && (!event.repeat || command === "step")) model.send_msg(command)

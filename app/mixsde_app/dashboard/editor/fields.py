@@ -49,6 +49,7 @@ class Field:
             css_classes=["field-problem"],
         )
         self.control = widget
+        explorer.labels[key] = widget.label
         widget.param.watch(self._changed, "value")
         explorer.param.watch(self.show_problem, "problem")
         if component is None:

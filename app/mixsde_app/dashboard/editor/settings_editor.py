@@ -5,7 +5,6 @@ from typing import Any
 from mixsde_core.io.figures.chart import observable_name
 from mixsde_core.model.formula.latex import number
 from mixsde_core.model.rules import OWN_KEYS, RULE_LABELS
-from mixsde_core.model.schemes import SCHEMES
 
 from ..layout import Drawer, column, heading, row, typeset
 from ..state import Explorer
@@ -48,9 +47,7 @@ class _Settings:
 
     def _show_scenario(self, *events: object) -> None:
         scenario = self._explorer.scenario
-        self._scheme.sum_up(
-            SCHEMES[scenario.scheme].name + ", preconditioned" * scenario.precondition
-        )
+        self._scheme.sum_up(scenario._scheme.name + ", preconditioned" * scenario.precondition)
 
 
 class GeneralSettings(_Settings):

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -52,28 +52,18 @@ class Saving:
         return {"label": label, "key": name}
 
     def _tab_offers(self, found: Findings) -> Iterator[Offer]:
+        def files(name: str, kinds: Sequence[str], make: Any, what: Any) -> list[dict[str, Any]]:
+            return [
+                self._file(k.upper(), f"-{name}.{k}", _at_once(make, what, k), found.scenario)
+                for k in kinds
+            ]
+
         for chart in found.charts:
-            files = [
-                self._file(
-                    kind.upper(),
-                    f"-{chart.name}.{kind}",
-                    _at_once(render, chart, kind),
-                    found.scenario,
-                )
-                for kind in FIGURE_FORMATS
-            ]
-            yield _offer(chart.title, "a figure for print, of this tab as it is now", *files)
+            figures = files(chart.name, FIGURE_FORMATS, render, chart)
+            yield _offer(chart.title, "a figure for print, of this tab as it is now", *figures)
         if found.records:
-            files = [
-                self._file(
-                    kind.upper(),
-                    f"-{found.name}.{kind}",
-                    _at_once(findings_content, found, kind),
-                    found.scenario,
-                )
-                for kind in TABLE_FORMATS
-            ]
-            yield _offer("Table", "the numbers behind this tab", *files)
+            tables = files(found.name, TABLE_FORMATS, findings_content, found)
+            yield _offer("Table", "the numbers behind this tab", *tables)
 
     def _offers(self) -> Iterator[Offer]:
         explorer, scenario = self._explorer, self._explorer.scenario

@@ -26,7 +26,7 @@ from .canvas import (
 from .plane_view import contours
 from .regimes import LETTERS, Marks, packed_colours
 
-DRIFT, NOISE, DRAW = PARTS = range(3)
+DRIFT, _, DRAW = PARTS = range(3)  # the noise comes between
 _LANES = {2: "Drift", 1: "Noise", 0: "Both"}
 _RECENT = 30
 

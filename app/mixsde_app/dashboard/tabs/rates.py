@@ -11,7 +11,6 @@ import panel_material_ui as mui
 from mixsde_core import Mixing, Scenario, mixing
 from mixsde_core.io.figures.rates import rates_chart
 from mixsde_core.io.findings import Findings, findings_of
-from mixsde_core.model.schemes import SCHEMES
 from mixsde_core.studies.switch_record import (
     SwitchRecord,
     holding_times,
@@ -98,7 +97,7 @@ class RatesTab:
         numbers = [m + 1 for m in scenario._mixture.active]
         origin = self._origin.value if self._origin.value in numbers else numbers[0]
         self._origin.param.update(options=numbers, value=origin, visible=len(numbers) > 2)
-        if not SCHEMES[scenario.scheme].switches:
+        if not scenario._scheme.switches:
             scenario = scenario.replace(scheme="mala", noise="gaussian")
         return partial(self._measure, scenario, origin - 1)
 

@@ -81,7 +81,7 @@ def _noise(walk: Walk) -> Account:
 
 def _draw(walk: Walk) -> Account:
     move, m, new = walk.move, walk.move.regime + 1, walk.move.new_regime + 1
-    where = "X'" if walk.scenario.scheme == "euler" else "X"
+    where = "X" if walk.scenario._scheme.reads_rates_first else "X'"
     formula = rf"h\,q_{{{m} \to j}}({where})"
     if not move.probabilities:
         return Account(formula, [], "There is no other regime to switch to.")

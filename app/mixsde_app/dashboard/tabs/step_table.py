@@ -1,7 +1,6 @@
 """The runs against h: as the table under the plots, as rows to save, and as a script."""
 
 from mixsde_core import Result
-from mixsde_core.model.schemes import SCHEMES
 from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
 from mixsde_core.studies.digits import beside_error, plus_minus, short
 from mixsde_core.studies.step_sweep import StepStudy
@@ -26,7 +25,7 @@ def _cells(row: Result, bias: float | None) -> list[str]:
     notes += [] if row.acceptance is None else [f"{row.acceptance:.0%} of moves accepted"]
     return [
         *(
-            SCHEMES[row.scenario.scheme].name,
+            row.scenario._scheme.name,
             f"{row.h:.4g}",
             plus_minus(row.estimate, row.mc_error),
         ),
