@@ -124,6 +124,9 @@ def test_a_lessons_link_that_is_cut_short_says_so(cut):
         ("component.2.weight", "component.3.weight", "Choose from 1, 2"),
         ("component.2.weight", "component.2", "must name a key"),
         ("h = 0.2", "h = -1", "trial 2, set: h: is -1"),
+        ('["h", "M"]', '["steps"]', "scale, h, M, T"),
+        ("[[lesson.trial]]", "[[trial]]", "Begin each with [[lesson.trial]]"),
+        ('says = "50%"', "says = 0.5", "Put it in quotes"),
         ('says = "50%"', 'says = "half"', "Give a number"),
         ("run.occupancy.2", "run.ocupancy.2", "Did you mean 'occupancy'"),
         ("run.occupancy.2", "run.occupancy", "Name one number"),
@@ -135,6 +138,19 @@ def test_a_mistake_in_a_lesson_is_named(old, new, words, tmp_path, capsys):
     (path := tmp_path / "mine.toml").write_text(TEXT.replace(old, new), encoding="utf-8")
     assert main(["lesson", str(path)]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_an_answer_may_be_its_text_and_a_change_may_name_its_table():
+    text = TEXT.replace("answer = 2", 'answer = "The right"').replace("h = 0.2", "run.h = 0.2")
+    assert text.count("run.h") == 1
+    assert_is_the_frozen_lesson(lesson_in(text))
+
+
+@pytest.mark.parametrize(("written", "noted"), [("50%", False), ("60%", True)])
+def test_a_claim_that_the_text_does_not_make_is_noted(written, noted, tmp_path, capsys):
+    (path := tmp_path / "mine.toml").write_text(TEXT.replace("holds 50%", f"holds {written}"))
+    assert main(["lesson", str(path)]) == 0
+    assert ("its text doesn't say so" in capsys.readouterr().err) == noted
 
 
 def test_the_command_lists_the_lessons_and_prints_a_link_to_ones_own(capsys):

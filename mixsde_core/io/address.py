@@ -68,6 +68,9 @@ def read_fragment(fragment: str) -> Address:
         document, view = lesson_address(lesson)
         # The page writes the tab first, so a link that has it but no scenario was cut short.
         document = read_stamp(fragment) if given.keys() & {"tab", "mixsde"} else document
+    elif given and given.keys() <= {*_OPTIONS, "present"}:
+        problem = "holds no scenario, so it is damaged or cut short. Copy the whole address."
+        raise ScenarioError("link", problem)
     else:
         document, view = read_stamp(fragment), None
     view = replace(

@@ -100,7 +100,9 @@ class _Table:
 
 def _changed(scene: Document, changes: Any, field: str) -> Document:
     document, part = copy.deepcopy(checked_outline(scene)), part_of(scene)
-    changes = checked_table(changes, field, [*NAMES, *_SECTION_OF, part])
+    changes = checked_table(changes, field, [*NAMES, *_SECTION_OF, *SECTIONS, part])
+    for section, keys in SECTIONS.items():
+        changes |= checked_table(changes.pop(section, {}), f"{field}.{section}", keys)
     for key in foreign_keys(str(changes["rule"]).strip().lower()) if "rule" in changes else ():
         document["rates"].pop(key, None)
     numbers = [str(number) for number in range(1, len(document[part]) + 1)]
@@ -137,11 +139,16 @@ def _trial(scene: Document, tab: str, entry: Any, name: str) -> Trial:
 
 def _control(entry: Any, field: str) -> str:
     known = {name.lower(): name for name in SETTING_CONTROLS}
-    return known[fields.choice(entry, field, known)]
+    if (name := str(entry).strip().lower()) not in known:
+        problem = f"{quoted(entry)} is not known. {suggestion(entry, SETTING_CONTROLS)}"
+        raise ScenarioError(field, problem)
+    return known[name]
 
 
 def lesson_from(document: Document, name: str = "") -> Lesson:
     """Its scenarios are validated when they are run."""
+    if "trial" in document:
+        raise ScenarioError("trial", "belongs to the lesson. Begin each with [[lesson.trial]].")
     outline = checked_outline(document)
     if "lesson" not in outline:
         raise ScenarioError("lesson", "is missing. Add a [lesson] table to the scenario file.")
@@ -156,6 +163,11 @@ def lesson_from(document: Document, name: str = "") -> Lesson:
     answer, tab = table.values.get("answer"), table.choice("tab", TABS, TABS[0])
     if answer is not None and not choices:
         raise ScenarioError(table.field("answer"), "needs choices. List them, or leave it out.")
+    if answer is not None:
+        position = (
+            choices.index(answer) + 1 if isinstance(answer, str) and answer in choices else answer
+        )
+        answer = fields.whole(position, table.field("answer"), 1, len(choices))
     return Lesson(
         name=name,
         source=outline,
@@ -163,9 +175,7 @@ def lesson_from(document: Document, name: str = "") -> Lesson:
         scene=table.text("scene", needed=False),
         question=table.text("question"),
         choices=choices,
-        answer=None
-        if answer is None
-        else fields.whole(answer, table.field("answer"), 1, len(choices)),
+        answer=answer,
         because=table.text("because", needed=False),
         tab=tab,
         speed=table.choice("speed", SPEEDS, "1"),

@@ -96,7 +96,7 @@ def within(value: Any, field: str, least: float, most: float) -> float:
 def text(value: Any, field: str, longest: int) -> str:
     if not isinstance(value, str) or len(value) > longest or _SURROGATE.search(value):
         problem = f"must be text of up to {longest} characters, not {quoted(value)}."
-        raise ScenarioError(field, problem)
+        raise ScenarioError(field, problem + " Put it in quotes." * isinstance(value, int | float))
     return str(value)
 
 

@@ -125,7 +125,7 @@ def _unbalanced_rates(scenario: Scenario) -> RunWarning | None:
     return RunWarning(
         "unbalanced_rates",
         "These rates don't keep the mixture invariant, so the particles settle on another density. "
-        "For balance, rho_from times the rate must stay the same when the two are swapped.",
+        "For balance, a regime's density times its rate must be the same there and back.",
         with_rule(scenario, "metropolis"),
     )
 

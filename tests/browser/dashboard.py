@@ -154,6 +154,7 @@ class Dashboard:
               .map((view) => ({
                 labels: [view.model.below[0].axis_label, view.model.left[0].axis_label],
                 box: view.el.getBoundingClientRect().toJSON(),
+                canvas: view.canvas_view.bbox.width,
                 type: parseFloat(view.model.below[0].axis_label_text_font_size),
                 ink: view.model.below[0].axis_label_text_color,
                 xRange: [view.model.x_range.start, view.model.x_range.end],

@@ -41,6 +41,33 @@ def test_a_lesson_waits_for_a_prediction_and_tries_it_on_the_engine(dashboard, s
     assert "lesson=" not in dashboard.address
 
 
+def test_nothing_gives_the_answer_away_and_a_reload_keeps_the_place(dashboard, server):
+    spoilers = ("where these rates settle", "dashed: true masses", "settle on another density")
+    dashboard.visit(f"{server.url}#lesson=rates-depend-on-x")
+    dashboard.shows("t = 0.0 of 60")
+    for words in spoilers:
+        dashboard.does_not_show(words)
+    guess(dashboard, "Too high")
+    for words in spoilers:
+        dashboard.shows(words)
+    dashboard.page.keyboard.press("ArrowRight")
+    dashboard.shows("step 1 ·")
+    dashboard.click("Switch more slowly")
+    dashboard.holds(lambda scenario: scenario.scale == 0.1)
+    dashboard.page.reload()
+    dashboard.shows("Fewer particles are on their way")
+    dashboard.shows(spoilers[0])
+    dashboard.click("Show the answer")
+    dashboard.shows("Right.")
+
+
+def test_plots_fill_their_places_when_a_lesson_takes_the_sidebars(dashboard):
+    dashboard.page.evaluate("location.hash = 'lesson=distant-modes&present=play'")
+    dashboard.shows("Make a prediction first")
+    dashboard.page.wait_for_timeout(1000)
+    assert all(abs(plot["canvas"] - plot["box"]["width"]) < 2 for plot in dashboard.plots())
+
+
 def test_every_trial_of_every_lesson_opens(dashboard):
     dashboard.click("Lessons")
     dashboard.text("1. One particle switching").click()

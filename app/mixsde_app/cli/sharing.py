@@ -50,6 +50,11 @@ def lesson(arguments: Namespace) -> None:
     if wrong:
         problem = f"{' '.join(wrong)} Mend the number, or allow for noise with `within`."
         raise ScenarioError("lesson", problem)
+    for verdict in verdicts:
+        trial, says = chosen.trials[verdict.trial - 1], verdict.claim.says
+        shared = (chosen.scene, chosen.question, *chosen.choices, chosen.because)
+        if not any(says in text for text in (*shared, trial.label, trial.text)):
+            print_note(f"Trial {verdict.trial} claims {says}, but its text doesn't say so.")
     print_note(f"Trials that can be run: {len(chosen.trials)}. Claims that hold: {len(verdicts)}.")
     print(_link(arguments, lesson_fragment(chosen)))
 

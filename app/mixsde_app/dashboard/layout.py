@@ -14,6 +14,7 @@ UNBROKEN = {"whiteSpace": "nowrap"}
 WRAPPING = {"flexWrap": "wrap", "& .MuiToggleButton-root": {"flex": "1 0 auto", "width": "auto"}}
 
 _MATH_FONT = """math { font-family: "STIX Two Math", "Cambria Math", "Latin Modern Math", math; }
+.katex { font-size: 1em !important; }
 mtd[columnalign=left], mtable[columnalign=left] mtd { text-align: left; padding: 0.25em 0; }"""
 _TABLE_STYLE = """
 table { border-collapse: collapse; width: 100%; font-size: 0.8125rem; color: var(--ink);

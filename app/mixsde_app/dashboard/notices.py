@@ -13,6 +13,7 @@ from .state import Explorer, Remark
 
 _SETTING_NAMES = {"scale": "the rate scale"}
 _MOST_BUTTONS = 3
+_LOSES_PATHS = ("unstable_step", "rejected_paths")  # so their remedy starts the run again
 _IN_SIGHT = {"position": "sticky", "bottom": "0", "z-index": "2"}  # where the page scrolls
 
 Action = tuple[str, Callable[[], None]]
@@ -99,7 +100,7 @@ class Notices:
         explorer.param.watch(lambda event: self._plan.show(event.new), "plan_outcome")
         explorer.param.watch(self._show_problem, "problem")
         explorer.param.watch(self._show_remark, "remark")
-        explorer.param.watch(self._show_warnings, ["warnings", "tab"])
+        explorer.param.watch(self._show_warnings, ["warnings", "tab", "guessing"])
 
     def _show_remark(self, event: Any) -> None:
         dismiss = "Dismiss", lambda: self._explorer.param.update(remark=Remark())
@@ -126,15 +127,12 @@ class Notices:
 
     def _show_warnings(self, *events: object) -> None:
         explorer = self._explorer
-        warnings = explorer.warnings if explorer.tab == "live" else ()
+        warnings = explorer.warnings if explorer.tab == "live" and not explorer.guessing else ()
         while len(self._warnings) < len(warnings):
             self._warnings.append(Notice("warning"))
             self.layout.append(self._warnings[-1].layout)
         for notice, warning in zip(self._warnings, warnings, strict=False):
-            restart = warning.code in (
-                "unstable_step",
-                "rejected_paths",
-            )  # exploded paths stay lost
+            restart = warning.code in _LOSES_PATHS
             notice.show(
                 warning.message,
                 [remedy_action(explorer, warning.remedy, restart)] * bool(warning.remedy),

@@ -70,6 +70,7 @@ class Explorer(param.Parameterized):
     remark = param.Parameter(default=Remark(), doc="About a link or a file.")
     data = param.ClassSelector(class_=DataFit, doc="The fit whose data is drawn with the run.")
     opened = param.Boolean(default=False, doc="Whether the address has been read.")
+    guessing = param.Boolean(default=False, doc="A lesson awaits a prediction, so answers hide.")
 
     dark = param.Boolean(default=False, doc="Whether the page is, by choice or by the system's.")
 
@@ -161,7 +162,7 @@ class Explorer(param.Parameterized):
             self.own_draft if name == OWN and self.own_draft else Draft(read_document(name))
         )
         self.wants_restart = True
-        self.param.update(preset=name, playing=True)
+        self.param.update(preset=name, playing=True, lesson=None)
         self.announce_rewrite()
 
     @property

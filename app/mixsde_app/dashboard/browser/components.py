@@ -30,8 +30,8 @@ def asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-def _module(name: str) -> str:
-    return asset("dom.js") + asset(f"{name}.js")
+def _module(*names: str) -> str:
+    return "".join(asset(f"{name}.js") for name in ("dom", *names))
 
 
 class _Component(JSComponent):
@@ -78,10 +78,11 @@ class Look(_Component):
     theme = param.String(doc="Empty for the system's own.")
     projector = param.Boolean(default=False)
     tabs = param.Boolean(default=True)
+    lesson = param.Boolean(default=False)
     sidebar = param.Boolean(default=True, doc="Open it, if there is room.")
     dark_colours = param.Dict(default=DARK)
     dark_palette = param.List(default=list(interp_palette(DARK_DIVERGING, 101)))
-    _esm = _module("look")
+    _esm = _module("mends", "look")
 
 
 class SaveDialog(_Component):

@@ -2,7 +2,6 @@
 
 const COMMANDS = { " ": "play", arrowright: "step", s: "step", r: "reset" }
 const BUSY = "textarea, dialog, [role=listbox], [role=menu], input:not([type=checkbox], [type=radio], [type=range])"
-const HAS_ARROWS = "[type=range], [type=radio]"
 const CONTROL = "button, input, a, [role=combobox], [role=region]"
 
 // panel-material-ui's selects open only on a click. Space opens one on its way up, or it would
@@ -24,7 +23,7 @@ export function render({ model }) {
     const within = (selector) => event.composedPath().some((node) => node.matches?.(selector))
     const key = event.key?.toLowerCase()
     if (event.ctrlKey || event.metaKey || event.altKey || within(BUSY)) return null
-    if (key === "arrowright" && within(HAS_ARROWS)) return null
+    if (key === "arrowright" && within("[type=range]")) return null
     return tabbing && !/^[sr]$/.test(key) && within(CONTROL) ? null : COMMANDS[key]
   }
   const handle = (event) => {

@@ -11,8 +11,10 @@ try {
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
 } catch {}
 
-function typeScale(projector) {
+// A lesson's card takes a part of the room.
+function typeScale({ projector, lesson }) {
   if (!projector) return innerWidth >= 1800 && innerHeight >= 900 ? 1.2 : 1
+  if (lesson) return Math.max(1, Math.min(innerWidth / 1150, innerHeight / 640))
   return Math.max(innerWidth > 700 ? 1.25 : 1, Math.min(innerWidth / 1000, innerHeight / 560))
 }
 
@@ -35,7 +37,7 @@ function restyle(model, look) {
 }
 
 function arrangeHeader(style, { tabs, projector }, scale) {
-  const ownRow = tabs && innerWidth / scale < (projector ? 800 : 1100)
+  const ownRow = tabs && innerWidth / scale < (projector ? 950 : 1100)
   const values = {
     "--tab-row": ownRow && "2.5rem",
     "--header-height": ownRow && "5.25rem",
@@ -63,7 +65,7 @@ export function render({ model, view }) {
   }
   const apply = () => {
     const dark = model.theme ? model.theme === "dark" : system.matches
-    const scale = Math.round(20 * typeScale(model.projector)) / 20
+    const scale = Math.round(20 * typeScale(model)) / 20
     arrangeHeader(root.style, model, scale)
     root.classList.toggle("projector", model.projector)
     toggle.ariaPressed = String(dark)
@@ -77,7 +79,7 @@ export function render({ model, view }) {
   }
   const placeSidebar = () => (page.sidebar_open = model.sidebar && innerWidth >= 900)
 
-  for (const name of ["theme", "projector", "tabs"]) model.on(name, apply)
+  for (const name of ["theme", "projector", "tabs", "lesson"]) model.on(name, apply)
   model.on("sidebar", placeSidebar)
   system.addEventListener("change", apply)
   addEventListener("resize", apply)
@@ -90,6 +92,8 @@ export function render({ model, view }) {
       catchUp()
     })
   })
+  mendResizing()
+  mendMissedChanges(bokeh)
   placeSidebar()
   apply()
   return element("span", {}, toggle)

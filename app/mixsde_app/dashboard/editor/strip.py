@@ -20,7 +20,7 @@ class Strip:
         self._explorer = explorer
         self._built: dict[str, Any] = {}
         self.layout = toolbar(visible=False)
-        restyle(self.layout, padding="0.2rem 0 0")
+        restyle(self.layout, padding="0.45rem 0 0")
         explorer.param.watch(self._show, ["present", "lesson", "scenario"])
 
     def _control(self, name: str) -> Any:

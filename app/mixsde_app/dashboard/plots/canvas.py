@@ -42,6 +42,7 @@ class Scene:
     path_window: float
     settled: dict[int, Any] = field(default_factory=dict)  # the wrong density, if unbalanced
     data: Floats | None = None  # [row, coordinate], that the mixture was fitted to
+    guessing: bool = False  # a student is to predict the outcome, so it is not drawn
 
 
 def untypeset(text: str) -> str:

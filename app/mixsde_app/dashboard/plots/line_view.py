@@ -7,11 +7,7 @@ from bokeh.models import FixedTicker
 from mixsde_core.studies.live import LANE_JITTER, Frame
 
 from ..browser.channel import Updates
-from ..layout import (
-    flex,
-    restyle,
-    stack,
-)
+from ..layout import flex, restyle, stack
 from .canvas import (
     Scene,
     SteadyRange,
@@ -26,7 +22,7 @@ from .canvas import (
 from .handles import HINT, Handles, OnGesture
 from .histogram import HistogramPlot
 from .paths import PathsPlot
-from .regimes import Marks
+from .regimes import Cloud
 
 
 class LineView:
@@ -35,7 +31,7 @@ class LineView:
         self._lanes = FixedTicker(ticks=[1, 2])
         self.stage.yaxis.ticker = self._lanes
         self.stage.ygrid.visible = False
-        self._particles = Marks(self.stage, 4.5, fill_alpha=0.7)
+        self._particles = Cloud(self.stage)
         self._handles = Handles(self.stage, True, on_gesture)
         self._histogram = HistogramPlot(0, zoom="x", x_range=self.stage.x_range)
 
@@ -59,6 +55,7 @@ class LineView:
             self.stage.below[0]: {"axis_label": axis_label(scene.scenario, 0)},
             **set_range(self.stage.y_range, 0.5, regimes + 0.5),
             **self._span.fit(*scene.target.bins.edges[0][[0, -1]]),
+            **self._particles.set_scene(scene),
             **self._histogram.set_scene(scene),
             **self._handles.set_scene(scene),
             **self._paths.set_scene(scene),

@@ -32,7 +32,7 @@ from .canvas import (
 from .handles import Handles, OnGesture
 from .histogram import HistogramPlot
 from .paths import PathsPlot
-from .regimes import Marks
+from .regimes import Cloud
 
 _UNEVEN_PIXELS = 200
 _MOST_CROSSES = 600
@@ -90,7 +90,7 @@ class CloudOverContours(_Window):
         super().__init__(zoom="")
         self._contours = new_source("xs", "ys")
         self.plot.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.7, line_width=1)
-        self._particles = Marks(self.plot, 4.5, fill_alpha=0.7)
+        self._particles = Cloud(self.plot)
         self._data = new_source("x", "y")
         self.plot.scatter("x", "y", source=self._data, marker="cross", size=5, color=INK, alpha=0.7)
 
@@ -99,7 +99,8 @@ class CloudOverContours(_Window):
         if scene.data is not None:
             x, y = scene.data[:: len(scene.data) // _MOST_CROSSES + 1, list(scene.axes)].T.copy()
             data = filled(self._data, x=x, y=y)
-        return super().set_scene(scene) | filled(self._contours, **contours(scene.density)) | data
+        backdrop = filled(self._contours, **contours(scene.density)) | data
+        return super().set_scene(scene) | self._particles.set_scene(scene) | backdrop
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         x, y = frame.cloud.x[list(scene.axes)]

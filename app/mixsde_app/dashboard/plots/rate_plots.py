@@ -88,7 +88,7 @@ class RatePlots:
         if scenario.dimension == 1:
             heights = record.heights(edges[0])
             return updates | {
-                self._places.left[0]: {"axis_label": "Switches per unit of time and of x"},
+                self._places.left[0]: {"axis_label": "Density of switches"},
                 **self._heights[1].fit(0, heights.sum(axis=0).max() or 1),
                 **self._layers.draw(heights, edges[0], self._heights[1].high),
                 **filled(self._contours),

@@ -18,9 +18,10 @@ from mixsde_core.io.figures.palette import (
 
 from ..browser.channel import Updates
 from ..theme import FONT
-from .canvas import filled, new_source
+from .canvas import Scene, filled, new_source
 
 _PACKED = np.array([int(colour[1:] + "FF", 16) for colour in REGIME_COLOURS], np.uint32)
+_FEW = 30
 _OUTLINES = {
     "circle": "circle(45%)",
     "triangle": "polygon(50% 0, 100% 92%, 0 92%)",
@@ -65,6 +66,20 @@ class Marks:
         shapes = (np.asarray(regimes, int) % len(REGIME_SHAPES)).astype(np.uint8)
         x, y = np.ascontiguousarray(x), np.ascontiguousarray(y)
         return filled(self._source, x=x, y=y, colour=packed_colours(regimes), shape=shapes)
+
+
+class Cloud:
+    """The particles, which are drawn larger when they are few."""
+
+    def __init__(self, plot: Any) -> None:
+        self._many, self._few = Marks(plot, 4.5, fill_alpha=0.7), Marks(plot, 12, line_color=INK)
+
+    def set_scene(self, scene: Scene) -> Updates:
+        self._marks = self._few if scene.scenario.M <= _FEW else self._many
+        return self._many.at() | self._few.at()
+
+    def at(self, x: ArrayLike, y: ArrayLike, regimes: ArrayLike) -> Updates:
+        return self._marks.at(x, y, regimes)
 
 
 class Layers:

@@ -29,6 +29,11 @@ from .regimes import LETTERS, Marks, packed_colours
 DRIFT, _, DRAW = PARTS = range(3)  # the noise comes between
 _LANES = {2: "Drift", 1: "Noise", 0: "Both"}
 _RECENT = 30
+_Z = np.linspace(-3.2, 3.2, 65)
+_LANDINGS = {  # outlines of ξ's law, by whether it is Gaussian
+    True: (_Z, np.exp(-_Z * _Z / 2)),
+    False: (np.repeat([-1.05, -0.95, 0.95, 1.05], 2), np.tile([0, 1, 1, 0], 2)),
+}
 
 
 def _noise_size(move: Move) -> float:
@@ -144,8 +149,8 @@ class CloseUp:
         named = legs if flat else legs[part != DRIFT :][:1]
         x, y = np.mean(named, axis=1).T.copy()
         names = list(_LANES.values())[0 if flat else part != DRIFT :][: len(named)]
-        z = np.linspace(-3.2, 3.2, 65)
-        bell = {"x": drift[0] + _noise_size(move) * z, "y": 1 + 0.7 * np.exp(-z * z / 2)}
+        z, chance = _LANDINGS[walk.scenario.noise == "gaussian"]
+        bell = {"x": drift[0] + _noise_size(move) * z, "y": 1 + 0.7 * chance}
         updates |= filled(self._bell, **bell if flat and part != DRIFT else {})
         return updates | filled(self._names, x=x, y=y, text=names)
 

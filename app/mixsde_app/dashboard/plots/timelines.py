@@ -12,9 +12,7 @@ from mixsde_core.studies.series import log_ticks
 from mixsde_core.studies.target import goals_of, target_of
 
 from ..browser.channel import Updates
-from ..layout import (
-    stack,
-)
+from ..layout import stack
 from .canvas import (
     Scene,
     SteadyRange,
@@ -38,7 +36,7 @@ class Timelines:
         self._estimate = new_plot("Time", "Mean of observable", x_range=self._time)
         self._tvd = new_plot(
             "Time",
-            "Distance (TVD)",
+            "TVD",
             x_range=self._time,
             y_range=Range1d(0.001, 1),
             y_axis_type="log",
@@ -75,7 +73,8 @@ class Timelines:
         """`fresh` when the run begins anew, or has a new observable."""
         scenario = scene.scenario
         goals, floor = goals_of(scenario), target_of(scenario).tvd_floor(scenario.M)
-        shares, updates = goals.occupancy, set_range(self._time, 0, scenario.T)
+        shares = goals.occupancy[:0] if scene.guessing else goals.occupancy
+        updates = set_range(self._time, 0, scenario.T)
         tallest = 1.25 * max(shares.max(), 1 / len(scenario._starts)) if len(shares) else 1
         updates |= self._share_span.fit(0, min(tallest, 1))
         floors = np.full(len(goals.t), np.nan if floor is None else floor)
@@ -83,6 +82,7 @@ class Timelines:
             colours = packed_colours(range(len(ys)))
             updates |= filled(goal, xs=[goals.t] * len(ys), ys=ys, colour=colours)
         exact = "exact" if scenario._general else "true masses"
+        key = f"dashed: {exact}" if len(shares) else "no exact shares are known"
         lowest = min(floor or 0.01, 0.1) / 2.5
         if fresh:
             updates |= self._estimate_span.fit(*expected_estimates(scenario))
@@ -93,10 +93,7 @@ class Timelines:
                 "axis_label": untypeset(f"Mean of {observable_name(scenario)}")
             },
             self._tvd_ticks: {"ticks": log_ticks(lowest, 1, most=5)},
-            **saying(
-                self._captions[0],
-                f"dashed: {exact}" if len(shares) else "no exact shares are known",
-            ),
+            **saying(self._captions[0], "" if scene.guessing else key),
         }
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:

@@ -32,7 +32,7 @@ _TAB = {"color": "#C9D6E3", "fontSize": "0.9375rem", "minWidth": 0, "padding": "
 _STYLE = {
     "minHeight": 0,
     "& .MuiTab-root": _TAB | {"minHeight": "var(--tab-row, 3rem)"},
-    "& .MuiTab-root.Mui-selected": {"color": "white"},
+    "& .MuiTab-root.Mui-selected": {"color": "white !important"},
     "& .MuiTab-root.Mui-focusVisible": {"outline": "2px solid white", "outlineOffset": "-4px"},
     "& .MuiTabs-indicator": {"backgroundColor": "white", "height": "3px"},
     "& .MuiTabs-scrollButtons": {"color": "white"},

@@ -14,9 +14,7 @@ from mixsde_core.studies.relaxation import settled_law
 from mixsde_core.studies.target import target_of
 
 from ..browser.channel import Channel, Updates
-from ..layout import (
-    stack,
-)
+from ..layout import stack
 from ..plots.canvas import Scene
 from ..plots.line_view import LineView
 from ..plots.plane_view import PlaneView
@@ -49,7 +47,9 @@ class LiveTab:
             self._channel.layout,
         )
         explorer.param.watch(self._submit, "edited")
-        explorer.param.watch(self._steer, ["playing", "speed", "axes", "tab", "show_law"])
+        explorer.param.watch(
+            self._steer, ["playing", "speed", "axes", "tab", "show_law", "guessing"]
+        )
         visit.on_close(self._player.close)
         explorer.param.watch(self._begin, "opened")
         explorer.findings["live"] = self._findings
@@ -102,15 +102,20 @@ class LiveTab:
         self._visit.post(lambda: self._explorer.refuse(problem))
 
     def _scene_updates(self, run: LiveRun, axes: tuple[int, ...]) -> tuple[Scene, Updates]:
-        old, scenario = self._scene, run.scenario
-        if old is not None and old.scenario is scenario and old.axes == axes:
+        old, scenario, guessing = self._scene, run.scenario, self._explorer.guessing
+        if (
+            old is not None
+            and old.scenario is scenario
+            and (old.axes, old.guessing) == (axes, guessing)
+        ):
             return old, {}
         wrong, fit = settled_law(scenario), self._explorer.data
         scene = self._scene = Scene(
             *(scenario, axes, target_of(scenario, axes), density_of(scenario, axes)),
             run.path_window,
-            marginal_curves(wrong._snapshot, scenario) if wrong else {},
+            marginal_curves(wrong._snapshot, scenario) if wrong and not guessing else {},
             fit.data if fit and fit.scenario.labels == scenario.labels else None,
+            guessing,
         )
         fresh = (
             old is None

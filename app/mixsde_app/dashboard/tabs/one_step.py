@@ -39,11 +39,14 @@ class _Card:
     def __init__(self, title: str) -> None:
         self._formula, self._numbers = typeset(1.15), typeset(1.15)
         self._formula.align = "center"
+        for pane in (self._formula, self._numbers):
+            restyle(pane, **{"font-size": "min(1.15rem, 5.2cqw)"})  # the longest line must fit
         styles = {"font-size": "0.875rem", "color": "var(--ink)"}
         self._words = pn.pane.HTML(styles=styles, margin=(0, 6, 4, 6), sizing_mode="stretch_width")
         top = pn.Row(heading(title), self._formula, sizing_mode="stretch_width")
         self.layout = column(top, self._numbers, self._words, margin=(3, 4))
-        restyle(self.layout, padding="2px 8px", flex=flex(1), **{"border-radius": "8px"})
+        frame = {"border-radius": "8px", "container-type": "inline-size"}
+        restyle(self.layout, padding="2px 8px", flex=flex(1), **frame)
 
     def show(self, account: Account, reached: bool, current: bool) -> None:
         lines = r" \\ ".join(account.numbers * reached)
@@ -155,6 +158,8 @@ class StepTab:
             updates |= view.draw(walk, self._part)
         over = walk.finished and (self._part == DRAW or walk.exploded)
         clock = f"Step {walk.move.number:,} · h = {walk.h:.4g}" + " · finished" * over
+        if len(walk.trail) == 2 and not walk.trail[0].drift.any():
+            clock += " · step 1 had no drift to show"
         task.post_always(partial(self._channel.send_next, updates | saying(self._clock, clock)))
         remarks = f"{note} {walk.note}".strip()
         task.post(partial(self._show, accounts(walk), self._part, remarks, over))

@@ -59,6 +59,7 @@ def _drift(walk: Walk) -> Account:
         formula = rf"-\tfrac{{h}}{{2}}\,{f'C_{{{m}}}' * scenario.precondition}{slope}(X)"
         product = rf"-\tfrac{{{h}}}{{2}} \times {_factor(-2 * move.drift / walk.h)}"
         words = f"It is pulled up the slope of component {m} alone."
+        words += " C is that component's covariance." * scenario.precondition
     start = f"X = {_place(walk, move.x)}"
     return Account(formula, [start, *_equation(product, move.drift)], words)
 
@@ -76,6 +77,7 @@ def _noise(walk: Walk) -> Account:
     landing = "X' = " + r"X + \text{drift} + \text{noise} = " * (len(move.x) == 1) + landed
     source = "a fresh Gaussian number" if scenario.noise == "gaussian" else "a fresh ±1"
     words = f"ξ is {source}{' for each noise' * (len(move.xi) > 1)}."
+    words += " L is a square root of C." * scenario.precondition
     return Account(rf"\sqrt{{h}}\,{own}\,\xi", [*_equation(product, move.noise), landing], words)
 
 

@@ -37,6 +37,7 @@ class Lessons:
     def _show(self, event: Any) -> None:
         content = {} if event.new is None else _content(event.new)
         self.card.param.update(lesson=content, visible=bool(content))
+        self._explorer.guessing = bool(content.get("choices"))
 
     def _handle(self, message: dict[str, Any]) -> None:
         explorer, lesson = self._explorer, self._explorer.lesson
@@ -47,5 +48,7 @@ class Lessons:
             trial = lesson.trials[message["trial"]]
             view = replace(explorer.view, tab=trial.tab, study=trial.study)
             self._open("The trial", Address(trial.document, view))
+        elif "guessed" in message:
+            explorer.guessing = False
         elif "leave" in message:
             explorer.param.update(lesson=None, speed="1")

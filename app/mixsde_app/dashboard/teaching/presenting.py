@@ -49,5 +49,6 @@ class Presenting:
             theme=explorer.theme,
             projector=presenting,
             tabs=explorer.offers("tabs"),
+            lesson=explorer.lesson is not None,
             sidebar=explorer.offers("sidebar") and explorer.lesson is None,
         )
