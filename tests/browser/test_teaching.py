@@ -54,6 +54,8 @@ def test_nothing_gives_the_answer_away_and_a_reload_keeps_the_place(dashboard, s
     dashboard.shows("step 1 ·")
     dashboard.click("Switch more slowly")
     dashboard.holds(lambda scenario: scenario.scale == 0.1)
+    dashboard.wait_for_frames(10)
+    dashboard.shows(spoilers[2])
     dashboard.page.reload()
     dashboard.shows("Fewer particles are on their way")
     dashboard.shows(spoilers[0])

@@ -83,6 +83,7 @@ def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any
     )
     plot.toolbar.autohide = True
     plot.toolbar.logo = None
+    plot.toolbar.stylesheets = [":host { background: var(--paper) !important; }"]
     return plot
 
 

@@ -97,7 +97,9 @@ class Whereabouts:
             outline = {"xs": [np.append(across, across[[-1, 0]])], "ys": [np.append(own, [0, 0])]}
             updates |= filled(self._own, **outline, colour=packed_colours([regime]))
         updates |= filled(self._path) if self._riding else filled(self._path, x=x, y=y)
-        return updates | saying(self.caption, f"in regime {regime + 1} at t = {t:.6g}")
+        name = walk.scenario.regimes and walk.scenario.regimes[regime].name
+        which = f"{regime + 1} ({name})" if name else regime + 1
+        return updates | saying(self.caption, f"in regime {which} at t = {t:.6g}")
 
 
 class CloseUp:
