@@ -76,7 +76,7 @@ def bounds_of(scenario: Scenario) -> Floats:
     return extents(scenario._system)[0] if scenario._general else scenario._mixture.bounds
 
 
-@functools.lru_cache(maxsize=256)
+@functools.lru_cache(maxsize=32)  # each key keeps its formulas' grids alive
 def _means(components: tuple[Component, ...], observable: str) -> dict[int, float | None]:
     return regime_means(Mixture(components), observable)
 
