@@ -1,12 +1,17 @@
 """The tie between one visitor's page and the threads that work for it."""
 
 import contextlib
+import ctypes
 import logging
+import sys
 from collections.abc import Callable
 
 import panel as pn
 from panel.io.state import set_curdoc
+from tornado.ioloop import IOLoop
 from tornado.websocket import WebSocketClosedError
+
+_TEARDOWN_SECONDS = 6  # Panel collects a closed page's garbage within that time
 
 
 def _is_news(record: logging.LogRecord) -> bool:
@@ -15,6 +20,13 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 logging.getLogger("asyncio").addFilter(_is_news)
+
+
+def _give_memory_back() -> None:
+    """glibc keeps what closed pages have freed, until it is asked."""
+    if sys.platform == "linux":
+        with contextlib.suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 class Visit:
@@ -29,6 +41,7 @@ class Visit:
         for closer in self._closers:
             closer()
         self._closers.clear()
+        IOLoop.current().call_later(_TEARDOWN_SECONDS, _give_memory_back)
 
     def on_close(self, closer: Callable[[], None]) -> None:
         self._closers.append(closer)
