@@ -101,6 +101,8 @@ def growth(report: Report) -> None:
             f"time at 4 times {what}", f"{ratio:.2f} times", "3.2 to 4.8", 3.2 < ratio < 4.8
         )
     report.check("two threads", f"{lone / unit:.2f} times one", "1.8", lone >= 1.8 * unit)
+    two, one = medians_of(*(running(base.replace(T=1000), threads) for threads in (CORES, 1)))
+    report.note(f"two threads at 10,000 steps: {one / two:.2f} times one")
     ratio = printed_by(_MEMORY.format(1e8)) / printed_by(_MEMORY.format(1e7))
     report.check("peak memory, M = 1e8 over 1e7", f"{ratio:.3f}", "under 1.1", ratio < 1.1)
 
