@@ -66,7 +66,7 @@ def _check_points(points: Floats, labels: Sequence[str]) -> None:
     if novelty.min() < 1e-7:
         problem = "follows exactly from the columns before it, so there is no density."
         raise ScenarioError(
-            "columns", f"{quoted(labels[novelty.argmin()])} {problem} Leave it out."
+            "columns", f"{quoted(labels[int(novelty.argmin())])} {problem} Leave it out."
         )
 
 
