@@ -173,3 +173,10 @@ def test_a_clip_is_saved_in_the_theme(dashboard, tmp_path):
     with Image.open(path := dashboard.download("Clip: GIF", tmp_path)) as clip:
         assert clip.n_frames > 50 and max(clip.convert("RGB").getpixel((0, 0))) < 50
     assert load(path) == scenario
+
+
+def test_a_pasted_link_opens_though_the_page_writes_its_address_just_then(dashboard):
+    dashboard.page.evaluate(
+        "location.hash = 'lesson=distant-modes'; history.replaceState(null, '', '#')"
+    )
+    dashboard.shows("Make a prediction first")

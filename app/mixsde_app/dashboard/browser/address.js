@@ -14,15 +14,16 @@ export function render({ model }) {
       write()
     }, PAUSE)
   }
-  const report = () => {
+  // The event's own address, since a late write may already have replaced it in the bar.
+  const report = ({ newURL }) => {
     wanted = null
-    model.send_msg(location.hash.slice(1, model.longest + 2))
+    model.send_msg(new URL(newURL).hash.slice(1, model.longest + 2))
   }
   model.on("msg:custom", ({ fragment }) => {
     wanted = fragment
     write()
   })
   addEventListener("hashchange", report)
-  report()
+  report({ newURL: location.href })
   return element("span", {})
 }
