@@ -12,7 +12,7 @@ from ..model.rate_limits import bad_rate, too_likely
 from ..model.scenario import Scenario
 from .dynamics import GAUGE_ROW, REGIME_ROW
 from .kernel.machine import BLOCK
-from .kernel.random import STREAM_WORDS, Memory
+from .kernel.random import STREAM_WORDS, Memory, place
 from .program import StepProgram
 
 CHUNK = 8 * BLOCK
@@ -21,6 +21,13 @@ _GAUGE_SLACK = 1e-3  # float32 rounding, when h·q is exactly one
 
 def count_chunks(particles: int) -> int:
     return -(-particles // CHUNK)
+
+
+def observed(scenario: Scenario, x: Floats, regimes: NDArray[np.number]) -> Floats:
+    values = at_points(x)
+    if scenario._observes_regime:
+        values["m"] = regimes.astype(np.float64) + 1
+    return evaluate([scenario._observable], values)[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +55,7 @@ class Cloud:
         return Cloud(x, self.regimes[kept], self.rejected[kept], self.counted[kept])
 
     def observed(self, scenario: Scenario) -> Floats:
-        values = at_points(self.x)
-        if scenario._observes_regime:
-            values["m"] = self.regimes.astype(np.float64) + 1
-        return evaluate([scenario._observable], values)[0]
+        return observed(scenario, self.x, self.regimes)
 
 
 class Chunk:
@@ -66,8 +70,8 @@ class Chunk:
         self.streams = words[:, :STREAM_WORDS].copy()
         clock = [0] * (scenario._general and scenario._system.uses_time)
         starts = np.array([[*x, *clock, m, 0] for m, x in scenario._starts.items()], precision)
-        choice = words[:, STREAM_WORDS:].ravel().astype(np.int64) * len(starts) >> 32
-        self.state: Memory = starts.T.take(choice, axis=1)
+        self.state: Memory = np.empty((starts.shape[1], blocks * BLOCK), precision)
+        place(self.state, starts, words, STREAM_WORDS)
         self.moves = np.zeros(2, np.int64)  # accepted, and proposed
         self.steps = 0
 

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from ..model.bins import Bins
 from ..model.formula.expression import Floats
 from ..model.scenario import Scenario
-from .chunk import Chunk, Cloud
+from .chunk import Chunk, Cloud, observed
+from .dynamics import REGIME_ROW
 from .kernel.random import Memory
-from .kernel.tally import count_into, count_regimes, pair_moments
+from .kernel.tally import compare_with_last, count_into, pair_moments
 
 Counts = NDArray[np.int64]
 
@@ -32,24 +33,12 @@ class Moments:
         """From the values as [pair, particle]."""
         count, table = a.shape[1], np.zeros((5, len(a)))
         if count:
-            pair_moments(table, *(np.require(part, np.float64, ["C", "W"]) for part in (a, b)))
-        return cls(count, table[:2], table[2:4], table[4])
+            pair_moments(table, *(np.array(part, np.float64, order="C") for part in (a, b)))
+        return cls.from_table(count, table)
 
     @classmethod
-    def of_regimes(cls, a: Counts, b: Counts, regimes: int) -> "Moments":
-        """The same, for the indicator of each regime."""
-        counts = np.zeros((3, regimes), np.int64)
-        count_regimes(counts, a, b)
-        means = counts[:2] / max(len(a), 1)
-        return cls(len(a), means, counts[:2] * (1 - means), counts[2] - counts[0] * means[1])
-
-    def beside(self, other: "Moments") -> "Moments":
-        """The pairs of both, measured on the same particles."""
-        parts = zip(self._arrays(), other._arrays(), strict=True)
-        return Moments(self.count, *(np.concatenate(pair, axis=-1) for pair in parts))
-
-    def _arrays(self) -> tuple[Floats, Floats, Floats]:
-        return self.means, self.squares, self.products
+    def from_table(cls, count: int, table: Floats) -> "Moments":
+        return cls(count, table[:2], table[2:4], table[4])
 
     def __add__(self, other: "Moments") -> "Moments":
         """Chan's update, which keeps its digits when the mean dwarfs the spread."""
@@ -105,29 +94,32 @@ def count_in_bins(cloud: Cloud, bins: Bins, regimes: int) -> Counts:
     return counts.reshape(regimes, *bins.shape)
 
 
-def _features(cloud: Cloud, scenario: Scenario) -> Floats:
-    return np.concatenate([cloud.observed(scenario)[None], cloud.x])
+def _memory(states: Sequence[Memory], scenario: Scenario) -> tuple[Moments, ...]:
+    """Each earlier state against the last. All go in one array, as Python's time is by the call."""
+    axes = scenario.dimension
+    features = np.empty((len(states), axes + 2, states[-1].shape[1]))
+    for instant, state in zip(features, states, strict=True):
+        instant[1:-1], instant[-1] = state[:axes], state[REGIME_ROW]
+    features[:, 0] = observed(scenario, features[:, 1:-1].swapaxes(0, 1), features[:, -1])
+    tables = np.zeros((len(states) - 1, 5, axes + 1 + scenario._regime_count))
+    if count := features.shape[2]:
+        compare_with_last(tables, features)
+    return tuple(Moments.from_table(count, table) for table in tables)
 
 
 def summarise(
     chunk: Chunk, scenario: Scenario, bins: Bins, earlier: Sequence[Memory] = ()
 ) -> Summary:
-    regimes, everyone = scenario._regime_count, chunk.cloud(scenario)
-    rejected = int(np.count_nonzero(everyone.rejected))
-    now = everyone.where(everyone.counted) if rejected else everyone
-    values, memory = now.observed(scenario)[None], []
-    if earlier:
-        alive = everyone.where(~everyone.rejected) if rejected else everyone
-        features = _features(alive, scenario) if rejected else np.concatenate([values, now.x])
-    for state in earlier:
-        then = Cloud.from_state(state[:, ~everyone.rejected] if rejected else state, scenario)
-        moments = Moments.of(_features(then, scenario), features)
-        memory.append(moments.beside(Moments.of_regimes(then.regimes, alive.regimes, regimes)))
+    regimes, now = scenario._regime_count, chunk.cloud(scenario)
+    states = [*earlier, chunk.state[:, : chunk.size]]
+    if rejected := int(np.count_nonzero(now.rejected)):
+        states, now = [state[:, ~now.rejected] for state in states], now.where(now.counted)
+    values = now.observed(scenario)[None]
     return Summary(
         Moments.of(values, values),
         np.bincount(now.regimes, minlength=regimes),
         count_in_bins(now, bins, regimes),
         rejected,
         chunk.moves.copy(),
-        tuple(memory),
+        _memory(states, scenario) if earlier else (),
     )

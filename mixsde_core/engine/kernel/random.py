@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiling import inlined
+from .compiling import entry_point, inlined
 from .fastmath import cos_near_zero, log_of_positive, sin_near_zero
 from .lanes import (
     LANES,
@@ -131,3 +131,14 @@ def fill_normal(
         store(memory, start + i, first + read(memory, d, i))
         store(memory, start + j, second + read(memory, d, j))
     _close(stream, state)
+
+
+@entry_point
+def place(state: Memory, starts: Memory, words: Words, first: int) -> None:
+    """Each particle gets a row of `starts`, chosen by its own one of `words[block, first:]`."""
+    width = words.shape[1] - first
+    for row in range(len(state)):
+        for block in range(len(words)):
+            own, placed = words[block, first:], state[row, block * width :]
+            for lane in range(width):
+                placed[lane] = starts[np.int64(own[lane]) * len(starts) >> 32, row]
