@@ -89,18 +89,14 @@ def without_avx512(report: Report) -> None:
 
 def growth(report: Report) -> None:
     base = mixsde.load("example1", M=2**19)
-    works = (
-        running(base),
-        running(base.replace(M=2**21)),
-        running(base.replace(T=400)),
-        running(base, 1),
-    )
-    unit, wider, longer, lone = medians_of(*works, rounds=9)
+    sizes = (base, base.replace(M=2**21), base.replace(T=400))
+    unit, wider, longer = medians_of(*map(running, sizes), rounds=21)
     for what, ratio in (("M", wider / unit), ("the steps", longer / unit)):
         report.check(
             f"time at 4 times {what}", f"{ratio:.2f} times", "3.2 to 4.8", 3.2 < ratio < 4.8
         )
-    report.check("two threads", f"{lone / unit:.2f} times one", "1.8", lone >= 1.8 * unit)
+    two, one = medians_of(running(base), running(base, 1), rounds=21)
+    report.check("two threads", f"{one / two:.2f} times one", "1.8", one >= 1.8 * two)
     two, one = medians_of(*(running(base.replace(T=1000), threads) for threads in (CORES, 1)))
     report.note(f"two threads at 10,000 steps: {one / two:.2f} times one")
     ratio = printed_by(_MEMORY.format(1e8)) / printed_by(_MEMORY.format(1e7))

@@ -137,14 +137,6 @@ def _trial(scene: Document, tab: str, entry: Any, name: str) -> Trial:
     )
 
 
-def _control(entry: Any, field: str) -> str:
-    known = {name.lower(): name for name in SETTING_CONTROLS}
-    if (name := str(entry).strip().lower()) not in known:
-        problem = f"{quoted(entry)} is not known. {suggestion(entry, SETTING_CONTROLS)}"
-        raise ScenarioError(field, problem)
-    return known[name]
-
-
 def lesson_from(document: Document, name: str = "") -> Lesson:
     """Its scenarios are validated when they are run."""
     if "trial" in document:
@@ -179,7 +171,7 @@ def lesson_from(document: Document, name: str = "") -> Lesson:
         because=table.text("because", needed=False),
         tab=tab,
         speed=table.choice("speed", SPEEDS, "1"),
-        controls=table.each("controls", _control),
+        controls=table.each("controls", functools.partial(fields.choice, options=SETTING_CONTROLS)),
         trials=table.each("trial", functools.partial(_trial, without_lesson(outline), tab)),
     )
 

@@ -27,8 +27,12 @@ class ScenarioError(ValueError):
         self.remedies = remedies
 
     def __str__(self) -> str:
+        return self._naming(self.field)
+
+    def _naming(self, label: str) -> str:
+        """The message, with the field called `label`."""
         place = "" if self.component is None else f"{self._part} {self.component}, "
-        return f"{place}{self.field}: {self.problem}"
+        return f"{place}{label}: {self.problem}"
 
     def in_component(self, number: int, part: str = "component") -> "ScenarioError":
         return ScenarioError(self.field, self.problem, number, self.remedies, part)

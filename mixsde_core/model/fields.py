@@ -115,8 +115,9 @@ def numbers(count: int) -> str:
 
 def choice(value: Any, field: str, options: Collection[str]) -> str:
     """In any letter case, and with a space or an underscore for a hyphen."""
-    if isinstance(value, str) and (name := re.sub("[ _]", "-", value.strip().lower())) in options:
-        return name
+    known = {name.lower(): name for name in options}
+    if isinstance(value, str) and (name := re.sub("[ _]", "-", value.strip().lower())) in known:
+        return known[name]
     raise ScenarioError(field, f"{quoted(value)} is not known. {suggestion(value, options)}")
 
 

@@ -39,7 +39,8 @@ class Walk:
             self.note = f"This is Euler's step, at h = {self.h:.4g}. Your run takes {name}'s."
         self._coming: deque[Move] = deque(self._dissection.advance(1))
         self.trail: deque[Move] = deque([self._coming.popleft()], _TRAIL)
-        if not self.move.drift.any():  # at a component's very centre there is no pull to show
+        self.skipped_first = not self.move.drift.any()  # at a component's centre nothing pulls
+        if self.skipped_first:
             self.step()
 
     @property

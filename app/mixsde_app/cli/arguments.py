@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -87,11 +88,13 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mixsde {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(name: str, summary: str, *parents: argparse.ArgumentParser) -> Any:
+    def command(
+        action: Callable[..., None], summary: str, *parents: argparse.ArgumentParser
+    ) -> Any:
+        name = action.__name__
         subparser = subparsers.add_parser(
             name, help=summary, description=summary, parents=list(parents), allow_abbrev=False
         )
-        action = getattr(commands if hasattr(commands, name) else sharing, name)
         subparser.set_defaults(command=action, formats=_FORMATS.get(name))
         if name in _FORMATS:
             endings = " ".join(f".{kind}" for kind in _FORMATS[name])
@@ -102,7 +105,7 @@ def build_parser() -> argparse.ArgumentParser:
             )
         return subparser.add_argument
 
-    add = command("serve", "open the dashboard")
+    add = command(sharing.serve, "open the dashboard")
     add("scenario", nargs="?", help="a scenario or lesson to open with, in place of Example 1")
     add("--port", type=_number, default=5006, help="default: 5006")
     add("--address", default="127.0.0.1", help="to listen on; default: this machine only")
@@ -115,36 +118,41 @@ def build_parser() -> argparse.ArgumentParser:
         help="a name that visitors on other machines will type; may be repeated",
     )
     add = command(
-        "run",
+        commands.run,
         "sample one ensemble and compare it with the exact answer",
         _scenario_flags(),
         _cluster_flags(),
     )
     add("--checkpoint", type=Path, metavar="FILE", help="keep progress here, and resume from it")
     add = command(
-        "converge", "show error and TVD against the step size", _scenario_flags(), _cluster_flags()
+        commands.converge,
+        "show error and TVD against the step size",
+        _scenario_flags(),
+        _cluster_flags(),
     )
     add("--hs", type=_numbers, metavar="H,H,…", help="step sizes; default: five around h")
-    add = command("law", "the chain's law on a grid, with no sampling", _scenario_flags())
+    add = command(commands.law, "the chain's law on a grid, with no sampling", _scenario_flags())
     add("--hs", type=_numbers, metavar="H,H,…", help="give a row for each of these step sizes")
     add("--times", type=_numbers, metavar="T,T,…", help="a row for each time, to the nearest step")
-    command("kolmogorov", "solve the PDEs of a general SDE in 1-D", _scenario_flags())
-    command("richardson", "run at h and h/2, and cancel the leading bias", _scenario_flags())
-    add = command("average", "average along the chains, in place of across them", _scenario_flags())
+    command(commands.kolmogorov, "solve the PDEs of a general SDE in 1-D", _scenario_flags())
+    command(commands.richardson, "run at h and h/2, and cancel the leading bias", _scenario_flags())
+    add = command(
+        commands.average, "average along the chains, in place of across them", _scenario_flags()
+    )
     add("--chains", type=_number, help="default: as many as make the cost that of `run`")
     add("--length", type=_number, help="of each chain, in time; default: 20 times T")
     add("--burn-in", type=_number, help="time left out at the start; default: T")
     add("--compare", action="store_true", help="also run the ensemble at equal cost")
     add = command(
-        "plan", "choose the cheapest scheme, h, M and T for a tolerance", _scenario_flags()
+        commands.plan, "choose the cheapest scheme, h, M and T for a tolerance", _scenario_flags()
     )
     add("--tolerance", type=_number, required=True, help="the RMS error to stay within")
     add("--run", action="store_true", help="then run the plan")
-    command("rates", "how well the switching rates mix", _scenario_flags())
-    add = command("tune", "find the rates that reach the target soonest", _scenario_flags())
+    command(commands.rates, "how well the switching rates mix", _scenario_flags())
+    add = command(commands.tune, "find the rates that reach the target soonest", _scenario_flags())
     add("--tolerance", type=_number, default=0.05, help="a TVD from the target; default: 0.05")
     add("--rules", type=lambda text: text.split(","), metavar="RULE,…", help="default: all")
-    add = command("fit", "print a scenario of Gaussians fitted to a table")
+    add = command(commands.fit, "print a scenario of Gaussians fitted to a table")
     add("data", help="a CSV, TSV or xlsx file, or the sample table: penguins")
     add("--components", type=_count, metavar="K", help="default: auto, for the lowest BIC")
     add("--columns", type=_names, metavar="A,B,…", help="names, or numbers from 1; default: all")
@@ -153,7 +161,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--encoding", help="such as cp1250, if names in an old file come out wrong")
     add("--seed", type=_number, default=1, help="of the fit, and of the scenario")
     add("--json", action="store_true", help="print one JSON object, which holds the scenario")
-    add = command("show", "print a scenario as a file, a script or a link", _scenario_flags())
+    add = command(sharing.show, "print a scenario as a file, a script or a link", _scenario_flags())
     add("--python", action="store_true", help="as a script that runs it")
     add(
         "--link",
@@ -162,11 +170,14 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="ADDRESS",
         help="as a link to the dashboard at this address",
     )
-    add = command("lesson", "list the lessons, or check one's numbers and print its link")
+    add = command(sharing.lesson, "list the lessons, or check one's numbers and print its link")
     add("lesson", nargs="?", help="a lesson's file, or the name of one that ships with mixsde")
     add("--link", default=_HERE, metavar="ADDRESS", help=f"the dashboard's; default: {_HERE}")
     add = command(
-        "reproduce", "the paper's tables and figures beside ours", _common_flags(), _cluster_flags()
+        commands.reproduce,
+        "the paper's tables and figures beside ours",
+        _common_flags(),
+        _cluster_flags(),
     )
     add("--full", action="store_true", help="use the paper's own M, over an hour on two cores")
     add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")

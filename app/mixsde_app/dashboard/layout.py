@@ -59,8 +59,8 @@ def small_print(text: str = "") -> pn.pane.HTML:
     )
 
 
-def typeset(rem: float = 0.9375) -> pn.pane.LaTeX:
-    styles = {"overflow": "auto hidden", "font-size": f"{rem}rem", "color": "var(--ink)"}
+def typeset(size: str = "0.9375rem") -> pn.pane.LaTeX:
+    styles = {"overflow": "auto hidden", "font-size": size, "color": "var(--ink)"}
     return pn.pane.LaTeX(
         renderer="katex",
         margin=(0, 6),

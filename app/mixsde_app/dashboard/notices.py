@@ -114,8 +114,7 @@ class Notices:
             self._problem.show("")
             return
         label = "Rates" if problem.field == "matrix" else explorer.labels.get(problem.field)
-        place = str(problem).removesuffix(problem.problem)
-        named = place.replace(f"{problem.field}: ", f"{label or problem.field}: ") + problem.problem
+        named = problem._naming(label or problem.field)
         named = named[0].upper() + named[1:]
         remedies = [remedy_action(explorer, changes) for changes in problem.remedies]
         self._problem.show(

@@ -2,7 +2,12 @@
 
 // Bokeh 3.10 misses a plot's new size if a parent measured it first, and keeps the old canvas.
 function mendResizing() {
-  const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
+  let plots
+  try {
+    plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
+  } catch {
+    return // a Bokeh whose modules have moved must still get the theme
+  }
   const resized = plots.after_resize
   plots.after_resize = function () {
     resized.call(this)

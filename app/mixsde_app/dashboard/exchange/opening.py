@@ -115,10 +115,12 @@ class Opening:
         explorer, self._kept_for = self._explorer, None
         tab = "live" if explorer.tab in ("data", "paper") else explorer.tab
         view = view or replace(explorer.view, tab=tab, lesson=None)
-        waits = view.lesson is not None and view.lesson is not explorer.lesson
+        same_lesson = view.lesson is explorer.lesson  # as for one of its trials
         explorer.remark = Remark(notes)
-        explorer.open_scenario(scenario, playing=not waits)
-        explorer.param.update(study=view.study, speed=view.speed, lesson=view.lesson)
+        explorer.open_scenario(scenario, playing=same_lesson or view.lesson is None)
+        explorer.param.update(study=view.study, speed=view.speed)
+        if not same_lesson:
+            explorer.lesson = view.lesson
         if is_link:
             explorer.param.update(present=view.present, theme=view.theme or explorer.theme)
         explorer.opened = True

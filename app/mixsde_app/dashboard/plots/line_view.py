@@ -22,7 +22,7 @@ from .canvas import (
 from .handles import HINT, Handles, OnGesture
 from .histogram import HistogramPlot
 from .paths import PathsPlot
-from .regimes import Cloud
+from .regimes import Particles
 
 
 class LineView:
@@ -31,7 +31,7 @@ class LineView:
         self._lanes = FixedTicker(ticks=[1, 2])
         self.stage.yaxis.ticker = self._lanes
         self.stage.ygrid.visible = False
-        self._particles = Cloud(self.stage)
+        self._particles = Particles(self.stage)
         self._handles = Handles(self.stage, True, on_gesture)
         self._histogram = HistogramPlot(0, zoom="x", x_range=self.stage.x_range)
 

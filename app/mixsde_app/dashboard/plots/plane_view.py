@@ -32,7 +32,7 @@ from .canvas import (
 from .handles import Handles, OnGesture
 from .histogram import HistogramPlot
 from .paths import PathsPlot
-from .regimes import Cloud
+from .regimes import Particles
 
 _UNEVEN_PIXELS = 200
 _MOST_CROSSES = 600
@@ -90,7 +90,7 @@ class CloudOverContours(_Window):
         super().__init__(zoom="")
         self._contours = new_source("xs", "ys")
         self.plot.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.7, line_width=1)
-        self._particles = Cloud(self.plot)
+        self._particles = Particles(self.plot)
         self._data = new_source("x", "y")
         self.plot.scatter("x", "y", source=self._data, marker="cross", size=5, color=INK, alpha=0.7)
 

@@ -68,8 +68,8 @@ class Marks:
         return filled(self._source, x=x, y=y, colour=packed_colours(regimes), shape=shapes)
 
 
-class Cloud:
-    """The particles, which are drawn larger when they are few."""
+class Particles:
+    """Drawn larger when they are few."""
 
     def __init__(self, plot: Any) -> None:
         self._many, self._few = Marks(plot, 4.5, fill_alpha=0.7), Marks(plot, 12, line_color=INK)

@@ -109,11 +109,11 @@ class LiveTab:
             and (old.axes, old.guessing) == (axes, guessing)
         ):
             return old, {}
-        wrong, fit = settled_law(scenario), self._explorer.data
+        wrong, fit = None if guessing else settled_law(scenario), self._explorer.data
         scene = self._scene = Scene(
             *(scenario, axes, target_of(scenario, axes), density_of(scenario, axes)),
             run.path_window,
-            marginal_curves(wrong._snapshot, scenario) if wrong and not guessing else {},
+            marginal_curves(wrong._snapshot, scenario) if wrong else {},
             fit.data if fit and fit.scenario.labels == scenario.labels else None,
             guessing,
         )

@@ -32,15 +32,14 @@ from ..work.visit import Visit
 from .step_formulas import Account, accounts
 
 _PART_MS = 1300
+_FORMULA_SIZE = "min(1.15rem, 5.2cqw)"  # the longest line must fit
 _TITLES = ("1. Drift", "2. Noise", "3. Chance of a switch")
 
 
 class _Card:
     def __init__(self, title: str) -> None:
-        self._formula, self._numbers = typeset(1.15), typeset(1.15)
+        self._formula, self._numbers = typeset(_FORMULA_SIZE), typeset(_FORMULA_SIZE)
         self._formula.align = "center"
-        for pane in (self._formula, self._numbers):
-            restyle(pane, **{"font-size": "min(1.15rem, 5.2cqw)"})  # the longest line must fit
         styles = {"font-size": "0.875rem", "color": "var(--ink)"}
         self._words = pn.pane.HTML(styles=styles, margin=(0, 6, 4, 6), sizing_mode="stretch_width")
         top = pn.Row(heading(title), self._formula, sizing_mode="stretch_width")
@@ -158,7 +157,7 @@ class StepTab:
             updates |= view.draw(walk, self._part)
         over = walk.finished and (self._part == DRAW or walk.exploded)
         clock = f"Step {walk.move.number:,} · h = {walk.h:.4g}" + " · finished" * over
-        if len(walk.trail) == 2 and not walk.trail[0].drift.any():
+        if walk.skipped_first and walk.move.number == 2:
             clock += " · step 1 had no drift to show"
         task.post_always(partial(self._channel.send_next, updates | saying(self._clock, clock)))
         remarks = f"{note} {walk.note}".strip()

@@ -35,8 +35,6 @@ class Lessons:
         explorer.param.watch(self._show, "lesson")
 
     def _show(self, event: Any) -> None:
-        if event.new is event.old:  # a trial sets the same lesson again
-            return
         content = {} if event.new is None else _content(event.new)
         self.card.param.update(lesson=content, visible=bool(content))
         self._explorer.guessing = bool(content.get("choices"))
