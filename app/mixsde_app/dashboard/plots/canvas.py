@@ -108,6 +108,10 @@ def new_caption(title: str, first_text: str = "") -> Div:
     )
 
 
+def new_clock() -> Div:
+    return new_caption("", "Starting. The very first use compiles, which takes ten seconds.")
+
+
 def saying(caption: Div, text: str) -> Updates:
     return {caption: {"caption": text}}
 

@@ -23,7 +23,7 @@ from ..layout import (
     typeset,
 )
 from ..notices import Notice
-from ..plots.canvas import card, new_caption, saying
+from ..plots.canvas import card, new_clock, saying
 from ..plots.step_plots import DRAW, DRIFT, PARTS, CloseUp, DrawLine, Whereabouts
 from ..state import Explorer
 from ..work.job import Refresher
@@ -75,7 +75,7 @@ class StepTab:
             label="Skip to a switch", icon="fast_forward", on_click=self._wishing("skip")
         )
         reset = side_button(label="Reset", icon="replay", on_click=self._wishing("reset"))
-        self._clock, self._channel = new_caption(""), Channel()
+        self._clock, self._channel = new_clock(), Channel()
         self._views = where, close, line = Whereabouts(), CloseUp(), DrawLine()
         self._cards = list(map(_Card, _TITLES))
         plots = [card(v.caption, v.plot, s) for v, s in ((where, 5), (close, 4), (line, 2.6))]
@@ -128,8 +128,11 @@ class StepTab:
             self._ask("reset")
 
     def _prepare(self) -> Callable[[Task], None]:
-        wishes, self._wishes, self._walked = self._wishes, [], self._explorer.scenario
-        return partial(self._grant, self._walked, wishes)
+        wishes, self._wishes, scenario = self._wishes, [], self._explorer.scenario
+        if scenario != self._walked:  # a click may overtake the news that this tab is open
+            wishes.insert(0, "reset")
+        self._walked = scenario
+        return partial(self._grant, scenario, wishes)
 
     def _grant(self, scenario: Scenario, wishes: list[str], task: Task) -> None:
         updates: Updates = {}

@@ -21,7 +21,7 @@ from ..layout import (
     toolbar,
     wide,
 )
-from ..plots.canvas import new_caption, saying
+from ..plots.canvas import new_clock, saying
 from ..plots.regimes import swatch
 from ..state import Explorer
 
@@ -47,7 +47,7 @@ class Transport:
             select.param.watch(lambda event, i=position: self._choose_axis(i, event.new), "value")
         self._law = mui.Checkbox(label="Noise-free curve", sx=UNBROKEN, **TOOL)
         self._law.param.watch(lambda event: explorer.param.update(show_law=event.new), "value")
-        self._clock = new_caption("", "Starting. The very first run compiles the kernel.")
+        self._clock = new_clock()
         self._legend = pn.pane.HTML(margin=(0, 8), align="center", styles=_LEGEND)
         self.layout = toolbar(
             *(self._play, self._step_button, self._reset, self._speed, self._law, *self._axes),
