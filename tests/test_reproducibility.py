@@ -76,6 +76,16 @@ def test_new_rates_act_on_the_running_cloud():
     assert codes(end.result) == ["not_mixed"]
 
 
+def test_a_late_change_asks_for_no_more_time_than_it_needs():
+    live = LiveRun(load("example1", M=20_000))
+    live.advance(998)
+    assert live.retune(live.scenario.replace(h=0.05))
+    (warning,) = played_to_the_end(live).result.warnings
+    assert (warning.code, warning.remedy) == ("not_mixed", {"T": 400})
+    assert live.retune(live.scenario.replace(**warning.remedy))
+    assert codes(played_to_the_end(live).result) == []
+
+
 def test_raising_t_carries_on_as_if_it_had_been_so_from_the_start():
     live = LiveRun(load("example1", M=20_000, T=20))
     assert codes(played_to_the_end(live).result) == ["not_mixed"]
@@ -84,7 +94,7 @@ def test_raising_t_carries_on_as_if_it_had_been_so_from_the_start():
 
 
 @pytest.mark.parametrize(
-    "change", [{"seed": 2}, {"M": 11}, {"components": [Gaussian(0, 1)]}, {"T": 0.5}]
+    "change", [{"seed": 2}, {"M": 11}, {"components": [Gaussian(0, 1)]}, {"T": 0.5}, {"T": 1.1}]
 )
 def test_other_changes_need_a_new_run(change):
     live = LiveRun(scenario := load("example1", M=10))

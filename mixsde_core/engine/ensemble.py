@@ -86,6 +86,11 @@ class Ensemble:
         return self.steps_left == 0
 
     @property
+    def judged_share(self) -> float:
+        """The share of T since the dynamics last changed."""
+        return 1 - self._settling_since / self.scenario.T
+
+    @property
     def step_cost(self) -> int:
         """Particle operations in one step of the whole cloud."""
         return self._program.cost * self.scenario.M
@@ -97,7 +102,9 @@ class Ensemble:
         moves = _differ(old, new, (*_STEERING, "T"))
         # A general SDE's answer is that of its whole path, so no change can act from halfway.
         too_late = old._general or now == 0 or now >= new.T * (1 - ROUNDING)
-        if _differ(old, new, fixed) or (moves and too_late):
+        # Mixing is judged against the state halfway, which an earlier end may leave behind us.
+        cut_short = new.T < old.T and now > (self._settling_since + new.T) / 2
+        if _differ(old, new, fixed) or (moves and too_late) or cut_short:
             return False
         self.scenario = new
         if moves:

@@ -132,7 +132,8 @@ class LiveRun:
     def result(self) -> tuple[Result, Summary]:
         ensemble = self.ensemble
         summary = ensemble.summary(target_of(self.scenario).bins)
-        return judge(self.scenario, summary, ensemble.steps, ensemble.h, self._seconds), summary
+        course = ensemble.steps, ensemble.h, self._seconds, ensemble.judged_share
+        return judge(self.scenario, summary, *course), summary
 
     def frame(self, axes: tuple[int, ...] | None = None, with_law: bool = False) -> Frame:
         ensemble, (result, summary) = self.ensemble, self.result()

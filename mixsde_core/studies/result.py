@@ -100,7 +100,14 @@ def _no_variation(scenario: Scenario, summary: Summary) -> tuple[RunWarning, ...
     return (RunWarning("no_variation", message),)
 
 
-def judge(scenario: Scenario, summary: Summary, steps: int, h: float, seconds: float) -> Result:
+def judge(
+    scenario: Scenario,
+    summary: Summary,
+    steps: int,
+    h: float,
+    seconds: float,
+    judged_share: float = 1,
+) -> Result:
     t = None if steps == scenario._steps else steps * h
     target, masses = target_of(scenario, t=t), masses_of(scenario, t)
     count = summary.observable.count
@@ -119,7 +126,7 @@ def judge(scenario: Scenario, summary: Summary, steps: int, h: float, seconds: f
         steps=steps,
         h=h,
         seconds=seconds,
-        warnings=warnings_for(scenario, summary, target)
+        warnings=warnings_for(scenario, summary, target, judged_share)
         + undefined_observable(summary.observable.means[0, 0])
         + (_no_variation(scenario, summary) if summary.memory or t is None else ()),
         histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),

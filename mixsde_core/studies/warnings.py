@@ -183,7 +183,9 @@ def needs_transport(scenario: Scenario, reason: str) -> RunWarning | None:
     return not_mixed(reason, advice, with_rule(scenario, "transport"))
 
 
-def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarning | None:
+def _not_mixed(
+    scenario: Scenario, summary: Summary, target: Target, judged_share: float
+) -> RunWarning | None:
     reason = reason_not_mixed(scenario, summary, target, stable=reaches_target(scenario))
     if (summary.acceptance or 0) < _LEAST_ACCEPTANCE and summary.memory and summary.moves[1] > 1000:
         return not_mixed(
@@ -193,7 +195,7 @@ def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarni
         )
     if not reason or summary.rejected > scenario.M / 2:  # then explosions are the trouble
         return None
-    factor, lagging = lengthening_needed(summary), regimes_lag(scenario, summary)
+    factor, lagging = lengthening_needed(summary) * judged_share, regimes_lag(scenario, summary)
     if factor > 10 and lagging and (warning := needs_transport(scenario, reason)):
         return warning
     if factor > 10 and (remedy := _preconditioning(scenario)):
@@ -211,7 +213,10 @@ def _not_mixed(scenario: Scenario, summary: Summary, target: Target) -> RunWarni
     )
 
 
-def warnings_for(scenario: Scenario, summary: Summary, target: Target) -> tuple[RunWarning, ...]:
-    unmixed = None if scenario._general else _not_mixed(scenario, summary, target)
+def warnings_for(
+    scenario: Scenario, summary: Summary, target: Target, judged_share: float
+) -> tuple[RunWarning, ...]:
+    """`judged_share` is the share of T over which the summary's memory was taken."""
+    unmixed = None if scenario._general else _not_mixed(scenario, summary, target, judged_share)
     found = [rejected_paths(scenario, summary.rejected), unmixed]
     return (*warnings_before(scenario), *filter(None, found))
