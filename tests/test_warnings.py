@@ -1,7 +1,7 @@
 import pytest
 
 from helpers import EXAMPLES, agrees, codes
-from mixsde_core import Formula, Gaussian, Scenario, load, run
+from mixsde_core import Formula, Gaussian, Laplace, Scenario, load, run
 
 DISTANT = [Gaussian(-15, 1, weight=1), Gaussian(15, 1, weight=3)]
 DEEP_WELLS = Formula("(x^2 - 9)^2/3 + x/10", start=3)
@@ -69,6 +69,13 @@ def test_a_run_whose_error_bar_is_far_off_is_never_silent():
     for T in (10, 20, 30, 40, 50, 60):
         result = run(load("example1", h=0.2, T=T, M=200_000))
         assert agrees(result, 4.9005) or "not_mixed" in codes(result)
+
+
+def test_a_drift_counts_though_the_last_quarter_is_too_noisy_to_confirm_it():
+    scenario = Scenario([Laplace(0, 1.5)], scheme="mala", h=0.5, T=20, M=4000, observable="x^2")
+    results = [run(scenario.replace(seed=seed)) for seed in range(20)]
+    assert sum(result.error / result.mc_error for result in results) < -2 * len(results)
+    assert sum("not_mixed" in codes(result) for result in results) >= 15
 
 
 def test_the_stability_limit_of_a_gaussian_is_four_variances():

@@ -51,14 +51,14 @@ def stuck_correlation(moments: Moments, regimes: int = 0) -> float:
     return correlation * (math.atanh(correlation) - doubt > math.atanh(_STUCK_CORRELATION))
 
 
-def _remaining_drift(moments: Moments) -> Floats:
-    """For each quantity, in error bars. The slowest quantity sets the pace for all."""
+def _remaining_drift(moments: Moments, at_most: bool = False) -> Floats:
+    """For each quantity, in error bars, at least. The slowest quantity sets the pace for all."""
     pace = min(correlations(moments).max() + 1 / math.sqrt(moments.count), _STUCK_CORRELATION)
     with np.errstate(all="ignore"):
         error_bars = 2 * np.sqrt(moments.squares.max(axis=0)) / moments.count
         moved = np.nan_to_num(np.abs(moments.means[1] - moments.means[0]) / error_bars, posinf=0)
-    # √2 error bars of that is sampling noise, nearly always.
-    return (moved - math.sqrt(2) * math.sqrt(1 - pace)).clip(0) * pace / (1 - pace)
+    noise = math.sqrt(2) * math.sqrt(1 - pace)  # error bars of that, nearly always less
+    return (moved + (noise if at_most else -noise)).clip(0) * pace / (1 - pace)
 
 
 def starved_mass(counts: Floats, probabilities: Floats, excused: Floats | bool = False) -> float:
@@ -147,7 +147,8 @@ def reason_not_mixed(scenario: Scenario, summary: Summary, target: Target, stabl
     halfway = summary.memory[0]
     if correlation := stuck_correlation(halfway, scenario._regime_count):
         return f"particles are still where they were halfway (correlation {correlation:.2f})"
-    drift = np.min([_remaining_drift(moments) for moments in summary.memory], axis=0)
+    # The last quarter is too noisy to confirm a drift, but can show that it has died away.
+    drift = np.minimum(_remaining_drift(halfway), _remaining_drift(summary.memory[-1], True))
     if halfway.count >= _FEWEST_FOR_DRIFT and (drift > 0.5).any():
         return "the cloud is still drifting"
     # An unstable step can empty part of the target however long the run.
