@@ -54,13 +54,18 @@ class Visit:
         return self._closed or session is None or session.connection_count == 0
 
     def post(self, callback: Callable[[], object]) -> None:
-        """Run `callback` on the event loop, from any thread."""
-        document = self._document
+        """Run `callback` on the event loop, in order of posting, from any thread.
 
-        def run() -> None:
+        Not by `add_next_tick_callback`. That is a document event, which Panel discards while it
+        renders new parts; and Bokeh 3.10 runs it on another thread, beside Panel's own handlers.
+        """
+
+        async def run(document: object) -> None:
             with set_curdoc(document):
                 callback()
 
-        if document is not None and not self._closed:
-            with contextlib.suppress(AttributeError):  # the document was torn down just now
-                document.add_next_tick_callback(run)
+        if not self._closed:
+            with contextlib.suppress(AttributeError):  # there is no page, or it was just torn down
+                context = self._document.session_context
+                loop = context.server_context.application_context.io_loop
+                loop.add_callback(context.with_locked_document, run)
