@@ -1,11 +1,14 @@
 """The editor's rewrites give valid scenarios, and keep what they should."""
 
+import copy
+
 import numpy as np
 import pytest
 
 from helpers import EXAMPLES
 from mixsde_app import typed
 from mixsde_app.dashboard.draft import Draft
+from mixsde_app.dashboard.state import Explorer
 from mixsde_core import load
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.scenario_file import read_document
@@ -114,3 +117,35 @@ def test_a_general_sde_takes_another_regime_and_any_dimension(preset):
 )
 def test_coefficients_read_back_as_they_are_shown(value):
     assert typed.read_formulas(typed.write(value)) == value
+
+
+def test_names_outlast_a_change_of_dimension():
+    draft = Draft(read_document("bull-and-bear"))
+    draft.change_system_dimension(1, 2)
+    assert scenario_from(draft.document).labels == ("price", "y")
+    draft.change_system_dimension(2, 1)
+    assert scenario_from(draft.document).labels == ("price",)
+
+
+@pytest.mark.parametrize("unchecked_edits", [0, 1])
+def test_undos_that_overtake_the_checking_each_go_back_one_edit(unchecked_edits):
+    explorer, submitted = Explorer(), []
+    explorer.param.watch(
+        lambda _: submitted.append(copy.deepcopy(explorer.draft.document)), "edited"
+    )
+
+    def check():
+        while submitted:
+            explorer.accept(document := submitted.pop(0), scenario_from(document))
+
+    for done, (key, value) in enumerate({"M": 7, "seed": 8, "T": 9}.items()):
+        explorer.set_value(key, value)
+        if done < 3 - unchecked_edits:
+            check()
+    explorer.undo()
+    explorer.undo()
+    check()
+    assert explorer.scenario == load("example1", M=7)
+    explorer.undo()
+    check()
+    assert explorer.scenario == load("example1") and not explorer.can_undo

@@ -10,7 +10,10 @@ from PIL import Image
 
 import mixsde_core as mixsde
 from mixsde_core import ScenarioError, load, run, sample, save
+from mixsde_core.io.figures.chart import figure_of
+from mixsde_core.io.figures.clouds import history_chart
 from mixsde_core.io.writing import atomic_file
+from mixsde_core.studies.live import LiveRun
 
 NASTY = '=1+1 <img src=x onerror="alert(1)"> $\\bad{$'
 SMALL = load("example1", M=3000, T=5, title=NASTY, labels=[NASTY], observable="-x^2")
@@ -141,3 +144,14 @@ def test_a_clip_moves_and_carries_its_scenario(name, tmp_path):
     with Image.open(path) as clip:
         assert (clip.size, clip.n_frames) == ((1280, 720), 9)
     assert mixsde.load(path) == scenario
+
+
+def test_figures_name_the_regimes_and_have_no_panel_for_an_unknown_density():
+    live = LiveRun(load("predator-prey", M=200, T=1))
+    live.advance(10)
+    figure = figure_of(history_chart(live.frame()))
+    assert [axes.get_ylabel() for axes in figure.axes] == [
+        "Share of particles",
+        "Mean of predators",
+    ]
+    assert [text.get_text() for text in figure.legends[0].texts] == ["1: good", "2: lean"]

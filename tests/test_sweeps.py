@@ -71,3 +71,13 @@ def test_with_no_law_there_are_still_points_and_a_note():
     for sweep in (study.against_step(False), *sweeps):
         assert sweep.error[0].points and not sweep.error[0].curve
         assert "3-D" in sweep.note
+
+
+def test_with_no_exact_answer_the_least_step_stands_in_and_tvd_is_left_out():
+    study = StepStudy(scenarios_for(load("predator-prey", T=2), [0.1, 0.05, 0.01]), ["euler"])
+    list(study.fill(2000, bool))
+    runs = study.tracks["euler"].runs
+    gaps = [abs(runs[h].estimate - runs[0.01].estimate) for h in (0.1, 0.05)]
+    for sweep in (study.against_step(False), study.against_seconds()):
+        (plot,) = sweep.plots("x", ("error", "TVD"), ("error", "TVD"))
+        assert [point.size for point in plot.series[0].points] == gaps

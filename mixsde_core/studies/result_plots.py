@@ -1,12 +1,15 @@
 """The series that a finished study is drawn as."""
 
+import math
 from collections.abc import Iterable
 
 from ..model.rules import RULES
+from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from .convergence import Convergence, error_in_noise, tvd_in_noise
+from .convergence import Convergence, error_in_noise, lost_in_error_bar, tvd_in_noise
 from .result import Result
 from .series import Plot, Point, Series, Sweep, power_guide
+from .target import exact_of, target_of
 from .tuning import Tuning
 
 TVD_LABEL = "Total variation distance"
@@ -17,26 +20,48 @@ TUNING_MEASURES = {
 }
 
 
-def error_points(runs: Iterable[Result]) -> list[Point]:
-    known = ((run, run.error) for run in runs if run.error is not None)
+def error_points(runs: Iterable[Result], across: str = "h") -> list[Point]:
+    """With no exact mean, the run at the least h stands in for it."""
+    known = [run for run in runs if run.estimate is not None]
+    if not known or known[0].exact is not None:
+        return [
+            Point(getattr(run, across), abs(run.error or 0), run.mc_error or 0, error_in_noise(run))
+            for run in known
+        ]
+    finest, points = min(known, key=lambda run: run.h), []
+    for run in known:
+        gap = abs((run.estimate or 0) - (finest.estimate or 0))
+        bar = math.hypot(run.mc_error or 0, finest.mc_error or 0)
+        if run is not finest:
+            points.append(Point(getattr(run, across), gap, bar, lost_in_error_bar(gap, bar)))
+    return points
+
+
+def error_label(scenario: Scenario) -> str:
+    return f"|Estimate − {'that at the least h' if exact_of(scenario) is None else 'exact'}|"
+
+
+def has_tvd(scenario: Scenario) -> bool:
+    return target_of(scenario).probabilities is not None
+
+
+def tvd_points(runs: Iterable[Result], across: str = "h") -> list[Point]:
     return [
-        Point(run.h, abs(error), run.mc_error or 0, error_in_noise(run)) for run, error in known
+        Point(getattr(run, across), run.tvd, run.tvd_floor or 0, tvd_in_noise(run))
+        for run in runs
+        if run.tvd is not None
     ]
 
 
-def tvd_points(runs: Iterable[Result]) -> list[Point]:
-    known = ((run, run.tvd) for run in runs if run.tvd is not None)
-    return [Point(run.h, tvd, run.tvd_floor or 0, tvd_in_noise(run)) for run, tvd in known]
-
-
 def convergence_plots(study: Convergence) -> list[Plot]:
-    steps, name = sorted(row.h for row in study.rows), study.rows[0].scenario.scheme
+    scenario = study.rows[0].scenario
+    steps, name = sorted(row.h for row in study.rows), scenario.scheme
     span, order, sides = (steps[0], steps[-1]), SCHEMES[name].order, []
     for points in (error_points(study.rows), tvd_points(study.rows)):
         guide = power_guide([(p.x, p.size) for p in points if not p.in_noise], order, span)
         sides.append([Series(SCHEMES[name].name, [], points, guide, f"slope {order}")])
-    labels = ("|Estimate − exact|", TVD_LABEL)
-    return Sweep(span, sides[0], sides[1]).plots("Step size h", labels, ("Error", "TVD"), steps)
+    sweep = Sweep(span, sides[0], sides[1] * has_tvd(scenario))
+    return sweep.plots("Step size h", (error_label(scenario), TVD_LABEL), ("Error", "TVD"), steps)
 
 
 def _tuning_series(found: Tuning, measure: str, span: tuple[float, float]) -> list[Series]:

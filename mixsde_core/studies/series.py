@@ -30,7 +30,7 @@ class Series:
 class Sweep:
     span: tuple[float, float]  # of x
     error: list[Series]
-    tvd: list[Series]
+    tvd: list[Series]  # empty if the density is not known
     note: str = ""  # what could not be done, in plain words
 
     def plots(
@@ -41,7 +41,11 @@ class Sweep:
         x_ticks: Sequence[float] | None = None,
     ) -> list["Plot"]:
         parts = zip(titles, y_labels, (self.error, self.tvd), strict=True)
-        return [Plot(title, (x_label, y), series, self.span, x_ticks) for title, y, series in parts]
+        return [
+            Plot(title, (x_label, y), series, self.span, x_ticks)
+            for title, y, series in parts
+            if series or series is self.error
+        ]
 
 
 @dataclass(frozen=True)

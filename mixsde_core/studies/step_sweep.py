@@ -11,11 +11,11 @@ from ..engine.batch import Progress
 from ..model.errors import ScenarioError
 from ..model.scenario import Scenario
 from ..model.schemes import SCHEMES
-from .convergence import Convergence, error_in_noise, step_cost, tvd_in_noise
+from .convergence import Convergence, error_in_noise, step_cost
 from .extrapolation import Extrapolation, weights_for
 from .noise_free import laws_after
 from .result import Result
-from .result_plots import error_points, tvd_points
+from .result_plots import error_points, has_tvd, tvd_points
 from .sampling import in_parts, run
 from .series import Point, Series, Sweep, no_law, power_guide
 
@@ -118,7 +118,7 @@ class StepStudy:
             errors += [
                 _extrapolated(t) for t in self.tracks.values() if not SCHEMES[t.scheme].adjusted
             ]
-        return Sweep(span, errors, distances, self.note)
+        return Sweep(span, errors, distances * has_tvd(self.scenarios[0]), self.note)
 
     def against_seconds(self) -> Sweep:
         """A curve is the least RMS error that any of the steps gives, with M to fill the time."""
@@ -144,18 +144,10 @@ class StepStudy:
                 if known
                 else []
             )
-            points = [
-                Point(r._processor_seconds, abs(r.error or 0), r.mc_error or 0, error_in_noise(r))
-                for r in known
-            ]
-            errors.append(Series(track.name, best, points))
-            points = [
-                Point(r._processor_seconds, r.tvd, r.tvd_floor or 0, tvd_in_noise(r))
-                for r in track.runs.values()
-                if r.tvd is not None
-            ]
-            distances.append(Series(track.name, points=points))
-        return Sweep(span, errors, distances, self.note)
+            own = track.runs.values()
+            errors.append(Series(track.name, best, error_points(own, "_processor_seconds")))
+            distances.append(Series(track.name, points=tvd_points(own, "_processor_seconds")))
+        return Sweep(span, errors, distances * has_tvd(self.scenarios[0]), self.note)
 
 
 def _extrapolated(track: Track) -> Series:

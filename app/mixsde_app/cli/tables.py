@@ -116,7 +116,8 @@ def print_convergence(study: Convergence) -> None:
         for row in study.rows
     ]
     console.print(table_of(("h", "Estimate", "Error ", "TVD ", "TVD floor", "Seconds"), rows))
-    orders = {"error": study.error_fit, "TVD": study.tvd_fit}
+    orders = {} if first.exact is None else {"error": study.error_fit}
+    orders |= {} if first.tvd is None else {"TVD": study.tvd_fit}
     print_facts(console, {f"Order of {name}": fitted_order(fit) for name, fit in orders.items()})
     if first.exact is None:
         console.print("The exact mean can't be computed here, so the error is unknown.")

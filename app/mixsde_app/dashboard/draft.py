@@ -215,7 +215,11 @@ class Draft:
         self._resize_the_rest(new)
 
     def _resize_the_rest(self, dimension: int) -> None:
-        self.set("labels", None)
+        if labels := self.document.get("labels"):
+            kept = np.ravel(labels).tolist()[:dimension]
+            self.set(
+                "labels", kept + [coordinate(a, dimension) for a in range(len(kept), dimension)]
+            )
         for table in (*self.components, self.table("start")):
             if "start" in table:
                 table["start"] = _resized(table["start"], dimension, 0)
@@ -224,6 +228,4 @@ class Draft:
         observable = self.table("observable").pop("observable", "x^2")
         renamed = resized_formula(observable, dimension, dimension)
         if observable not in ("x^2", "|x|^2") and renamed.count("(0)") == observable.count("(0)"):
-            self.set(
-                "observable", renamed
-            )  # otherwise it lost a coordinate, and the default returns
+            self.set("observable", renamed)  # else it lost a coordinate, and the default returns

@@ -169,17 +169,23 @@ class Explorer(param.Parameterized):
     def can_undo(self) -> bool:
         return self.problem is not None or len(self._good) > 1
 
+    @property
+    def _draft_is_last_good(self) -> bool:
+        return self.draft.document == self._good[-1].document
+
     def undo(self) -> None:
         """Back to the last good scenario; from a good one, to the one before it."""
         running = self.problem is None or isinstance(self.problem, RunStoppedError)
-        if running and len(self._good) > 1:
+        if running and self._draft_is_last_good and len(self._good) > 1:
             self._good.pop()
         self.draft, self.preset = Draft(self._good[-1].document), self._good[-1].preset
         self.announce_rewrite()
 
     def accept(self, document: dict[str, Any], scenario: Scenario) -> None:
         place, then = self._gesture
-        if scenario != self.scenario and document != self._good[-1].document:
+        # An edit that Undo overtook is still reported, but must not enter the history.
+        news = document != self._good[-1].document and not self._draft_is_last_good
+        if scenario != self.scenario and news:
             if (
                 place.key
                 and place == self.last_edit

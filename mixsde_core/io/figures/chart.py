@@ -51,6 +51,11 @@ def literal(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text).replace("$", r"\$")
 
 
+def regime_label(scenario: Scenario, regime: int, word: str = "regime") -> str:
+    name = scenario.regimes[regime].name if scenario.regimes else None
+    return literal(f"{regime + 1}: {name[:20]}") if name else f"{word} {regime + 1}"
+
+
 def label_axes(axes: Any, scenario: Scenario, *coordinates: int) -> None:
     names = [literal(axis_name(scenario, axis)) for axis in coordinates]
     axes.set(xlabel=names[0], ylabel=names[1] if len(names) > 1 else "Density")

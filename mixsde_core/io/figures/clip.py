@@ -13,7 +13,7 @@ from ...studies.digits import beside_error
 from ...studies.live import LANE_JITTER, Frame, LiveRun
 from ...studies.target import goals_of, target_of
 from ..link import stamp
-from .chart import DRAWING, axis_name, label_axes, literal
+from .chart import DRAWING, axis_name, label_axes, literal, regime_label
 from .palette import AXIS, DARK, INK, PAPER, regime_colour, regime_shape
 
 _FRAMES, _FRAME_MS, _LAST_FRAME_MS = 100, 80, 2000
@@ -147,7 +147,7 @@ def _pictures(frames: Sequence[Frame], axes: tuple[int, ...], dark: bool) -> Ite
             for m in range(count)
         ]
         place = {"loc": "outside lower center", "frameon": False, "ncols": count}
-        names = [f"Regime {m + 1}" for m in range(count)]
+        names = [regime_label(scenario, m, "Regime") for m in range(count)]
         figure.legend(keys, names, fontsize=_TYPE - 2, labelcolor=ink, handletextpad=0, **place)
     with DRAWING:
         canvas.draw()

@@ -16,7 +16,7 @@ from ...studies.live import Frame
 from ...studies.noise_free import Law
 from ...studies.result import Result
 from ...studies.target import bounds_of, goals_of, target_of
-from .chart import Chart, label_axes, legend_below, literal, observable_name
+from .chart import Chart, label_axes, legend_below, literal, observable_name, regime_label
 from .palette import ACCENT, DATA_COLOUR, DIVERGING, INK, LAW_COLOUR, MUTED, regime_colour
 
 _MOST_NAMED = 8  # regimes in a legend
@@ -38,10 +38,12 @@ def _contours(axes: Any, scenario: Scenario, pair: tuple[int, ...]) -> None:
     label_axes(axes, scenario, *pair)
 
 
-def stacked(axes: Any, heights: Floats, edges: Floats, word: str = "regime") -> None:
+def stacked(
+    axes: Any, scenario: Scenario, heights: Floats, edges: Floats, word: str = "regime"
+) -> None:
     below = np.zeros(len(edges) - 1)
     for regime, layer in enumerate(heights):
-        label = f"{word} {regime + 1}" if len(heights) <= _MOST_NAMED else None
+        label = regime_label(scenario, regime, word) if len(heights) <= _MOST_NAMED else None
         style = {"fill": True, "color": regime_colour(regime), "alpha": 0.8, "label": label}
         axes.stairs(below + layer, edges, baseline=below, linewidth=0, **style)
         below = below + layer
@@ -50,7 +52,7 @@ def stacked(axes: Any, heights: Floats, edges: Floats, word: str = "regime") -> 
 def paint_histogram(
     axes: Any, scenario: Scenario, counts: Counts, counted: int, bins: Bins, t: float | None = None
 ) -> None:
-    stacked(axes, histogram_density(counts, counted, bins, 0), bins.edges[0])
+    stacked(axes, scenario, histogram_density(counts, counted, bins, 0), bins.edges[0])
     _exact_curve(axes, scenario, bins.axes[0], t=t)
 
 
@@ -103,7 +105,8 @@ def histogram_chart(
             label_axes(right[0], scenario, *bins.axes)
 
     size = (5.4, 3.6) if len(bins.axes) == 1 else (7, 3.9)
-    return Chart("histogram", "The histogram against the density", scenario, paint, size)
+    title = "The histogram" + " against the density" * (target.probabilities is not None)
+    return Chart("histogram", title, scenario, paint, size)
 
 
 def history_chart(frame: Frame, remark: str = "") -> Chart:
@@ -111,9 +114,10 @@ def history_chart(frame: Frame, remark: str = "") -> Chart:
     dashed = {"linestyle": "--", "linewidth": 0.9}
 
     def paint(figure: Any) -> None:
-        shares, estimate, distance = figure.subplots(1, 3)
+        shares, estimate, *distances = figure.subplots(1, 2 + (result.tvd is not None))
         for regime, share in enumerate(history.occupancy):
-            label = f"regime {regime + 1}" if len(history.occupancy) <= _MOST_NAMED else None
+            named = len(history.occupancy) <= _MOST_NAMED
+            label = regime_label(result.scenario, regime) if named else None
             shares.plot(history.t, share, color=regime_colour(regime), label=label)
         goals = goals_of(result.scenario)
         for regime, masses in enumerate(goals.occupancy):
@@ -121,20 +125,21 @@ def history_chart(frame: Frame, remark: str = "") -> Chart:
         band = (history.estimate + sign * history.mc_error for sign in (-1, 1))
         estimate.fill_between(history.t, *band, color=ACCENT, alpha=0.2, linewidth=0)
         estimate.plot(history.t, history.estimate, color=ACCENT, linewidth=1)
-        distance.plot(history.t, history.tvd, color=ACCENT, linewidth=1)
-        estimate.plot(goals.t, goals.mean, color=INK, label="exact, or the noise floor", **dashed)
-        if result.tvd_floor is not None:
+        key = "exact" + ", or the noise floor" * bool(distances)
+        if np.isfinite(goals.mean).any():
+            estimate.plot(goals.t, goals.mean, color=INK, label=key, **dashed)
+        for distance in distances:
+            distance.plot(history.t, history.tvd, color=ACCENT, linewidth=1)
             distance.axhline(result.tvd_floor, color=INK, **dashed)
+            distance.set(xlabel="Time", ylabel="TVD", yscale="log" if result.tvd else "linear")
         shares.set(xlabel="Time", ylabel="Share of particles", ylim=(0, None))
         estimate.set(xlabel="Time", ylabel=literal(f"Mean of {observable_name(result.scenario)}"))
-        distance.set(xlabel="Time", ylabel="TVD", yscale="log" if result.tvd else "linear")
         if remark:
             figure.suptitle(remark, fontsize=9, color=MUTED)
         legend_below(figure, 5)
 
-    return Chart(
-        "history", "Occupancy, estimate and TVD over time", result.scenario, paint, (7, 2.8)
-    )
+    measures = "Occupancy and estimate" if result.tvd is None else "Occupancy, estimate and TVD"
+    return Chart("history", f"{measures} over time", result.scenario, paint, (7, 2.8))
 
 
 def law_chart(laws: Sequence[Law]) -> Chart:
@@ -201,7 +206,7 @@ def kolmogorov_chart(found: Kolmogorov) -> Chart:
         low, high = bounds_of(scenario)[:, 0]
         x = np.linspace(low, high, 400)
         for regime, (u, density) in enumerate(zip(found.u(x), found.density(x), strict=True)):
-            left.plot(x, u, color=regime_colour(regime), label=f"regime {regime + 1}")
+            left.plot(x, u, color=regime_colour(regime), label=regime_label(scenario, regime))
             right.plot(x, density, color=regime_colour(regime))
         label_axes(left, scenario, 0)
         left.set_ylabel("u: the mean at T, from there")

@@ -36,7 +36,7 @@ def _paint_switches(axes: Any, scenario: Scenario, record: SwitchRecord) -> None
     label_axes(axes, scenario, *range(min(scenario.dimension, 2)))
     if scenario.dimension == 1:
         (edges,) = target_of(scenario).bins.edges
-        stacked(axes, record.heights(edges), edges, "to regime")
+        stacked(axes, scenario, record.heights(edges), edges, "to regime")
         axes.set_ylabel("Switches per unit of time and of x")
     else:
         every = slice(None, None, len(record.destinations) // _MOST_DOTS + 1)

@@ -150,7 +150,8 @@ class System:
         )
         if len(drift) != d:
             problem = f"{MIXED_DIMENSIONS}: it has {len(drift)} entries, but the SDE is {d}-D."
-            raise ScenarioError("drift", f"{problem} Give every drift and start {d}.")
+            advice = "Write decimals with a point, as a comma parts coordinates. " * (d == 1)
+            raise ScenarioError("drift", f"{problem} {advice}Give every drift and start {d}.")
         diffusion = self._array(regime.diffusion, "diffusion", m)
         if diffusion.ndim > 2 or diffusion.shape[:1] not in ((), (d,)):
             problem = f"must have {d} rows, one for each coordinate, or be a list of {d}."

@@ -14,6 +14,7 @@ from mixsde_core.io.figures.clip import clip
 from mixsde_core.io.findings import Findings
 from mixsde_core.io.python_script import RUN, to_python
 from mixsde_core.io.saving import FIGURE_FORMATS, TABLE_FORMATS, findings_content, scenario_content
+from mixsde_core.model.errors import RunStoppedError
 
 from ..browser.components import SaveDialog
 from ..state import Explorer
@@ -142,4 +143,6 @@ class Saving:
             )
 
         if (problem := task.attempt(work)) is not None:
-            task.post(partial(self._say, str(problem), True))
+            stopped = isinstance(problem, RunStoppedError)
+            text = f"The run was stopped: {problem.problem}" if stopped else str(problem)
+            task.post(partial(self._say, text, True))

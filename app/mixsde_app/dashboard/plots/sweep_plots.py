@@ -115,5 +115,7 @@ class SweepPlots:
         restyle(self.layout, **{"--plot-height": "var(--sweep-height)"})
 
     def show(self, plots: Sequence[Plot]) -> None:
-        for pane, title, plot in zip(self._panes, self._titles, plots, strict=True):
+        for pane, title, plot in zip(self._panes, self._titles, plots, strict=False):
             pane.object, title.object = _overlay(plot), heading_html(plot.title)
+        for place, card in enumerate(self.layout):
+            card.visible = place < len(plots)

@@ -16,7 +16,7 @@ from mixsde_core.model.schemes import GENERAL_SCHEMES, SCHEMES
 from mixsde_core.studies import particle_sweep, time_sweep
 from mixsde_core.studies.convergence import affordable_particles, scenarios_for
 from mixsde_core.studies.particle_sweep import SEEDS, against_particles
-from mixsde_core.studies.result_plots import TVD_LABEL
+from mixsde_core.studies.result_plots import TVD_LABEL, error_label
 from mixsde_core.studies.series import Sweep
 from mixsde_core.studies.step_sweep import SETTLING, StepStudy
 from mixsde_core.studies.target import exact_of
@@ -224,9 +224,8 @@ class ConvergenceTab:
             case _:
                 key = f"Lines: the least RMS error of any of these steps in that time. {_POINTS}"
                 titles = ("Error against computing time", "TVD against computing time")
-                plots = finding.against_seconds().plots(
-                    "Processor seconds", ("Error", TVD_LABEL), titles
-                )
+                labels = error_label(scenario) if exact_of(scenario) is None else "Error", TVD_LABEL
+                plots = finding.against_seconds().plots("Processor seconds", labels, titles)
                 self._view.show(plots, key, finding.note)
 
     def _findings(self) -> Findings | None:
@@ -260,13 +259,13 @@ class ConvergenceTab:
             * bool(track.biases)
             + _POINTS,
         )
-        plots = sweep.plots("Step size h", ("|Estimate − exact|", TVD_LABEL), titles, study.steps)
+        plots = sweep.plots("Step size h", (error_label(scenario), TVD_LABEL), titles, study.steps)
         self._view.show(plots, key, sweep.note)
         self._table.show(step_table(study))
         runs = list(track.runs.values())
         if exact_of(scenario) is None:
             self._view.advice.show(
-                "The exact mean can't be computed here, so the error is unknown."
+                "The exact mean can't be computed here, so the run at the least h stands in for it."
             )
         elif runs and all(
             unmixed := [[w for w in run.warnings if w.code == "not_mixed"] for run in runs]

@@ -8,6 +8,7 @@ import panel_material_ui as mui
 
 from mixsde_core.io.figures.chart import axis_name
 from mixsde_core.io.view import SPEEDS
+from mixsde_core.model.errors import RunStoppedError
 from mixsde_core.studies.digits import beside_error
 from mixsde_core.studies.live import Frame
 
@@ -54,7 +55,9 @@ class Transport:
             filler(pn.pane.Bokeh(self._clock, margin=0), least=19),
             self._legend,
         )
-        explorer.param.watch(self._show_playing, ["playing", "finished", "speed", "present"])
+        explorer.param.watch(
+            self._show_playing, ["playing", "finished", "speed", "present", "problem"]
+        )
         explorer.param.watch(self._show_scenario, ["scenario", "axes", "present"])
         explorer.keys["live"] = {"play": self._toggle, "step": self._step_once, "reset": restart}
         self._show_playing()
@@ -80,11 +83,13 @@ class Transport:
         self._explorer.axes = tuple(axes)
 
     def _show_playing(self, *events: object) -> None:
-        label = (
-            "Replay" if self._explorer.finished else "Pause" if self._explorer.playing else "Play"
-        )
-        self._play.param.update(label=label, icon="pause" if label == "Pause" else "play_arrow")
-        self._step_button.disabled = self._explorer.finished
+        explorer = self._explorer
+        stopped = isinstance(explorer.problem, RunStoppedError)
+        moving = explorer.playing and not stopped
+        label = "Replay" if explorer.finished else "Pause" if moving else "Play"
+        icon = "pause" if label == "Pause" else "play_arrow"
+        self._play.param.update(label=label, icon=icon, disabled=stopped)
+        self._step_button.disabled = explorer.finished or stopped
         for button in (self._play, self._step_button, self._reset):
             button.visible = self._explorer.offers("play")
         self._speed.param.update(value=self._explorer.speed, visible=self._explorer.offers("speed"))
