@@ -58,7 +58,8 @@ def convergence_plots(study: Convergence) -> list[Plot]:
     steps, name = sorted(row.h for row in study.rows), scenario.scheme
     span, order, sides = (steps[0], steps[-1]), SCHEMES[name].order, []
     for points in (error_points(study.rows), tvd_points(study.rows)):
-        guide = power_guide([(p.x, p.size) for p in points if not p.in_noise], order, span)
+        clear = [(p.x, p.size) for p in points if not p.in_noise]
+        guide = [] if exact_of(scenario) is None else power_guide(clear, order, span)
         sides.append([Series(SCHEMES[name].name, [], points, guide, f"slope {order}")])
     sweep = Sweep(span, sides[0], sides[1] * has_tvd(scenario))
     return sweep.plots("Step size h", (error_label(scenario), TVD_LABEL), ("Error", "TVD"), steps)

@@ -18,6 +18,7 @@ from .result import Result
 from .result_plots import error_points, has_tvd, tvd_points
 from .sampling import in_parts, run
 from .series import Point, Series, Sweep, no_law, power_guide
+from .target import exact_of
 
 SETTLING = 6  # bias is read at this many times T, to part it from what is left of the start
 
@@ -101,9 +102,10 @@ class StepStudy:
         errors: list[Series] = []
         distances: list[Series] = []
         guided: set[int] = set()
+        known = exact_of(self.scenarios[0]) is not None  # a difference of runs has no one slope
         for track in self.tracks.values():
             scheme, runs = SCHEMES[track.scheme], track.runs.values()
-            guide = not scheme.adjusted and scheme.order not in guided
+            guide = known and not scheme.adjusted and scheme.order not in guided
             guided |= {scheme.order} if guide else set()
             for found, values, points in (
                 (errors, track.biases, error_points(runs)),

@@ -170,7 +170,12 @@ class Dashboard:
 
     @property
     def address(self):
-        return self.page.evaluate("location.href")
+        """Once it has come to rest: the page writes it at most four times a second."""
+        earlier = None
+        while (now := self.page.evaluate("location.href")) != earlier:
+            earlier = now
+            self.page.wait_for_timeout(400)
+        return now
 
     def visit(self, url):
         """As a reload, or a colleague's browser, would."""
@@ -211,8 +216,7 @@ class Dashboard:
 
     def holds(self, condition):
         """Waits until the scenario in the address meets the condition, and returns it."""
-        for _ in range(PATIENCE // 100):
-            if "#" in self.address and condition(scenario := load(self.address)):
+        for _ in range(PATIENCE // 400):
+            if "#" in (address := self.address) and condition(scenario := load(address)):
                 return scenario
-            self.page.wait_for_timeout(100)
         raise AssertionError(f"the address holds {load(self.address)}")

@@ -56,3 +56,22 @@ def test_the_papers_tables_and_figures(dashboard):
     with dashboard.page.expect_download() as download:
         dashboard.click("Save all")
     assert len(zipfile.ZipFile(download.value.path()).namelist()) == 14
+
+
+def test_a_study_that_ends_out_of_sight_is_drawn_on_return(dashboard):
+    dashboard.choose("Preset", "SDE: predators")
+    dashboard.holds(lambda scenario: scenario.regimes)
+    dashboard.open_tab("Convergence")
+    dashboard.click("Cancel")
+    dashboard.enter("Particles for each", "200,000")
+    dashboard.click("Run study")
+    dashboard.open_tab("One step")
+    expect(dashboard.page.get_by_text("Finished in")).to_be_attached()
+    dashboard.open_tab("Convergence")
+    dashboard.shows("the run at the least h stands in")
+    dashboard.page.wait_for_function(
+        """() => [...Bokeh.index.all_views()].some((view) => view.model.below
+          && view.el.checkVisibility() && /least h/.test(view.model.left[0].axis_label)
+          && view.model.renderers.length > 1)"""
+    )
+    assert len(dashboard.plots()) == 1

@@ -7,7 +7,6 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from mixsde_core import load
-from mixsde_core.io.address import read_fragment
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.lesson import shipped_lessons
 from mixsde_core.studies.one_step import Walk
@@ -38,7 +37,7 @@ def test_a_lesson_waits_for_a_prediction_and_tries_it_on_the_engine(dashboard, s
     dashboard.holds(lambda scenario: scenario.rule == "transport")
     dashboard.click("Leave the lesson")
     expect(dashboard.box("Weight")).to_have_value("0.8")
-    assert "lesson=" not in dashboard.address
+    expect(dashboard.page).not_to_have_url(re.compile("lesson="))
 
 
 def test_nothing_gives_the_answer_away_and_a_reload_keeps_the_place(dashboard, server):
@@ -163,7 +162,7 @@ def test_the_projector_has_large_type_and_the_chosen_controls_and_the_link_keeps
     expect(dashboard.box("Mean")).to_be_visible()
     expect(dashboard.box("Step size h")).to_have_value("0.05")
     expect(dashboard.page).not_to_have_url(re.compile("present="))
-    assert read_fragment(dashboard.address).view.present is None
+    expect(dashboard.page).not_to_have_url(re.compile("present="))
 
 
 def test_a_clip_is_saved_in_the_theme(dashboard, tmp_path):

@@ -49,7 +49,7 @@ def build_page(first: Address | None = None) -> Any:
     files = [opening.picker, Saving(explorer, visit).dialog]
     presenting.hide_on_projector(*files)
     helpers = [opening.address, Keys(explorer.press), Hints()]
-    restyle(tabs.layout, **{"min-height": "22rem"})  # under many controls, the page scrolls
+    restyle(tabs.layout, **{"min-height": "27rem"})  # under many controls, the page scrolls
     stage = stack(pn.Column, Strip(explorer).layout, tabs.layout, Notices(explorer).layout)
     main = stack(pn.Row, lessons.card, stage, margin=(4, 4, 0, 4))
     restyle(main, height="var(--tall, auto)")

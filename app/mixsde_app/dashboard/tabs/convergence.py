@@ -113,7 +113,8 @@ class ConvergenceTab:
         return study in self._found and self._found[study][0] == self._explorer.scenario
 
     def _opened(self, event: object) -> None:
-        if self._explorer.tab != self._tab or self._following:
+        self._view.in_sight = self._explorer.tab == self._tab
+        if not self._view.in_sight or self._following:
             return
         self._offer_what_suits()
         self._boxes["hs"].visible = self._schemes.visible = self._study == "bias"

@@ -78,10 +78,7 @@ class PaperTab:
         return partial(self._reproduce, self._effort.value or None)
 
     def _reproduce(self, particles: int | None, task: Task) -> None:
-        from mixsde_core.io.figures.paper import (
-            FIGURES,
-            all_figures,
-        )  # Matplotlib is slow to import
+        from mixsde_core.io.figures.paper import FIGURES, all_figures  # slow, for Matplotlib
 
         waiting = list(EXAMPLES)
         for rows in reproduce(

@@ -19,12 +19,14 @@ class SweepView:
     def __init__(self) -> None:
         self._plots = SweepPlots(2)
         self.shown: Sequence[Plot] = ()
+        self.in_sight = True  # drawing holds up the page, so a hidden view only keeps its plots
         self._key = small_print()
         self.advice = Notice("warning")
         self.layout = stack(pn.Column, self._plots.layout, self._key, self.advice.layout)
 
     def show(self, plots: Sequence[Plot], key: str, note: str) -> None:
-        self._plots.show(plots)
+        if self.in_sight:
+            self._plots.show(plots)
         self.shown, self._key.object = plots, key
         self.advice.show(note)
 
