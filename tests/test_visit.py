@@ -3,6 +3,7 @@
 import asyncio
 import functools
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 from bokeh.application import Application
 from bokeh.server.contexts import ApplicationContext
@@ -38,6 +39,8 @@ def test_posts_arrive_in_order_on_the_loop_even_while_panel_discards_events():
         document.unhold()
         await asyncio.sleep(0.01)
         await session.with_document_locked(bool)
+        return threading.current_thread()
 
-    asyncio.run(serve())
-    assert arrived == [(number, threading.current_thread()) for number in range(50)]
+    with ThreadPoolExecutor(1) as pool:  # Playwright may be running a loop on this thread
+        loop_thread = pool.submit(asyncio.run, serve()).result()
+    assert arrived == [(number, loop_thread) for number in range(50)]

@@ -65,8 +65,13 @@ def test_nothing_gives_the_answer_away_and_a_reload_keeps_the_place(dashboard, s
 def test_plots_fill_their_places_when_a_lesson_takes_the_sidebars(dashboard):
     dashboard.page.evaluate("location.hash = 'lesson=distant-modes&present=play'")
     dashboard.shows("Make a prediction first")
-    dashboard.page.wait_for_timeout(1000)
-    assert all(abs(plot["canvas"] - plot["box"]["width"]) < 2 for plot in dashboard.plots())
+    earlier = None
+    for _ in range(30):  # the sidebar slides away, slowly on a busy machine
+        dashboard.page.wait_for_timeout(1000)
+        if (widths := [(p["canvas"], p["box"]["width"]) for p in dashboard.plots()]) == earlier:
+            break
+        earlier = widths
+    assert widths and all(abs(canvas - place) < 2 for canvas, place in widths), widths
 
 
 def test_every_trial_of_every_lesson_opens(dashboard):
