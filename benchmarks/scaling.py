@@ -14,8 +14,8 @@ import mixsde_core as mixsde
 from mixsde_core.engine.assembler import assemble
 from mixsde_core.engine.chunk import CHUNK, Chunk
 from mixsde_core.engine.lowering import draw
-from mixsde_core.engine.schemes import step_program
-from mixsde_core.model.formula.expression import variable
+from mixsde_core.engine.step import step_program
+from mixsde_core.formula.expression import variable
 from problems import scattered
 from report import CORES, Report, medians_of, seconds_of
 

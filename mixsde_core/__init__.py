@@ -4,37 +4,30 @@ The names in `__all__` are the public interface, described in docs/python.md. Ev
 submodule, and every name that begins with an underscore, is internal and may change.
 """
 
-from .io.data import fit
-from .io.running import run
-from .io.saving import plot, save
+from .components.families import Laplace, Logistic, SkewNormal, StudentT
+from .components.formula import Formula
+from .components.gaussian import Gaussian
+from .components.landscapes import Banana, DoubleWell, Ring
+from .convergence.order import Convergence, Fit, converge
+from .diagnostics.warning import RunWarning
+from .errors import ScenarioError
+from .estimators.kolmogorov import Kolmogorov, kolmogorov
+from .estimators.law import Law, law, laws
+from .estimators.result import Histogram, Result
+from .estimators.richardson import Extrapolation, richardson
+from .estimators.running import run
+from .estimators.sampling import Samples, sample
+from .estimators.time_average import TimeAverage, time_average
+from .export.saving import plot, save
+from .fitting.converters import from_scipy, from_sklearn
+from .fitting.data import fit
+from .fitting.gaussians import DataFit
 from .io.scenario_file import load, presets
-from .model.components import (
-    Banana,
-    DoubleWell,
-    Formula,
-    Gaussian,
-    Laplace,
-    Logistic,
-    Ring,
-    SkewNormal,
-    StudentT,
-)
-from .model.errors import ScenarioError
-from .model.scenario import Scenario
-from .model.system.regime import Regime
-from .studies.adopting import from_scipy, from_sklearn
-from .studies.averaging import TimeAverage, time_average
-from .studies.convergence import Convergence, Fit, converge
-from .studies.extrapolation import Extrapolation, richardson
-from .studies.fitting import DataFit
-from .studies.kolmogorov import Kolmogorov, kolmogorov
-from .studies.noise_free import Law, law, laws
-from .studies.planning import Plan, plan
-from .studies.relaxation import Mixing, mixing
-from .studies.result import Histogram, Result
-from .studies.sampling import Samples, sample
-from .studies.tuning import Setting, Tuning, tune
-from .studies.warnings import RunWarning
+from .problems.scenario import Scenario
+from .regimes.regime import Regime
+from .tuning.best_rates import Setting, Tuning, tune
+from .tuning.planning import Plan, plan
+from .tuning.spectral_gap import Mixing, mixing
 from .version import VERSION
 
 __version__ = VERSION

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from mixsde_core.engine import thinning
+from mixsde_core.dynamics import thinning
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=150, database=None

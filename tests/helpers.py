@@ -7,7 +7,7 @@ import numpy as np
 from mixsde_core.engine.assembler import assemble
 from mixsde_core.engine.kernel.machine import BLOCK
 from mixsde_core.engine.kernel.random import STREAM_WORDS
-from mixsde_core.model.formula.expression import variable
+from mixsde_core.formula.expression import variable
 
 EXAMPLES = ("example1", "example2", "example3")
 SIGMAS = 4  # a right result fails a check at this many standard errors once in 16,000 seeds

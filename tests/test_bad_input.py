@@ -5,8 +5,8 @@ import math
 import pytest
 
 from mixsde_core import Gaussian, Scenario, ScenarioError, load, run
-from mixsde_core.io.scenario_file import scenario_from
-from mixsde_core.model.rates import Rates
+from mixsde_core.io.document import scenario_from
+from mixsde_core.rates.rates import Rates
 
 GOOD = {"mean": 0, "sd": 1, "weight": 1}
 PLANE = {"mean": [0, 0], "weight": 1}

@@ -6,8 +6,8 @@ import pytest
 
 from mixsde_app.cli import main
 from mixsde_core import __version__, fit, load, run, sample
+from mixsde_core.digits import plus_minus
 from mixsde_core.io.document import scenario_from
-from mixsde_core.studies.digits import plus_minus
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 
 from helpers import SIGMAS, agrees
 from mixsde_core import Convergence, Gaussian, Scenario, ScenarioError, converge, load
-from mixsde_core.studies.convergence import default_steps, fit_power_law
+from mixsde_core.convergence.order import default_steps, fit_power_law
 
 
 def test_order_one_to_the_right_limit():

@@ -13,8 +13,8 @@ import pytest
 from dashboard import fetched, free_port, wait_until_listening
 from helpers import agrees
 from mixsde_core import ScenarioError, law, load, run
-from mixsde_core.engine import schemes
-from mixsde_core.model.schemes import SCHEMES, Scheme
+from mixsde_core.engine import step as schemes
+from mixsde_core.schemes import SCHEMES, Scheme
 
 ROOT = Path(__file__).parent.parent
 PAGES = {

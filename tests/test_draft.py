@@ -10,9 +10,9 @@ from mixsde_app import typed
 from mixsde_app.dashboard.draft import Draft
 from mixsde_app.dashboard.state import Explorer
 from mixsde_core import load
+from mixsde_core.components import KINDS
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.scenario_file import read_document
-from mixsde_core.model.components import KINDS
 
 
 def change_dimension(draft, scenario, dimension):

@@ -7,8 +7,12 @@ from scipy import integrate, stats
 
 from helpers import SIGMAS
 from mixsde_core import Formula, Gaussian, Scenario, load
-from mixsde_core.reference.probabilities import bin_probabilities, noise_floor, total_variation
-from mixsde_core.studies.target import exact_of, target_of
+from mixsde_core.problems.target import exact_of, target_of
+from mixsde_core.reference.quadrature.probabilities import (
+    bin_probabilities,
+    noise_floor,
+    total_variation,
+)
 
 COV = [[2, 0.9, 0.3], [0.9, 1, 0], [0.3, 0, 0.5]]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from helpers import on_kernel
-from mixsde_core.model.formula.expression import apply, variable
+from mixsde_core.formula.expression import apply, variable
 
 X = variable("x")
 PRECISIONS = pytest.mark.parametrize("dtype", [np.float32, np.float64])

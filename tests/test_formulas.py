@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from helpers import on_kernel
 from mixsde_core import ScenarioError
-from mixsde_core.model.formula.calculus import gradient
-from mixsde_core.model.formula.expression import at_points, evaluate
-from mixsde_core.model.formula.latex import to_latex
-from mixsde_core.model.formula.meaning import read_observable, resolve
-from mixsde_core.model.formula.parser import FUNCTIONS, parse
+from mixsde_core.formula.calculus import gradient
+from mixsde_core.formula.expression import at_points, evaluate
+from mixsde_core.formula.latex import to_latex
+from mixsde_core.formula.meaning import read_observable, resolve
+from mixsde_core.formula.parser import FUNCTIONS, parse
 
 
 def read(text):

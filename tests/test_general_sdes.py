@@ -19,7 +19,7 @@ from mixsde_core import (
     run,
     sample,
 )
-from mixsde_core.studies.live import LiveRun
+from mixsde_core.estimators.live import LiveRun
 
 ORDERINGS = ["euler", "euler-simultaneous"]
 GROWTH, VOLATILITY = np.array([0.25, -0.35]), np.array([0.12, 0.3])

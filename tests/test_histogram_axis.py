@@ -1,9 +1,9 @@
 import mixsde_core as mixsde
 from mixsde_app.dashboard.plots.canvas import Scene
 from mixsde_app.dashboard.plots.histogram import HistogramPlot
-from mixsde_core.studies.backdrop import density_of
-from mixsde_core.studies.live import LiveRun
-from mixsde_core.studies.target import target_of
+from mixsde_core.estimators.live import LiveRun
+from mixsde_core.problems.target import target_of
+from mixsde_core.problems.target_marginals import density_of
 
 
 def test_the_axis_comes_back_down_after_a_spike():

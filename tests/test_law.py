@@ -3,13 +3,13 @@ import pytest
 
 from helpers import SIGMAS, agrees, codes, shares_agree
 from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, law, laws, load, run
-from mixsde_core.model.schemes import SCHEMES
-from mixsde_core.reference.law import solve
-from mixsde_core.reference.law.krylov import evolve
-from mixsde_core.reference.law.solve import first_chain
-from mixsde_core.studies.equilibrium import approach
-from mixsde_core.studies.live import LiveRun
-from mixsde_core.studies.paper import verdict
+from mixsde_core.convergence.equilibrium import approach
+from mixsde_core.convergence.paper import verdict
+from mixsde_core.estimators.live import LiveRun
+from mixsde_core.reference.chain_law import solve
+from mixsde_core.reference.chain_law.krylov import evolve
+from mixsde_core.reference.chain_law.solve import first_chain
+from mixsde_core.schemes import SCHEMES
 
 # (example, h, euler's mean, its TVD to 1%, euler-simultaneous's mean), from a separate program.
 KNOWN = [

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mixsde_app.cli import main
+from mixsde_app.cli.claims import check_claims
 from mixsde_app.dashboard.limits import scenario_for_dashboard
 from mixsde_core import ScenarioError, load
 from mixsde_core.io.address import lesson_fragment, read_fragment, to_fragment
-from mixsde_core.io.claims import check_claims
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.lesson import lesson_from, shipped_lessons
 from mixsde_core.io.toml_text import parse_toml

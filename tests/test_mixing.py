@@ -3,9 +3,9 @@ import pytest
 
 from helpers import SIGMAS, codes
 from mixsde_core import Gaussian, Scenario, load, mixing, tune
-from mixsde_core.studies.equilibrium import approach
-from mixsde_core.studies.race import Race
-from mixsde_core.studies.switch_record import rate_profile, record_switches
+from mixsde_core.convergence.equilibrium import approach
+from mixsde_core.tuning.race import Race
+from mixsde_core.tuning.switch_record import rate_profile, record_switches
 
 # (example, rule, gap, gap at scale 10, asymptotic variance), from a separate program.
 KNOWN = [
@@ -79,7 +79,7 @@ def test_simulation_in_four_dimensions_finds_the_line_that_is_hidden_there():
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 def test_a_gap_too_small_to_resolve_says_so(dimension, monkeypatch):
-    monkeypatch.setattr("mixsde_core.studies.slow_mode._OPERATIONS", 2e10)
+    monkeypatch.setattr("mixsde_core.tuning.simulated_gap._OPERATIONS", 2e10)
     found = mixing(Scenario([Gaussian([-15] * dimension, 1), Gaussian([15] * dimension, 1)]))
     assert not found.gap and not found.langevin_gap
     assert (found.relaxation_time, found.asymptotic_variance, codes(found)) == (

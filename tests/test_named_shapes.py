@@ -17,7 +17,7 @@ from mixsde_core import (
     run,
     sample,
 )
-from mixsde_core.model.components import KINDS
+from mixsde_core.components import KINDS
 
 FAMILIES = [
     (StudentT(1, 2, 6, weight=1), stats.t(6, 1, 2)),

@@ -9,7 +9,7 @@ import twin
 from helpers import SIGMAS
 from mixsde_app.dashboard.tabs.step_formulas import accounts
 from mixsde_core import Gaussian, Scenario, load, presets, sample
-from mixsde_core.studies.one_step import Walk
+from mixsde_core.estimators.one_step import Walk
 
 EXAMPLE1 = [twin.gaussian(0.5, 0, 4), twin.gaussian(0.4, 3, 0.25)]
 

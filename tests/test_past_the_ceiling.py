@@ -7,7 +7,7 @@ import pytest
 
 from helpers import agrees, codes, shares_agree
 from mixsde_core import Formula, Gaussian, Scenario, law, load, plan, run
-from mixsde_core.model.geometry import Geometry
+from mixsde_core.components.geometry import Geometry
 
 # Unequal weights and widths and a skewed component: a lost determinant would move the masses.
 LINE = [

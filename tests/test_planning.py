@@ -51,7 +51,7 @@ def test_a_tight_tolerance_takes_far_fewer_steps_than_with_euler():
     ],
 )
 def test_a_mixture_that_cannot_mix_gets_no_plan(scenario, monkeypatch):
-    monkeypatch.setattr("mixsde_core.studies.budget._PILOT_OPERATIONS", 1e10)
+    monkeypatch.setattr("mixsde_core.tuning.error_budget._PILOT_OPERATIONS", 1e10)
     found = plan(scenario, 0.05)
     assert (found.scenario, codes(found)) == (None, ["not_mixed"])
     assert found.to_dict()["h"] is None

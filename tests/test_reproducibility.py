@@ -7,7 +7,7 @@ import pytest
 from helpers import EXAMPLES, agrees, codes, numbers_of
 from mixsde_core import Gaussian, load, run
 from mixsde_core.engine.chunk import CHUNK
-from mixsde_core.studies.live import LiveRun
+from mixsde_core.estimators.live import LiveRun
 
 
 def played_to_the_end(live, strides=(1, 7, 300, 2)):

@@ -26,14 +26,14 @@ from mixsde_core import (
     load,
     presets,
 )
+from mixsde_core.export.python_script import to_python
+from mixsde_core.export.saving import scenario_content
 from mixsde_core.io.address import MAX_LINK, read_fragment, to_fragment
 from mixsde_core.io.document import scenario_from
-from mixsde_core.io.python_script import to_python
-from mixsde_core.io.saving import scenario_content
 from mixsde_core.io.scenario_file import document_in
 from mixsde_core.io.view import View
-from mixsde_core.model.rules import RULES
-from mixsde_core.model.schemes import SCHEMES
+from mixsde_core.rates import RULES
+from mixsde_core.schemes import SCHEMES
 
 SAMPLES = Path(__file__).parent / "samples"
 SIZES = st.floats(0.3, 3)

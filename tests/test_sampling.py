@@ -5,7 +5,7 @@ import pytest
 
 from helpers import SIGMAS, agrees, codes, shares_agree
 from mixsde_core import Formula, Gaussian, Scenario, load, run
-from mixsde_core.model.rules import RULES
+from mixsde_core.rates import RULES
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,10 @@ from PIL import Image
 
 import mixsde_core as mixsde
 from mixsde_core import ScenarioError, load, run, sample, save
-from mixsde_core.io.figures.chart import figure_of
-from mixsde_core.io.figures.clouds import history_chart
+from mixsde_core.estimators.live import LiveRun
 from mixsde_core.io.writing import atomic_file
-from mixsde_core.studies.live import LiveRun
+from mixsde_core.plotting.chart import figure_of
+from mixsde_core.plotting.clouds import history_chart
 
 NASTY = '=1+1 <img src=x onerror="alert(1)"> $\\bad{$'
 SMALL = load("example1", M=3000, T=5, title=NASTY, labels=[NASTY], observable="-x^2")

@@ -8,7 +8,7 @@ import pytest
 
 from helpers import agrees, codes, shares_agree
 from mixsde_core import Gaussian, Scenario, ScenarioError, law, load, richardson, run
-from mixsde_core.model.schemes import SCHEMES
+from mixsde_core.schemes import SCHEMES
 
 
 def settled_error(name, scheme, h):

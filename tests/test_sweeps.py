@@ -7,10 +7,10 @@ import pytest
 
 from helpers import SIGMAS
 from mixsde_core import Gaussian, Scenario, load
-from mixsde_core.studies.convergence import scenarios_for
-from mixsde_core.studies.particle_sweep import against_particles
-from mixsde_core.studies.step_sweep import StepStudy
-from mixsde_core.studies.time_sweep import against_time
+from mixsde_core.convergence.order import scenarios_for
+from mixsde_core.convergence.particle_sweep import against_particles
+from mixsde_core.convergence.step_sweep import StepStudy
+from mixsde_core.convergence.time_sweep import against_time
 
 
 def quietly(share):

@@ -10,7 +10,7 @@ from mixsde_core import Gaussian, Scenario, law, load, run, sample
 from mixsde_core.engine.chunk import CHUNK, Chunk
 from mixsde_core.engine.kernel.machine import BLOCK, Op
 from mixsde_core.engine.precision import DOUBLE, SINGLE
-from mixsde_core.engine.schemes import step_program
+from mixsde_core.engine.step import step_program
 
 GENERATOR = np.random.default_rng(0)
 SHAPES = [

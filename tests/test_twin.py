@@ -7,8 +7,8 @@ import twin
 from mixsde_core import Formula, Gaussian, Scenario, load
 from mixsde_core.engine.chunk import Chunk
 from mixsde_core.engine.precision import DOUBLE, SINGLE
-from mixsde_core.engine.schemes import step_program
-from mixsde_core.model.rules import RULES
+from mixsde_core.engine.step import step_program
+from mixsde_core.rates import RULES
 
 pytestmark = pytest.mark.usefixtures("unthinned")  # test_thinning.py shows that it is one chain
 TWINS = {

@@ -7,9 +7,8 @@ import threading
 from concurrent.futures import Future
 from dataclasses import dataclass
 
-from mixsde_core import Scenario, load
+from mixsde_core import Scenario, fields, load
 from mixsde_core.io.address import to_fragment
-from mixsde_core.model import fields
 
 _LOOPBACK = "127.0.0.1"
 

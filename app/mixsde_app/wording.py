@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from mixsde_core import Fit, Mixing, Setting, Tuning
-from mixsde_core.studies.digits import beside_error, plus_minus, short
-from mixsde_core.studies.paper import Row
+from mixsde_core.convergence.paper import Row
+from mixsde_core.digits import beside_error, plus_minus, short
 
 
 def fitted_order(fit: Fit | None) -> str:

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..model.formula.expression import Expr, lookup, substitute, variable, variables, walk
+from ..dynamics.stages import AnyStage, Call, Stage, Thinned
+from ..formula.expression import Expr, lookup, substitute, variable, variables, walk
 from .kernel.lanes import LANES
 from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, STRIDE, Op
 from .lowering import DRAWS, lower
 from .program import CallingProgram, Program, StepProgram
-from .stages import AnyStage, Call, Stage, Thinned
 
 Tables = Mapping[str, Sequence[float]]  # rows that hold a number of each particle's regime
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.bins import Bins
-from ..model.formula.expression import Expr, Floats, if_equal, variable
-from ..model.mixture import at_position
-from ..model.scenario import Scenario
+from ..components.density import at_position
+from ..dynamics.base import REGIME_ROW, Particle
+from ..formula.expression import Expr, Floats, if_equal, variable
+from ..grids.bins import Bins
+from ..problems.scenario import Scenario
 from .batch import ChunkedRun
 from .chunk import Chunk, Cloud
-from .dynamics import REGIME_ROW, Particle
 from .precision import precision_for, typical_value
-from .schemes import EARLIER_REGIME
+from .step import EARLIER_REGIME
 from .summary import Counts, Moments, count_in_bins
 
 MANY_CHAINS = 64  # from here on, their means' own spread gives the error bar

@@ -11,12 +11,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..model.bins import Bins
-from ..model.scenario import Scenario
+from ..grids.bins import Bins
+from ..problems.scenario import Scenario
 from .chunk import CHUNK, Chunk, Cloud, count_chunks
 from .ledger import Halfway, Keeper, Ledger
 from .precision import precision_for
-from .schemes import Tallies, step_program
+from .step import Tallies, step_program
 from .summary import Summary, summarise
 from .threads import Crew, thread_count
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.errors import ScenarioError
-from ..model.formula.expression import Floats, at_points, evaluate
-from ..model.rate_limits import bad_rate, too_likely
-from ..model.scenario import Scenario
-from .dynamics import GAUGE_ROW, REGIME_ROW
+from ..dynamics.base import GAUGE_ROW, REGIME_ROW
+from ..errors import ScenarioError
+from ..formula.expression import Floats, at_points, evaluate
+from ..problems.scenario import Scenario
+from ..rates.limits import bad_rate, too_likely
 from .kernel.machine import BLOCK
 from .kernel.random import STREAM_WORDS, Memory, place
 from .program import StepProgram

@@ -15,9 +15,9 @@ from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any
 
-from ..model.bins import Bins
-from ..model.errors import ScenarioError, quoted
-from ..model.scenario import Scenario
+from ..errors import ScenarioError, quoted
+from ..grids.bins import Bins
+from ..problems.scenario import Scenario
 from ..version import VERSION
 from .batch import Batch, Progress
 from .chunk import count_chunks

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..model.formula.expression import Expr, Floats, constant, walk
-from ..model.scenario import Scenario
+from ..dynamics.base import REGIME_ROW
+from ..dynamics.switching import euler_switch
+from ..formula.expression import Expr, Floats, constant, walk
+from ..problems.scenario import Scenario
 from .assembler import assemble
 from .chunk import Chunk
-from .dynamics import REGIME_ROW
 from .precision import DOUBLE
-from .schemes import stepper_for
-from .switching import euler_switch
+from .step import stepper_for
 
 
 @dataclass(frozen=True, eq=False)

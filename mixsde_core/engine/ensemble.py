@@ -9,15 +9,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..model.bins import Bins
-from ..model.fields import ROUNDING
-from ..model.scenario import Scenario
-from ..model.steps import count_steps, step_size
+from ..fields import ROUNDING
+from ..grids.bins import Bins
+from ..grids.time_steps import count_steps, step_size
+from ..problems.scenario import Scenario
 from .batch import memory_steps
 from .chunk import Chunk, Cloud, count_chunks
 from .kernel.random import Memory
 from .precision import precision_for
-from .schemes import step_program
+from .step import step_program
 from .summary import Counts, Summary, count_in_bins, summarise
 from .threads import thread_count
 

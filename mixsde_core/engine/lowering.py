@@ -4,17 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 
-from ..model.formula.expression import (
-    Expr,
-    apply,
-    constant,
-    exp,
-    fold,
-    if_less,
-    rebuild,
-    variable,
-    walk,
-)
+from ..formula.expression import Expr, apply, constant, exp, fold, if_less, rebuild, variable, walk
 
 DRAWS = ("normal", "rademacher", "uniform")
 Polynomial = tuple[str | None, dict[int, float]]  # its variable, and each power's coefficient

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..model.components import Surveyed
-from ..model.formula.expression import Expr, Floats, at_points, evaluate
-from ..model.scenario import Scenario
-from ..model.system.system import values_of
-from .scout import farthest, scouting
+from ..components.survey.surveyed import Surveyed
+from ..formula.expression import Expr, Floats, at_points, evaluate
+from ..problems.scenario import Scenario
+from ..problems.sde.pilot_run import farthest, scouting
+from ..regimes.system import values_of
 
 SINGLE, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 

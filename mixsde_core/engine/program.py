@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..dynamics.stages import Call
 from .kernel.machine import BLOCK, STRIDE, Integers, execute
 from .kernel.random import Memory, Words
-from .stages import Call
 
 _CACHE_LINE = 64
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.bins import Bins
-from ..model.formula.expression import Floats
-from ..model.scenario import Scenario
+from ..dynamics.base import REGIME_ROW
+from ..formula.expression import Floats
+from ..grids.bins import Bins
+from ..problems.scenario import Scenario
 from .chunk import Chunk, Cloud, observed
-from .dynamics import REGIME_ROW
 from .kernel.random import Memory
 from .kernel.tally import compare_with_last, count_into, pair_moments
 

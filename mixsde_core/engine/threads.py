@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import fields
+from .. import fields
 
 MAX_THREADS = 1024
 _AHEAD = 4  # items for each thread, that may be finished while an earlier one is not

@@ -1,1 +1,1 @@
-"""Scenario files, links and data in; results, figures and reports out."""
+"""Scenario files, links, lessons, checkpoints and tables of data."""

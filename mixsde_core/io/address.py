@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import NamedTuple
 from urllib.parse import parse_qsl
 
-from ..model.errors import ScenarioError
-from ..model.scenario import Scenario
+from ..errors import ScenarioError
+from ..problems.scenario import Scenario
 from .document import Document, check_storable
 from .lesson import Lesson, holds_lesson, lesson_from, shipped_lesson
 from .link import pack, read_stamp, stamp, unpack

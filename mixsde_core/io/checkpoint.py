@@ -14,9 +14,9 @@ import numpy as np
 from ..engine.chunk import Chunk, count_chunks
 from ..engine.ledger import Halfway, Ledger
 from ..engine.summary import Moments, Summary
-from ..model.errors import ScenarioError
-from ..model.scenario import Scenario
-from ..studies.target import target_of
+from ..errors import ScenarioError
+from ..problems.scenario import Scenario
+from ..problems.target import target_of
 from ..version import VERSION
 from .document import NAMES, check_storable, document_of, scenario_from
 from .text import Note

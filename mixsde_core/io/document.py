@@ -4,15 +4,16 @@ import dataclasses
 from collections.abc import Collection
 from typing import Any
 
-from ..model import fields
-from ..model.components import KINDS, Component
-from ..model.errors import ScenarioError, quoted, suggestion
-from ..model.mixture import check_count
-from ..model.rules import foreign_keys
-from ..model.scenario import Scenario
-from ..model.system.functions import stand_in
-from ..model.system.regime import Regime
-from ..model.system.system import check_regime_count, functions_in
+from .. import fields
+from ..components import KINDS
+from ..components.base import Component
+from ..components.density import check_count
+from ..errors import ScenarioError, quoted, suggestion
+from ..formula.functions import stand_in
+from ..problems.scenario import Scenario
+from ..rates import foreign_keys
+from ..regimes.regime import Regime
+from ..regimes.system import check_regime_count, functions_in
 
 FORMAT = 1
 Document = dict[str, Any]

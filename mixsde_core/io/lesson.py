@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..model import fields
-from ..model.errors import ScenarioError, quoted, suggestion
-from ..model.rules import foreign_keys
+from .. import fields
+from ..errors import ScenarioError, quoted, suggestion
+from ..rates import foreign_keys
 from .document import NAMES, SECTIONS, Document, checked_outline, checked_table, part_of
 from .toml_text import parse_toml
 from .view import SETTING_CONTROLS, SPEEDS, STUDIES, TABS

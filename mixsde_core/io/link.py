@@ -5,8 +5,8 @@ import json
 import re
 import zlib
 
-from ..model.errors import ScenarioError
-from ..model.scenario import Scenario
+from ..errors import ScenarioError
+from ..problems.scenario import Scenario
 from .document import Document, document_of
 
 LINK_FORMAT = 1

@@ -12,8 +12,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..model.errors import ScenarioError, quoted, suggestion
-from ..model.scenario import Scenario
+from ..errors import ScenarioError, quoted, suggestion
+from ..problems.scenario import Scenario
 from .address import KEYS, Address, address_of, read_fragment
 from .document import Document, scenario_from
 from .link import STAMP, read_stamp

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from ..model.errors import ScenarioError, quoted
+from ..errors import ScenarioError, quoted
 
 Note = Callable[[str], object]  # is told of each guess that was made, in plain words
 _CODE_PAGES = ("cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gbk")

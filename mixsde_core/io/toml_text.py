@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from ..model.errors import ScenarioError
+from ..errors import ScenarioError
 from .document import Document
 from .text import Note, decode
 

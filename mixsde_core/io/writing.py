@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from ..model.errors import ScenarioError
+from ..errors import ScenarioError
 
 
 def _refusal(path: Path, error: OSError, field: str) -> ScenarioError:

@@ -13,11 +13,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-from ..model.bins import adapted_edges, subdivided
-from ..model.cubature import grid_points
-from ..model.formula.expression import Floats
-from ..model.geometry import Geometry
-from ..model.scenario import Scenario
+from ..components.geometry import Geometry
+from ..formula.expression import Floats
+from ..grids.bins import adapted_edges, subdivided
+from ..grids.cubature import grid_points
+from ..problems.scenario import Scenario
 
 _CELLS_ACROSS = {1: 150, 2: 34}  # one component, on the coarser grid
 _MOST_CELLS = {1: 6000, 2: 150}  # along an axis

@@ -14,8 +14,8 @@ from playwright.sync_api import expect
 
 from dashboard import Dashboard
 from mixsde_core import fit, load, run, sample, save
+from mixsde_core.digits import plus_minus
 from mixsde_core.io.address import to_fragment
-from mixsde_core.studies.digits import plus_minus
 
 NASTY = "=<img src=x onerror=hacked=1>$$a$$"
 SAMPLE = Path(__file__).parents[1] / "samples" / "format1.toml"

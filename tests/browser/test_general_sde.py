@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from mixsde_core import run
-from mixsde_core.studies.digits import plus_minus
+from mixsde_core.digits import plus_minus
 
 
 def test_editing_a_general_sde_and_seeing_its_order(dashboard):

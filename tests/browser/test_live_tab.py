@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from dashboard import Dashboard
 from mixsde_core import load, run
-from mixsde_core.studies.digits import plus_minus
+from mixsde_core.digits import plus_minus
 
 
 def assert_plots_fit_and_hold_data(dashboard, count):

@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from dashboard import Dashboard
-from mixsde_core.io.figures.palette import DARK, MUTED
+from mixsde_core.plotting.palette import DARK, MUTED
 
 # Each tab, and words that show once it has something to look at.
 TABS = {

@@ -7,9 +7,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from mixsde_core import load
+from mixsde_core.estimators.one_step import Walk
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.lesson import shipped_lessons
-from mixsde_core.studies.one_step import Walk
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "lesson1.toml"
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from mixsde_core import __version__, presets
-from mixsde_core.io.saving import FIGURE_FORMATS, RESULT_FORMATS, SCENARIO_FORMATS
-from mixsde_core.model.rules import RULES
-from mixsde_core.model.schemes import SCHEMES
+from mixsde_core.export.saving import FIGURE_FORMATS, RESULT_FORMATS, SCENARIO_FORMATS
+from mixsde_core.rates import RULES
+from mixsde_core.schemes import SCHEMES
 
 from .. import typed
 from . import commands, sharing

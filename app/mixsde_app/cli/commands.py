@@ -7,14 +7,15 @@ from typing import Any
 
 import mixsde_core
 from mixsde_core import Result, Scenario, ScenarioError
+from mixsde_core.convergence import paper
+from mixsde_core.convergence.order import affordable_particles, scenarios_for
+from mixsde_core.convergence.paper import EXAMPLES, QUICK_PARTICLES
 from mixsde_core.engine.cluster import connected
-from mixsde_core.io import saving
+from mixsde_core.estimators import sampling
+from mixsde_core.export import saving
+from mixsde_core.export.sample_files import sample_files
 from mixsde_core.io.checkpoint import Checkpoint
-from mixsde_core.io.sample_files import sample_files
 from mixsde_core.io.writing import prepare_folder, write_atomically
-from mixsde_core.studies import paper, sampling
-from mixsde_core.studies.convergence import affordable_particles, scenarios_for
-from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES
 
 from . import lab_tables, rate_tables, tables
 from .given import check_outputs, given_scenario
@@ -181,7 +182,7 @@ def tune(arguments: Namespace) -> None:
 
 
 def reproduce(arguments: Namespace) -> None:
-    from mixsde_core.io.figures.paper import all_figures  # Matplotlib is slow to import
+    from mixsde_core.plotting.paper import all_figures  # Matplotlib is slow to import
 
     if arguments.full and arguments.M is not None:
         raise ScenarioError("--M", "can't be given together with --full. Keep one of them.")

@@ -3,10 +3,10 @@
 from argparse import Namespace
 
 from mixsde_core import Scenario
-from mixsde_core.io import saving
+from mixsde_core.estimators.draws import from_extra
+from mixsde_core.export import saving
 from mixsde_core.io.document import checked_outline, scenario_from
 from mixsde_core.io.scenario_file import read_document
-from mixsde_core.studies.draws import from_extra
 
 from .output import print_note
 

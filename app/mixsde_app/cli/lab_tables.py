@@ -7,8 +7,8 @@ from pathlib import Path
 from rich.console import Console
 
 from mixsde_core import Extrapolation, Kolmogorov, Law, Plan, Result, Scenario, TimeAverage
-from mixsde_core.studies.digits import UNKNOWN, beside_error, exact_mean, plus_minus, short
-from mixsde_core.studies.paper import Row
+from mixsde_core.convergence.paper import Row
+from mixsde_core.digits import UNKNOWN, beside_error, exact_mean, plus_minus, short
 
 from ..wording import PAPER_HEADINGS, PAPER_KEY, duration, paper_cells
 from .output import printable

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from mixsde_core import Scenario
-from mixsde_core.io.result_files import to_json
+from mixsde_core.export.result_files import to_json
 
 
 def printable(text: str) -> str:

@@ -1,7 +1,7 @@
 """Tables for `mixsde rates` and `mixsde tune`."""
 
 from mixsde_core import Mixing, Tuning
-from mixsde_core.studies.digits import short
+from mixsde_core.digits import short
 
 from ..wording import flow_table, mixing_facts, tuning_table
 from .tables import occupancy_table, open_report, print_facts, print_warnings, table_of

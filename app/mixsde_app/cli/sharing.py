@@ -5,18 +5,17 @@ from argparse import Namespace
 from pathlib import Path
 
 from mixsde_core import ScenarioError
-from mixsde_core.io import saving
+from mixsde_core.export import saving
 from mixsde_core.io.address import lesson_fragment, to_fragment
-from mixsde_core.io.claims import check_claims
 from mixsde_core.io.lesson import Lesson, lesson_from, shipped_lesson, shipped_lessons
 from mixsde_core.io.scenario_file import read_address
 
+from .claims import check_claims
 from .given import given_scenario
 from .output import print_exactly, print_note, progress_bar
 
 
 def serve(arguments: Namespace) -> None:
-    from ..dashboard.server import serve  # Panel takes a second to import
 
     source, origins = arguments.scenario, arguments.allow_websocket_origin
     first = None if source is None else read_address(source, print_note)

@@ -7,10 +7,10 @@ from rich.console import Console
 from rich.table import Table
 
 from mixsde_core import Convergence, Result, RunWarning, Scenario
-from mixsde_core.io.report import caveats
-from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
-from mixsde_core.studies.digits import beside_error, exact_mean, plus_minus, short
-from mixsde_core.studies.target import masses_of
+from mixsde_core.convergence.order import error_in_noise, tvd_in_noise
+from mixsde_core.digits import beside_error, exact_mean, plus_minus, short
+from mixsde_core.export.report import caveats
+from mixsde_core.problems.target import masses_of
 
 from ..wording import fitted_order
 from .output import printable

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from mixsde_core import Scenario
+from mixsde_core.components import KINDS
+from mixsde_core.components.named import Named
 from mixsde_core.io.document import NAMES, SECTIONS, component_from, part_of
-from mixsde_core.model.components import KINDS, Named
-from mixsde_core.model.rules import OWN_KEYS, foreign_keys
-from mixsde_core.studies.target import bounds_of
+from mixsde_core.problems.target import bounds_of
+from mixsde_core.rates import OWN_KEYS, foreign_keys
 
 from .rewriting import coordinate, resized_formula, shifted_formula
 

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core.model.errors import RunStoppedError
+from mixsde_core.errors import RunStoppedError
 
 from .state import Explorer, Remark
 

@@ -5,9 +5,8 @@ from typing import Any
 
 import panel as pn
 
-from mixsde_core import ScenarioError
+from mixsde_core import ScenarioError, fields
 from mixsde_core.io.address import Address
-from mixsde_core.model import fields
 
 from .limits import scenario_for_dashboard
 from .page import build_page

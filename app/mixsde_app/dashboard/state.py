@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import param
 
 from mixsde_core import DataFit, Scenario, ScenarioError, load, presets
+from mixsde_core.components.density import MIXED_DIMENSIONS
+from mixsde_core.errors import RunStoppedError
+from mixsde_core.export.findings import Findings
 from mixsde_core.io.document import document_of, part_of
-from mixsde_core.io.findings import Findings
 from mixsde_core.io.scenario_file import read_document
 from mixsde_core.io.view import View
-from mixsde_core.model.errors import RunStoppedError
-from mixsde_core.model.mixture import MIXED_DIMENSIONS
 
 from .draft import Draft
 

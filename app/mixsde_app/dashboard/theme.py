@@ -7,7 +7,7 @@ from typing import Any
 
 from bokeh.themes import Theme
 
-from mixsde_core.io.figures.palette import ACCENT, AXIS, DARK, FAINT, INK, MUTED, PAPER
+from mixsde_core.plotting.palette import ACCENT, AXIS, DARK, FAINT, INK, MUTED, PAPER
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 PHONE = "@media (max-width: 700px)"

@@ -15,18 +15,7 @@ from numpy.typing import NDArray
 
 from . import fastmath
 from .compiling import entry_point, inlined
-from .lanes import (
-    LANES,
-    Vector,
-    absolute,
-    item,
-    load,
-    multiply_add,
-    polynomial,
-    sqrt,
-    store,
-    where,
-)
+from .lanes import LANES, Vector, absolute, item, load, multiply_add, polynomial, sqrt, store, where
 from .random import Memory, Operand, Words, fill_normal, fill_signs, fill_uniform, read
 from .sparse import Places, choose, gather, look_up, refresh, scatter
 

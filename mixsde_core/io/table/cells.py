@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from ...model.errors import ScenarioError, quoted, suggestion
+from ...errors import ScenarioError, quoted, suggestion
 from ..text import Note
 from .numbers import Cell, readings
 

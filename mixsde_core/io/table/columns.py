@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...model import fields
-from ...model.errors import ScenarioError, quoted, suggestion
-from ...model.formula.expression import Floats
+from ... import fields
+from ...errors import ScenarioError, quoted, suggestion
+from ...formula.expression import Floats
 from ..text import Note, decode
 from .cells import Row, cell_of, text_rows, workbook_rows
 from .numbers import Cell, decimal_mark, is_missing, marks_shown, readings

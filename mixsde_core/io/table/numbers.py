@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...model.errors import ScenarioError, quoted
+from ...errors import ScenarioError, quoted
 
 Cell = str | float  # a workbook's numbers need no reading
 

@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from ...model.errors import ScenarioError, quoted
-from ...model.fields import MAX_TITLE
+from ...errors import ScenarioError, quoted
+from ...fields import MAX_TITLE
 from ..text import Note
 from .cells import Row
 from .numbers import Cell, is_missing, readings

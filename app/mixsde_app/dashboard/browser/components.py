@@ -10,7 +10,7 @@ from bokeh.palettes import interp_palette
 from panel.custom import JSComponent
 
 from mixsde_core.io.address import MAX_LINK
-from mixsde_core.io.figures.palette import DARK, DARK_DIVERGING
+from mixsde_core.plotting.palette import DARK, DARK_DIVERGING
 
 from ..explanations import EXPLANATIONS
 from ..limits import MAX_UPLOAD

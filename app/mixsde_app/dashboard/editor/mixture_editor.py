@@ -7,18 +7,14 @@ from typing import Any
 
 import panel as pn
 
-from mixsde_core.model.components import KINDS, Named
-from mixsde_core.model.mixture import MIXED_DIMENSIONS
-from mixsde_core.studies.target import bounds_of
+from mixsde_core.components import KINDS
+from mixsde_core.components.density import MIXED_DIMENSIONS
+from mixsde_core.components.named import Named
+from mixsde_core.problems.target import bounds_of
 
 from ... import typed
 from ..draft import Draft
-from ..layout import (
-    Drawer,
-    row,
-    small_print,
-    typeset,
-)
+from ..layout import Drawer, row, small_print, typeset
 from ..limits import MAX_COMPONENTS
 from ..state import Explorer
 from .fields import Entry, Fold, geometric_stops, lay_out

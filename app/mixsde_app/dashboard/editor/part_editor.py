@@ -7,15 +7,9 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core.io.figures.palette import REGIME_COLOURS
+from mixsde_core.plotting.palette import REGIME_COLOURS
 
-from ..layout import (
-    LINK,
-    SMALL,
-    heading,
-    row,
-    wide,
-)
+from ..layout import LINK, SMALL, heading, row, wide
 from ..limits import MAX_DIMENSION
 from ..state import Explorer
 

@@ -9,10 +9,7 @@ from mixsde_core import Plan, Scenario, ScenarioError, plan
 
 from ... import typed
 from ...wording import duration
-from ..layout import (
-    SMALL,
-    row,
-)
+from ..layout import SMALL, row
 from ..limits import most_particles
 from ..state import Explorer
 from ..work.job import Job

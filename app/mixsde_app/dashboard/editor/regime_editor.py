@@ -5,16 +5,10 @@ from typing import Any
 
 import panel as pn
 
-from mixsde_core.model.system.regime import latex_of
+from mixsde_core.regimes.regime import latex_of
 
 from ... import typed
-from ..layout import (
-    Drawer,
-    heading,
-    row,
-    small_print,
-    typeset,
-)
+from ..layout import Drawer, heading, row, small_print, typeset
 from ..limits import MAX_REGIMES
 from ..state import Explorer
 from .fields import Entry, lay_out

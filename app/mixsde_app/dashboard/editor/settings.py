@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from mixsde_core.model.rules import RULE_LABELS
-from mixsde_core.model.schemes import GENERAL_SCHEMES, NOISES, SCHEMES
+from mixsde_core.rates import RULE_LABELS
+from mixsde_core.schemes import GENERAL_SCHEMES, NOISES, SCHEMES
 
 from ... import typed
 from ..state import Explorer

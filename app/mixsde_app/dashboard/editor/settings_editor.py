@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from mixsde_core.io.figures.chart import observable_name
-from mixsde_core.model.formula.latex import number
-from mixsde_core.model.rules import OWN_KEYS, RULE_LABELS
+from mixsde_core.formula.latex import number
+from mixsde_core.plotting.chart import observable_name
+from mixsde_core.rates import OWN_KEYS, RULE_LABELS
 
 from ..layout import Drawer, column, heading, row, typeset
 from ..state import Explorer

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from mixsde_core import Scenario, ScenarioError, time_average
 from mixsde_core.engine.batch import Progress
-from mixsde_core.io.findings import Findings, findings_of
-from mixsde_core.io.report import to_report
-from mixsde_core.io.result_files import chains_netcdf
-from mixsde_core.io.sample_files import CsvSamples, NpzSamples, sidecar_text
-from mixsde_core.studies.draws import from_extra
-from mixsde_core.studies.sampling import run
+from mixsde_core.estimators.draws import from_extra
+from mixsde_core.estimators.sampling import run
+from mixsde_core.export.findings import Findings, findings_of
+from mixsde_core.export.report import to_report
+from mixsde_core.export.result_files import chains_netcdf
+from mixsde_core.export.sample_files import CsvSamples, NpzSamples, sidecar_text
 
 from ..limits import MAX_SAVED_NUMBERS
 

@@ -8,13 +8,18 @@ from typing import Any
 
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.engine.batch import Progress
+from mixsde_core.errors import RunStoppedError
+from mixsde_core.export.findings import Findings
+from mixsde_core.export.python_script import RUN, to_python
+from mixsde_core.export.saving import (
+    FIGURE_FORMATS,
+    TABLE_FORMATS,
+    findings_content,
+    scenario_content,
+)
 from mixsde_core.io.address import to_fragment
-from mixsde_core.io.figures.chart import render
-from mixsde_core.io.figures.clip import clip
-from mixsde_core.io.findings import Findings
-from mixsde_core.io.python_script import RUN, to_python
-from mixsde_core.io.saving import FIGURE_FORMATS, TABLE_FORMATS, findings_content, scenario_content
-from mixsde_core.model.errors import RunStoppedError
+from mixsde_core.plotting.chart import render
+from mixsde_core.plotting.clip import clip
 
 from ..browser.components import SaveDialog
 from ..state import Explorer

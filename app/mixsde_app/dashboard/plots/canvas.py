@@ -12,11 +12,11 @@ from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Div, Range1d
 from bokeh.plotting import figure
 
 from mixsde_core import Scenario
-from mixsde_core.io.figures.chart import axis_name
-from mixsde_core.model.formula.expression import Floats
-from mixsde_core.studies.backdrop import Density
-from mixsde_core.studies.live import SHOWN_PARTICLES
-from mixsde_core.studies.target import Target
+from mixsde_core.estimators.live import SHOWN_PARTICLES
+from mixsde_core.formula.expression import Floats
+from mixsde_core.plotting.chart import axis_name
+from mixsde_core.problems.target import Target
+from mixsde_core.problems.target_marginals import Density
 
 from ..browser.channel import Updates
 from ..layout import plot_frame, stack

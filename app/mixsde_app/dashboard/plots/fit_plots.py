@@ -5,14 +5,12 @@ import panel as pn
 from bokeh.models import FixedTicker
 
 from mixsde_core import DataFit
-from mixsde_core.io.figures.clouds import data_bins
-from mixsde_core.io.figures.palette import ACCENT, DATA_COLOUR, INK, MUTED, PAPER
-from mixsde_core.studies.backdrop import density_of
+from mixsde_core.plotting.clouds import data_bins
+from mixsde_core.plotting.palette import ACCENT, DATA_COLOUR, INK, MUTED, PAPER
+from mixsde_core.problems.target_marginals import density_of
 
 from ..browser.channel import Updates
-from ..layout import (
-    stack,
-)
+from ..layout import stack
 from .canvas import axis_label, card, filled, new_caption, new_plot, new_source, saying, set_range
 from .plane_view import contours
 from .regimes import Marks, packed_colours

@@ -7,7 +7,7 @@ import numpy as np
 from bokeh import events
 from bokeh.models import CustomJS, Spacer
 
-from mixsde_core.io.figures.palette import INK, PAPER
+from mixsde_core.plotting.palette import INK, PAPER
 
 from ..browser.channel import Updates
 from ..browser.components import asset

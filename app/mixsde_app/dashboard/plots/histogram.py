@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mixsde_core.io.figures.clouds import data_bins
-from mixsde_core.io.figures.palette import INK, LAW_COLOUR
-from mixsde_core.studies.backdrop import density_of, histogram_density
-from mixsde_core.studies.live import Frame
+from mixsde_core.estimators.live import Frame
+from mixsde_core.plotting.clouds import data_bins
+from mixsde_core.plotting.palette import INK, LAW_COLOUR
+from mixsde_core.problems.target_marginals import density_of, histogram_density
 
 from ..browser.channel import Updates
 from .canvas import Scene, SteadyRange, axis_label, filled, new_plot, new_source

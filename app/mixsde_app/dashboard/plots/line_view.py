@@ -4,7 +4,7 @@ import numpy as np
 import panel as pn
 from bokeh.models import FixedTicker
 
-from mixsde_core.studies.live import LANE_JITTER, Frame
+from mixsde_core.estimators.live import LANE_JITTER, Frame
 
 from ..browser.channel import Updates
 from ..layout import flex, restyle, stack

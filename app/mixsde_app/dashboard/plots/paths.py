@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mixsde_core.io.figures.palette import INK
-from mixsde_core.studies.live import Frame, Paths
-from mixsde_core.studies.target import bounds_of
+from mixsde_core.estimators.live import Frame, Paths
+from mixsde_core.plotting.palette import INK
+from mixsde_core.problems.target import bounds_of
 
 from ..browser.channel import Updates
 from .canvas import (

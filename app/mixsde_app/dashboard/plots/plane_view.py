@@ -6,15 +6,12 @@ from bokeh.models import BasicTicker, ColorBar, DataRange1d, LinearColorMapper
 from bokeh.palettes import interp_palette
 from contourpy import contour_generator
 
-from mixsde_core.io.figures.palette import DIVERGING, INK
-from mixsde_core.studies.backdrop import Density, excess_density, excess_scale
-from mixsde_core.studies.live import Frame
+from mixsde_core.estimators.live import Frame
+from mixsde_core.plotting.palette import DIVERGING, INK
+from mixsde_core.problems.target_marginals import Density, excess_density, excess_scale
 
 from ..browser.channel import Updates
-from ..layout import (
-    restyle,
-    stack,
-)
+from ..layout import restyle, stack
 from .canvas import (
     Scene,
     SteadyRange,

@@ -4,16 +4,14 @@ import numpy as np
 import panel as pn
 
 from mixsde_core import Scenario
-from mixsde_core.io.figures.palette import INK
-from mixsde_core.io.figures.rates import profile_label
-from mixsde_core.studies.backdrop import density_of
-from mixsde_core.studies.switch_record import RateProfile, SwitchRecord
-from mixsde_core.studies.target import target_of
+from mixsde_core.plotting.palette import INK
+from mixsde_core.plotting.rates import profile_label
+from mixsde_core.problems.target import target_of
+from mixsde_core.problems.target_marginals import density_of
+from mixsde_core.tuning.switch_record import RateProfile, SwitchRecord
 
 from ..browser.channel import Updates
-from ..layout import (
-    stack,
-)
+from ..layout import stack
 from .canvas import (
     SteadyRange,
     axis_label,

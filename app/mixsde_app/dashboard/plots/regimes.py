@@ -7,7 +7,7 @@ from bokeh.models import ColumnDataSource, CustomJSTransform
 from bokeh.transform import transform
 from numpy.typing import ArrayLike, NDArray
 
-from mixsde_core.io.figures.palette import (
+from mixsde_core.plotting.palette import (
     INK,
     PAPER,
     REGIME_COLOURS,

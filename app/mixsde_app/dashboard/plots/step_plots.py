@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from bokeh.models import Arrow, FixedTicker, Range1d, VeeHead
 
-from mixsde_core.io.figures.palette import DATA_COLOUR, FAINT, INK, LAW_COLOUR, MUTED
-from mixsde_core.model.formula.expression import Floats
-from mixsde_core.studies.backdrop import density_of
-from mixsde_core.studies.one_step import Move, Walk
-from mixsde_core.studies.target import target_of
+from mixsde_core.engine.dissection import Move
+from mixsde_core.estimators.one_step import Walk
+from mixsde_core.formula.expression import Floats
+from mixsde_core.plotting.palette import DATA_COLOUR, FAINT, INK, LAW_COLOUR, MUTED
+from mixsde_core.problems.target import target_of
+from mixsde_core.problems.target_marginals import density_of
 
 from ..browser.channel import Updates
 from .canvas import (

@@ -9,8 +9,8 @@ import holoviews.plotting.bokeh  # registers the backend
 import panel as pn
 from bokeh.models import FixedTicker
 
-from mixsde_core.io.figures.palette import PAPER, SERIES_COLOURS
-from mixsde_core.studies.series import Plot, Series, limits_of, log_ticks
+from mixsde_core.convergence.series import Plot, Series, limits_of, log_ticks
+from mixsde_core.plotting.palette import PAPER, SERIES_COLOURS
 
 from ..layout import heading, heading_html, plot_frame, restyle, stack
 from ..theme import PLOT_THEME

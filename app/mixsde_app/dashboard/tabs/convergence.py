@@ -9,29 +9,21 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core import Scenario, ScenarioError
-from mixsde_core.io.findings import STEP_HEADING, Findings, plotted_findings
-from mixsde_core.model import fields
-from mixsde_core.model.schemes import GENERAL_SCHEMES, SCHEMES
-from mixsde_core.studies import particle_sweep, time_sweep
-from mixsde_core.studies.convergence import affordable_particles, scenarios_for
-from mixsde_core.studies.particle_sweep import SEEDS, against_particles
-from mixsde_core.studies.result_plots import TVD_LABEL, error_label
-from mixsde_core.studies.series import Sweep
-from mixsde_core.studies.step_sweep import SETTLING, StepStudy
-from mixsde_core.studies.target import exact_of
-from mixsde_core.studies.time_sweep import against_time
+from mixsde_core import Scenario, ScenarioError, fields
+from mixsde_core.convergence import particle_sweep, time_sweep
+from mixsde_core.convergence.order import affordable_particles, scenarios_for
+from mixsde_core.convergence.particle_sweep import SEEDS, against_particles
+from mixsde_core.convergence.result_plots import TVD_LABEL, error_label
+from mixsde_core.convergence.series import Sweep
+from mixsde_core.convergence.step_sweep import SETTLING, StepStudy
+from mixsde_core.convergence.time_sweep import against_time
+from mixsde_core.export.findings import STEP_HEADING, Findings, plotted_findings
+from mixsde_core.problems.target import exact_of
+from mixsde_core.schemes import GENERAL_SCHEMES, SCHEMES
 
 from ... import typed
 from ...wording import fitted_order
-from ..layout import (
-    TOOL,
-    WRAPPING,
-    Table,
-    stack,
-    toolbar,
-    wide,
-)
+from ..layout import TOOL, WRAPPING, Table, stack, toolbar, wide
 from ..limits import MAX_STUDY_PARTICLES
 from ..notices import Notice
 from ..state import Explorer

@@ -10,20 +10,13 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import DataFit, ScenarioError
-from mixsde_core.io.data import SAMPLE_CREDIT, SAMPLE_TABLE, fit_table
-from mixsde_core.io.findings import Findings, findings_of
+from mixsde_core.export.findings import Findings, findings_of
+from mixsde_core.fitting.data import SAMPLE_CREDIT, SAMPLE_TABLE, fit_table
 from mixsde_core.io.table.columns import Table, read_table
 
 from ..browser.channel import Channel
 from ..browser.components import FilePicker
-from ..layout import (
-    dim,
-    main_button,
-    small_print,
-    stack,
-    toolbar,
-    wide,
-)
+from ..layout import dim, main_button, small_print, stack, toolbar, wide
 from ..limits import MAX_DIMENSION, too_large
 from ..notices import Notice
 from ..plots.fit_plots import FitPlots

@@ -6,12 +6,12 @@ from typing import Any
 import panel as pn
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.io.findings import Findings, live_findings
+from mixsde_core.estimators.live import Frame, LiveRun
+from mixsde_core.export.findings import Findings, live_findings
 from mixsde_core.io.view import SPEEDS
-from mixsde_core.studies.backdrop import density_of, marginal_curves
-from mixsde_core.studies.live import Frame, LiveRun
-from mixsde_core.studies.relaxation import settled_law
-from mixsde_core.studies.target import target_of
+from mixsde_core.problems.target import target_of
+from mixsde_core.problems.target_marginals import density_of, marginal_curves
+from mixsde_core.tuning.spectral_gap import settled_law
 
 from ..browser.channel import Channel, Updates
 from ..layout import stack
@@ -22,7 +22,7 @@ from ..plots.timelines import Timelines
 from ..state import Explorer
 from ..work.player import Player
 from ..work.visit import Visit
-from .transport import Transport
+from .playback import Transport
 
 _SLOW_TURNS = 3  # plots that change gradually are each redrawn on one frame in three
 _NOTICE_TURNS = 20  # a count of rejected paths that changed every frame could not be read

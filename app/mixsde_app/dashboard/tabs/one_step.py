@@ -7,7 +7,7 @@ from functools import partial
 import panel as pn
 
 from mixsde_core import Scenario
-from mixsde_core.studies.one_step import Walk
+from mixsde_core.estimators.one_step import Walk
 
 from ..browser.channel import Channel, Updates
 from ..layout import (

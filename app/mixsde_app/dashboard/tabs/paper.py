@@ -9,19 +9,12 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import load
-from mixsde_core.io.findings import Findings
-from mixsde_core.studies.paper import EXAMPLES, QUICK_PARTICLES, Row, printed_rows, reproduce
-from mixsde_core.studies.tabular import table_html
+from mixsde_core.convergence.paper import EXAMPLES, QUICK_PARTICLES, Row, printed_rows, reproduce
+from mixsde_core.estimators.tabular import table_html
+from mixsde_core.export.findings import Findings
 
 from ...wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
-from ..layout import (
-    TOOL,
-    Table,
-    small_print,
-    stack,
-    toolbar,
-    wide,
-)
+from ..layout import TOOL, Table, small_print, stack, toolbar, wide
 from ..notices import Notice
 from ..state import Explorer
 from ..work.job import Job
@@ -78,7 +71,7 @@ class PaperTab:
         return partial(self._reproduce, self._effort.value or None)
 
     def _reproduce(self, particles: int | None, task: Task) -> None:
-        from mixsde_core.io.figures.paper import FIGURES, all_figures  # slow, for Matplotlib
+        from mixsde_core.plotting.paper import FIGURES, all_figures  # slow, for Matplotlib
 
         waiting = list(EXAMPLES)
         for rows in reproduce(
@@ -96,7 +89,7 @@ class PaperTab:
                 del waiting[0]
 
     def _findings(self) -> Findings | None:
-        from mixsde_core.io.figures.paper import paper_charts
+        from mixsde_core.plotting.paper import paper_charts
 
         if (first := self._rows[0].sampled) is None:
             return None

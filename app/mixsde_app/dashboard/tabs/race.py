@@ -12,16 +12,13 @@ import panel as pn
 from bokeh.models import FixedTicker, Range1d
 
 from mixsde_core import Scenario
-from mixsde_core.io.figures.palette import INK, SERIES_COLOURS
-from mixsde_core.io.findings import Findings, plotted_findings
-from mixsde_core.studies.race import Race, Standing, race_plots
-from mixsde_core.studies.series import log_ticks
+from mixsde_core.convergence.series import log_ticks
+from mixsde_core.export.findings import Findings, plotted_findings
+from mixsde_core.plotting.palette import INK, SERIES_COLOURS
+from mixsde_core.tuning.race import Race, Standing, race_plots
 
 from ..browser.channel import Channel, Updates
-from ..layout import (
-    stack,
-    toolbar,
-)
+from ..layout import stack, toolbar
 from ..notices import Notice
 from ..plots.canvas import (
     card,

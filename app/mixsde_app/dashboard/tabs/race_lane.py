@@ -6,21 +6,17 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.model.rules import RULE_LABELS, foreign_keys
-from mixsde_core.model.schemes import SCHEMES
-from mixsde_core.studies.backdrop import density_of
-from mixsde_core.studies.digits import short
-from mixsde_core.studies.race import Standing
-from mixsde_core.studies.target import target_of
+from mixsde_core.digits import short
+from mixsde_core.problems.target import target_of
+from mixsde_core.problems.target_marginals import density_of
+from mixsde_core.rates import RULE_LABELS, foreign_keys
+from mixsde_core.schemes import SCHEMES
+from mixsde_core.tuning.race import Standing
 
 from ... import typed
 from ..browser.channel import Updates
 from ..editor.settings import LABELS
-from ..layout import (
-    SMALL,
-    row,
-    stack,
-)
+from ..layout import SMALL, row, stack
 from ..limits import check_for_dashboard
 from ..plots.canvas import Scene, framed, new_caption, saying, set_range
 from ..plots.histogram import HistogramPlot

@@ -9,25 +9,19 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Mixing, Scenario, mixing
-from mixsde_core.io.figures.rates import rates_chart
-from mixsde_core.io.findings import Findings, findings_of
-from mixsde_core.studies.switch_record import (
+from mixsde_core.estimators.tabular import table_html
+from mixsde_core.export.findings import Findings, findings_of
+from mixsde_core.plotting.rates import rates_chart
+from mixsde_core.tuning.switch_record import (
     SwitchRecord,
     holding_times,
     rate_profile,
     record_switches,
 )
-from mixsde_core.studies.tabular import table_html
 
 from ...wording import flow_table, mixing_facts
 from ..browser.channel import Channel, Updates
-from ..layout import (
-    Table,
-    heading,
-    row,
-    stack,
-    wide,
-)
+from ..layout import Table, heading, row, stack, wide
 from ..notices import Notice, remedy_action
 from ..plots.rate_plots import RatePlots
 from ..state import Explorer

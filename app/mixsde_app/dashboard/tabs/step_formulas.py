@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixsde_core.model.formula.expression import Floats
-from mixsde_core.model.formula.latex import number
-from mixsde_core.studies.one_step import Walk
+from mixsde_core.estimators.one_step import Walk
+from mixsde_core.formula.expression import Floats
+from mixsde_core.formula.latex import number
 
 _MOST_COORDINATES, _MOST_SWITCHES = 2, 3
 

@@ -1,10 +1,10 @@
 """The runs against h: as the table under the plots, as rows to save, and as a script."""
 
 from mixsde_core import Result
-from mixsde_core.studies.convergence import error_in_noise, tvd_in_noise
-from mixsde_core.studies.digits import beside_error, plus_minus, short
-from mixsde_core.studies.step_sweep import StepStudy
-from mixsde_core.studies.tabular import Record, table_html
+from mixsde_core.convergence.order import error_in_noise, tvd_in_noise
+from mixsde_core.convergence.step_sweep import StepStudy
+from mixsde_core.digits import beside_error, plus_minus, short
+from mixsde_core.estimators.tabular import Record, table_html
 
 _HEADINGS = ("Scheme", "h", "Estimate", "Error", "Noise-free error", "TVD", "Seconds", "Notes")
 _SHORT_WARNINGS = {

@@ -4,13 +4,9 @@ from collections.abc import Sequence
 
 import panel as pn
 
-from mixsde_core.studies.series import Plot
+from mixsde_core.convergence.series import Plot
 
-from ..layout import (
-    dim,
-    small_print,
-    stack,
-)
+from ..layout import dim, small_print, stack
 from ..notices import Notice
 from ..plots.sweep_plots import SweepPlots
 

@@ -7,22 +7,14 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario, Tuning, tune
-from mixsde_core.io.findings import Findings, findings_of
-from mixsde_core.model.rules import RULES
-from mixsde_core.studies.result_plots import TUNING_MEASURES, tuning_plots
-from mixsde_core.studies.tabular import table_html
+from mixsde_core.convergence.result_plots import TUNING_MEASURES, tuning_plots
+from mixsde_core.estimators.tabular import table_html
+from mixsde_core.export.findings import Findings, findings_of
+from mixsde_core.rates import RULES
 
 from ... import typed
 from ...wording import tuning_table
-from ..layout import (
-    TOOL,
-    Table,
-    dim,
-    small_print,
-    stack,
-    toolbar,
-    wide,
-)
+from ..layout import TOOL, Table, dim, small_print, stack, toolbar, wide
 from ..notices import Notice, remedy_action
 from ..plots.sweep_plots import SweepPlots
 from ..state import Explorer

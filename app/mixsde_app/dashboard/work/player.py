@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.studies.live import Frame, LiveRun
+from mixsde_core.estimators.live import Frame, LiveRun
 
 from ..limits import scenario_for_dashboard
 from .pacing import Pace

@@ -1,0 +1,143 @@
+"""Each component's own coordinates, z = L⁻¹(x − c), and the two things done with them.
+
+c is the component's centre and L·Lᵀ its covariance, exact or estimated. Preconditioning moves a
+particle in those coordinates. A transport keeps them fixed while the regime changes. Any c and L
+leave the target unchanged; good ones make it mix fast.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..formula.expression import Expr, Floats, at_points, coordinates, evaluate, linear, pick, total
+from .density import Mixture, at_position
+from .gaussian import Gaussian
+
+
+def _affine(matrix: Floats, vector: Sequence[Expr], offset: Floats | None = None) -> list[Expr]:
+    offset = np.zeros(len(matrix)) if offset is None else offset
+    return [linear(row, vector, shift) for row, shift in zip(matrix, offset.tolist(), strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    mixture: Mixture
+    preconditioned: bool
+    transports: bool
+
+    @cached_property
+    def roots(self) -> dict[int, Floats]:
+        return {m: shape.root for m, shape in self.mixture.shapes.items()}
+
+    def noise_root(self, regime: int) -> Floats:
+        """N in dX = −½·N·Nᵀ∇U dt + N dW."""
+        return self.roots[regime] if self.preconditioned else np.eye(self.mixture.dimension)
+
+    @cached_property
+    def curvatures(self) -> dict[int, float]:
+        """As a step feels them: Euler's is stable while h times this is under four."""
+        shapes = self.mixture.shapes.items()
+        return {m: s.own_curvature if self.preconditioned else s.curvature for m, s in shapes}
+
+    def noise_lengths(self, h: float) -> tuple[float, float]:
+        """The least and the greatest standard deviation of one step's noise."""
+        sizes = [np.linalg.svd(self.noise_root(m), compute_uv=False) for m in self.mixture.active]
+        return math.sqrt(h) * float(np.min(sizes)), math.sqrt(h) * float(np.max(sizes))
+
+    # As expressions, for the engine.
+
+    def _by_regime(self, regime: Expr, rows: Callable[[int], list[Expr]]) -> list[Expr]:
+        each = {m: rows(m) for m in self.mixture.active}
+        return [pick(regime, {m: each[m][i] for m in each}) for i in range(self.mixture.dimension)]
+
+    def _own(self, m: int, x: Sequence[Expr]) -> list[Expr]:
+        inverse = np.tril(np.linalg.inv(self.roots[m]))
+        return _affine(inverse, x, -inverse @ self.mixture.shapes[m].centre)
+
+    def _placed(self, m: int, z: Sequence[Expr]) -> list[Expr]:
+        return _affine(self.roots[m], z, self.mixture.shapes[m].centre)
+
+    def slopes(self, x: Sequence[Expr], regime: Expr) -> list[Expr]:
+        """Nᵀ∇U."""
+
+        def rows(m: int) -> list[Expr]:
+            component = self.mixture.components[m]
+            if self.preconditioned and isinstance(component, Gaussian):
+                return self._own(m, x)
+            gradient = at_position(component._gradient(), x)
+            return _affine(self.roots[m].T, gradient) if self.preconditioned else gradient
+
+        return self._by_regime(regime, rows)
+
+    def stretched(self, step: Sequence[Expr], regime: Expr) -> list[Expr]:
+        """L times `step`."""
+        return self._by_regime(regime, lambda m: _affine(self.roots[m], step))
+
+    def carried(self, x: Sequence[Expr], old: Expr, new: Expr) -> list[Expr]:
+        """The point of the new component that matches x in the old."""
+        z = self._by_regime(old, lambda m: self._own(m, x))
+        return self._by_regime(new, lambda m: self._placed(m, z))
+
+    def _chart_logs(self, z: Sequence[Expr]) -> dict[int, Expr]:
+        if not self.transports:
+            return self.mixture.log_densities(z)
+        logs, half_square = {}, 0.5 * total(part * part for part in z)
+        for m in self.mixture.active:
+            component = self.mixture.components[m]
+            potential = (
+                half_square
+                if isinstance(component, Gaussian)
+                else at_position([component._potential()], self._placed(m, z))[0]
+            )
+            log_determinant = float(np.log(np.diag(self.roots[m])).sum())
+            logs[m] = self.mixture.log_alphas[m] + log_determinant - potential
+        return logs
+
+    def switching_logs(self, x: Sequence[Expr], regime: Expr) -> dict[int, Expr]:
+        """The log densities that rates compare: at x, or under a transport at x's match in
+        each component, times its det L.
+        """
+        return self._chart_logs(
+            self._by_regime(regime, lambda m: self._own(m, x)) if self.transports else x
+        )
+
+    # As numbers, for grids. A grid is laid in the chart, where a switch does not move a particle:
+    # z under a transport, and otherwise x itself.
+
+    def chart_root(self, regime: int) -> Floats:
+        return self.roots[regime] if self.transports else np.eye(self.mixture.dimension)
+
+    def _origin(self, regime: int, like: Floats) -> Floats:
+        return (self.mixture.shapes[regime].centre * self.transports).reshape(
+            -1, *[1] * (like.ndim - 1)
+        )
+
+    def to_space(self, regime: int, z: Floats) -> Floats:
+        return (
+            self._origin(regime, z) + np.tensordot(self.roots[regime], z, 1)
+            if self.transports
+            else z
+        )
+
+    def to_chart(self, regime: int, x: Floats) -> Floats:
+        return np.tensordot(np.linalg.inv(self.chart_root(regime)), x - self._origin(regime, x), 1)
+
+    def chart_noise_root(self, regime: int) -> Floats:
+        return np.linalg.inv(self.chart_root(regime)) @ self.noise_root(regime)
+
+    def chart_bounds(self, regime: int) -> Floats:
+        """[side, axis]: the box worth plotting, in the chart."""
+        shape = self.mixture.shapes[regime]
+        if not self.transports:
+            return shape.bounds
+        return (shape.bounds - shape.centre) / np.sqrt(np.diag(shape.covariance))
+
+    def chart_logs(self, z: Floats) -> Floats:
+        """[active regime, point]: log densities with respect to the chart's volume."""
+        logs = self._chart_logs(coordinates(self.mixture.dimension))
+        return np.nan_to_num(
+            evaluate(list(logs.values()), at_points(z)), nan=-np.inf, neginf=-np.inf
+        )

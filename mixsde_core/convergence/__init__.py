@@ -1,0 +1,1 @@
+"""How the error falls with h, M and T, and the paper's tables."""

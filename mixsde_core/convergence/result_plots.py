@@ -1,0 +1,97 @@
+"""The series that a finished study is drawn as."""
+
+import math
+from collections.abc import Iterable
+
+from ..estimators.result import Result
+from ..problems.scenario import Scenario
+from ..problems.target import exact_of, target_of
+from ..rates import RULES
+from ..schemes import SCHEMES
+from ..tuning.best_rates import Tuning
+from .order import Convergence, error_in_noise, lost_in_error_bar, tvd_in_noise
+from .series import Plot, Point, Series, Sweep, power_guide
+
+TVD_LABEL = "Total variation distance"
+TUNING_MEASURES = {
+    "gap": "Spectral gap",
+    "bias": "TVD left once settled",
+    "time": "Time to the accuracy",
+}
+
+
+def error_points(runs: Iterable[Result], across: str = "h") -> list[Point]:
+    """With no exact mean, the run at the least h stands in for it."""
+    known = [run for run in runs if run.estimate is not None]
+    if not known or known[0].exact is not None:
+        return [
+            Point(getattr(run, across), abs(run.error or 0), run.mc_error or 0, error_in_noise(run))
+            for run in known
+        ]
+    finest, points = min(known, key=lambda run: run.h), []
+    for run in known:
+        gap = abs((run.estimate or 0) - (finest.estimate or 0))
+        bar = math.hypot(run.mc_error or 0, finest.mc_error or 0)
+        if run is not finest:
+            points.append(Point(getattr(run, across), gap, bar, lost_in_error_bar(gap, bar)))
+    return points
+
+
+def error_label(scenario: Scenario) -> str:
+    return f"|Estimate − {'that at the least h' if exact_of(scenario) is None else 'exact'}|"
+
+
+def has_tvd(scenario: Scenario) -> bool:
+    return target_of(scenario).probabilities is not None
+
+
+def tvd_points(runs: Iterable[Result], across: str = "h") -> list[Point]:
+    return [
+        Point(getattr(run, across), run.tvd, run.tvd_floor or 0, tvd_in_noise(run))
+        for run in runs
+        if run.tvd is not None
+    ]
+
+
+def convergence_plots(study: Convergence) -> list[Plot]:
+    scenario = study.rows[0].scenario
+    steps, name = sorted(row.h for row in study.rows), scenario.scheme
+    span, order, sides = (steps[0], steps[-1]), SCHEMES[name].order, []
+    for points in (error_points(study.rows), tvd_points(study.rows)):
+        clear = [(p.x, p.size) for p in points if not p.in_noise]
+        guide = [] if exact_of(scenario) is None else power_guide(clear, order, span)
+        sides.append([Series(SCHEMES[name].name, [], points, guide, f"slope {order}")])
+    sweep = Sweep(span, sides[0], sides[1] * has_tvd(scenario))
+    return sweep.plots("Step size h", (error_label(scenario), TVD_LABEL), ("Error", "TVD"), steps)
+
+
+def _tuning_series(found: Tuning, measure: str, span: tuple[float, float]) -> list[Series]:
+    series = []
+    for rule in RULES:
+        values = [
+            (s.scenario.scale, getattr(s, measure)) for s in found.tried if s.scenario.rule == rule
+        ]
+        marked = [
+            s
+            for s in (found.before, found.after)
+            if s.scenario.rule == rule and getattr(s, measure)
+        ]
+        points = [
+            Point(s.scenario.scale, getattr(s, measure), 0, s is not found.after) for s in marked
+        ]
+        curve = [(scale, value) for scale, value in values if value]
+        series.append(Series(rule.capitalize(), curve, points))
+    level = {"gap": found.langevin_gap, "bias": found.tolerance}.get(measure)
+    if level:
+        name = "plain Langevin" if measure == "gap" else "the accuracy"
+        series.append(Series("", guide=[(end, level) for end in span], guide_label=name))
+    return series
+
+
+def tuning_plots(found: Tuning) -> list[Plot]:
+    scales = [setting.scenario.scale for setting in (found.before, *found.tried)]
+    span = min(scales), max(scales)
+    return [
+        Plot(label, ("Rate scale", label), _tuning_series(found, measure, span), span)
+        for measure, label in TUNING_MEASURES.items()
+    ]

@@ -1,0 +1,1 @@
+"""Can this answer be trusted? Each warning has a file."""

@@ -1,0 +1,104 @@
+"""Euler's move and the rates of a general switching SDE."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..components.density import at_position
+from ..formula.expression import (
+    Expr,
+    apply,
+    constant,
+    if_equal,
+    if_less,
+    linear,
+    pick,
+    total,
+    variable,
+)
+from ..problems.scenario import Scenario
+from .base import Particle, Stepper
+from .stages import Call, Stage
+from .thinning import MOST_CHOSEN, Thinning, share_for
+
+# Time is counted in whole steps, which float32 holds exactly where a running sum would drift.
+_STEP = variable("step")
+
+
+class SystemDynamics(Stepper):
+    """Paths are rejected beyond `radius`. A rate above −`slack` is taken for a rounded zero."""
+
+    def __init__(self, scenario: Scenario, h: float, radius: float, slack: float) -> None:
+        ball = np.zeros(scenario.dimension), radius
+        super().__init__(scenario, h, range(scenario._regime_count), ball)
+        self._system, self._slack = scenario._system, slack
+        self.noises = self._system.noises
+        if self._system.constant_rates is not None:
+            share = share_for(h * self._system.least_peak, MOST_CHOSEN / 3)  # no density is saved
+            self.thinning = None if share is None else Thinning(share)
+        if self._system.uses_time:
+            self.counters = {_STEP.data: _STEP + 1}
+
+    def _at(self, entries: Sequence[Expr], x: Sequence[Expr], moved: bool) -> list[Expr]:
+        """A user's function is called between stages, on rows, and leaves its values in rows."""
+        time = linear([self.h], [_STEP], self.h * moved) if self.counters else constant(0)
+        placed, calls = at_position(entries, x, t=time), {}
+        for index, entry in enumerate(entries):
+            if entry.op != "function":
+                continue
+            function, only = entry.data.function, entry.data.only
+            if (function, only) not in calls:
+                prefix = f"call{len(self.stages)}"
+                inputs = {f"{prefix}t": time} | {f"{prefix}x{i}": x_i for i, x_i in enumerate(x)}
+                outputs = [f"{prefix}out{row}" for row in range(math.prod(function.shape))]
+                calls[function, only] = outputs
+                self.stages += [Stage(inputs), Call(function, only, list(inputs), outputs)]
+            placed[index] = variable(calls[function, only][entry.data.row])
+        return placed
+
+    def _by_regime(self, options: Sequence[Expr]) -> Expr:
+        alike = all(o.op == "constant" and o.data == options[0].data for o in options)
+        return options[0] if alike else pick(self.particle.regime, dict(enumerate(options)))
+
+    def euler_move(self, particle: Particle, noise: Sequence[Expr] = ()) -> Particle:
+        """x + h·a + √h·σξ. The small terms are added first, to keep their digits."""
+        width, dimension = 1 + self.noises, len(particle.x)
+        table = [
+            entry
+            for drift, rows in self._system.coefficients
+            for slope, row in zip(drift, rows, strict=True)
+            for entry in [slope, *row, *[constant(0)] * width][:width]
+        ]
+        values = self._at(table, particle.x, moved=False)
+        noise, moved = noise or self.noise(), []
+        for axis, x in enumerate(particle.x):
+            slope, *row = (
+                self._by_regime(values[axis * width + k :: dimension * width]) for k in range(width)
+            )
+            shake = total(sigma * xi for sigma, xi in zip(row, noise, strict=True))
+            size, shake = (
+                (row[0].data, noise[0]) if len(row) == 1 and row[0].op == "constant" else (1, shake)
+            )
+            moved.append(linear((self.h, size * math.sqrt(self.h), 1), (slope, shake, x)))
+        moved = self.unless_exploded(moved)
+        if self._system.uses_functions:  # a later stage would draw the noise anew
+            self.stages.append(Stage(rows := {f"moved{i}": x for i, x in enumerate(moved)}))
+            moved = list(map(variable, rows))
+        return replace(particle, x=moved)
+
+    def exits(self, particle: Particle, moved: bool) -> tuple[list[Expr], Expr]:
+        count = len(self.regimes)
+        flat = self._at([rate for row in self._system.rates for rate in row], particle.x, moved)
+        exits = [
+            self._by_regime([flat[i * count + (count - 1 if i == j else j)] for i in range(count)])
+            for j in range(count - 1)
+        ]
+        if self._system.constant_rates is not None:
+            return exits, particle.gauge
+        probability = self.h * self.scenario.scale * total(exits)
+        for rate in exits:  # a negative or undefined one reads as infinite
+            probability = if_less(-self._slack, rate, probability, math.inf)
+        alive = if_equal(particle.x[0], particle.x[0], probability, 0)
+        return exits, apply("max", particle.gauge, alive)

@@ -1,0 +1,109 @@
+"""The exact answer for a general SDE in 1-D, from its two systems of PDEs."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import fields
+from ..engine.batch import Progress
+from ..errors import ScenarioError
+from ..formula.expression import Floats
+from ..problems.scenario import Scenario
+from ..problems.sde.reference import solver_for, system_bins
+from ..rates.limits import bad_rate
+from .result import finite
+from .tabular import Tabular
+
+if TYPE_CHECKING:
+    from ..reference.fokker_planck.solve import Refined
+
+_AIM = 5e-6
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Kolmogorov(Tabular):
+    """The SDE itself at T: no scheme, step or sampling plays a part. None if it can't be had."""
+
+    scenario: Scenario = field(repr=False)
+    estimate: float | None  # u at time 0 and the starts, from the backward system
+    grid_error: float | None
+    forward_estimate: float | None  # the same mean, from the Fokker–Planck density
+    forward_grid_error: float | None
+    sd: float | None
+    occupancy: tuple[float, ...]
+    density_error: float  # as a total variation on a run's bins
+    _forward: "Refined" = field(repr=False)
+    _backward: "Refined" = field(repr=False)
+
+    def _read(self, found: "Refined", x: ArrayLike, t: float) -> tuple[Any, Floats, Floats]:
+        level, t = found.levels[-1], fields.within(t, "t", 0, self.scenario.T)
+        return level.mesh, level.at(t), np.array(fields.vector(x, "x"))
+
+    def u(self, x: ArrayLike, t: float = 0) -> Floats:
+        """[regime, point]: the observable's mean at T, given x and the regime at time t.
+
+        It is NaN outside the range that the scenario's own paths cover, where the mesh is coarse.
+        """
+        mesh, values, points = self._read(self._backward, x, t)
+        low, high = system_bins(self.scenario._system, (0,)).edges[0][[0, -1]]
+        known = (max(low, mesh.x[0]) <= points) & (points <= min(high, mesh.x[-1]))
+        return np.where(
+            known & (self.estimate is not None),
+            mesh.at(values, points) + self._backward.shift,
+            np.nan,
+        )
+
+    def density(self, x: ArrayLike, t: float | None = None) -> Floats:
+        """[regime, point] at time t, by default T."""
+        mesh, masses, points = self._read(self._forward, x, self.scenario.T if t is None else t)
+        return mesh.density(masses, points)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mixsde kolmogorov --json` prints."""
+        shown = {k: v for k, v in vars(self).items() if k != "scenario" and not k.startswith("_")}
+        return shown | {"occupancy": list(self.occupancy), "T": self.scenario.T}
+
+
+def _check_rates(scenario: Scenario, found: "Refined") -> None:
+    level, system = found.levels[0], scenario._system
+    for t, masses in zip(level.times.tolist(), level.values, strict=True):
+        rates = system.rates_at(t, level.mesh.x[None])
+        if (exposed := masses * ~(rates >= -1e-12).all(axis=1)).sum() > 1e-6:
+            regime, node = divmod(int(exposed.argmax()), len(level.mesh.x))
+            raise bad_rate(system, 0, t, level.mesh.x[node : node + 1], regime)
+
+
+def kolmogorov(scenario: Scenario, *, progress: Progress | None = None) -> Kolmogorov:
+    """Solve the backward Kolmogorov and the Fokker–Planck system of a 1-D general SDE.
+
+    Where they can't be accurate, it raises ScenarioError. `progress` gets 0 often, and may raise.
+    """
+    from ..reference.fokker_planck.solve import WORST_ACCEPTED
+
+    if not scenario._general:
+        raise ScenarioError("component", "gives a mixture, whose exact answers `run` has. Use law.")
+    solver = solver_for(scenario, lambda: progress and progress(0.0))
+    forward, halvings = solver.fokker_planck(_AIM, effort=16)
+    _check_rates(scenario, forward)
+    if (worst := forward.relative_error()) > WORST_ACCEPTED:
+        problem = (
+            f"gives an answer that still changes by {worst:.1e} of its spread on the finest grid."
+        )
+        raise ScenarioError("diffusion", f"{problem} It may be too weak for the drift. Sample it.")
+    backward, (mean, variance) = solver.kolmogorov(halvings), forward.moments()
+    unknown = 0 if math.isfinite(mean) else math.nan
+    return Kolmogorov(
+        scenario=scenario,
+        estimate=finite(backward.numbers[0, 0] + backward.shift + unknown),
+        grid_error=finite(backward.errors[0, 0] + unknown),
+        forward_estimate=finite(mean),
+        forward_grid_error=finite(forward.errors[-1, 0] + unknown),
+        sd=finite(math.sqrt(variance)),
+        occupancy=tuple(forward.numbers[-1, 2:].clip(0, 1).tolist()),
+        density_error=forward.in_bins(system_bins(scenario._system, (0,)), scenario.T)[1],
+        _forward=forward,
+        _backward=backward,
+    )

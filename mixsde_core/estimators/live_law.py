@@ -1,0 +1,73 @@
+"""The chain's law kept in step with a live run, through every change of h or of the rates."""
+
+from typing import TYPE_CHECKING
+
+from ..errors import ScenarioError
+from ..formula.expression import Floats
+from ..problems.scenario import Scenario
+from ..problems.target_marginals import marginal_curves
+
+if TYPE_CHECKING:
+    from ..reference.chain_law.readout import Snapshot
+
+_FEW_STEPS = 40  # are quicker taken one by one
+_MOST_LOST = 0.1
+_MOST_ENTRIES = 1e7  # about 100 MB, as every visitor may hold one
+_REASONS = dict.fromkeys("hT", "needs too fine a grid") | {"rule": "returns after a reset"}
+
+
+class LawFollower:
+    """Work is put off until the law is asked for, so an overlay that is off costs nothing."""
+
+    def __init__(self) -> None:
+        self._owed: list[tuple[Scenario, int]] = []
+        self._scenario: Scenario | None = None
+        self._now: Snapshot | None = None
+        self.reason = ""  # why there is no law to show
+
+    def note(self, scenario: Scenario, steps: int) -> None:
+        if self._owed and self._owed[-1][0] is scenario:
+            steps += self._owed.pop()[1]
+        if steps and not self.reason:
+            self._owed.append((scenario, steps))
+
+    def _take(self, scenario: Scenario, steps: int) -> None:
+        from ..reference.chain_law.krylov import evolve
+        from ..reference.chain_law.readout import Readout, Snapshot
+        from ..reference.chain_law.solve import first_chain
+
+        if self._now is not None and scenario is self._scenario:
+            readout, masses = self._now.readout, self._now.raw
+        else:
+            if (
+                self._scenario
+                and self._scenario._geometry.transports != scenario._geometry.transports
+            ):
+                raise ScenarioError("rule", "changed to or from transport")
+            readout = Readout(first_chain(scenario, scenario._h, _MOST_ENTRIES))
+            masses = (
+                readout.chain.initial() if self._now is None else self._now.moved_to(readout.chain)
+            )
+        if steps > _FEW_STEPS:
+            (masses,) = evolve(readout.chain, masses, [steps], lambda: None)
+        else:
+            for _ in range(steps):
+                masses = readout.chain.step(masses)
+        self._scenario, self._now = (
+            scenario,
+            Snapshot(readout, masses, scenario.reject_radius is not None),
+        )
+
+    def marginals(self) -> dict[int, tuple[Floats, Floats]]:
+        """(x, density) along each coordinate. Empty before the first step, or see `reason`."""
+        try:
+            while self._owed:
+                self._take(*self._owed.pop(0))
+        except ScenarioError as error:
+            self._owed.clear()
+            self.reason = _REASONS.get(error.field, "needs Gaussian noise in 1-D or 2-D")
+        if self._now is not None and self._now.left > _MOST_LOST:
+            self.reason = "has left its grid"
+        if self._now is None or self.reason:
+            return {}
+        return marginal_curves(self._now, self._now.readout.chain.scenario)

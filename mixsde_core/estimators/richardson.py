@@ -1,0 +1,81 @@
+"""Richardson extrapolation: two step sizes, combined to cancel the leading bias."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..diagnostics.warning import RunWarning
+from ..engine.batch import Progress
+from ..errors import ScenarioError
+from ..problems.scenario import Scenario
+from ..schemes import SCHEMES
+from .result import Result, as_dicts
+from .sampling import in_parts, run
+from .tabular import Estimated, Record
+
+
+def weights_for(scheme: str) -> tuple[float, float]:
+    """Of the values at h and at h/2."""
+    gain = 2 ** SCHEMES[scheme].order
+    return -1 / (gain - 1), gain / (gain - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Extrapolation(Estimated):
+    """From independent runs at h and at h/2. A value that can't be known is None."""
+
+    coarse: Result
+    fine: Result
+    _columns = ("h", "estimate", "mc_error", "error")
+
+    @property
+    def _subject(self) -> Scenario:
+        return self.coarse.scenario
+
+    def _records(self) -> list[Record]:
+        """The two runs, then the extrapolation as a row at h = 0."""
+        content = self.to_dict()
+        return [*content.pop("rows"), {"h": 0.0} | content]
+
+    @property
+    def estimate(self) -> float | None:
+        a, b = weights_for(self.fine.scenario.scheme)
+        if self.coarse.estimate is None or self.fine.estimate is None:
+            return None
+        return a * self.coarse.estimate + b * self.fine.estimate
+
+    @property
+    def mc_error(self) -> float | None:
+        """Two standard errors."""
+        a, b = weights_for(self.fine.scenario.scheme)
+        if self.coarse.mc_error is None or self.fine.mc_error is None:
+            return None
+        return math.hypot(a * self.coarse.mc_error, b * self.fine.mc_error)
+
+    @property
+    def exact(self) -> float | None:
+        return self.fine.exact
+
+    @property
+    def warnings(self) -> tuple[RunWarning, ...]:
+        return tuple({w.code: w for w in (*self.fine.warnings, *self.coarse.warnings)}.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mixsde richardson --json` prints."""
+        return {
+            name: getattr(self, name) for name in ("estimate", "mc_error", "exact", "error")
+        } | {
+            "rows": [self.coarse.to_dict(), self.fine.to_dict()],
+            "warnings": as_dicts(self.warnings),
+        }
+
+
+def richardson(
+    scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
+) -> Extrapolation:
+    """Run at h and at h/2, with M particles each, and extrapolate to h = 0."""
+    if scenario._scheme.adjusted:
+        raise ScenarioError("scheme", f"{scenario.scheme} has no bias to cancel. Run it as it is.")
+    finer = scenario.replace(h=scenario._h / 2, seed=scenario.seed ^ 2**62)
+    parts = zip((scenario, finer), in_parts(progress, (1, 2)), strict=True)
+    return Extrapolation(*(run(row, threads=threads, progress=report) for row, report in parts))

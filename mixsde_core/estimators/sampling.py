@@ -1,0 +1,92 @@
+"""One ensemble, run to T."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..engine.batch import Batch, Progress, Sink
+from ..engine.chunk import Cloud
+from ..engine.cluster import ClusterRun, connected
+from ..engine.ledger import Keeper
+from ..engine.summary import Counts
+from ..engine.threads import thread_count
+from ..errors import ScenarioError
+from ..formula.expression import Floats
+from ..problems.scenario import Scenario
+from ..problems.target import target_of
+from .result import Result, judge
+from .tabular import Record, Tabular
+
+MAX_KEPT_NUMBERS = 400_000_000
+
+
+def run(
+    scenario: Scenario,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    scheduler: Any = None,
+    keeper: Keeper | None = None,
+    sink: Sink | None = None,
+) -> Result:
+    """What the public `run` does, less the file. `sink` needs a local run with no `keeper`."""
+    bins, h = target_of(scenario).bins, scenario._h
+    if scheduler is not None:
+        with connected(scheduler) as client:
+            remote = ClusterRun(scenario, bins, client)
+            summary = remote.run(progress, keeper)
+        return judge(scenario, summary, scenario._steps, h, remote.ledger.seconds)
+    batch = Batch(scenario, bins, sink)
+    batch.warm_up()
+    summary, seconds = batch.run(threads, progress, keeper), batch.ledger.seconds
+    if sink is not None:  # sampling goes on during part of the sink's time
+        seconds = max(seconds - batch.sink_seconds, batch.processor_seconds / thread_count(threads))
+    result = judge(scenario, summary, scenario._steps, h, seconds)
+    return replace(result, _processor_seconds=max(batch.processor_seconds, 1e-6))
+
+
+@dataclass(frozen=True, eq=False)
+class Samples(Tabular):
+    """The particles that `result` counts, at T: `x[particle, coordinate]`, and regimes from 1."""
+
+    x: Floats = field(repr=False)
+    regimes: Counts = field(repr=False)
+    result: Result
+
+    @property
+    def _subject(self) -> Scenario:
+        return self.result.scenario
+
+    def to_dict(self) -> Record:
+        return self.result.to_dict()
+
+
+def sample(
+    scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
+) -> Samples:
+    """As `run`, but keeping every particle in memory."""
+    if scenario.M * (scenario.dimension + 1) > MAX_KEPT_NUMBERS:
+        most = MAX_KEPT_NUMBERS // (scenario.dimension + 1)
+        raise ScenarioError(
+            "M",
+            f"is too many to keep in memory. Lower it to {most:,}, or use `mixsde run --out`.",
+            remedies=({"M": most},),
+        )
+    clouds: list[Cloud] = []
+    result = run(scenario, threads=threads, progress=progress, sink=clouds.append)
+    x = np.concatenate([cloud.x.T for cloud in clouds])
+    return Samples(x, np.concatenate([cloud.regimes + 1 for cloud in clouds]), result)
+
+
+def in_parts(progress: Progress | None, sizes: Sequence[float]) -> list[Progress]:
+    """A reporter for each of several jobs in a row, which together report to `progress`."""
+    marks = np.cumsum([0, *sizes], dtype=float) / sum(map(float, sizes))
+
+    def report(part: int, share: float) -> None:
+        if progress is not None:
+            progress(min(float(np.interp(part + share, range(len(marks)), marks)), 1.0))
+
+    return [functools.partial(report, part) for part in range(len(sizes))]

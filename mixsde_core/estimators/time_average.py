@@ -1,0 +1,215 @@
+"""The paper's second estimator: the observable's average along each chain."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import fields
+from ..diagnostics.convergence import starved_mass, stuck_correlation
+from ..diagnostics.warning import (
+    RunWarning,
+    needs_transport,
+    not_mixed,
+    reaches_target,
+    rejected_paths,
+    warnings_before,
+)
+from ..engine.averaging import MANY_CHAINS, Averages, Averaging
+from ..engine.batch import Batch, Progress
+from ..engine.summary import accepted_share
+from ..errors import ScenarioError
+from ..fields import MAX_PARTICLES, MAX_STEPS
+from ..formula.expression import Floats
+from ..grids.time_steps import count_steps
+from ..problems.scenario import Scenario
+from ..problems.target import exact_of, target_of
+from ..reference.quadrature.probabilities import with_outside
+from .autocorrelation import variance_of_mean
+from .draws import Draws, for_arviz, retraced
+from .result import as_dicts, finite, undefined_observable
+from .tabular import Estimated
+
+_LONGER = 20  # by default each chain is this many times T, and there are as many times fewer
+_LEAST_EFFECTIVE = 50  # samples, for an error bar from autocorrelations to be believed
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TimeAverage(Estimated):
+    """A value that can't be known is None. Rejected chains are left out."""
+
+    scenario: Scenario = field(repr=False)
+    estimate: float | None
+    mc_error: float | None  # as two standard errors would be, with autocorrelation counted
+    exact: float | None
+    effective_samples: float | None  # independent ones that would give the same error bar
+    occupancy: tuple[float, ...] | None
+    chains: int
+    length: float
+    burn_in: float
+    steps: int  # of each chain, burn-in included
+    h: float
+    rejected: int
+    acceptance: float | None
+    seconds: float
+    warnings: tuple[RunWarning, ...]
+
+    @property
+    def equal_cost(self) -> Scenario:
+        """The ensemble, run to the scenario's T, that takes as many particle-steps."""
+        return self.scenario.replace(
+            M=max(round(self.chains * self.steps / self.scenario._steps), 1)
+        )
+
+    def to_arviz(self, chains: int = 16, draws: int = 2000) -> Any:
+        """The first `chains` of the chains, thinned to at most `draws`. Needs the extra `arviz`."""
+        return for_arviz(self._draws(chains, draws))
+
+    def _draws(self, chains: int = 16, draws: int = 2000) -> Draws:
+        long_run = self.scenario.replace(M=self.chains, T=self.steps * self.h, h=self.h)
+        return retraced(long_run, round(self.burn_in / self.h), chains, draws)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mixsde average --json` prints."""
+        masses = self.scenario._mixture.masses
+        return {name: value for name, value in vars(self).items() if name != "scenario"} | {
+            "error": self.error,
+            "occupancy": self.occupancy and list(self.occupancy),
+            "masses": None if masses is None else masses.tolist(),
+            "warnings": as_dicts(self.warnings),
+        }
+
+
+def _layout(
+    scenario: Scenario, chains: int | None, length: float | None, burn_in: float | None
+) -> tuple[Scenario, int]:
+    """The chains as a scenario of their own, and the steps of burn-in."""
+    h = scenario._h
+    length = (
+        _LONGER * scenario.T
+        if length is None
+        else fields.positive(length, "length", 0, h * MAX_STEPS)
+    )
+    if chains is None:
+        chains = max(round(scenario.M * scenario.T / length), 1)
+    burn_in = (
+        min(scenario.T, length / 2)
+        if burn_in is None
+        else fields.number(burn_in, "burn_in", math.inf)
+    )
+    steps = count_steps(length, h)
+    if steps < 4:
+        raise ScenarioError("length", f"is {length:g}, under four steps. Give at least {4 * h:g}.")
+    if not 0 <= burn_in / h <= steps - 2:
+        problem = (
+            f"is {burn_in:g}. Give a time from 0 to two steps short of the length, {length:g}."
+        )
+        raise ScenarioError("burn_in", problem)
+    long_run = scenario.replace(
+        M=fields.whole(chains, "chains", 1, MAX_PARTICLES), T=steps * h, h=h
+    )
+    return long_run, min(round(burn_in / h), steps - 2)
+
+
+def _variances(averages: Averages, many: bool) -> tuple[Floats, float]:
+    """Of each feature's mean, and the degrees of freedom of the observable's."""
+    count = averages.whole.count
+    if many:
+        return averages.whole.squares[0] / max(count * (count - 1), 1), count - 1
+    with np.errstate(all="ignore"):
+        found = [variance_of_mean(series) for series in averages.blocks]
+    return np.array([variance for variance, _ in found]), found[0][1]
+
+
+def _reason_not_mixed(scenario: Scenario, averages: Averages, effective: Floats, many: bool) -> str:
+    count, halves = averages.whole.count, averages.halves
+    if len(scenario._mixture.active) > 1 and averages.never_switched > count / 2:
+        return ("the chain" if count == 1 else "most chains") + " never changed regime"
+    if correlation := stuck_correlation(halves):
+        return f"each chain's second half is like its first (correlation {correlation:.2f})"
+    if many:
+        spread = np.sqrt(np.abs(halves.squares.sum(axis=0) - 2 * halves.products)) / count
+        if (np.abs(halves.means[1] - halves.means[0]) > 3.5 * spread + 1e-12).any():
+            return "the chains were still drifting after the burn-in"
+    elif effective.min() < _LEAST_EFFECTIVE:
+        return f"it holds only about {effective.min():.0f} independent samples"
+    target = target_of(scenario)
+    if target.probabilities is None or not reaches_target(scenario) or scenario.noise != "gaussian":
+        return ""
+    counts = averages.histogram.sum(axis=0)
+    independent = min(float(effective.min()), float(counts.sum()))
+    # Bins are pooled, since one at a time would hold too few independent samples to tell.
+    unseen = float(target.probabilities[counts == 0].sum())
+    shares = with_outside(counts / max(int(counts.sum()), 1))
+    missed = starved_mass(shares * independent, with_outside(target.probabilities))
+    chance = float((target.probabilities * np.exp(-target.probabilities * counts.sum())).sum())
+    missed = missed or unseen * (unseen - 2 * chance > 0.01 + 12 / independent)
+    return f"the chains have hardly reached {missed:.1%} of the target's mass" if missed else ""
+
+
+def time_average(
+    scenario: Scenario,
+    *,
+    chains: int | None = None,
+    length: float | None = None,
+    burn_in: float | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> TimeAverage:
+    """Average the observable over every step of `chains` chains, after `burn_in`.
+
+    By default the burn-in is T, the length is 20·T, and the chains are as many as make the
+    cost that of `run`. `threads` and `progress` are as for `run`.
+    """
+    from scipy.special import stdtrit
+
+    active = list(scenario._mixture.active)
+    long_run, skipped = _layout(scenario, chains, length, burn_in)
+    bins, many = target_of(scenario).bins, long_run.M >= MANY_CHAINS
+    averaging = Averaging(long_run, bins, skipped)
+    Batch(long_run, bins).warm_up()
+    began = time.perf_counter()
+    averages = averaging.run(threads, progress)
+    seconds, count = time.perf_counter() - began, averages.whole.count
+
+    warnings = [
+        *warnings_before(scenario),
+        rejected_paths(long_run, averages.rejected, left_out=True),
+    ]
+    estimate = mc_error = effective = math.nan
+    occupancy = np.zeros(len(scenario.components))
+    if count:
+        means, (variances, freedom) = averages.whole.means[0], _variances(averages, many)
+        with np.errstate(all="ignore"):
+            spreads = np.array(
+                [averages.squares / count - means[0] ** 2, *(means[1:] * (1 - means[1:]))]
+            )
+            samples = np.where(variances > 0, spreads / variances, np.inf)
+        estimate, effective = means[0] + averaging.shift, samples[0]
+        mc_error = stdtrit(freedom, 0.97725) * math.sqrt(abs(variances[0]))
+        occupancy[active] = means[1:]
+        # A regime that is seldom visited can't be asked for many independent samples.
+        judged = samples[np.append(True, spreads[1:] > 0.01)]
+        if reason := _reason_not_mixed(long_run, averages, judged, many):
+            patience = not_mixed(reason, "Lengthen the chains and the burn-in.", {})
+            warnings.append(needs_transport(scenario, reason) or patience)
+        warnings += undefined_observable(means[0])
+    return TimeAverage(
+        scenario=scenario,
+        estimate=finite(estimate),
+        mc_error=finite(mc_error),
+        exact=exact_of(scenario),
+        effective_samples=finite(effective),
+        occupancy=tuple(occupancy.tolist()) if count else None,
+        chains=long_run.M,
+        length=float(f"{long_run.T:.12g}"),
+        burn_in=float(f"{skipped * long_run.h:.12g}"),
+        steps=long_run._steps,
+        h=long_run.h,
+        rejected=averages.rejected,
+        acceptance=accepted_share(averages.moves),
+        seconds=seconds,
+        warnings=tuple(filter(None, warnings)),
+    )

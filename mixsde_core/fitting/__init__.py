@@ -1,0 +1,1 @@
+"""Mixtures fitted to data, or taken from SciPy and scikit-learn."""

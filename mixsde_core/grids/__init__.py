@@ -1,0 +1,1 @@
+"""Cells in space and steps in time: histogram bins, and quadrature over cells."""

@@ -1,0 +1,17 @@
+"""How a stretch of time is cut into steps."""
+
+import math
+
+from ..fields import ROUNDING
+
+
+def count_steps(duration: float, h: float) -> int:
+    """The fewest steps of at most h that cover `duration`. 0.7 / 0.1 is 7, not 8."""
+    ratio = duration / h
+    return max(1, math.ceil(ratio - min(ratio * ROUNDING, 1e-3)))
+
+
+def step_size(duration: float, h: float) -> float:
+    """h itself if it divides `duration` up to rounding, else the next shorter step that does."""
+    exact = duration / count_steps(duration, h)
+    return h if math.isclose(exact, h, rel_tol=ROUNDING) else exact

@@ -1,1 +1,0 @@
-"""What is sampled: components, rate rules, formulas and the Scenario."""

@@ -1,0 +1,1 @@
+"""A general switching SDE, followed up to a time T."""

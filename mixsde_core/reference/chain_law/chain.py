@@ -1,0 +1,119 @@
+"""One step of a scheme as a linear map on masses.
+
+Masses are held as [active regime, site]. The sites are the lattice's nodes, then the starts,
+which lie between nodes, then a sink for all that leaves the lattice or is rejected.
+"""
+
+import copy
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.special import softmax
+
+from ...formula.expression import Floats
+from ...problems.scenario import Scenario
+from .lattice import Lattice
+from .moves import MOVES, Mover
+
+_SOURCES_AT_ONCE = 400
+_NEGLIGIBLE = 1e-13
+
+
+class GridChain:
+    def __init__(self, scenario: Scenario, h: float, lattice: Lattice) -> None:
+        self.scenario, self.h, self.lattice = scenario, h, lattice
+        self.regimes = scenario._mixture.active
+        self.geometry = scenario._geometry
+        self.starts = np.array(
+            [self.geometry.to_chart(m, x) for m, x in scenario._starts.items()]
+        ).T
+        self.sites = np.hstack([lattice.points, self.starts])
+        self.shape = (len(self.regimes), self.sites.shape[1] + 1)
+        self.log_densities = self.geometry.chart_logs(self.sites)
+        with np.errstate(all="ignore"):
+            self._moves = [self._move_matrix(regime) for regime in self.regimes]
+        self._switches = self._switch_matrices()
+        self.cost = sum(move.nnz for move in self._moves) + self._switches.size
+
+    def _move_matrix(self, regime: int) -> sparse.csr_array:
+        """[to, from]"""
+        lattice, sink = self.lattice, self.shape[1] - 1
+        mover = Mover(self.scenario, regime, lattice, self.h)
+        centre, radius = self.scenario._rejection_ball
+        # A node on the ball's edge keeps the part of its cell that is inside.
+        x = self.geometry.to_space(regime, lattice.points)
+        cell_width = lattice.spacing * np.linalg.norm(self.geometry.chart_root(regime), 2)
+        survival = (0.5 + (radius - np.linalg.norm(x - centre[:, None], axis=0)) / cell_width).clip(
+            0, 1
+        )
+        blocks = []
+        for first in range(0, sink, _SOURCES_AT_ONCE):
+            spread = MOVES[self.scenario.scheme](
+                mover, self.sites[:, first : first + _SOURCES_AT_ONCE]
+            )
+            inside = ((spread.nodes >= 0) & (lattice.shape > spread.nodes.T).T).all(axis=0)
+            targets = np.ravel_multi_index(tuple(spread.nodes), lattice.shape, mode="clip")
+            masses = spread.masses * inside * survival[targets]
+            masses[np.abs(masses) < _NEGLIGIBLE] = 0
+            own = np.arange(first, first + len(masses))
+            staying = np.broadcast_to(spread.staying, len(own))
+            masses = np.column_stack([masses, staying, 1 - staying - masses.sum(axis=1)])
+            targets = np.column_stack([targets, own, np.full(len(own), sink)]).astype(np.int32)
+            kept = masses != 0
+            row_starts = np.append(0, np.cumsum(kept.sum(axis=1))).astype(np.int32)
+            blocks.append(
+                sparse.csr_array((masses[kept], targets[kept], row_starts), (len(own), sink + 1))
+            )
+            blocks[-1].sum_duplicates()
+        blocks.append(sparse.csr_array(sparse.eye_array(1, sink + 1, k=sink)))
+        return sparse.csr_array(sparse.vstack(blocks).T)
+
+    def _switch_matrices(self) -> Floats:
+        """[from, to, site]. Nothing switches in the sink."""
+        scenario, identity = self.scenario, np.eye(len(self.regimes))
+        duration = self.h / 2 if scenario._scheme.switches_twice else self.h
+        rates = np.nan_to_num(scenario._rates.matrix(self.log_densities, self.sites)).clip(0)
+        rates = duration * scenario.scale * rates.transpose(2, 0, 1)
+        generators = rates - identity * rates.sum(axis=2, keepdims=True)
+        if not scenario._scheme.switches:
+            matrices = np.repeat(
+                softmax(self.log_densities.T.clip(-1e300), axis=1)[:, None], len(identity), axis=1
+            )
+        elif scenario._scheme.caps_rates:
+            # A user's rule may pass h·q = 1 far out, where there is no mass to be misplaced.
+            matrices = identity + generators / np.maximum(rates.sum(axis=2, keepdims=True), 1)
+        else:
+            # Squaring is done here, where each row can be kept a distribution.
+            squarings = int(np.log2(max(rates.sum(axis=2).max(), 0.5)) + 1)
+            matrices = linalg.expm(generators / 2.0**squarings)
+            for _ in range(squarings):
+                matrices = matrices.clip(0) @ matrices.clip(0)
+                matrices /= matrices.sum(axis=2, keepdims=True)
+        return np.ascontiguousarray(np.vstack([matrices, identity[None]]).transpose(1, 2, 0))
+
+    def with_rates(self, scenario: Scenario) -> "GridChain":
+        """The same moves, which are slow to build, for a scenario in the same chart."""
+        chain = copy.copy(self)
+        chain.scenario = scenario
+        chain._switches = chain._switch_matrices()
+        return chain
+
+    def initial(self) -> Floats:
+        masses = np.zeros(self.shape)
+        for site, regime in enumerate(self.scenario._starts, self.lattice.size):
+            masses[self.regimes.index(regime), site] = 1 / len(self.scenario._starts)
+        return masses
+
+    def _switch(self, masses: Floats) -> Floats:
+        return np.einsum("ijs,is->js", self._switches, masses)
+
+    def step(self, masses: Floats) -> Floats:
+        if self.scenario._scheme.reads_rates_first:
+            # The switch is settled where the particle was, but it moves in its old regime.
+            parts = zip(self._moves, self._switches, masses, strict=True)
+            return np.sum([(move @ (switch * own).T).T for move, switch, own in parts], axis=0)
+        if self.scenario._scheme.switches_twice:
+            masses = self._switch(masses)
+        return self._switch(
+            np.array([move @ own for move, own in zip(self._moves, masses, strict=True)])
+        )

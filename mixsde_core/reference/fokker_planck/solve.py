@@ -1,0 +1,246 @@
+"""Widens the mesh until it holds the mass, then halves it until the answer stops changing."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...errors import ScenarioError
+from ...formula.expression import Floats
+from ...grids.bins import Bins
+from ...problems.scenario import Scenario
+from .chain import carry
+from .mesh import Layout, Mesh
+from .pde import march
+
+Tick = Callable[[], object]
+
+_REACHES = (0.7, 3, 30, 1e4)  # beyond the mass, in its own spans
+_FIRST_CELLS, _FIRST_STEPS = 160, 40
+_KEPT_TIMES = 160
+_EMPTY_RIM = 1e-7
+_PDE_OPERATIONS = 6e7  # about half a second
+WORST_ACCEPTED = 2e-3  # an error, in standard deviations of the observable or in occupancy
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """One mesh's answer. `numbers` are the means of φ − shift, of its square, and of regimes."""
+
+    mesh: Mesh
+    times: Floats
+    values: Floats  # [time, regime, node]
+    numbers: Floats  # [time, number]
+
+    def at(self, t: float) -> Floats:
+        index = int(np.clip(np.searchsorted(self.times, t), 1, len(self.times) - 1))
+        share = np.clip(
+            (t - self.times[index - 1]) / (self.times[index] - self.times[index - 1]), 0, 1
+        )
+        return (1 - share) * self.values[index - 1] + share * self.values[index]
+
+
+def _extrapolated(coarse: Floats, fine: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return fine + (fine - coarse) / 3
+
+
+@dataclass(frozen=True, eq=False)
+class Refined:
+    """The three finest levels. Richardson's extrapolations from each pair give the error."""
+
+    levels: Sequence[Level]
+    shift: float
+    covered: bool  # whether the mesh reaches as far as the observable's mean needs
+
+    def _numbers(self, level: Level) -> Floats:
+        times = self.levels[-1].times
+        return np.array([np.interp(times, level.times, column) for column in level.numbers.T]).T
+
+    @cached_property
+    def numbers(self) -> Floats:
+        return _extrapolated(*map(self._numbers, self.levels[1:]))
+
+    @cached_property
+    def errors(self) -> Floats:
+        coarse, middle, fine = map(self._numbers, self.levels)
+        with np.errstate(invalid="ignore"):
+            # The second term, as two extrapolations can agree by luck.
+            return (
+                np.abs(self.numbers - _extrapolated(coarse, middle)) + np.abs(fine - middle) / 100
+            )
+
+    def moments(self, index: int = -1) -> tuple[float, float]:
+        """The observable's mean and variance."""
+        mean, square = self.numbers[index, :2].tolist()
+        return (
+            (mean + self.shift, max(square - mean * mean, 0)) if self.covered else (math.nan,) * 2
+        )
+
+    def relative_error(self, index: int = -1) -> float:
+        """Of the mean, or of the occupancy if that is larger."""
+        (mean, variance), errors = self.moments(index), self.errors[index]
+        own = errors[0] / (math.sqrt(variance) + 1e-6 * abs(mean) + 1e-300)
+        return max(float(errors[2:].max()), float(own) if math.isfinite(own) else 0)
+
+    def in_bins(self, bins: Bins, t: float) -> tuple[Floats, float]:
+        """[regime, bin], and an estimate of their error as a total variation."""
+        middle, fine = (level.mesh.in_bins(level.at(t), bins.edges[0]) for level in self.levels[1:])
+        error = float(np.abs(fine - middle).sum() / 2 / 3)
+        return _extrapolated(middle, fine).clip(0) if error < 0.003 else fine, error
+
+
+def _weighed(powers: Floats, masses: Floats) -> Floats:
+    """[power, regime, node]. The observable may be undefined where there is no mass to speak of."""
+    with np.errstate(all="ignore"):
+        return np.where(np.isfinite(powers) | (np.abs(masses) > 1e-11), powers * masses, 0)
+
+
+class Solver:
+    def __init__(self, scenario: Scenario, quantiles: Floats, tick: Tick) -> None:
+        if scenario.dimension > 1:
+            problem = f"is {scenario.dimension}-D, but a general SDE has a grid in 1-D only."
+            raise ScenarioError("regime", f"{problem} Sample it.")
+        self._scenario, self._system, self._tick = scenario, scenario._system, tick
+        self._layout = Layout(self._system, quantiles)
+        typical = scenario._observed(0, quantiles[len(quantiles) // 2, -1:])
+        self.shift = float(np.nan_to_num(typical, posinf=0, neginf=0))
+
+    def _level(self, mesh: Mesh, times: Sequence[float], masses: Sequence[Floats]) -> Level:
+        powers = mesh.powers(self._scenario, self.shift)
+        with np.errstate(all="ignore"):
+            numbers = [
+                np.append(_weighed(powers, own).sum(axis=(1, 2)), own.sum(axis=1)) / own.sum()
+                for own in masses
+            ]
+        return Level(mesh, np.array(times), np.array(masses), np.array(numbers))
+
+    def _marched(
+        self, mesh: Mesh, first: Floats, halvings: int, backward: bool
+    ) -> tuple[list[float], list[Floats]]:
+        steps = _FIRST_STEPS * 2**halvings
+        times, values = [self._system.T * backward], [first]
+        for step, (t, later) in enumerate(
+            march(self._system, mesh, first, steps, backward, self._tick), 1
+        ):
+            if step % max(steps // _KEPT_TIMES, 1) == 0:
+                times.append(t)
+                values.append(later)
+        return times, values
+
+    def _mesh(self, ends: tuple[float, float], halvings: int) -> Mesh:
+        return self._layout.mesh(ends, _FIRST_CELLS * 2**halvings)
+
+    def _forward(self, ends: tuple[float, float], halvings: int) -> Level:
+        mesh = self._mesh(ends, halvings)
+        return self._level(mesh, *self._marched(mesh, mesh.initial(self._system), halvings, False))
+
+    def _backward(self, ends: tuple[float, float], halvings: int) -> Level:
+        mesh = self._mesh(ends, halvings)
+        final = np.nan_to_num(mesh.powers(self._scenario, self.shift)[0], posinf=0, neginf=0)
+        times, values = self._marched(mesh, final, halvings, True)
+        means = (np.array(values[::-1]) * mesh.initial(self._system)).sum(axis=(1, 2))
+        return Level(mesh, np.array(times[::-1]), np.array(values[::-1]), means[:, None])
+
+    @cached_property
+    def _extent(self) -> tuple[tuple[float, float], bool]:
+        """The mesh's ends, and whether they also hold all that the observable weighs."""
+        rungs, holding_mass = [0, 0], None
+        while max(rungs) < len(_REACHES):
+            (low, cut_low), (high, cut_high) = (
+                self._layout.wall(side) or self._layout.end(side, _REACHES[rungs[side]])
+                for side in (0, 1)
+            )
+            level = self._forward((low, high), 1)
+            x, final = level.mesh.x, level.values[-1]
+            sizes = np.abs(_weighed(level.mesh.powers(self._scenario, self.shift)[:1], final)).sum(
+                axis=(0, 1)
+            )
+            rims = [
+                (x < (3 * low + self._layout.low) / 4) & (not cut_low),
+                (x > (3 * high + self._layout.high) / 4) & (not cut_high),
+            ]
+            leaks = [
+                not np.abs(level.values[:, :, rim]).sum(axis=(1, 2)).max() < _EMPTY_RIM
+                for rim in rims
+            ]
+            misses = [sizes[rim].sum() > _EMPTY_RIM * sizes.sum() for rim in rims]
+            if not any(leaks) and not any(misses):
+                return (low, high), bool(np.isfinite(sizes).all())
+            holding_mass = holding_mass or (None if any(leaks) else (low, high))
+            rungs = [
+                rung + bool(leak or miss)
+                for rung, leak, miss in zip(rungs, leaks, misses, strict=True)
+            ]
+        if holding_mass is None:
+            problem = "lets mass leave any grid: paths blow up, or the tails are too heavy."
+            raise ScenarioError("drift", f"{problem} Sample it.")
+        return holding_mass, False
+
+    def _refine(self, level: Callable[[int], Level], aim: float, most: int) -> Refined:
+        levels = [level(halvings) for halvings in range(3)]
+        while True:
+            found = Refined(levels[-3:], self.shift, self._extent[1])
+            if found.relative_error() <= aim or len(levels) > most:
+                return found
+            levels.append(level(len(levels)))
+
+    def fokker_planck(self, aim: float, effort: float = 1) -> tuple[Refined, int]:
+        """And how often the mesh was halved. `aim` is a relative error."""
+        count = len(self._system.regimes)
+        first = (
+            _FIRST_CELLS
+            * _FIRST_STEPS
+            * count
+            * (10 + count**2)
+            * (4 if self._system.uses_time else 1)
+        )
+        most = math.floor(math.log(effort * _PDE_OPERATIONS / first, 4))
+        if most < 0:
+            raise ScenarioError("regime", "is given too many times for a grid. Sample it.")
+        found = self._refine(lambda halvings: self._forward(self._extent[0], halvings), aim, most)
+        return found, round(math.log2((len(found.levels[-1].mesh.x) - 1) / _FIRST_CELLS))
+
+    def kolmogorov(self, halvings: int) -> Refined:
+        """Of u − shift. Its one number is the mean at T, seen from the starts at each time."""
+        levels = [self._backward(self._extent[0], n) for n in range(halvings - 2, halvings + 1)]
+        return Refined(levels, self.shift, self._extent[1])
+
+    def chain(self, h: float, stops: Sequence[int], aim: float) -> Refined:
+        """The law of the scenario's scheme after each of the rising step counts."""
+        moved, wanted = not self._scenario._scheme.reads_rates_first, set(stops)
+        # Euler's steps can overshoot where the SDE itself can't go.
+        wider = [self._layout.end(side, 3)[0] for side in (0, 1)]
+        ends = min(self._extent[0][0], wider[0]), max(self._extent[0][1], wider[1])
+
+        def level(halvings: int) -> Level:
+            mesh = self._mesh(ends, halvings)
+            course = carry(self._system, mesh, h, stops[-1], moved, self._tick)
+            kept = [masses for step, masses in enumerate(course) if step in wanted]
+            return self._level(mesh, [stop * h for stop in stops], kept)
+
+        return self._refine(level, aim, 4)
+
+
+@dataclass(frozen=True, eq=False)
+class LineSnapshot:
+    """A chain's law at one step, given that its path was not lost."""
+
+    refined: Refined
+    index: int
+
+    @property
+    def left(self) -> float:
+        return float(np.clip(1 - self.refined.levels[-1].values[self.index].sum(), 0, 1))
+
+    def _read(self, reading: Callable[[Mesh, Floats], Floats]) -> Floats:
+        parts = (reading(level.mesh, level.values[self.index]) for level in self.refined.levels[1:])
+        return _extrapolated(*parts).clip(0) / (1 - self.left)
+
+    def in_bins(self, bins: Bins) -> Floats:
+        return self._read(lambda mesh, masses: mesh.in_bins(masses, bins.edges[0]))
+
+    def density(self, axes: list[Floats]) -> Floats:
+        return self._read(lambda mesh, masses: mesh.density(masses, axes[0]))

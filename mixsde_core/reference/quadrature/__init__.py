@@ -1,0 +1,1 @@
+"""A mixture's exact means and bin probabilities."""

@@ -1,0 +1,130 @@
+"""The exact probability of each bin, and TVD from it."""
+
+import math
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from ...components.base import Component
+from ...components.density import Mixture
+from ...components.gaussian import Gaussian
+from ...components.survey.factor import Factor
+from ...components.survey.surveyed import Surveyed
+from ...formula.expression import Floats
+from ...grids.bins import Bins
+from ...grids.cubature import integrate_cells
+
+_TRUSTED_ERROR = 1e-3
+_NODES, _WEIGHTS = leggauss(6)
+
+
+def _normal_cdf(z: Floats) -> Floats:
+    if z.size < 2000:  # spares a quick run the import
+        return np.vectorize(math.erfc, otypes=[float])(-z / math.sqrt(2)) / 2
+    from scipy.special import ndtr
+
+    return ndtr(z)
+
+
+def _sum_into(cells: Floats, fine: Floats, edges: Floats, axis: int) -> Floats:
+    """Add up cells on the `fine` edges, which include `edges`, into the bins between those."""
+    before = np.insert(np.cumsum(cells, axis=axis), 0, 0, axis=axis)
+    return np.diff(before.take(np.searchsorted(fine, edges), axis=axis), axis=axis)
+
+
+def _merged(edges: Floats, extra: Floats) -> Floats:
+    return np.union1d(edges, extra[(edges[0] < extra) & (extra < edges[-1])])
+
+
+def _gaussian_probabilities(component: Gaussian, bins: Bins) -> Floats:
+    covariance = component._covariance[np.ix_(bins.axes, bins.axes)]
+    spreads = np.sqrt(np.diag(covariance))
+    first, *rest = (
+        (edges - component._shape.centre[axis]) / spread
+        for axis, edges, spread in zip(bins.axes, bins.edges, spreads, strict=True)
+    )
+    if not rest:
+        return np.diff(_normal_cdf(first))
+    # The second coordinate's conditional law is in closed form; Gauss–Legendre does the first.
+    correlation = covariance[0, 1] / spreads.prod()
+    conditional_sd = math.sqrt(1 - correlation**2)
+    first = first.clip(-8, 8)
+    fine = _merged(first, np.arange(-8, 8, max(conditional_sd, 0.004)))
+    halves = np.diff(fine)[:, None] / 2
+    z = fine[:-1, None] + halves * (_NODES + 1)
+    weights = halves * _WEIGHTS * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
+    given = np.diff(_normal_cdf((rest[0] - correlation * z[:, :, None]) / conditional_sd))
+    return _sum_into(np.einsum("cn,cnb->cb", weights, given), fine, first, 0)
+
+
+def _factor_probabilities(factor: Factor, edges: dict[int, Floats]) -> Floats | None:
+    """Over those of the factor's coordinates that `edges` names, in the order named."""
+    if factor.grid is None or factor.shape.log_integral is None:
+        return None
+    own_axes = factor.wells.axes
+    fine = [
+        _merged(edges[axis], own) if axis in edges else own
+        for axis, own in zip(own_axes, factor.grid.edges, strict=True)
+    ]
+    (cells,), (error,) = integrate_cells(factor.wells.depth, fine, quick=True)
+    if not error < _TRUSTED_ERROR:
+        return None
+    kept = [own_axes.index(axis) for axis in edges]
+    for position in kept:
+        cells = _sum_into(cells, fine[position], edges[own_axes[position]], position)
+    marginal = np.einsum(cells, list(range(cells.ndim)), kept)
+    return marginal / math.exp(factor.shape.log_integral + factor.wells.least)
+
+
+def _component_probabilities(component: Component, bins: Bins) -> Floats | None:
+    if isinstance(component, Gaussian):
+        return _gaussian_probabilities(component, bins)
+    assert isinstance(component, Surveyed)
+    by_factor: dict[Factor, dict[int, Floats]] = {}
+    for axis, edges in zip(bins.axes, bins.edges, strict=True):
+        factor = next(f for f in component._surveyed.factors if axis in f.wells.axes)
+        by_factor.setdefault(factor, {})[axis] = edges
+    result = np.array(1.0)
+    for factor, own_edges in by_factor.items():
+        part = _factor_probabilities(factor, own_edges)
+        if part is None:
+            return None
+        result = np.multiply.outer(result, part)
+    return result
+
+
+def bin_probabilities(mixture: Mixture, bins: Bins) -> Floats | None:
+    """[regime, bin…]: the target's probability of each regime and bin together."""
+    if mixture.masses is None:
+        return None
+    result = np.zeros((len(mixture), *bins.shape))
+    for regime in mixture.active:
+        part = _component_probabilities(mixture.components[regime], bins)
+        if part is None:
+            return None
+        result[regime] = mixture.masses[regime] * part.clip(0)
+    return result
+
+
+def with_outside(shares: Floats) -> Floats:
+    """The bins' shares in a row, then the share of everything outside them."""
+    return np.append(shares, max(1 - shares.sum(), 0))
+
+
+def total_variation(shares: Floats, probabilities: Floats) -> float:
+    return float(np.abs(with_outside(shares) - with_outside(probabilities)).sum() / 2)
+
+
+def noise_floor(probabilities: Floats, samples: int) -> float:
+    """The mean TVD of perfect samples, from de Moivre's mean deviation of a binomial."""
+    deviation = 0.0
+    for p in with_outside(probabilities).tolist():
+        if samples * p > 1e5 and p < 0.9:  # the normal limit, where lgamma would lose digits
+            deviation += math.sqrt(2 * samples * p * (1 - p) / math.pi)
+        elif 0 < p < 1:
+            above = math.floor(samples * p) + 1
+            ways = math.lgamma(samples + 1) - math.lgamma(above) - math.lgamma(samples - above + 1)
+            deviation += 2 * math.exp(
+                ways + above * math.log(p) + (samples - above + 1) * math.log1p(-p)
+            )
+    return deviation / samples / 2

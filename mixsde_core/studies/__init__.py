@@ -1,1 +1,0 @@
-"""Questions answered by runs, and judged against the reference."""

@@ -1,0 +1,1 @@
+"""How fast a mixture mixes, and the rates and settings that reach an accuracy soonest."""

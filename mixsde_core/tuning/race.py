@@ -1,0 +1,79 @@
+"""Two scenarios run side by side through the same stretch of time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..convergence.series import Plot, Series
+from ..engine.step import essential_cost
+from ..estimators.live import Frame, LiveRun
+from ..formula.expression import Floats
+from ..problems.scenario import Scenario
+from ..problems.target import target_of
+from .mixing_time import crossing
+
+_NEAREST_GOAL = 0.05
+_CHECKPOINTS = 90
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    frame: Frame
+    times: Floats
+    work: Floats  # kernel operations for each particle, by each of those times
+    distances: Floats  # TVD, plus the share of paths that were rejected
+    arrival: tuple[float, float] | None  # (time, work) from which it has stayed under the goal
+
+
+class Contestant:
+    def __init__(self, scenario: Scenario) -> None:
+        self._run = LiveRun(scenario)
+        self.h = self._run.ensemble.h
+        self.work_rate = essential_cost(scenario, self.h) / self.h
+        # Most of a race is decided early, so the checkpoints are evenly spread in log time.
+        steps = np.geomspace(1, scenario._steps, _CHECKPOINTS).round().astype(int)
+        self._checkpoints = np.unique(steps).tolist()
+        self._course: list[tuple[float, float]] = []
+
+    def advance_to(self, share: float, goal: float | None) -> Standing:
+        run, last = self._run, round(share * self._run.scenario._steps)
+        while self._checkpoints and self._checkpoints[0] <= last:
+            run.advance(self._checkpoints.pop(0) - run.ensemble.steps)
+            if goal is not None:
+                result = run.result()[0]
+                lost = result.rejected / run.scenario.M
+                self._course.append((run.ensemble.t, min((result.tvd or 0) + lost, 1)))
+        run.advance(last - run.ensemble.steps)
+        times, distances = np.reshape(self._course, (-1, 2)).T.copy()
+        time = crossing(self._course, goal) if goal and self._course else None
+        arrival = None if time is None else (time, time * self.work_rate)
+        return Standing(run.frame(), times, times * self.work_rate, distances, arrival)
+
+
+class Race:
+    def __init__(self, first: Scenario, second: Scenario) -> None:
+        self.contestants = Contestant(first), Contestant(second)
+        floor = target_of(first).tvd_floor(first.M)
+        self.goal = None if floor is None else max(_NEAREST_GOAL, float(f"{2 * floor:.1g}"))
+
+    def advance_to(self, share: float) -> list[Standing]:
+        """To that share of T."""
+        return [contestant.advance_to(share, self.goal) for contestant in self.contestants]
+
+
+def race_plots(goal: float, standings: Sequence[Standing]) -> list[Plot]:
+    plots = []
+    for label, measure in (("Time", "times"), ("Operations for each particle", "work")):
+        series = []
+        for name, standing in zip("AB", standings, strict=True):
+            own = standing.frame.result.scenario
+            rates = f", {own.rule} at {own.scale:g}" * own._scheme.switches
+            curve = list(
+                zip(getattr(standing, measure).tolist(), standing.distances.tolist(), strict=True)
+            )
+            series.append(Series(f"{name}: {own.scheme}, h = {own.h:g}{rates}", curve))
+        xs = [x for one in series for x, _ in one.curve] or [1.0]
+        series.append(Series("", guide=[(min(xs), goal), (max(xs), goal)], guide_label="the goal"))
+        plots.append(Plot(label, (label, "TVD"), series, (min(xs), max(xs))))
+    return plots

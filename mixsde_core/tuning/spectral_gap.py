@@ -1,0 +1,191 @@
+"""How well the rates mix, in continuous time: no scheme or step size plays a part."""
+
+import functools
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..convergence.equilibrium import approach
+from ..diagnostics.warning import RunWarning, transport_remedy, warnings_before
+from ..engine.batch import Progress
+from ..errors import ScenarioError
+from ..estimators.law import Law
+from ..estimators.result import as_dicts
+from ..estimators.tabular import Tabular
+from ..estimators.time_average import time_average
+from ..problems.scenario import Scenario
+from ..problems.target import exact_of
+from .simulated_gap import near_continuous, simulated_gap
+from .switch_record import holding_times, record_switches
+
+if TYPE_CHECKING:
+    from ..reference.generator import Generator
+
+Measured = tuple[float | None, float | None]  # a value and its error
+
+_CHAINS = 4096
+_RELAXATIONS = 40  # in the length of each, so that its ends cost under 3% of the variance
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Mixing(Tabular):
+    """Each `_error` is the grid's own estimate, or two standard errors under simulation."""
+
+    scenario: Scenario = field(repr=False)
+    basis: str  # "generator" or "simulation"
+    gap: float | None  # zero or None where it is too small to resolve
+    gap_error: float | None
+    asymptotic_variance: float | None  # a time average's variance is about this over its length
+    asymptotic_variance_error: float | None
+    langevin_gap: float | None  # the ceiling for any rates that leave x where it is
+    langevin_gap_error: float | None
+    flows: tuple[tuple[float, ...], ...]  # [from][to]: switches in unit time, for each particle
+    holding_times: tuple[float | None, ...]
+    settled: Law | None  # where unbalanced rates lead, if that can be had
+    warnings: tuple[RunWarning, ...]
+
+    @property
+    def relaxation_time(self) -> float | None:
+        return 1 / self.gap if self.gap else None
+
+    @property
+    def peak_probability(self) -> float:
+        """The highest h·q, which an Euler scheme needs to be at most one."""
+        scenario = self.scenario
+        return scenario._h * scenario.scale * scenario._rates.peak
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mixsde rates --json` prints."""
+        return {name: value for name, value in vars(self).items() if name != "scenario"} | {
+            "relaxation_time": self.relaxation_time,
+            "peak_probability": self.peak_probability,
+            "flows": [list(row) for row in self.flows],
+            "holding_times": list(self.holding_times),
+            "settled": self.settled and self.settled.to_dict(),
+            "warnings": as_dicts(self.warnings),
+        }
+
+
+def continuous(scenario: Scenario) -> Scenario:
+    """The scenario less all that the generator does not depend on, so that it can be cached."""
+    kept = ("rule", "beta", "formula", "precondition", "observable")
+    settings = {name: getattr(scenario, name) for name in kept}
+    return Scenario(scenario.components, scheme="mala", scale=1e-100, **settings)
+
+
+@functools.lru_cache(maxsize=24)
+def _generator(scenario: Scenario, halvings: int, langevin: bool) -> "Generator":
+    from ..reference import generator  # SciPy's sparse matrices are slow to import
+
+    return (generator.langevin_generator if langevin else generator.switching_generator)(
+        scenario, halvings
+    )
+
+
+def has_generator(scenario: Scenario) -> bool:
+    return scenario.dimension <= 2 and scenario._rates.balanced
+
+
+def rough_gap(scenario: Scenario) -> float:
+    """From the coarser grid alone, to within a few percent."""
+    return _generator(continuous(scenario), 0, False).solve(scenario.scale)[0]
+
+
+@functools.lru_cache(maxsize=64)
+def _on_two_grids(scenario: Scenario, scale: float, langevin: bool) -> tuple[Measured, Measured]:
+    """Richardson's extrapolation, with its correction as the error."""
+    coarse, fine = (_generator(scenario, halvings, langevin).solve(scale) for halvings in (0, 1))
+    gap, variance = (
+        (b, None) if not (a and b) else (max(b + (b - a) / 3, b / 2), abs(b - a) / 3)
+        for a, b in zip(coarse, fine, strict=True)
+    )
+    return gap, variance
+
+
+def langevin_gap(scenario: Scenario, progress: Progress) -> Measured:
+    if scenario.dimension <= 2:
+        return _on_two_grids(Scenario(scenario.components, scheme="langevin"), 0, True)[0]
+    return simulated_gap(near_continuous(scenario, "langevin"), progress) or (None, None)
+
+
+def _simulated(scenario: Scenario, progress: Progress) -> tuple[Measured, Measured]:
+    fine = near_continuous(scenario, "splitting")
+    gap = simulated_gap(fine, progress)
+    if gap is None:
+        return (None, None), (None, None)
+    relaxation = max(1 / gap[0], 10 * fine.h)
+    burn_in, length = 8 * relaxation, _RELAXATIONS * relaxation
+    average = time_average(
+        fine,
+        chains=_CHAINS,
+        length=burn_in + length,
+        burn_in=burn_in,
+        progress=lambda _: progress(0.0),
+    )
+    if average.mc_error is None:
+        return gap, (None, None)
+    variance = (average.mc_error / 2) ** 2 * _CHAINS * length
+    return gap, (variance, variance * (2 * math.sqrt(2 / _CHAINS) + 1 / _RELAXATIONS))
+
+
+def settled_law(scenario: Scenario, progress: Progress | None = None) -> Law | None:
+    """What unbalanced rates settle on, under the scenario's own scheme and step."""
+    try:
+        return (
+            None
+            if scenario._general or scenario._balanced
+            else approach(scenario, progress, aim=1e-3).settled
+        )
+    except ScenarioError:
+        return None
+
+
+def _warnings(scenario: Scenario, gap: Measured) -> tuple[RunWarning, ...]:
+    found = [w for w in warnings_before(scenario) if w.code == "unbalanced_rates"]
+    if not gap[0]:
+        message = "The gap is too small to resolve: this mixture hardly mixes under these rates."
+        found.append(RunWarning("not_mixed", message, transport_remedy(scenario)))
+    return tuple(found)
+
+
+def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
+    """From the generator in 1-D and 2-D; from simulation above that, or for unbalanced rates.
+
+    `progress` gets 0 often, and may raise.
+    """
+    tick, mixture = progress or (lambda share: None), scenario._mixture
+    if by_generator := has_generator(scenario):
+        process = continuous(scenario)
+        gap, variance = _on_two_grids(process, scenario.scale, False)
+        generator = _generator(process, 1, False)
+        flows = np.zeros((len(mixture),) * 2)
+        flows[np.ix_(mixture.active, mixture.active)] = scenario.scale * generator.flows
+        shares = np.zeros(len(mixture))
+        shares[list(mixture.active)] = generator.occupancy
+        if exact_of(scenario) is None:  # the grid's edge would stand in for an infinite mean
+            variance = None, None
+    else:
+        gap, variance = _simulated(scenario, tick)
+        fine = near_continuous(scenario, "splitting")
+        record = record_switches(
+            fine.replace(T=fine.h * math.ceil(min(8 / (gap[0] or 1e-300), 2e4 * fine.h) / fine.h)),
+            tick,
+        )
+        flows, shares = record.flows, record.occupancy
+    ceiling = langevin_gap(scenario, tick)
+    return Mixing(
+        scenario=scenario,
+        basis="generator" if by_generator else "simulation",
+        gap=gap[0],
+        gap_error=gap[1],
+        asymptotic_variance=variance[0],
+        asymptotic_variance_error=variance[1],
+        langevin_gap=ceiling[0],
+        langevin_gap_error=ceiling[1],
+        flows=tuple(map(tuple, flows.tolist())),
+        holding_times=holding_times(flows, shares),
+        settled=settled_law(scenario, progress),
+        warnings=_warnings(scenario, gap),
+    )
