@@ -11,11 +11,11 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_features
 
 import mixsde_core as mixsde
+from mixsde_core.dynamics.base import draw
 from mixsde_core.engine.assembler import assemble
 from mixsde_core.engine.chunk import CHUNK, Chunk
-from mixsde_core.engine.lowering import draw
-from mixsde_core.engine.step import step_program
 from mixsde_core.formula.expression import variable
+from mixsde_core.problems.scenario import problem_of
 from problems import scattered
 from report import CORES, Report, medians_of, seconds_of
 
@@ -45,10 +45,11 @@ def running(scenario: mixsde.Scenario, threads: int = CORES) -> Callable[[], obj
 
 def stepping(scenario: mixsde.Scenario, noise_alone: bool = False) -> Callable[[], object]:
     """One chunk on one thread, with no statistics."""
-    chunk, program = Chunk(scenario, 0, SINGLE), step_program(scenario, scenario.h, SINGLE)
+    simulation = problem_of(scenario).simulation()
+    chunk, program = Chunk(simulation, 0, extra_rows=0), simulation.step().program
     if noise_alone:
         rows = {f"x{axis}": draw("normal", axis) for axis in range(scenario.dimension)}
-        program = assemble(rows | {"m": variable("m"), "gauge": variable("gauge")}, SINGLE)
+        program = assemble(rows | {"m": variable("m"), "peak": variable("peak")}, SINGLE)
     return functools.partial(chunk.advance, program, 2000)
 
 

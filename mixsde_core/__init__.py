@@ -4,10 +4,16 @@ The names in `__all__` are the public interface, described in docs/python.md. Ev
 submodule, and every name that begins with an underscore, is internal and may change.
 """
 
-from .components.families import Laplace, Logistic, SkewNormal, StudentT
+from . import components
+from .components.banana import Banana
+from .components.double_well import DoubleWell
 from .components.formula import Formula
 from .components.gaussian import Gaussian
-from .components.landscapes import Banana, DoubleWell, Ring
+from .components.laplace import Laplace
+from .components.logistic import Logistic
+from .components.ring import Ring
+from .components.skew_normal import SkewNormal
+from .components.student_t import StudentT
 from .convergence.order import Convergence, Fit, converge
 from .diagnostics.warning import RunWarning
 from .errors import ScenarioError
@@ -15,8 +21,7 @@ from .estimators.kolmogorov import Kolmogorov, kolmogorov
 from .estimators.law import Law, law, laws
 from .estimators.result import Histogram, Result
 from .estimators.richardson import Extrapolation, richardson
-from .estimators.running import run
-from .estimators.sampling import Samples, sample
+from .estimators.sampling import Samples, run, sample
 from .estimators.time_average import TimeAverage, time_average
 from .export.saving import plot, save
 from .fitting.converters import from_scipy, from_sklearn
@@ -79,3 +84,9 @@ __all__ = [
     "time_average",
     "tune",
 ]
+
+# A kind of component is public once it is listed, since exported scripts call it by name.
+for _kind in components.KINDS.values():
+    if _kind.__name__ not in __all__:
+        globals()[_kind.__name__] = _kind
+        __all__ += [_kind.__name__]

@@ -28,3 +28,7 @@ def exact_mean(value: float | None, spread: float | None) -> str:
 def plus_minus(value: float | None, error: float | None) -> str:
     bar = "" if error is None or value is None else f" ± {beside_error(error, error)}"
     return beside_error(value, error) + bar
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

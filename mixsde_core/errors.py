@@ -1,7 +1,9 @@
 """The error that all bad input raises."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+
+MIXED_DIMENSIONS = "the dimensions differ"
 
 
 class ScenarioError(ValueError):
@@ -27,12 +29,7 @@ class ScenarioError(ValueError):
         self.remedies = remedies
 
     def __str__(self) -> str:
-        return self._naming(self.field)
-
-    def _naming(self, label: str) -> str:
-        """The message, with the field called `label`."""
-        place = "" if self.component is None else f"{self._part} {self.component}, "
-        return f"{place}{label}: {self.problem}"
+        return message_of(self, self.field)
 
     def in_component(self, number: int, part: str = "component") -> "ScenarioError":
         return ScenarioError(self.field, self.problem, number, self.remedies, part)
@@ -40,6 +37,12 @@ class ScenarioError(ValueError):
 
 class RunStoppedError(ScenarioError):
     """The scenario is valid, but its run met a rate that can't be used."""
+
+
+def message_of(error: ScenarioError, label: str) -> str:
+    """With the field called `label`."""
+    part = "" if error.component is None else f"{error._part} {error.component}, "
+    return f"{part}{label}: {error.problem}"
 
 
 def quoted(value: object) -> str:
@@ -57,3 +60,8 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     near = difflib.get_close_matches(str(word)[:40].lower(), by_lower_case, n=1)
     guess = f"Did you mean '{by_lower_case[near[0]]}'? " if near else ""
     return f"{guess}Choose from {', '.join(by_lower_case.values())}."
+
+
+def place(point: Collection[float]) -> str:
+    text = ", ".join(f"{round(value, 12) + 0:.4g}" for value in point)
+    return text if len(point) == 1 else f"({text})"

@@ -59,6 +59,11 @@ def whole(value: Any, field: str, least: int, most: int) -> int:
     raise ScenarioError(field, f"is {quoted(value)}. Give a whole number from {least} to {most:,}.")
 
 
+def check_count(part: str, count: int, most: int) -> None:
+    if count > most:
+        raise ScenarioError(part, f"is given {count:,} times. Keep to {most:,}.")
+
+
 def vector(value: Any, field: str, largest: float = LARGEST) -> tuple[float, ...]:
     """A list of numbers; a lone number is a list of one."""
     entries = value if is_list(value) else [value]

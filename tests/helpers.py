@@ -1,13 +1,17 @@
 """Shared by the tests: running single expressions on the kernel, and statistical checks."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from mixsde_core.engine.assembler import assemble
+from mixsde_core.engine.chunk import Chunk
 from mixsde_core.engine.kernel.machine import BLOCK
 from mixsde_core.engine.kernel.random import STREAM_WORDS
+from mixsde_core.engine.simulation import SINGLE
 from mixsde_core.formula.expression import variable
+from mixsde_core.problems.scenario import problem_of
 
 EXAMPLES = ("example1", "example2", "example3")
 SIGMAS = 4  # a right result fails a check at this many standard errors once in 16,000 seeds
@@ -47,3 +51,9 @@ def codes(result):
 def numbers_of(result):
     """Everything in a result but the time it took."""
     return result.to_dict() | {"seconds": None, "counts": result.histogram.counts.tolist()}
+
+
+def program_and_chunk(scenario, precision=SINGLE, index=0):
+    simulation = replace(problem_of(scenario).simulation(), precision=precision)
+    step = simulation.step()
+    return step.program, Chunk(simulation, index, step.extra_rows)

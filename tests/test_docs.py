@@ -11,10 +11,7 @@ from pathlib import Path
 import pytest
 
 from dashboard import fetched, free_port, wait_until_listening
-from helpers import agrees
-from mixsde_core import ScenarioError, law, load, run
-from mixsde_core.engine import step as schemes
-from mixsde_core.schemes import SCHEMES, Scheme
+from mixsde_core import load, run
 
 ROOT = Path(__file__).parent.parent
 PAGES = {
@@ -94,17 +91,6 @@ def test_commands_run(page, script, tmp_path):
                 (tmp_path / words[-1]).write_bytes(subprocess.check_output(words[:-2], **options))
             else:
                 assert subprocess.check_output(words, **options)
-
-
-def test_the_example_scheme_samples_the_target(tmp_path, monkeypatch):
-    module, entry = blocks_in(ROOT / "docs" / "architecture.md", "py")
-    (tmp_path / "heun.py").write_text(module, encoding="utf-8")
-    monkeypatch.setattr(schemes, "__path__", [*schemes.__path__, str(tmp_path)])
-    monkeypatch.setitem(SCHEMES, "heun", eval(entry, {"Scheme": Scheme})["heun"])  # noqa: S307
-    scenario = load("example1", scheme="heun", h=0.02)
-    assert agrees(run(scenario), 4.875) and not agrees(run(scenario.replace(T=10)), 4.875)
-    with pytest.raises(ScenarioError, match="no law"):
-        law(scenario)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

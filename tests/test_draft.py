@@ -11,8 +11,10 @@ from mixsde_app.dashboard.draft import Draft
 from mixsde_app.dashboard.state import Explorer
 from mixsde_core import load
 from mixsde_core.components import KINDS
+from mixsde_core.components.base import potential_of
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.scenario_file import read_document
+from mixsde_core.problems.scenario import mixture_of, problem_of
 
 
 def change_dimension(draft, scenario, dimension):
@@ -36,17 +38,17 @@ def test_dimensions_can_be_added_and_taken_away(name):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_changing_between_alpha_and_weight_keeps_the_mixture(name):
-    masses = edited(name)._mixture.masses
+    masses = mixture_of(edited(name)).density.masses
     weighted = edited(name, (Draft.change_sizing, "weight"))
     assert [c.weight for c in weighted.components] == pytest.approx(masses, abs=1e-4)
     back = edited(name, (Draft.change_sizing, "weight"), (Draft.change_sizing, "alpha"))
-    assert back._mixture.masses == pytest.approx(masses, abs=1e-3)
+    assert mixture_of(back).density.masses == pytest.approx(masses, abs=1e-3)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_changing_kind_keeps_the_centre_and_width(name):
-    before = edited(name).components[1]._shape
-    after = edited(name, (Draft.change_kind, 1, "formula")).components[1]._shape
+    before = potential_of(edited(name).components[1]).shape
+    after = potential_of(edited(name, (Draft.change_kind, 1, "formula")).components[1]).shape
     assert after.centre == pytest.approx(before.centre)
     assert np.diag(after.covariance) == pytest.approx(np.diag(before.covariance), rel=0.01)
 
@@ -86,7 +88,10 @@ def test_dragging_moves_a_component_and_its_start_and_back_again(index):
     for shift, total in ((1.234, 1.23), (-3, -1.77), (1.77, 0)):
         draft.move_component(scenario_from(draft.document), index, {0: shift})
         moved = scenario_from(draft.document)
-        for place in (lambda s: s.components[index]._shape.centre, lambda s: s._starts[index]):
+        for place in (
+            lambda s: potential_of(s.components[index]).shape.centre,
+            lambda s: problem_of(s).starts[index],
+        ):
             assert place(moved) - place(before) == pytest.approx(total)
     assert len(draft.components[2]["potential"]) < 40
 

@@ -7,29 +7,27 @@ from scipy import integrate, stats
 
 from helpers import SIGMAS
 from mixsde_core import Formula, Gaussian, Scenario, load
-from mixsde_core.problems.target import exact_of, target_of
-from mixsde_core.reference.quadrature.probabilities import (
-    bin_probabilities,
-    noise_floor,
-    total_variation,
-)
+from mixsde_core.components.base import potential_of
+from mixsde_core.problems.scenario import mixture_of, problem_of
+from mixsde_core.reference.quadrature.probabilities import bin_probabilities
+from mixsde_core.reference.total_variation import noise_floor, total_variation
 
 COV = [[2, 0.9, 0.3], [0.9, 1, 0], [0.3, 0, 0.5]]
 
 
 def exact(component, observable):
-    return exact_of(Scenario([component], observable=observable))
+    return problem_of(Scenario([component], observable=observable)).exact()
 
 
 @pytest.mark.parametrize(
     ("name", "value"), [("example1", 4.875), ("example2", 6.98355), ("example3", 5.541667)]
 )
 def test_the_papers_exact_values(name, value):
-    assert exact_of(load(name)) == pytest.approx(value, abs=5e-6)
+    assert problem_of(load(name)).exact() == pytest.approx(value, abs=5e-6)
 
 
 def test_alpha_is_not_the_mass():
-    assert load("example1")._mixture.masses == pytest.approx([5 / 6, 1 / 6])
+    assert mixture_of(load("example1")).density.masses == pytest.approx([5 / 6, 1 / 6])
 
 
 @pytest.mark.parametrize(
@@ -54,7 +52,9 @@ def test_alpha_is_not_the_mass():
     ],
 )
 def test_integrals_of_formulas(potential, integral):
-    assert Formula(potential)._shape.log_integral == pytest.approx(math.log(integral), abs=2e-6)
+    assert potential_of(Formula(potential)).shape.log_integral == pytest.approx(
+        math.log(integral), abs=2e-6
+    )
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_means_of_observables(component, observable, mean):
 
 
 def test_an_observable_of_the_regime():
-    assert exact_of(load("example1", observable="x * (m == 2)")) == pytest.approx(3 / 6)
+    assert problem_of(load("example1", observable="x * (m == 2)")).exact() == pytest.approx(3 / 6)
 
 
 @pytest.mark.parametrize(
@@ -99,18 +99,18 @@ def test_what_cannot_be_had_is_none(component, observable):
 
 
 def test_bin_probabilities_of_a_formula_match_scipy():
-    target = target_of(load("example2"))
+    target = problem_of(load("example2")).target()
     edges = target.bins.edges[0]
     well = [
         integrate.quad(lambda x: math.exp(x**2 - x**4 / 4), a, b)[0]
         for a, b in itertools.pairwise(edges)
     ]
-    mass = load("example2")._mixture.masses[2]
+    mass = mixture_of(load("example2")).density.masses[2]
     np.testing.assert_allclose(target.by_regime[2], mass * np.array(well) / sum(well), atol=1e-9)
 
 
 def test_bin_probabilities_of_any_pair_of_a_gaussian_match_scipy():
-    target = target_of(Scenario([Gaussian([1, 2, 3], cov=COV)]), axes=(1, 0))
+    target = problem_of(Scenario([Gaussian([1, 2, 3], cov=COV)])).target(axes=(1, 0))
     across, up = target.bins.edges
     law = stats.multivariate_normal([2, 1], [[1, 0.9], [0.9, 2]], seed=0)
     for i, j in [(20, 20), (12, 17), (25, 22)]:
@@ -124,14 +124,14 @@ def test_a_gaussian_written_as_a_formula_has_the_same_bins(axes):
         [Gaussian([0, 0, 1], cov=[[4 / 3, -2 / 3, 0], [-2 / 3, 4 / 3, 0], [0, 0, 1]])]
     )
     formula = Scenario([Formula("(x1^2 + x1*x2 + x2^2 + (x3 - 1)^2)/2")])
-    target = target_of(gaussian, axes)
+    target = problem_of(gaussian).target(axes)
     np.testing.assert_allclose(
-        bin_probabilities(formula._mixture, target.bins), target.by_regime, atol=1e-7
+        bin_probabilities(mixture_of(formula).density, target.bins), target.by_regime, atol=1e-7
     )
 
 
 def test_distant_narrow_components_each_get_bins_of_their_own():
-    target = target_of(Scenario([Gaussian(0, 0.01), Gaussian(1000, 5)], h=1e-5))
+    target = problem_of(Scenario([Gaussian(0, 0.01), Gaussian(1000, 5)], h=1e-5)).target()
     assert target.probabilities.max() < 0.1
     assert target.probabilities.sum() > 0.999
 
@@ -142,7 +142,7 @@ def test_tvd_counts_the_outside_as_one_more_bin():
 
 @pytest.mark.parametrize("samples", [1, 40, 100_000, 10**9])
 def test_the_noise_floor_is_the_mean_tvd_of_perfect_samples(samples):
-    p = target_of(load("example1")).probabilities
+    p = problem_of(load("example1")).target().probabilities
     counts = np.random.default_rng(0).multinomial(samples, [*p, 1 - p.sum()], size=3000)
     distances = [total_variation(row[:-1] / samples, p) for row in counts]
     tolerance = SIGMAS * stats.sem(distances)

@@ -6,6 +6,7 @@ from sklearn.mixture import BayesianGaussianMixture, GaussianMixture
 
 from helpers import agrees, codes, shares_agree
 from mixsde_core import ScenarioError, fit, from_scipy, from_sklearn, run
+from mixsde_core.problems.scenario import mixture_of
 
 
 def clusters(unit=(1, 1), origin=(0, 0), apart=6):
@@ -16,7 +17,7 @@ def clusters(unit=(1, 1), origin=(0, 0), apart=6):
 
 
 def log_density(scenario, points):
-    mixture = scenario._mixture
+    mixture = mixture_of(scenario).density
     return np.logaddexp.reduce(mixture.log_densities_at(points.T))
 
 

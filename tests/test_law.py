@@ -6,6 +6,7 @@ from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, law, laws, l
 from mixsde_core.convergence.equilibrium import approach
 from mixsde_core.convergence.paper import verdict
 from mixsde_core.estimators.live import LiveRun
+from mixsde_core.problems.scenario import mixture_of
 from mixsde_core.reference.chain_law import solve
 from mixsde_core.reference.chain_law.krylov import evolve
 from mixsde_core.reference.chain_law.solve import first_chain
@@ -81,13 +82,13 @@ def test_on_any_scale(shift, unit):
 )
 def test_its_own_error_estimate_covers_a_much_finer_grid(settings, monkeypatch):
     scenario = load("example1", h=0.4, **settings)
-    found, spacing = law(scenario), solve.first_spacing(scenario, 0.4)
-    monkeypatch.setattr(solve, "first_spacing", lambda scenario, h: spacing / 20)
+    found, spacing = law(scenario), solve.first_spacing(mixture_of(scenario).sampler())
+    monkeypatch.setattr(solve, "first_spacing", lambda sampler: spacing / 20)
     assert abs(found.estimate - law(scenario).estimate) < 3 * found.grid_error < 1e-3
 
 
 def test_krylov_steps_are_the_plain_ones():
-    chain = first_chain(load("example2", scheme="splitting"), 0.1)
+    chain = first_chain(mixture_of(load("example2", scheme="splitting", h=0.1)).sampler())
     masses, plain = chain.initial(), {}
     for step in range(1, 3001):
         masses = plain[step] = chain.step(masses)

@@ -18,6 +18,7 @@ from mixsde_core import (
     sample,
 )
 from mixsde_core.components import KINDS
+from mixsde_core.problems.scenario import mixture_of
 
 FAMILIES = [
     (StudentT(1, 2, 6, weight=1), stats.t(6, 1, 2)),
@@ -32,7 +33,7 @@ SETTLED = {"scheme": "mala", "precondition": True, "h": 0.2, "T": 200, "M": 20_0
 @pytest.mark.parametrize(("component", "theirs"), FAMILIES, **KIND)
 def test_densities_are_scipys_far_into_the_tails(component, theirs):
     x = np.linspace(-80, 80, 321)
-    (ours,) = Scenario([component])._mixture.log_densities_at(x[None])
+    (ours,) = mixture_of(Scenario([component])).density.log_densities_at(x[None])
     np.testing.assert_allclose(ours, theirs.logpdf(x), rtol=1e-8, atol=1e-8)
 
 
@@ -46,7 +47,9 @@ def test_samples_follow_scipys_distribution_and_not_a_normal(component, theirs):
 
 def test_a_t_takes_a_weight_in_any_dimension():
     centre, points = np.arange(8.0), np.random.default_rng(0).normal(size=(8, 5))
-    (ours,) = Scenario([StudentT(centre, 2, 4, weight=1)])._mixture.log_densities_at(points)
+    (ours,) = mixture_of(Scenario([StudentT(centre, 2, 4, weight=1)])).density.log_densities_at(
+        points
+    )
     np.testing.assert_allclose(ours, stats.multivariate_t(centre, 4, 4).logpdf(points.T))
 
 

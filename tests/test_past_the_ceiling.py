@@ -8,6 +8,7 @@ import pytest
 from helpers import agrees, codes, shares_agree
 from mixsde_core import Formula, Gaussian, Scenario, law, load, plan, run
 from mixsde_core.components.geometry import Geometry
+from mixsde_core.problems.scenario import mixture_of
 
 # Unequal weights and widths and a skewed component: a lost determinant would move the masses.
 LINE = [
@@ -62,7 +63,7 @@ def test_a_lost_determinant_would_show(components, monkeypatch):
 
 def test_a_poor_centre_and_covariance_still_keep_the_target():
     scenario = transported(LINE, T=200)
-    shapes = scenario._mixture.shapes
+    shapes = mixture_of(scenario).density.shapes
     shapes[2] = dataclasses.replace(
         shapes[2], centre=shapes[2].centre + 0.5, covariance=2 * shapes[2].covariance
     )

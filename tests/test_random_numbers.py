@@ -3,14 +3,13 @@ import pytest
 from scipy import stats
 
 import twin
-from helpers import SIGMAS, on_kernel, random_streams
+from helpers import SIGMAS, on_kernel, program_and_chunk, random_streams
 from mixsde_core import load
+from mixsde_core.dynamics.base import draw
 from mixsde_core.engine.assembler import assemble
-from mixsde_core.engine.chunk import Chunk
 from mixsde_core.engine.kernel.lanes import LANES
 from mixsde_core.engine.kernel.machine import BLOCK
-from mixsde_core.engine.lowering import draw
-from mixsde_core.engine.precision import SINGLE
+from mixsde_core.engine.simulation import SINGLE
 
 COUNT = 2**22
 DRAWS = {
@@ -79,7 +78,11 @@ def test_a_uniform_is_never_zero_even_from_a_word_of_zeros():
 
 
 def test_neighbouring_seeds_and_chunks_share_no_generator():
-    chunks = [Chunk(load("example1", seed=s), i, SINGLE) for s in (1, 2, 3) for i in (0, 1, 2)]
+    chunks = [
+        program_and_chunk(load("example1", seed=s), index=i)[1]
+        for s in (1, 2, 3)
+        for i in (0, 1, 2)
+    ]
     states = np.vstack(
         [c.streams.reshape(-1, 4, LANES).transpose(0, 2, 1).reshape(-1, 4) for c in chunks]
     )

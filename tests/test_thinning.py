@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 import twin
-from helpers import SIGMAS, agrees, shares_agree
+from helpers import SIGMAS, agrees, program_and_chunk, shares_agree
 from mixsde_core import Gaussian, Scenario, law, load, run, sample
-from mixsde_core.engine.chunk import CHUNK, Chunk
+from mixsde_core.engine.chunk import CHUNK
 from mixsde_core.engine.kernel.machine import BLOCK, Op
-from mixsde_core.engine.precision import DOUBLE, SINGLE
-from mixsde_core.engine.step import step_program
+from mixsde_core.engine.simulation import DOUBLE, SINGLE
+from mixsde_core.problems.scenario import mixture_of
 
 GENERATOR = np.random.default_rng(0)
 SHAPES = [
@@ -28,7 +28,7 @@ def mixture(count, rule, **keys):
 
 
 def operations(scenario):
-    return set(step_program(scenario, scenario.h, SINGLE).code[:, 0].tolist())
+    return set(program_and_chunk(scenario)[0].code[:, 0].tolist())
 
 
 @pytest.mark.parametrize("rule", ["density", "scaled", "barker", "metropolis", "gibbs"])
@@ -60,10 +60,7 @@ def test_many_components_follow_the_noise_free_law(rule, scheme):
 @pytest.mark.parametrize("precision", [SINGLE, DOUBLE])
 def test_pausing_rebuilds_each_particles_own_numbers(precision):
     scenario = mixture(8, "metropolis", M=CHUNK)
-    program, (whole, paused) = (
-        step_program(scenario, 0.1, precision),
-        [Chunk(scenario, 0, precision) for _ in "ab"],
-    )
+    (program, whole), (_, paused) = (program_and_chunk(scenario, precision) for _ in "ab")
     whole.advance(program, 30)
     for _ in range(30):
         paused.advance(program, 1)
@@ -91,11 +88,11 @@ def test_a_steps_cost_does_not_grow_with_the_components():
             Gaussian(mean, 1 + 0.01 * i, weight=1)
             for i, mean in enumerate(GENERATOR.uniform(-5, 5, (count, 2)))
         ]
-        return step_program(Scenario(components), 0.1, SINGLE).cost
+        return program_and_chunk(Scenario(components))[0].cost
 
     assert cost(100) <= cost(10) + 1 < 2 * cost(2)
 
 
 def test_the_tighter_bound_in_one_dimension_is_a_bound():
-    rates = load("example2")._rates
+    rates = mixture_of(load("example2")).rates
     assert rates.peak < rates.bound < 0.6 * rates.ceiling

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import twin
+from helpers import program_and_chunk
 from mixsde_core import Formula, Gaussian, Scenario, load
-from mixsde_core.engine.chunk import Chunk
-from mixsde_core.engine.precision import DOUBLE, SINGLE
-from mixsde_core.engine.step import step_program
+from mixsde_core.engine.simulation import DOUBLE, SINGLE
 from mixsde_core.rates import RULES
 
 pytestmark = pytest.mark.usefixtures("unthinned")  # test_thinning.py shows that it is one chain
@@ -23,10 +22,10 @@ TWINS = {
 
 def share_of_paths_alike(scenario, components, precision=SINGLE, twin_scenario=None, steps=40):
     """Rounding can flip a switch whose draw is on its threshold, so a rare path may part."""
-    chunk = Chunk(scenario.replace(M=4096), 0, precision)
+    program, chunk = program_and_chunk(scenario.replace(M=4096), precision)
     x, regimes = twin.simulate(twin_scenario or scenario, components, chunk, steps)
     started_in = chunk.state[-2].copy()
-    chunk.advance(step_program(scenario, scenario.h, precision), steps)
+    chunk.advance(program, steps)
     assert (chunk.state[-2] != started_in).mean() > 0.01, "too few switches to test them"
     near = np.isclose(chunk.state[: len(x)], x, atol=2e-3, equal_nan=True).all(axis=0)
     return (near & (chunk.state[-2] == regimes)).mean()

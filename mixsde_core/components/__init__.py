@@ -1,40 +1,29 @@
-"""The kinds of component. A new kind is one class and one entry in KINDS."""
+"""The kinds of component, a file each, and the density that a list of them makes."""
 
+from ..listing import listed
 from .base import Component
-from .families import Laplace, Logistic, SkewNormal, StudentT
-from .formula import Formula
-from .gaussian import Gaussian
-from .landscapes import Banana, DoubleWell, Ring
 from .named import Named
-from .survey.surveyed import Surveyed
 
+_FILES = listed(
+    __name__,
+    "gaussian",
+    "student-t",
+    "laplace",
+    "logistic",
+    "skew-normal",
+    "double-well",
+    "banana",
+    "ring",
+    "formula",
+)
 KINDS: dict[str, type[Component]] = {
-    kind.kind: kind
-    for kind in (
-        Gaussian,
-        StudentT,
-        Laplace,
-        Logistic,
-        SkewNormal,
-        DoubleWell,
-        Banana,
-        Ring,
-        Formula,
-    )
+    name: getattr(file, name.title().replace("-", "")) for name, file in _FILES.items()
 }
 
-__all__ = [
-    "KINDS",
-    "Banana",
-    "Component",
-    "DoubleWell",
-    "Formula",
-    "Gaussian",
-    "Laplace",
-    "Logistic",
-    "Named",
-    "Ring",
-    "SkewNormal",
-    "StudentT",
-    "Surveyed",
-]
+
+PARAMETERS = {
+    key: parameter
+    for kind in KINDS.values()
+    if issubclass(kind, Named)
+    for key, parameter in kind.parameters.items()
+}

@@ -4,34 +4,13 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
-
-import numpy as np
 
 from .. import fields
 from ..errors import ScenarioError
-from ..formula.expression import Expr, Floats
-
-PLOT_TAIL = 2.3e-4  # the mass left beyond each end of a plot: 3.5 standard deviations
-
-
-@dataclass(frozen=True, eq=False)
-class Shape:
-    """Facts about exp(−U) that scales, plots and warnings are worked out from."""
-
-    log_integral: float | None  # None where it can't be had
-    least_potential: float
-    centre: Floats  # the mean, or the highest mode where the mean can't be had
-    covariance: Floats  # exact, or approximate where it can't be had
-    modes: Floats  # [axis, mode]
-    bounds: Floats  # [side, axis]: the box worth plotting
-    reach: float  # from the centre; no mass to speak of lies beyond
-    curvature: float  # U's largest second derivative where particles commonly are
-    own_curvature: float  # the same in the coordinates that make the covariance the identity
-
-    @property
-    def root(self) -> Floats:
-        return np.asarray(np.linalg.cholesky(self.covariance), np.float64)
+from ..formula.expression import Floats
+from .potential import Potential
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,27 +37,38 @@ class Component(ABC):
                 fields.settle(self, **{name: size})
         if self.start is not None:
             fields.settle(self, start=fields.point(self.start, "start", self.dimension))
+        if self._potential.shape.log_integral is None and self.weight is not None:
+            raise ScenarioError(
+                "weight",
+                "needs the integral of exp(−U), which can't be computed for this potential. "
+                "Size every component with alpha instead.",
+            )
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the potential, whose graphs can be too deep to pickle."""
+        return {name: value for name, value in vars(self).items() if name != "_potential"}
 
     @property
     def dimension(self) -> int:
-        return len(self._shape.centre)
+        return len(self._potential.shape.centre)
 
-    @property
+    @cached_property
+    def _potential(self) -> Potential:
+        return self._measure()
+
+    @abstractmethod
+    def _measure(self) -> Potential: ...
+
+    @abstractmethod
+    def _latex(self) -> str: ...
+
     def _middle(self) -> Floats:
-        """The point that stands for the component on a plot."""
-        return self._shape.centre
+        return self._potential.shape.centre
 
-    @property
-    @abstractmethod
-    def _shape(self) -> Shape: ...
 
-    @abstractmethod
-    def _potential(self) -> Expr:
-        """U, in the coordinates x1 … xd."""
+def potential_of(component: Component) -> Potential:
+    return component._potential
 
-    @abstractmethod
-    def _gradient(self) -> list[Expr]: ...
 
-    @abstractmethod
-    def _latex(self) -> str:
-        """U, typeset."""
+def potential_latex(component: Component) -> str:
+    return component._latex()

@@ -1,37 +1,29 @@
-"""A checked list of components, and what follows from it alone."""
+"""The density Σ α·exp(−U) of a checked list of components."""
 
 import math
-from collections.abc import Collection, Sequence
-from functools import cached_property, reduce
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from ..errors import ScenarioError, quoted
+from .. import fields
+from ..errors import MIXED_DIMENSIONS, ScenarioError, quoted
 from ..fields import MAX_COMPONENTS, is_list
 from ..formula.expression import (
     Expr,
     Floats,
-    apply,
     at_points,
+    at_position,
     coordinates,
     evaluate,
     exp,
-    substitute,
+    log_sum,
     total,
-    variable,
 )
 from .base import Component
+from .gaussian import GaussianPotential
 
-REGIME = variable("m")  # counted from 0 in expressions for the engine
 _LEAST_OVERLAP = 0.003  # the mean share of the density that a neighbour holds
-MIXED_DIMENSIONS = "the dimensions differ"
-
-
-def check_count(components: int) -> None:
-    if components > MAX_COMPONENTS:
-        raise ScenarioError(
-            "component", f"is given {components:,} times. Keep to {MAX_COMPONENTS:,}."
-        )
 
 
 def _check_dimensions(components: Sequence[Component]) -> None:
@@ -52,7 +44,7 @@ def _sizes(components: Sequence[Component]) -> tuple[str, list[float]]:
         "alpha" if c.alpha is not None else "weight" * (c.weight is not None) for c in components
     ]
     if not any(given):
-        integrable = all(c._shape.log_integral is not None for c in components)
+        integrable = all(c._potential.shape.log_integral is not None for c in components)
         return "weight" if integrable else "alpha", [1.0] * len(components)
     field = next(filter(None, given))
     for number, name in enumerate(given, 1):
@@ -71,13 +63,13 @@ def _log_shares(logs: dict[int, float]) -> dict[int, float]:
     return {regime: value - log_total for regime, value in logs.items()}
 
 
-class Mixture:
+class MixtureDensity:
     """Regimes are the components' indices. Those of size zero are left out of `active`."""
 
     def __init__(self, components: Sequence[Component]) -> None:
         if not is_list(components) or not len(components):
             raise ScenarioError("component", "must be a list of one or more components.")
-        check_count(len(components))
+        fields.check_count("component", len(components), MAX_COMPONENTS)
         for number, component in enumerate(components, 1):
             if not isinstance(component, Component):
                 problem = f"must be a component, such as a Gaussian, not {quoted(component)}."
@@ -87,7 +79,8 @@ class Mixture:
         self.dimension = components[0].dimension
         self.sized_by, sizes = _sizes(components)
         self.active = tuple(regime for regime, size in enumerate(sizes) if size > 0)
-        self.shapes = {regime: components[regime]._shape for regime in self.active}
+        self.potentials = {regime: components[regime]._potential for regime in self.active}
+        self.shapes = {regime: potential.shape for regime, potential in self.potentials.items()}
         log_sizes = {regime: math.log(sizes[regime]) for regime in self.active}
         if self.sized_by == "weight":
             log_sizes = {
@@ -117,6 +110,19 @@ class Mixture:
         boxes = np.array([shape.bounds for shape in self.shapes.values()])
         return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
+    @property
+    def middles(self) -> dict[int, Floats]:
+        """The point that stands for each active component on a plot."""
+        return {m: self.components[m]._middle() for m in self.active}
+
+    @cached_property
+    def gaussians(self) -> dict[int, GaussianPotential]:
+        return {m: p for m, p in self.potentials.items() if isinstance(p, GaussianPotential)}
+
+    @property
+    def all_gaussian(self) -> bool:
+        return len(self.gaussians) == len(self.active)
+
     @cached_property
     def log_peaks(self) -> Floats:
         """The highest log ρ of each active regime."""
@@ -139,7 +145,7 @@ class Mixture:
 
     def log_densities(self, x: Sequence[Expr]) -> dict[int, Expr]:
         """log ρ(x; m) for each active regime."""
-        logs = [self.log_alphas[m] - self.components[m]._potential() for m in self.active]
+        logs = [self.log_alphas[m] - self.potentials[m].expression() for m in self.active]
         return dict(zip(self.active, at_position(logs, x), strict=True))
 
     def log_densities_at(self, points: Floats) -> Floats:
@@ -152,16 +158,7 @@ class Mixture:
         logs = self.log_densities(x)
         whole = log_sum(logs.values())
         parts = [
-            [exp(log - whole) * slope for slope in at_position(self.components[m]._gradient(), x)]
+            [exp(log - whole) * slope for slope in at_position(self.potentials[m].gradient(), x)]
             for m, log in logs.items()
         ]
         return [total(column) for column in zip(*parts, strict=True)]
-
-
-def log_sum(logs: Collection[Expr]) -> Expr:
-    highest = reduce(lambda a, b: apply("max", a, b), logs)
-    return highest + apply("log", total(exp(log - highest) for log in logs))
-
-
-def at_position(expressions: Sequence[Expr], x: Sequence[Expr], **others: Expr) -> list[Expr]:
-    return substitute(expressions, {f"x{axis}": value for axis, value in enumerate(x, 1)} | others)

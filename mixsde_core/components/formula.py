@@ -7,12 +7,13 @@ from ..formula.expression import axes_of, coordinate_name
 from ..formula.latex import to_latex
 from ..formula.meaning import highest_coordinate, resolve
 from ..formula.parser import parse
-from .survey.surveyed import Survey, Surveyed, survey
+from .base import Component
+from .survey.potential import SurveyedPotential, survey
 from .survey.wells import no_finite_integral
 
 
 @functools.lru_cache(maxsize=64)
-def _survey_of(text: str) -> Survey:
+def _survey_of(text: str) -> SurveyedPotential:
     tree = parse(text, "potential")
     dimension = max(highest_coordinate(tree), 1)
     potential = resolve(tree, "potential", dimension)
@@ -23,7 +24,7 @@ def _survey_of(text: str) -> Survey:
 
 
 @dataclass(frozen=True)
-class Formula(Surveyed):
+class Formula(Component):
     """A component α·exp(−U), with U a formula in x (1-D), x and y (2-D), or x1 … xd.
 
     Size it with `alpha` or with `weight`, its share of the probability. Its particles begin
@@ -40,7 +41,7 @@ class Formula(Surveyed):
         parse(self.potential, "potential")  # before the cache, which needs text
         self._check_common_fields()
 
-    def _survey(self) -> Survey:
+    def _measure(self) -> SurveyedPotential:
         return _survey_of(self.potential)
 
     def _latex(self) -> str:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,8 @@ from .. import fields
 from ..errors import ScenarioError
 from ..formula import latex
 from ..formula.expression import Expr, Floats, coordinates, linear, total
-from .base import Component, Shape
+from .base import Component
+from .potential import Potential, Shape
 
 
 def _checked_cov(value: Any, dimension: int) -> tuple[tuple[float, ...], ...]:
@@ -54,6 +54,35 @@ def _rows(value: Any) -> Any:
     return value if fields.is_list(value) else [value]
 
 
+class GaussianPotential(Potential):
+    def __init__(self, mean: Floats, covariance: Floats) -> None:
+        # W, such that W(x − mean) is standard normal.
+        self.whitening: Floats = np.tril(np.linalg.inv(np.linalg.cholesky(covariance)))
+        spread = np.sqrt(np.diag(covariance))
+        self.shape = Shape(
+            log_integral=len(mean) * math.log(2 * math.pi) / 2
+            - float(np.log(np.diag(self.whitening)).sum()),
+            least_potential=0.0,
+            centre=mean,
+            covariance=covariance,
+            modes=mean[:, None],
+            bounds=mean + np.outer([-3.5, 3.5], spread),
+            reach=8 * float(np.linalg.norm(spread)),
+            curvature=float(np.linalg.norm(self.whitening, 2)) ** 2,
+            own_curvature=1.0,
+        )
+
+    def _about_mean(self, matrix: Floats) -> list[Expr]:
+        x = coordinates(len(matrix))
+        return [linear(row, x, -float(row @ self.shape.centre)) for row in matrix]
+
+    def expression(self) -> Expr:
+        return total(z * z for z in self._about_mean(self.whitening / math.sqrt(2)))
+
+    def gradient(self) -> list[Expr]:
+        return self._about_mean(self.whitening.T @ self.whitening)
+
+
 @dataclass(frozen=True)
 class Gaussian(Component):
     """A Gaussian component. Give `sd`, for all coordinates or for each, or the matrix `cov`.
@@ -80,7 +109,7 @@ class Gaussian(Component):
             fields.settle(self, mean=mean, sd=fields.widths(self.sd, "sd", len(mean), "mean"))
         else:
             raise ScenarioError("sd", "is missing. Give sd, such as 1, or a covariance in cov.")
-        if (np.sqrt(np.diag(self._covariance)) < 1e-12 * np.abs(mean)).any():
+        if (np.sqrt(np.diag(self._covariance())) < 1e-12 * np.abs(mean)).any():
             raise ScenarioError(
                 "mean",
                 "is over 1e12 standard deviations from the origin, where floating point can't "
@@ -88,47 +117,18 @@ class Gaussian(Component):
             )
         self._check_common_fields()
 
-    @cached_property
+    def _measure(self) -> GaussianPotential:
+        return GaussianPotential(np.array(self.mean), self._covariance())
+
     def _covariance(self) -> Floats:
         if self.cov is None:
             return np.diag(np.broadcast_to(np.square(np.array(self.sd)), np.shape(self.mean)))
         return (np.array(self.cov) + np.array(self.cov).T) / 2
 
-    @cached_property
-    def _whitening(self) -> Floats:
-        """W, such that W(x − mean) is standard normal."""
-        return np.tril(np.linalg.inv(np.linalg.cholesky(self._covariance)))
-
-    @cached_property
-    def _shape(self) -> Shape:
-        mean, spread = np.array(self.mean), np.sqrt(np.diag(self._covariance))
-        return Shape(
-            log_integral=len(mean) * math.log(2 * math.pi) / 2
-            - float(np.log(np.diag(self._whitening)).sum()),
-            least_potential=0.0,
-            centre=mean,
-            covariance=self._covariance,
-            modes=mean[:, None],
-            bounds=mean + np.outer([-3.5, 3.5], spread),
-            reach=8 * float(np.linalg.norm(spread)),
-            curvature=float(np.linalg.norm(self._whitening, 2)) ** 2,
-            own_curvature=1.0,
-        )
-
-    def _about_mean(self, matrix: Floats) -> list[Expr]:
-        x = coordinates(self.dimension)
-        return [linear(row, x, -float(row @ self._shape.centre)) for row in matrix]
-
-    def _potential(self) -> Expr:
-        return total(z * z for z in self._about_mean(self._whitening / math.sqrt(2)))
-
-    def _gradient(self) -> list[Expr]:
-        return self._about_mean(self._whitening.T @ self._whitening)
-
     def _latex(self) -> str:
         if self.dimension > 1:
             return r"\tfrac12 (x-\mu)^\top \Sigma^{-1} (x-\mu)"
-        mean, sd = self._shape.centre[0], math.sqrt(self._covariance[0, 0])
+        mean, sd = np.ravel(self.mean)[0], math.sqrt(self._covariance()[0, 0])
         shifted = f"(x {'-' if mean > 0 else '+'} {latex.number(abs(mean))})" if mean else "x"
         width = latex.number(sd, 6)
         width = f"({width})" if "^" in width else width

@@ -12,9 +12,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..formula.expression import Expr, Floats, at_points, coordinates, evaluate, linear, pick, total
-from .density import Mixture, at_position
-from .gaussian import Gaussian
+from ..formula.expression import (
+    Expr,
+    Floats,
+    at_points,
+    at_position,
+    coordinates,
+    evaluate,
+    linear,
+    pick,
+    total,
+)
+from .density import MixtureDensity
 
 
 def _affine(matrix: Floats, vector: Sequence[Expr], offset: Floats | None = None) -> list[Expr]:
@@ -24,7 +33,7 @@ def _affine(matrix: Floats, vector: Sequence[Expr], offset: Floats | None = None
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    mixture: Mixture
+    mixture: MixtureDensity
     preconditioned: bool
     transports: bool
 
@@ -64,10 +73,9 @@ class Geometry:
         """Nᵀ∇U."""
 
         def rows(m: int) -> list[Expr]:
-            component = self.mixture.components[m]
-            if self.preconditioned and isinstance(component, Gaussian):
+            if self.preconditioned and m in self.mixture.gaussians:
                 return self._own(m, x)
-            gradient = at_position(component._gradient(), x)
+            gradient = at_position(self.mixture.potentials[m].gradient(), x)
             return _affine(self.roots[m].T, gradient) if self.preconditioned else gradient
 
         return self._by_regime(regime, rows)
@@ -86,11 +94,10 @@ class Geometry:
             return self.mixture.log_densities(z)
         logs, half_square = {}, 0.5 * total(part * part for part in z)
         for m in self.mixture.active:
-            component = self.mixture.components[m]
             potential = (
                 half_square
-                if isinstance(component, Gaussian)
-                else at_position([component._potential()], self._placed(m, z))[0]
+                if m in self.mixture.gaussians
+                else at_position([self.mixture.potentials[m].expression()], self._placed(m, z))[0]
             )
             log_determinant = float(np.log(np.diag(self.roots[m])).sum())
             logs[m] = self.mixture.log_alphas[m] + log_determinant - potential

@@ -13,8 +13,11 @@ import numpy as np
 from .. import fields
 from ..errors import ScenarioError
 from ..formula.expression import Expr, Floats, coordinates, total
-from .survey.surveyed import Survey, Surveyed, survey
+from .base import Component
+from .survey.potential import SurveyedPotential, survey
 
+HEAVY_TAILS = "its tails are heavier than a Gaussian's, so far particles return slowly"
+STEEP = "its gradient grows faster than x, so Euler's paths can explode"
 _MOST_DIMENSIONS = 100  # each coordinate is surveyed
 
 
@@ -25,10 +28,11 @@ class Parameter:
     label: str
     least: float
     most: float
+    meaning: str  # one line, which the page shows on hover
 
 
 @functools.lru_cache(maxsize=64)
-def _survey_of(component: "Named") -> Survey:
+def _survey_of(component: "Named") -> SurveyedPotential:
     centre = np.ravel(component.centre).tolist()
     widths = np.broadcast_to(component.width, len(centre)).tolist()
     z = [(x - c) / w for x, c, w in zip(coordinates(len(centre)), centre, widths, strict=True)]
@@ -45,7 +49,7 @@ def _survey_of(component: "Named") -> Survey:
 
 
 @dataclass(frozen=True)
-class Named(Surveyed):
+class Named(Component):
     dimension_field = "centre"
     parameters: ClassVar[dict[str, Parameter]] = {}
     least_dimension: ClassVar[int] = 1
@@ -71,11 +75,10 @@ class Named(Surveyed):
         fields.settle(self, centre=centre, width=width, **own)
         self._check_common_fields()
 
-    @property
     def _middle(self) -> Floats:
         return np.array(self.centre)
 
-    def _survey(self) -> Survey:
+    def _measure(self) -> SurveyedPotential:
         # A copy that skips validation, and leaves out the size, which the survey doesn't need.
         bare: Any = object.__new__(type(self))
         vars(bare).update(self.__getstate__(), alpha=None, weight=None, start=None)

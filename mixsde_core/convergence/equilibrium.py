@@ -7,8 +7,8 @@ import numpy as np
 
 from ..engine.batch import Progress
 from ..errors import ScenarioError
-from ..estimators.law import Law, laws_after
-from ..problems.scenario import Scenario
+from ..estimators.law import Law, laws_after, snapshot_of
+from ..problems.scenario import Scenario, mixture_of
 
 _RELAXATIONS = 20  # by then e⁻²⁰ of a disturbance is left
 _STOPS_PER_DOUBLING = 8
@@ -37,7 +37,7 @@ class Approach:
 
     def distance(self, law: Law) -> float:
         """Total variation from equilibrium, regimes included."""
-        return law._snapshot.distance(self.settled._snapshot)
+        return snapshot_of(law).distance(snapshot_of(self.settled))
 
 
 def approach(
@@ -50,9 +50,10 @@ def approach(
     from ..reference.chain_law.gap import HORIZON, relaxation_rate
     from ..reference.chain_law.solve import first_chain
 
-    h = scenario._h
-    rate = relaxation_rate(
-        first_chain(scenario, h), horizon or HORIZON, lambda: progress and progress(0.0)
+    chain = first_chain(mixture_of(scenario).sampler())
+    h, rate = (
+        chain.h,
+        relaxation_rate(chain, horizon or HORIZON, lambda: progress and progress(0.0)),
     )
     for patience in (1, 8, 64):  # a far start can take longer to come in than to be forgotten
         last = math.ceil(patience * _RELAXATIONS / rate / h) if rate else math.inf

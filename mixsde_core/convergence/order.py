@@ -8,24 +8,18 @@ from typing import Any
 import numpy as np
 
 from .. import fields
-from ..diagnostics.warning import is_unstable
 from ..engine.batch import Progress
 from ..engine.cluster import connected
-from ..engine.precision import precision_for
-from ..engine.step import step_program
 from ..errors import ScenarioError
 from ..estimators.result import Result
 from ..estimators.richardson import Extrapolation
 from ..estimators.sampling import in_parts, run
 from ..estimators.tabular import Record, Tabular
 from ..grids.time_steps import step_size
-from ..problems.scenario import Scenario
-from ..problems.sde.reference import busiest
+from ..problems.scenario import Scenario, problem_of
 
 MAX_ROWS = 30
 
-_LADDER = (4, 2.5, 2, 1, 0.5)  # times the scenario's h; at h = 0.1, the paper's own steps
-_GENERAL_LADDER = (20, 10, 5, 2, 1)  # larger, as over a finite time the error is small
 _CLEAR_OF_ERROR_BAR = 1.5  # three standard errors
 _CLEAR_OF_FLOOR = 2.0
 _STUDY_OPERATIONS = 4e11  # about ten seconds on two recent cores
@@ -116,21 +110,21 @@ class Convergence(Tabular):
 
 
 def _usable(scenario: Scenario, h: float) -> bool:
+    if h > scenario.T or problem_of(scenario).switches_too_fast(h):
+        return False
     try:
-        if scenario._general and h * busiest(scenario._system) > 0.7:
-            return False
-        return h <= scenario.T and not is_unstable(scenario.replace(h=h))
+        return problem_of(scenario.replace(h=h)).overshoot() is None
     except ScenarioError:
         return False
 
 
 def default_steps(scenario: Scenario) -> list[float]:
     """Steps around the scenario's own, moved down until they are stable and allowed."""
-    factors = _GENERAL_LADDER if scenario._general else _LADDER
+    factors = problem_of(scenario).step_ladder
     for halvings in range(40):
         ladder = [float(f"{scenario.h * factor / 2**halvings:.6g}") for factor in factors]
         usable = [step_size(scenario.T, h) for h in ladder if _usable(scenario, h)]
-        if len(set(usable)) >= len(_LADDER) - 1:
+        if len(set(usable)) >= len(factors) - 1:
             return sorted(set(usable), reverse=True)
     raise ScenarioError("h", "is far above any stable step for this mixture. Lower h and T.")
 
@@ -146,14 +140,9 @@ def scenarios_for(scenario: Scenario, hs: Sequence[float] | None) -> list[Scenar
         raise ScenarioError("hs", f"one step size won't do: {error.problem}") from None
 
 
-def step_cost(scenario: Scenario) -> int:
-    """Of one particle's step, roughly, in additions."""
-    return step_program(scenario, scenario.h, precision_for(scenario, scenario.h)).cost
-
-
 def affordable_particles(scenarios: Sequence[Scenario]) -> int:
     """A round M at which running them all takes a fixed, short time."""
-    cost = sum(step_cost(row) * row._steps for row in scenarios)
+    cost = sum(problem_of(row).path_cost for row in scenarios)
     return int(min(max(float(f"{_STUDY_OPERATIONS / cost:.1g}"), 1000), 1e7))
 
 
@@ -173,7 +162,7 @@ def converge(
     """
     scenarios = scenarios_for(scenario, hs)
     study = Convergence(())
-    reports = in_parts(progress, [row._steps for row in scenarios])
+    reports = in_parts(progress, [problem_of(row).steps for row in scenarios])
     with connected(scheduler) as client:
         for row, report in zip(scenarios, reports, strict=True):
             result = run(row, threads=threads, progress=report, scheduler=client)

@@ -11,8 +11,7 @@ from ..engine.batch import Progress
 from ..estimators.law import Law, law
 from ..estimators.result import Result
 from ..estimators.sampling import in_parts, run
-from ..problems.scenario import Scenario
-from .order import step_cost
+from ..problems.scenario import Scenario, problem_of
 
 QUICK_PARTICLES = 2_000_000
 _ROUNDING = 5e-5  # of the printed error bars
@@ -50,13 +49,9 @@ EXAMPLES = tuple(_TABLES)
 
 def verdict(gap: float, error_bar: float) -> str:
     """One right row in twenty is expected to be borderline, and one in 370 to differ."""
-    return (
-        "agrees"
-        if abs(gap) <= error_bar
-        else "borderline"
-        if abs(gap) <= 1.5 * error_bar
-        else "differs"
-    )
+    if abs(gap) <= error_bar:
+        return "agrees"
+    return "borderline" if abs(gap) <= 1.5 * error_bar else "differs"
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +119,7 @@ def reproduce(
     for index, scenario in enumerate(scenarios):
         rows[index] = replace(rows[index], noise_free=law(scenario, progress=progress))
         yield list(rows)
-    reports = in_parts(progress, [step_cost(row) * row._steps * row.M for row in scenarios])
+    reports = in_parts(progress, [problem_of(row).path_cost * row.M for row in scenarios])
     for index, (scenario, report) in enumerate(zip(scenarios, reports, strict=True)):
         rows[index] = replace(
             rows[index], sampled=run(scenario, threads=threads, progress=report, scheduler=client)

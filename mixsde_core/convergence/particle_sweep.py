@@ -7,11 +7,12 @@ import numpy as np
 
 from ..engine.batch import Progress
 from ..errors import ScenarioError
-from ..estimators.law import law
+from ..estimators.law import law, law_shares
+from ..estimators.result import sampled_shares
 from ..estimators.sampling import in_parts, run
 from ..estimators.time_average import time_average
 from ..problems.scenario import Scenario
-from ..reference.quadrature.probabilities import noise_floor, total_variation
+from ..reference.total_variation import noise_floor, total_variation
 from .series import Point, Series, Sweep, no_law, power_guide
 
 SEEDS = 16
@@ -33,14 +34,11 @@ def against_particles(scenario: Scenario, most: int, progress: Progress) -> Iter
     most = max(most, 1000)
     sizes = [round(most / 10**power) for power in (3, 2, 1, 0) if most / 10**power >= 20]
     span, note, shares = (sizes[0], sizes[-1]), "", None
-    ensemble, averaged, distances = (
-        Series("ensemble"),
-        Series("time average, equal cost"),
-        Series(""),
-    )
+    ensemble, averaged = Series("ensemble"), Series("time average, equal cost")
+    distances = Series("")
     try:
         found = law(scenario, progress=progress)
-        shares = found._shares().clip(0)
+        shares = law_shares(found).clip(0)
         line = power_guide([(1, found.sd)], -0.5, span) if found.sd else []
         ensemble = Series("ensemble", guide=line, guide_label="sd/√M: slope −½")
         floors = [
@@ -62,7 +60,9 @@ def against_particles(scenario: Scenario, most: int, progress: Progress) -> Iter
         results = [run(row, progress=next(reports)) for row in rows]
         ensemble.points.extend(_spread(size, [result.estimate for result in results]))
         counted = [result for result in results if result.estimate is not None]
-        tvds = [r.tvd if shares is None else total_variation(r._shares(), shares) for r in counted]
+        tvds = [
+            r.tvd if shares is None else total_variation(sampled_shares(r), shares) for r in counted
+        ]
         if known := [tvd for tvd in tvds if tvd is not None]:
             bar = 2 * float(np.std(known)) / math.sqrt(len(known))
             distances.points.append(Point(size, float(np.mean(known)), bar, False))

@@ -1,11 +1,11 @@
 """The series that a finished study is drawn as."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from operator import attrgetter
 
 from ..estimators.result import Result
-from ..problems.scenario import Scenario
-from ..problems.target import exact_of, target_of
+from ..problems.scenario import Scenario, problem_of
 from ..rates import RULES
 from ..schemes import SCHEMES
 from ..tuning.best_rates import Tuning
@@ -20,12 +20,14 @@ TUNING_MEASURES = {
 }
 
 
-def error_points(runs: Iterable[Result], across: str = "h") -> list[Point]:
+def error_points(
+    runs: Iterable[Result], across: Callable[[Result], float] = attrgetter("h")
+) -> list[Point]:
     """With no exact mean, the run at the least h stands in for it."""
     known = [run for run in runs if run.estimate is not None]
     if not known or known[0].exact is not None:
         return [
-            Point(getattr(run, across), abs(run.error or 0), run.mc_error or 0, error_in_noise(run))
+            Point(across(run), abs(run.error or 0), run.mc_error or 0, error_in_noise(run))
             for run in known
         ]
     finest, points = min(known, key=lambda run: run.h), []
@@ -33,21 +35,25 @@ def error_points(runs: Iterable[Result], across: str = "h") -> list[Point]:
         gap = abs((run.estimate or 0) - (finest.estimate or 0))
         bar = math.hypot(run.mc_error or 0, finest.mc_error or 0)
         if run is not finest:
-            points.append(Point(getattr(run, across), gap, bar, lost_in_error_bar(gap, bar)))
+            points.append(Point(across(run), gap, bar, lost_in_error_bar(gap, bar)))
     return points
 
 
 def error_label(scenario: Scenario) -> str:
-    return f"|Estimate − {'that at the least h' if exact_of(scenario) is None else 'exact'}|"
+    return (
+        f"|Estimate − {'that at the least h' if problem_of(scenario).exact() is None else 'exact'}|"
+    )
 
 
 def has_tvd(scenario: Scenario) -> bool:
-    return target_of(scenario).probabilities is not None
+    return problem_of(scenario).target().probabilities is not None
 
 
-def tvd_points(runs: Iterable[Result], across: str = "h") -> list[Point]:
+def tvd_points(
+    runs: Iterable[Result], across: Callable[[Result], float] = attrgetter("h")
+) -> list[Point]:
     return [
-        Point(getattr(run, across), run.tvd, run.tvd_floor or 0, tvd_in_noise(run))
+        Point(across(run), run.tvd, run.tvd_floor or 0, tvd_in_noise(run))
         for run in runs
         if run.tvd is not None
     ]
@@ -59,7 +65,7 @@ def convergence_plots(study: Convergence) -> list[Plot]:
     span, order, sides = (steps[0], steps[-1]), SCHEMES[name].order, []
     for points in (error_points(study.rows), tvd_points(study.rows)):
         clear = [(p.x, p.size) for p in points if not p.in_noise]
-        guide = [] if exact_of(scenario) is None else power_guide(clear, order, span)
+        guide = [] if problem_of(scenario).exact() is None else power_guide(clear, order, span)
         sides.append([Series(SCHEMES[name].name, [], points, guide, f"slope {order}")])
     sweep = Sweep(span, sides[0], sides[1] * has_tvd(scenario))
     return sweep.plots("Step size h", (error_label(scenario), TVD_LABEL), ("Error", "TVD"), steps)

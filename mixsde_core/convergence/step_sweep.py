@@ -10,13 +10,12 @@ import numpy as np
 from ..engine.batch import Progress
 from ..errors import ScenarioError
 from ..estimators.law import laws_after
-from ..estimators.result import Result
+from ..estimators.result import Result, processor_seconds
 from ..estimators.richardson import Extrapolation, weights_for
 from ..estimators.sampling import in_parts, run
-from ..problems.scenario import Scenario
-from ..problems.target import exact_of
+from ..problems.scenario import Scenario, problem_of
 from ..schemes import SCHEMES
-from .order import Convergence, error_in_noise, step_cost
+from .order import Convergence, error_in_noise
 from .result_plots import error_points, has_tvd, tvd_points
 from .series import Point, Series, Sweep, no_law, power_guide
 
@@ -59,7 +58,7 @@ class StepStudy:
                     self.note = f"Some runs of {SCHEMES[scheme].name} are left out. {error}"
         if not self.scenarios:
             raise ScenarioError("scheme", f"can't be run. {self.note or 'Choose at least one.'}")
-        self.steps = sorted({row._h for row in rows})
+        self.steps = sorted({problem_of(row).h for row in rows})
         self.tracks = {scheme: Track(scheme) for scheme in schemes}
 
     def snapshot(self) -> "StepStudy":
@@ -74,10 +73,10 @@ class StepStudy:
     def fill(self, particles: int, progress: Progress) -> Iterator[None]:
         """Yields after each finding: first the noise-free ones, then the sampled."""
         for row in self.scenarios:
+            problem = problem_of(row)
+            settled = problem.steps * (SETTLING if problem.stationary else 1)
             try:
-                at_end, later = laws_after(
-                    row, [row._steps, (1 if row._general else SETTLING) * row._steps], progress
-                )
+                at_end, later = laws_after(row, [problem.steps, settled], progress)
             except ScenarioError as error:
                 self.note = no_law(error)
                 continue
@@ -91,7 +90,7 @@ class StepStudy:
                 if value is not None:
                     values[found.h] = value
             yield
-        costs = [step_cost(row) * row._steps for row in self.scenarios]
+        costs = [problem_of(row).path_cost for row in self.scenarios]
         for row, report in zip(self.scenarios, in_parts(progress, costs), strict=True):
             result = run(row.replace(M=particles), progress=report)
             self.tracks[row.scheme].runs[result.h] = result
@@ -102,7 +101,9 @@ class StepStudy:
         errors: list[Series] = []
         distances: list[Series] = []
         guided: set[int] = set()
-        known = exact_of(self.scenarios[0]) is not None  # a difference of runs has no one slope
+        known = (
+            problem_of(self.scenarios[0]).exact() is not None
+        )  # a difference of runs has no one slope
         for track in self.tracks.values():
             scheme, runs = SCHEMES[track.scheme], track.runs.values()
             guide = known and not scheme.adjusted and scheme.order not in guided
@@ -125,7 +126,7 @@ class StepStudy:
     def against_seconds(self) -> Sweep:
         """A curve is the least RMS error that any of the steps gives, with M to fill the time."""
         runs = [result for track in self.tracks.values() for result in track.runs.values()]
-        longest = max((result._processor_seconds for result in runs), default=1.0)
+        longest = max((processor_seconds(result) for result in runs), default=1.0)
         span = (
             10.0 ** (math.ceil(math.log10(longest)) - 4),
             10.0 ** (math.ceil(math.log10(longest)) + 1),
@@ -137,7 +138,7 @@ class StepStudy:
             reachable = [
                 np.hypot(
                     track.errors_at_end.get(r.h, r.error or 0),
-                    (r.mc_error or 0) / 2 * np.sqrt(r._processor_seconds / seconds),
+                    (r.mc_error or 0) / 2 * np.sqrt(processor_seconds(r) / seconds),
                 )
                 for r in known
             ]
@@ -147,8 +148,8 @@ class StepStudy:
                 else []
             )
             own = track.runs.values()
-            errors.append(Series(track.name, best, error_points(own, "_processor_seconds")))
-            distances.append(Series(track.name, points=tvd_points(own, "_processor_seconds")))
+            errors.append(Series(track.name, best, error_points(own, processor_seconds)))
+            distances.append(Series(track.name, points=tvd_points(own, processor_seconds)))
         return Sweep(span, errors, distances * has_tvd(self.scenarios[0]), self.note)
 
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..engine.batch import Progress
 from ..errors import ScenarioError
+from ..estimators.law import law_shares
+from ..estimators.result import sampled_shares
 from ..estimators.sampling import in_parts, run
-from ..problems.scenario import Scenario
-from ..problems.target import exact_of, target_of
-from ..reference.quadrature.probabilities import noise_floor, total_variation
+from ..problems.scenario import Scenario, problem_of
+from ..reference.total_variation import noise_floor, total_variation
 from .equilibrium import Approach, approach
 from .order import affordable_particles, lost_in_error_bar, lost_in_floor
 from .series import Point, Series, Sweep, no_law
@@ -22,8 +23,8 @@ def _curves(found: Approach, T: float) -> list[Series]:
     settled = found.settled
     laws = [law for law in found.laws if law.t <= 1.1 * T] or [found.laws[0]]
     errors = [(law.t, abs((law.estimate or 0) - (settled.estimate or 0))) for law in laws]
-    final = settled._shares()
-    distances = [(law.t, total_variation(law._shares(), final)) for law in laws]
+    final = law_shares(settled)
+    distances = [(law.t, total_variation(law_shares(law), final)) for law in laws]
     series = []
     for curve in (errors, distances):
         t, size = (
@@ -37,11 +38,9 @@ def _curves(found: Approach, T: float) -> list[Series]:
 
 
 def _sampled_rows(scenario: Scenario) -> list[Scenario]:
-    h, counts = (
-        scenario._h,
-        np.ceil(np.array(_SAMPLED_SHARES) * scenario._steps),
-    )
-    return [scenario.replace(h=h, T=count * h) for count in np.unique(counts).tolist()]
+    problem = problem_of(scenario)
+    counts = np.unique(np.ceil(np.array(_SAMPLED_SHARES) * problem.steps)).tolist()
+    return [scenario.replace(h=problem.h, T=count * problem.h) for count in counts]
 
 
 def default_particles(scenario: Scenario) -> int:
@@ -50,11 +49,11 @@ def default_particles(scenario: Scenario) -> int:
 
 def against_time(scenario: Scenario, particles: int, progress: Progress) -> Iterator[Sweep]:
     note = ""
-    limit, shares = exact_of(scenario), target_of(scenario).probabilities
+    limit, shares = problem_of(scenario).exact(), problem_of(scenario).target().probabilities
     try:
         found = approach(scenario, progress)
         error, tvd = _curves(found, scenario.T)
-        limit, shares = found.settled.estimate, found.settled._shares().clip(0)
+        limit, shares = found.settled.estimate, law_shares(found.settled).clip(0)
     except ScenarioError as refusal:
         error, tvd = Series(""), Series("")
         note = no_law(refusal) + " These errors include the step's bias."
@@ -62,13 +61,16 @@ def against_time(scenario: Scenario, particles: int, progress: Progress) -> Iter
     yield sweep
 
     rows = _sampled_rows(scenario)
-    counts = [row._steps for row in rows]
+    counts = [problem_of(row).steps for row in rows]
     for row, report in zip(rows, in_parts(progress, counts), strict=True):
         result = run(row.replace(M=particles), progress=report)
         if result.estimate is not None and limit is not None:
             size, bar = abs(result.estimate - limit), result.mc_error or 0
             error.points.append(Point(row.T, size, bar, lost_in_error_bar(size, bar)))
         if result.estimate is not None and shares is not None:
-            size, bar = total_variation(result._shares(), shares), noise_floor(shares, particles)
+            size, bar = (
+                total_variation(sampled_shares(result), shares),
+                noise_floor(shares, particles),
+            )
             tvd.points.append(Point(row.T, size, bar, lost_in_floor(size, bar)))
         yield sweep

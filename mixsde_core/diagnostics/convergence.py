@@ -1,4 +1,4 @@
-"""Has a run forgotten its start? The tests here are blind to step-size bias.
+"""Convergence diagnostics: has a run forgotten its start? They are blind to step-size bias.
 
 Each particle's final state is compared with its own state at T/2 and at 3T/4. A quantity that
 moved by Δ over a lag with correlation r has about Δ·r/(1 − r) still to go. Above r = ½ that
@@ -12,9 +12,8 @@ import numpy as np
 from ..engine.summary import Moments, Summary
 from ..formula.expression import Floats
 from ..grids.bins import Bins
-from ..problems.scenario import Scenario
-from ..problems.target import Target, exact_of, regime_means_of
-from ..reference.quadrature.probabilities import with_outside
+from ..problems.mixture.problem import Mixture
+from ..reference.total_variation import with_outside
 
 _STUCK_CORRELATION = 0.5
 _FEWEST_PARTICLES = 8
@@ -81,13 +80,13 @@ def _within_a_hop(counts: Floats, bins: Bins, hop: float) -> Floats:
     return np.append(near, False)
 
 
-def _neglected_regime(scenario: Scenario, summary: Summary) -> int:
+def _neglected_regime(problem: Mixture, summary: Summary) -> int:
     """Its number, if it is starved beyond chance, or is empty though it weighs on the mean."""
-    masses, moments = scenario._mixture.masses, summary.observable
+    masses, moments = problem.density.masses, summary.observable
     assert masses is not None
     error_bar = 2 * math.sqrt(moments.squares[0, 0]) / moments.count
-    for m in scenario._mixture.active:
-        due, own_mean = masses[m] * moments.count, regime_means_of(scenario)[m]
+    for m in problem.density.active:
+        due, own_mean = masses[m] * moments.count, problem.regime_means()[m]
         shift = 0 if own_mean is None else masses[m] * abs(own_mean - moments.means[0, 0])
         weighs = moments.count >= _FEWEST_FOR_DRIFT and shift > 2 * error_bar > 0
         starved = due > 20 and summary.regimes[m] < _STARVED * due
@@ -96,12 +95,12 @@ def _neglected_regime(scenario: Scenario, summary: Summary) -> int:
     return 0
 
 
-def _lopsided_axis(scenario: Scenario, summary: Summary) -> int:
+def _lopsided_axis(problem: Mixture, summary: Summary) -> int:
     """The number of a coordinate beyond the bins along which the cloud misses the target."""
-    mixture, moments = scenario._mixture, summary.memory[0]
+    mixture, moments = problem.density, summary.memory[0]
     for axis in range(2, mixture.dimension):
         mean, square = (
-            exact_of(scenario, f"(x{axis + 1} - {mixture.bounds[0, axis].item()!r})^{n}")
+            problem.exact(observable=f"(x{axis + 1} - {mixture.bounds[0, axis].item()!r})^{n}")
             for n in (1, 2)
         )
         if mean is not None and square is not None:
@@ -111,48 +110,48 @@ def _lopsided_axis(scenario: Scenario, summary: Summary) -> int:
     return 0
 
 
-def regimes_lag(scenario: Scenario, summary: Summary) -> bool:
+def regimes_lag(problem: Mixture, summary: Summary) -> bool:
     """Whether it is switching that holds a run back."""
-    regimes = len(scenario.components)
+    regimes = problem.regime_count
     stuck = correlations(summary.memory[0])[-regimes:].max() > _STUCK_CORRELATION
-    if scenario._mixture.masses is None:
-        return bool(stuck or not summary.regimes[list(scenario._mixture.active)].all())
-    return bool(stuck or _neglected_regime(scenario, summary))
+    if problem.density.masses is None:
+        return bool(stuck or not summary.regimes[list(problem.density.active)].all())
+    return bool(stuck or _neglected_regime(problem, summary))
 
 
-def _unreached(scenario: Scenario, summary: Summary, target: Target) -> str:
-    mixture, count = scenario._mixture, summary.observable.count
+def _unreached(problem: Mixture, summary: Summary) -> str:
+    mixture, count = problem.density, summary.observable.count
     if mixture.masses is None:
-        empty = [m for m in mixture.active if not summary.regimes[m] and m not in scenario._starts]
+        empty = [m for m in mixture.active if not summary.regimes[m] and m not in problem.starts]
         return f"no particle is in regime {empty[0] + 1}" if empty else ""
-    if regime := _neglected_regime(scenario, summary):
+    if regime := _neglected_regime(problem, summary):
         return f"hardly a particle is in regime {regime}"
-    if axis := _lopsided_axis(scenario, summary):
+    if axis := _lopsided_axis(problem, summary):
         return f"the cloud is far off centre along x{axis}"
-    missed = 0.0
+    missed, target = 0.0, problem.target()
     if target.probabilities is not None:
         shares = summary.histogram.sum(axis=0) / count
-        hop = 2 * scenario._geometry.noise_lengths(scenario.h)[1]
-        excused = scenario.noise == "rademacher" and _within_a_hop(shares, target.bins, hop)
+        hop = 2 * problem.geometry.noise_lengths(problem.settings.h)[1]
+        excused = problem.settings.noise == "rademacher" and _within_a_hop(shares, target.bins, hop)
         missed = starved_mass(
             with_outside(shares) * count, with_outside(target.probabilities), excused
         )
     return f"particles have hardly reached {missed:.1%} of the target's mass" if missed else ""
 
 
-def reason_not_mixed(scenario: Scenario, summary: Summary, target: Target, stable: bool) -> str:
+def reason_not_mixed(problem: Mixture, summary: Summary, stable: bool) -> str:
     """In plain words; empty if the run has settled, or has too few particles to tell."""
     if not summary.memory or summary.memory[0].count < _FEWEST_PARTICLES:
         return ""
     halfway = summary.memory[0]
-    if correlation := stuck_correlation(halfway, scenario._regime_count):
+    if correlation := stuck_correlation(halfway, problem.regime_count):
         return f"particles are still where they were halfway (correlation {correlation:.2f})"
     # The last quarter is too noisy to confirm a drift, but can show that it has died away.
     drift = np.minimum(_remaining_drift(halfway), _remaining_drift(summary.memory[-1], True))
     if halfway.count >= _FEWEST_FOR_DRIFT and (drift > 0.5).any():
         return "the cloud is still drifting"
     # An unstable step can empty part of the target however long the run.
-    return _unreached(scenario, summary, target) if stable else ""
+    return _unreached(problem, summary) if stable else ""
 
 
 def lengthening_needed(summary: Summary) -> float:

@@ -1,15 +1,13 @@
 """Euler's move and the rates of a general switching SDE."""
 
+import functools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from ..components.density import at_position
 from ..formula.expression import (
     Expr,
-    apply,
+    at_position,
     constant,
     if_equal,
     if_less,
@@ -18,8 +16,9 @@ from ..formula.expression import (
     total,
     variable,
 )
-from ..problems.scenario import Scenario
-from .base import Particle, Stepper
+from ..regimes.system import System, bad_rate
+from .base import Dynamics
+from .particle import Particle
 from .stages import Call, Stage
 from .thinning import MOST_CHOSEN, Thinning, share_for
 
@@ -27,18 +26,20 @@ from .thinning import MOST_CHOSEN, Thinning, share_for
 _STEP = variable("step")
 
 
-class SystemDynamics(Stepper):
-    """Paths are rejected beyond `radius`. A rate above −`slack` is taken for a rounded zero."""
+@dataclass(eq=False, kw_only=True)
+class SdeDynamics(Dynamics):
+    system: System
+    slack: float | None  # a rate above −slack is a rounded zero; None leaves the rates unwatched
 
-    def __init__(self, scenario: Scenario, h: float, radius: float, slack: float) -> None:
-        ball = np.zeros(scenario.dimension), radius
-        super().__init__(scenario, h, range(scenario._regime_count), ball)
-        self._system, self._slack = scenario._system, slack
-        self.noises = self._system.noises
-        if self._system.constant_rates is not None:
-            share = share_for(h * self._system.least_peak, MOST_CHOSEN / 3)  # no density is saved
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.noises = self.system.noises
+        if self.system.constant_rates is not None:
+            share = share_for(self.h * self.system.least_peak, MOST_CHOSEN / 3)  # no density saved
             self.thinning = None if share is None else Thinning(share)
-        if self._system.uses_time:
+        else:
+            self.bad_rate = functools.partial(bad_rate, self.system, self.h)
+        if self.system.uses_time:
             self.counters = {_STEP.data: _STEP + 1}
 
     def _at(self, entries: Sequence[Expr], x: Sequence[Expr], moved: bool) -> list[Expr]:
@@ -67,7 +68,7 @@ class SystemDynamics(Stepper):
         width, dimension = 1 + self.noises, len(particle.x)
         table = [
             entry
-            for drift, rows in self._system.coefficients
+            for drift, rows in self.system.coefficients
             for slope, row in zip(drift, rows, strict=True)
             for entry in [slope, *row, *[constant(0)] * width][:width]
         ]
@@ -83,22 +84,21 @@ class SystemDynamics(Stepper):
             )
             moved.append(linear((self.h, size * math.sqrt(self.h), 1), (slope, shake, x)))
         moved = self.unless_exploded(moved)
-        if self._system.uses_functions:  # a later stage would draw the noise anew
+        if self.system.uses_functions:  # a later stage would draw the noise anew
             self.stages.append(Stage(rows := {f"moved{i}": x for i, x in enumerate(moved)}))
             moved = list(map(variable, rows))
         return replace(particle, x=moved)
 
-    def exits(self, particle: Particle, moved: bool) -> tuple[list[Expr], Expr]:
-        count = len(self.regimes)
-        flat = self._at([rate for row in self._system.rates for rate in row], particle.x, moved)
+    def exits(self, particle: Particle, before: Particle | None) -> tuple[list[Expr], Particle]:
+        count, x = len(self.regimes), (before or particle).x
+        flat = self._at([rate for row in self.system.rates for rate in row], x, before is None)
         exits = [
             self._by_regime([flat[i * count + (count - 1 if i == j else j)] for i in range(count)])
             for j in range(count - 1)
         ]
-        if self._system.constant_rates is not None:
-            return exits, particle.gauge
-        probability = self.h * self.scenario.scale * total(exits)
+        if self.system.constant_rates is not None or self.slack is None:
+            return exits, particle
+        probability = self.h * self.scale * total(exits)
         for rate in exits:  # a negative or undefined one reads as infinite
-            probability = if_less(-self._slack, rate, probability, math.inf)
-        alive = if_equal(particle.x[0], particle.x[0], probability, 0)
-        return exits, apply("max", particle.gauge, alive)
+            probability = if_less(-self.slack, rate, probability, math.inf)
+        return exits, particle.risking(if_equal(x[0], x[0], probability, 0))  # unless it is lost

@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..formula.expression import Expr, apply, constant, exp, if_equal, if_less, total, variable
-from .base import Dynamics, Particle, Stepper
+from .base import Dynamics
+from .mixture import MixtureDynamics
+from .particle import Particle
 from .stages import Stage, Thinned
 from .thinning import Thinning
 
-_FORGOTTEN = 23  # e⁻²³ is under the smallest uniform number
+_SETTLED = 23  # e⁻²³ is under the smallest uniform number
 
 
-def _exit_for(dynamics: Stepper, regime: Expr, chance: Expr, sizes: Sequence[Expr]) -> Expr:
+def _exit_for(dynamics: Dynamics, regime: Expr, chance: Expr, sizes: Sequence[Expr]) -> Expr:
     """The exit in whose share of the line `chance` falls; `regime` if it falls beyond them."""
     *exits, last = dynamics.regimes
     thresholds = list(itertools.accumulate(sizes))
@@ -26,20 +28,22 @@ def _exit_for(dynamics: Stepper, regime: Expr, chance: Expr, sizes: Sequence[Exp
     return if_less(chance, thresholds[-1], other, regime)
 
 
-def euler_switch(dynamics: Stepper, particle: Particle, before: Particle | None = None) -> Particle:
+def euler_switch(
+    dynamics: Dynamics, particle: Particle, before: Particle | None = None
+) -> Particle:
     """Go to regime j with probability h·q_j, read where the particle is, or was `before`."""
     if len(dynamics.regimes) == 1:
         return particle
     if dynamics.thinning is not None:
         return _thinned_switch(dynamics, dynamics.thinning, particle, before)
-    exits, gauge = dynamics.exits(before or particle, moved=before is None)
-    chance = dynamics.uniform(1 / (dynamics.h * dynamics.scenario.scale))
+    exits, particle = dynamics.exits(particle, before)
+    chance = dynamics.uniform(1 / (dynamics.h * dynamics.scale))
     regime = _exit_for(dynamics, particle.regime, chance, exits)
-    return dynamics.switched(replace(particle, gauge=gauge), regime)
+    return dynamics.switched(particle, regime)
 
 
 def _thinned_switch(
-    dynamics: Stepper, thinning: Thinning, particle: Particle, before: Particle | None
+    dynamics: Dynamics, thinning: Thinning, particle: Particle, before: Particle | None
 ) -> Particle:
     earlier = {f"before{axis}": x for axis, x in enumerate(before.x)} if before else {}
     particle = dynamics.store(particle, **earlier)
@@ -47,8 +51,8 @@ def _thinned_switch(
     if thinning.destination is not None:
         regime = thinning.destination(judged.x, particle.regime, dynamics.uniform)
     else:
-        exits, _ = dynamics.exits(judged, moved=before is None)
-        chance = dynamics.uniform(thinning.share / (dynamics.h * dynamics.scenario.scale))
+        exits, _ = dynamics.exits(particle, judged if before else None)
+        chance = dynamics.uniform(thinning.share / (dynamics.h * dynamics.scale))
         regime = _exit_for(dynamics, particle.regime, chance, exits)
     old, new = particle.rows(), dynamics.switched(particle, regime).rows()
     dynamics.stages.append(
@@ -57,22 +61,22 @@ def _thinned_switch(
     return particle
 
 
-def relabelled(dynamics: Dynamics, particle: Particle) -> Particle:
+def relabelled(dynamics: MixtureDynamics, particle: Particle) -> Particle:
     """With a regime drawn by each component's share of the density."""
-    logs = dynamics.mixture.log_densities(particle.x)
+    logs = dynamics.geometry.mixture.log_densities(particle.x)
     return (
         replace(particle, regime=_settled(dynamics, particle, logs)) if len(logs) > 1 else particle
     )
 
 
-def _settled(dynamics: Dynamics, particle: Particle, logs: dict[int, Expr]) -> Expr:
-    shares = dynamics.scenario._rates.shares(logs, particle.regime, particle.x)
+def _settled(dynamics: MixtureDynamics, particle: Particle, logs: dict[int, Expr]) -> Expr:
+    shares = dynamics.rates.shares(logs, particle.regime, particle.x)
     return _exit_for(dynamics, particle.regime, dynamics.uniform(), shares)
 
 
-def exact_switch(dynamics: Dynamics, particle: Particle, duration: float) -> Particle:
+def exact_switch(dynamics: MixtureDynamics, particle: Particle, duration: float) -> Particle:
     """The regime after the jump process has run for `duration`, however fast its rates."""
-    rates, factor = dynamics.scenario._rates, duration * dynamics.scenario.scale
+    rates, factor = dynamics.rates, duration * dynamics.scale
     logs = dynamics.geometry.switching_logs(particle.x, particle.regime)
     if len(logs) == 1:
         return particle
@@ -88,21 +92,21 @@ def exact_switch(dynamics: Dynamics, particle: Particle, duration: float) -> Par
 
 
 def _switch_by_switch(
-    dynamics: Dynamics, particle: Particle, logs: dict[int, Expr], factor: float
+    dynamics: MixtureDynamics, particle: Particle, logs: dict[int, Expr], factor: float
 ) -> Particle:
     """Gillespie's method. Where switching is sure to have settled, one draw replaces it."""
-    rates, regime, time_left = dynamics.scenario._rates, variable("regime"), variable("time_left")
-    forgetting = factor * rates.forgetting_rate(logs)
+    rates, regime, time_left = dynamics.rates, variable("regime"), variable("time_left")
+    settling = factor * rates.settling_rate(logs, particle.regime, particle.x)
     particle = dynamics.store(
         particle,
-        regime=if_less(_FORGOTTEN, forgetting, _settled(dynamics, particle, logs), particle.regime),
-        time_left=if_less(_FORGOTTEN, forgetting, 0, factor),
+        regime=if_less(_SETTLED, settling, _settled(dynamics, particle, logs), particle.regime),
+        time_left=if_less(_SETTLED, settling, 0, factor),
         **{f"log{m}": log for m, log in logs.items()},
     )
     exits = rates.exits({m: variable(f"log{m}") for m in logs}, regime, particle.x)
     left = time_left + apply("log", dynamics.uniform()) / total(exits)
     destination = _exit_for(dynamics, regime, dynamics.uniform() * total(exits), exits)
     updates = {"regime": if_less(0, left, destination, regime), "time_left": left}
-    switches = min(factor * rates.busiest, _FORGOTTEN * len(logs))
+    switches = min(factor * rates.busiest, _SETTLED * len(logs))
     dynamics.stages.append(Stage(updates, "time_left", 2 + switches + 3 * math.sqrt(switches)))
     return dynamics.switched(particle, regime)

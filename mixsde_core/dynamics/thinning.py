@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from ..components.density import Mixture
-from ..components.gaussian import Gaussian
+from ..components.density import MixtureDensity
+from ..components.gaussian import GaussianPotential
+from ..components.geometry import Geometry
 from ..formula.expression import Expr, Floats, constant, if_less, lookup, total
-from ..problems.scenario import Scenario
-from ..rates import Switch
+from ..rates.rates import Rates
+from ..rates.rule import Bound, Switch
 
 MOST_CHOSEN = 0.3  # beyond this share, choosing costs more than a few densities do
 _MANY = 4  # components, from which tables are quicker than computing every one
@@ -53,16 +54,16 @@ def _alias_tables(shares: Floats) -> tuple[Floats, Floats]:
     return kept, others
 
 
-def _by_regime(mixture: Mixture, value: Callable[[Any, int], Any]) -> Floats:
+def _by_regime(mixture: MixtureDensity, value: Callable[[GaussianPotential, int], Any]) -> Floats:
     """[…, regime]. One that has no particles borrows another's numbers."""
     regimes = [m if m in mixture.shapes else mixture.active[0] for m in range(len(mixture))]
-    return np.stack([value(mixture.components[m], m) for m in regimes], axis=-1)
+    return np.stack([value(mixture.gaussians[m], m) for m in regimes], axis=-1)
 
 
-def _log_density(mixture: Mixture, x: Sequence[Expr], regime: Expr) -> Expr:
-    means = _by_regime(mixture, lambda gaussian, m: gaussian._shape.centre)
+def _log_density(mixture: MixtureDensity, x: Sequence[Expr], regime: Expr) -> Expr:
+    means = _by_regime(mixture, lambda gaussian, m: gaussian.shape.centre)
     offsets = [part - lookup(regime, table) for part, table in zip(x, means, strict=True)]
-    whitening = _by_regime(mixture, lambda gaussian, m: gaussian._whitening / math.sqrt(2))
+    whitening = _by_regime(mixture, lambda gaussian, m: gaussian.whitening / math.sqrt(2))
     z = [
         total(lookup(regime, t) * o for t, o in zip(row, offsets, strict=True)) for row in whitening
     ]
@@ -70,16 +71,17 @@ def _log_density(mixture: Mixture, x: Sequence[Expr], regime: Expr) -> Expr:
     return lookup(regime, log_alphas) - total(part * part for part in z)
 
 
-def _one_destination(scenario: Scenario, factor: float) -> Thinning | None:
-    mixture, rule = scenario._mixture, scenario._rates.rule
-    active, log_betas = np.array(mixture.active), np.log(scenario.beta or [1.0] * len(mixture))
+def _one_destination(rates: Rates, bound: Bound, factor: float) -> Thinning | None:
+    mixture = rates.mixture
+    active, log_betas = np.array(mixture.active), np.log(rates.beta or [1.0] * len(mixture))
     bounds = np.zeros(len(mixture))
-    if even := rule.ceiling is not None:  # each rate is at most one
+    if even := not bound.by_density:
         bounds[active] = 1
     else:
         with np.errstate(over="ignore"):
             bounds[active] = np.exp(mixture.log_peaks - log_betas[active] - log_betas[active].min())
-    whole = len(active) - 1 if even else float(bounds.sum())
+    bounds *= bound.each
+    whole = bound.each * (len(active) - 1) if even else float(bounds.sum())
     if not whole or (share := share_for(factor * whole, 1)) is None:
         return None
 
@@ -98,50 +100,41 @@ def _one_destination(scenario: Scenario, factor: float) -> Thinning | None:
         to = proposed(regime, uniform)
         logs = _log_density(mixture, x, regime), _log_density(mixture, x, to)
         betas = lookup(regime, log_betas) + lookup(to, log_betas)
-        rate = rule.rate(Switch(*logs, constant(math.nan), betas, x))
+        rate = rates.rate(Switch(*logs, constant(math.nan), betas, x))
         return if_less(uniform(share / factor / whole) * lookup(to, bounds), rate, to, regime)
 
     return Thinning(share, destination)
 
 
-def _all_tabled(scenario: Scenario) -> bool:
-    mixture = scenario._mixture
-    gaussian = all(isinstance(mixture.components[m], Gaussian) for m in mixture.active)
+def _all_tabled(mixture: MixtureDensity) -> bool:
     # A table's entry costs about as much as the same term of `dimension` components.
-    return (
-        gaussian
-        and len(mixture.active) >= _MANY + scenario.dimension
-        and scenario.dimension**2 <= _MOST_TABLES
-    )
+    many = len(mixture.active) >= _MANY + mixture.dimension
+    return mixture.all_gaussian and many and mixture.dimension**2 <= _MOST_TABLES
 
 
-def thinning_for(scenario: Scenario, h: float) -> Thinning | None:
-    rates, factor, count = scenario._rates, h * scenario.scale, len(scenario._mixture.active)
-    if count == 1 or rates.rule.own:
+def thinning_for(rates: Rates, factor: float) -> Thinning | None:
+    """`factor` is h times the rates' scale."""
+    mixture, bound, count = rates.mixture, rates.rule.bound, len(rates.mixture.active)
+    if count == 1 or bound is None:
         return None
     if (
-        rates.rule.pairwise
-        and _all_tabled(scenario)
-        and (found := _one_destination(scenario, factor))
+        _all_tabled(mixture)
+        and rates.pairwise
+        and (found := _one_destination(rates, bound, factor))
     ):
         return found
-    share = share_for(factor * rates.bound, MOST_CHOSEN if count * scenario.dimension < 12 else 0.8)
+    share = share_for(factor * rates.bound, MOST_CHOSEN if count * mixture.dimension < 12 else 0.8)
     return None if share is None else Thinning(share)
 
 
 def tabled_slopes(
-    scenario: Scenario, x: Sequence[Expr], row: Callable[[Floats], Expr]
+    geometry: Geometry, x: Sequence[Expr], row: Callable[[Floats], Expr]
 ) -> list[Expr] | None:
     """∇U from rows that hold each particle's own regime's numbers; None where that is slower."""
-    if not _all_tabled(scenario) or scenario.precondition:
+    if not _all_tabled(mixture := geometry.mixture) or geometry.preconditioned:
         return None
-    mixture = scenario._mixture
-    precisions = _by_regime(
-        mixture, lambda gaussian, m: gaussian._whitening.T @ gaussian._whitening
-    )
-    offsets = -np.einsum(
-        "ijm,jm->im", precisions, _by_regime(mixture, lambda g, m: g._shape.centre)
-    )
+    precisions = _by_regime(mixture, lambda gaussian, m: gaussian.whitening.T @ gaussian.whitening)
+    offsets = -np.einsum("ijm,jm->im", precisions, _by_regime(mixture, lambda g, m: g.shape.centre))
     return [
         total([row(offset), *(row(table) * part for table, part in zip(tables, x, strict=True))])
         for offset, tables in zip(offsets, precisions, strict=True)

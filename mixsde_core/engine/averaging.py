@@ -1,18 +1,16 @@
 """Runs chains that add up the observable and their regimes at every step."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..components.density import at_position
-from ..dynamics.base import REGIME_ROW, Particle
-from ..formula.expression import Expr, Floats, if_equal, variable
+from ..dynamics.particle import REGIME_ROW, Particle
+from ..formula.expression import Expr, Floats, at_position, if_equal, variable
 from ..grids.bins import Bins
-from ..problems.scenario import Scenario
 from .batch import ChunkedRun
 from .chunk import Chunk, Cloud
-from .precision import precision_for, typical_value
-from .step import EARLIER_REGIME
+from .simulation import EARLIER_REGIME, Simulation
 from .summary import Counts, Moments, count_in_bins
 
 MANY_CHAINS = 64  # from here on, their means' own spread gives the error bar
@@ -42,28 +40,30 @@ class Averages:
 
 
 class Averaging(ChunkedRun[Averages]):
-    """M chains of length T, of which the first `burn_in` steps are not counted."""
+    """M chains of length T, of which the first `burn_in` steps are not counted.
 
-    def __init__(self, scenario: Scenario, bins: Bins, burn_in: int) -> None:
-        self.shift, needed = typical_value(scenario)
-        own = precision_for(scenario, scenario._h)
-        super().__init__(scenario, np.promote_types(own, needed), self._tallies)
-        self._bins, self._burn_in = bins, burn_in
-        self._features = 1 + len(scenario._mixture.active)
-        counted = scenario._steps - burn_in
-        blocks = min(_BLOCKS[scenario.M >= MANY_CHAINS], counted // 2 * 2)
+    `shift` is a value amid the observable's, so that sums of differences keep their digits.
+    """
+
+    def __init__(
+        self, simulation: Simulation, regimes: Sequence[int], shift: float, bins: Bins, burn_in: int
+    ) -> None:
+        self.regimes, self.shift, self._bins, self._burn_in = regimes, shift, bins, burn_in
+        self._observable, self._features = simulation.observable, 1 + len(regimes)
+        super().__init__(simulation, self._tallies)
+        counted = simulation.steps - burn_in
+        blocks = min(_BLOCKS[simulation.M >= MANY_CHAINS], counted // 2 * 2)
         self._lengths = np.diff(np.linspace(0, counted, blocks + 1).astype(int))
 
     def _tallies(self, after: Particle) -> dict[str, Expr]:
-        value = (
-            at_position([self._scenario._observable], after.x, m=after.regime + 1)[0] - self.shift
-        )
-        terms = [value, *(if_equal(after.regime, m, 1, 0) for m in self._scenario._mixture.active)]
+        (observed,) = at_position([self._observable.expression], after.x, m=after.regime + 1)
+        value = observed - self.shift
+        terms = [value, *(if_equal(after.regime, m, 1, 0) for m in self.regimes)]
         terms += [value * value, if_equal(after.regime, EARLIER_REGIME, 0, 1)]
         return {f"sum{i}": variable(f"sum{i}") + term for i, term in enumerate(terms)}
 
     def _sums_over(self, chunk: Chunk, steps: int) -> Floats:
-        tallies = chunk.state[self._scenario.dimension : REGIME_ROW]
+        tallies = chunk.state[self._simulation.dimension : REGIME_ROW]
         sums = np.zeros((len(tallies), chunk.size))
         for done in range(0, steps, _LONGEST_SUM):
             tallies[:] = 0
@@ -72,32 +72,28 @@ class Averaging(ChunkedRun[Averages]):
                 sums += tallies[:, : chunk.size]
         return sums
 
-    def _burnt_in(self, scenario: Scenario, index: int) -> Chunk:
-        chunk = Chunk(scenario, index, self._precision)
-        chunk.state = np.insert(chunk.state, [scenario.dimension] * (self._features + 2), 0, axis=0)
-        self._advance(chunk, self._burn_in)
-        return chunk
-
     def retrace(self, chains: int, draws: int, stride: int) -> list[Cloud]:
         """The leading chains once more, as they were every `stride` steps after the burn-in."""
-        chunk, clouds = self._burnt_in(self._scenario.replace(M=chains), 0), []
+        chunk, clouds = Chunk(replace(self._simulation, M=chains), 0, self._step.extra_rows), []
+        self._advance(chunk, self._burn_in)
         for _ in range(draws):
             self._advance(chunk, stride)
-            clouds.append(chunk.cloud(self._scenario))
+            clouds.append(chunk.cloud())
         return clouds
 
     def run_chunk(self, index: int) -> Averages:
-        scenario, lengths, features = self._scenario, self._lengths, self._features
-        chunk = self._burnt_in(scenario, index)
+        simulation, lengths, features = self._simulation, self._lengths, self._features
+        chunk = self._chunk(index)
+        self._advance(chunk, self._burn_in)
         halves = np.zeros((2, features + 2, chunk.size))
-        blocks = np.zeros((features, chunk.size * (scenario.M < MANY_CHAINS), len(lengths)))
-        histogram = np.zeros((len(scenario.components), *self._bins.shape), np.int64)
+        blocks = np.zeros((features, chunk.size * (simulation.M < MANY_CHAINS), len(lengths)))
+        histogram = np.zeros((simulation.regime_count, *self._bins.shape), np.int64)
         with np.errstate(all="ignore"):
             for block, steps in enumerate(lengths.tolist()):
                 sums = self._sums_over(chunk, steps)
                 halves[2 * block // len(lengths)] += sums
                 blocks[:, :, block] = sums[:features, : blocks.shape[1]] / steps
-                cloud = chunk.cloud(scenario)
+                cloud = chunk.cloud()
                 histogram += count_in_bins(cloud.where(~cloud.rejected), self._bins, len(histogram))
             alive = ~cloud.rejected
             halves = np.ascontiguousarray(halves[:, :, alive])

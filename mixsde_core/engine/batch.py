@@ -9,14 +9,10 @@ from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Generic, TypeVar
 
-import numpy as np
-
 from ..grids.bins import Bins
-from ..problems.scenario import Scenario
 from .chunk import CHUNK, Chunk, Cloud, count_chunks
 from .ledger import Halfway, Keeper, Ledger
-from .precision import precision_for
-from .step import Tallies, step_program
+from .simulation import Simulation, Tallies
 from .summary import Summary, summarise
 from .threads import Crew, thread_count
 
@@ -28,21 +24,11 @@ _OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops pro
 HALFWAY_SECONDS = 1.0  # between copies of a chunk that takes long
 
 
-def memory_steps(scenario: Scenario, steps: int) -> tuple[int, ...]:
-    """The earlier steps that a mixture's final state is compared with, to judge mixing."""
-    return () if scenario._general else (steps // 2, 3 * steps // 4)
-
-
 class ChunkedRun(ABC, Generic[Total]):
     """Subclasses say what is done with one chunk. What they return must add up."""
 
-    def __init__(
-        self, scenario: Scenario, precision: np.dtype, tallies: Tallies | None = None
-    ) -> None:
-        self._scenario = scenario
-        self._h = scenario._h
-        self._precision = precision
-        self._program = step_program(scenario, self._h, precision, tallies)
+    def __init__(self, simulation: Simulation, tallies: Tallies | None = None) -> None:
+        self._simulation, self._step = simulation, simulation.step(tallies=tallies)
         self._stopped, self._going = threading.Event(), threading.Event()
         self._going.set()
         self._lock = threading.Lock()
@@ -59,6 +45,9 @@ class ChunkedRun(ABC, Generic[Total]):
         self.ledger = self.ledger.after(total)
         self._halfway.pop(index, None)
 
+    def _chunk(self, index: int) -> Chunk:
+        return Chunk(self._simulation, index, self._step.extra_rows)
+
     def _timed_chunk(self, index: int) -> Total:
         began = time.thread_time()
         total = self.run_chunk(index)
@@ -67,14 +56,14 @@ class ChunkedRun(ABC, Generic[Total]):
         return total
 
     def _advance(self, chunk: Chunk, steps: int, between: Callable[[], object] = bool) -> None:
-        stride = max(1, _OPERATIONS_PER_CALL // self._program.cost)
+        stride = max(1, _OPERATIONS_PER_CALL // self._step.program.cost)
         for done in range(0, steps, stride):
             self._going.wait()
             if self._stopped.is_set():
                 raise CancelledError
             between()
             taken = min(stride, steps - done)
-            chunk.advance_watched(self._program, self._scenario, self._h, taken)
+            chunk.advance_watched(self._step, taken)
             with self._lock:
                 self._particle_steps += taken * chunk.size
 
@@ -91,13 +80,10 @@ class ChunkedRun(ABC, Generic[Total]):
         """`progress` gets the share done, on the calling thread. The run rests while it blocks,
         and stops if it raises.
         """
-        scenario, threads, first = (
-            self._scenario,
-            thread_count(threads),
-            keeper.recall() if keeper else Ledger(),
-        )
+        simulation, threads = self._simulation, thread_count(threads)
+        first = keeper.recall() if keeper else Ledger()
         self.ledger, self._halfway, began = first, dict(first.halfway), time.perf_counter()
-        self._particle_steps = min(first.done * CHUNK, scenario.M) * scenario._steps
+        self._particle_steps = min(first.done * CHUNK, simulation.M) * simulation.steps
         self._particle_steps += sum(h.chunk.size * h.chunk.steps for h in first.halfway.values())
 
         def so_far() -> Ledger:
@@ -114,11 +100,11 @@ class ChunkedRun(ABC, Generic[Total]):
                 keeper.keep(so_far())
             if progress is not None:
                 self._going.clear()
-                progress(self._particle_steps / (scenario.M * scenario._steps))
+                progress(self._particle_steps / (simulation.M * simulation.steps))
                 self._going.set()
 
         try:
-            Crew(self._timed_chunk, self._take, range(first.done, count_chunks(scenario.M))).run(
+            Crew(self._timed_chunk, self._take, range(first.done, count_chunks(simulation.M))).run(
                 threads, tick, self._stop
             )
         finally:
@@ -132,8 +118,8 @@ class ChunkedRun(ABC, Generic[Total]):
 class Batch(ChunkedRun[Summary]):
     """`sink` is given the counted particles at T, a chunk at a time and in order."""
 
-    def __init__(self, scenario: Scenario, bins: Bins, sink: Sink | None = None) -> None:
-        super().__init__(scenario, precision_for(scenario, scenario._h))
+    def __init__(self, simulation: Simulation, bins: Bins, sink: Sink | None = None) -> None:
+        super().__init__(simulation)
         self._bins, self._sink = bins, sink
         self._waiting: dict[int, Cloud] = {}
         self.sink_seconds = 0.0
@@ -150,17 +136,17 @@ class Batch(ChunkedRun[Summary]):
 
     def warm_up(self) -> None:
         """Compile or load the kernel, so that the time of `run` is sampling alone."""
-        chunk = Chunk(self._scenario, count_chunks(self._scenario.M) - 1, self._precision)
-        chunk.advance(self._program, 0)
-        summarise(chunk, self._scenario, self._bins, [chunk.snapshot()])
+        chunk = self._chunk(count_chunks(self._simulation.M) - 1)
+        chunk.advance(self._step.program, 0)
+        summarise(chunk, self._simulation, self._bins, [chunk.snapshot()])
 
     def run_chunk(self, index: int) -> Summary:
-        scenario, copied = self._scenario, time.monotonic()
+        simulation, copied = self._simulation, time.monotonic()
         if (resumed := self._halfway.get(index)) is None:
-            chunk, earlier = Chunk(scenario, index, self._precision), []
+            chunk, earlier = self._chunk(index), []
         else:
             chunk, earlier = copy.deepcopy(resumed.chunk), list(resumed.earlier)
-            chunk.state = chunk.state.astype(self._precision)
+            chunk.state = chunk.state.astype(simulation.precision)
 
         def copy_if_due() -> None:
             nonlocal copied
@@ -168,10 +154,10 @@ class Batch(ChunkedRun[Summary]):
                 self._halfway[index] = Halfway(copy.deepcopy(chunk), tuple(earlier))
                 copied = time.monotonic()
 
-        for step in memory_steps(scenario, scenario._steps)[len(earlier) :]:
+        for step in simulation.memory_steps(simulation.steps)[len(earlier) :]:
             self._advance(chunk, step - chunk.steps, copy_if_due)
             earlier.append(chunk.snapshot())
-        self._advance(chunk, scenario._steps - chunk.steps, copy_if_due)
+        self._advance(chunk, simulation.steps - chunk.steps, copy_if_due)
         if self._sink is not None:
-            self._waiting[index] = chunk.cloud(scenario)
-        return summarise(chunk, scenario, self._bins, earlier)
+            self._waiting[index] = chunk.cloud()
+        return summarise(chunk, simulation, self._bins, earlier)

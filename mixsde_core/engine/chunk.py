@@ -6,28 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dynamics.base import GAUGE_ROW, REGIME_ROW
-from ..errors import ScenarioError
-from ..formula.expression import Floats, at_points, evaluate
-from ..problems.scenario import Scenario
-from ..rates.limits import bad_rate, too_likely
+from ..dynamics.particle import MONITOR_ROW, REGIME_ROW
+from ..formula.expression import Floats
+from ..formula.observable import Observable
+from ..rates.limits import too_likely
 from .kernel.machine import BLOCK
 from .kernel.random import STREAM_WORDS, Memory, place
 from .program import StepProgram
+from .simulation import Simulation, Step
 
 CHUNK = 8 * BLOCK
-_GAUGE_SLACK = 1e-3  # float32 rounding, when h·q is exactly one
+_SLACK = 1e-3  # float32 rounding, when h·q is exactly one
 
 
 def count_chunks(particles: int) -> int:
     return -(-particles // CHUNK)
-
-
-def observed(scenario: Scenario, x: Floats, regimes: NDArray[np.number]) -> Floats:
-    values = at_points(x)
-    if scenario._observes_regime:
-        values["m"] = regimes.astype(np.float64) + 1
-    return evaluate([scenario._observable], values)[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +33,12 @@ class Cloud:
     counted: NDArray[np.bool_]
 
     @classmethod
-    def from_state(cls, state: Memory, scenario: Scenario) -> "Cloud":
-        x = state[: scenario.dimension].astype(np.float64, order="C")
+    def from_state(cls, state: Memory, dimension: int, counts_rejected: bool) -> "Cloud":
+        x = state[:dimension].astype(np.float64, order="C")
         rejected = np.isnan(x[0])
-        papers_rule = scenario.reject_radius is not None
-        if papers_rule:
+        if counts_rejected:
             x[:, rejected] = 0
-        return cls(x, state[REGIME_ROW].astype(np.int64), rejected, ~rejected | papers_rule)
+        return cls(x, state[REGIME_ROW].astype(np.int64), rejected, ~rejected | counts_rejected)
 
     def where(self, kept: NDArray[np.bool_]) -> "Cloud":
         if kept.all():
@@ -54,22 +46,23 @@ class Cloud:
         x = np.ascontiguousarray(self.x[:, kept])
         return Cloud(x, self.regimes[kept], self.rejected[kept], self.counted[kept])
 
-    def observed(self, scenario: Scenario) -> Floats:
-        return observed(scenario, self.x, self.regimes)
+    def observed(self, observable: Observable) -> Floats:
+        return observable.at(self.regimes, self.x)
 
 
 class Chunk:
     """Up to CHUNK particles. Their paths depend on the seed and their numbers, not on M."""
 
-    def __init__(self, scenario: Scenario, index: int, precision: np.dtype) -> None:
-        self.size = min(CHUNK, scenario.M - index * CHUNK)
+    def __init__(self, simulation: Simulation, index: int, extra_rows: int) -> None:
+        self._dimension, self._counts_rejected = simulation.dimension, simulation.counts_rejected
+        self.size = min(CHUNK, simulation.M - index * CHUNK)
         blocks = -(-self.size // BLOCK)
         # A spawn key, since adding the index to the seed would share paths between seeds.
-        generator = np.random.PCG64(np.random.SeedSequence(scenario.seed, spawn_key=(index,)))
+        generator = np.random.PCG64(np.random.SeedSequence(simulation.seed, spawn_key=(index,)))
         words = generator.random_raw((blocks, (STREAM_WORDS + BLOCK) // 2)).view(np.uint32)
         self.streams = words[:, :STREAM_WORDS].copy()
-        clock = [0] * (scenario._general and scenario._system.uses_time)
-        starts = np.array([[*x, *clock, m, 0] for m, x in scenario._starts.items()], precision)
+        extra, precision = [0] * extra_rows, simulation.precision
+        starts = np.array([[*x, *extra, m, 0] for m, x in simulation.starts.items()], precision)
         self.state: Memory = np.empty((starts.shape[1], blocks * BLOCK), precision)
         place(self.state, starts, words, STREAM_WORDS)
         self.moves = np.zeros(2, np.int64)  # accepted, and proposed
@@ -82,34 +75,32 @@ class Chunk:
     def snapshot(self) -> Memory:
         return self.state[:, : self.size].copy()
 
-    def cloud(self, scenario: Scenario, limit: int = CHUNK) -> Cloud:
-        return Cloud.from_state(self.state[:, : min(self.size, limit)], scenario)
+    def cloud(self, limit: int = CHUNK) -> Cloud:
+        state = self.state[:, : min(self.size, limit)]
+        return Cloud.from_state(state, self._dimension, self._counts_rejected)
 
-    def advance_watched(
-        self, program: StepProgram, scenario: Scenario, h: float, steps: int, traced: int = 0
-    ) -> Memory:
+    def advance_watched(self, step: Step, steps: int, traced: int = 0) -> Memory:
         """Also counts the moves accepted, or refuses a rate that can't be a probability."""
-        watched = scenario._general and scenario._system.constant_rates is None
-        earlier = copy.deepcopy(self) if watched else None
-        trace = self.advance(program, steps, traced)
-        gauge = self.state[GAUGE_ROW, : self.size]
-        if scenario._scheme.adjusted:
-            self.moves += (int(gauge.sum(dtype=np.float64)), steps * self.size)
-        elif gauge.max() > 1 + _GAUGE_SLACK:
-            if earlier is not None:
-                raise earlier._first_bad_rate(program, scenario, h)
-            raise too_likely(h, scenario.scale, float(gauge.max()))
-        gauge[:] = 0
+        dynamics = step.dynamics
+        earlier = copy.deepcopy(self) if dynamics.bad_rate else self
+        trace = self.advance(step.program, steps, traced)
+        monitor = self.state[MONITOR_ROW, : self.size]
+        if dynamics.adjusted:
+            self.moves += (int(monitor.sum(dtype=np.float64)), steps * self.size)
+        elif monitor.max() > 1 + _SLACK:
+            if dynamics.bad_rate:
+                raise dynamics.bad_rate(*earlier._place_of_bad_rate(step))
+            raise too_likely(dynamics.h, dynamics.scale, float(monitor.max()))
+        monitor[:] = 0
         return trace
 
-    def _first_bad_rate(self, program: StepProgram, scenario: Scenario, h: float) -> ScenarioError:
-        """Goes on step by step, to the place where the gauge is known to trip."""
+    def _place_of_bad_rate(self, step: Step) -> tuple[float, Floats, int]:
+        """Goes on step by step, to the (t, x, regime) where h·q is known to pass one."""
         while True:
             before = self.snapshot()
-            self.advance(program, 1)
-            if (gauge := self.state[GAUGE_ROW, : self.size]).max() > 1 + _GAUGE_SLACK:
+            self.advance(step.program, 1)
+            if (peaks := self.state[MONITOR_ROW, : self.size]).max() > 1 + _SLACK:
                 break
-        moved, particle = not scenario._scheme.reads_rates_first, gauge.argmax()
-        x = (self.state if moved else before)[: scenario.dimension, particle].astype(np.float64)
-        t, regime = (self.steps - 1 + moved) * h, int(before[REGIME_ROW, particle])
-        return bad_rate(scenario._system, h, t, x, regime)
+        moved, particle = not step.reads_rates_first, peaks.argmax()
+        x = (self.state if moved else before)[: self._dimension, particle].astype(np.float64)
+        return (self.steps - 1 + moved) * step.dynamics.h, x, int(before[REGIME_ROW, particle])

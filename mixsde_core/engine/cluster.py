@@ -10,14 +10,12 @@ import operator
 import pickle
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any
 
 from ..errors import ScenarioError, quoted
-from ..grids.bins import Bins
-from ..problems.scenario import Scenario
 from ..version import VERSION
 from .batch import Batch, Progress
 from .chunk import count_chunks
@@ -67,7 +65,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
 
 @functools.lru_cache(maxsize=4)
 def _batch(job: bytes) -> Batch:
-    return Batch(*pickle.loads(job))
+    return pickle.loads(job)()
 
 
 def _run_chunks(version: str, job: bytes, first: int, count: int) -> Summary:
@@ -90,11 +88,12 @@ def _tasks(first: int, end: int, threads: int) -> Iterator[tuple[int, int]]:
 
 
 class ClusterRun:
-    def __init__(self, scenario: Scenario, bins: Bins, client: Any) -> None:
+    def __init__(self, make_batch: Callable[[], Batch], particles: int, client: Any) -> None:
+        """`make_batch` is sent to the workers."""
         import cloudpickle  # which can carry a user's functions
 
-        self._client, self._chunks = client, count_chunks(scenario.M)
-        self._job = cloudpickle.dumps((scenario, bins))
+        self._client, self._chunks = client, count_chunks(particles)
+        self._job = cloudpickle.dumps(make_batch)
         self._threads, self._asked, self._staffed = 0, -float("inf"), time.monotonic()
         self.ledger = Ledger()
 

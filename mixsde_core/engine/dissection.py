@@ -1,18 +1,15 @@
 """Euler's step for one particle, in the real kernel, with everything in between kept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..dynamics.base import REGIME_ROW
+from ..dynamics.particle import REGIME_ROW
 from ..dynamics.switching import euler_switch
 from ..formula.expression import Expr, Floats, constant, walk
-from ..problems.scenario import Scenario
-from .assembler import assemble
 from .chunk import Chunk
-from .precision import DOUBLE
-from .step import stepper_for
+from .simulation import DOUBLE, Simulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +31,16 @@ class Move:
 class Dissection:
     """The switching is not thinned, so that every step has its rates and its draw."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self.h = scenario.replace(M=1), scenario._h
-        dynamics = stepper_for(scenario, self.h)
+    def __init__(self, simulation: Simulation) -> None:
+        simulation = replace(simulation, M=1, precision=DOUBLE)
+        dynamics = simulation.dynamics(simulation.h)
         dynamics.thinning, self._regimes = None, list(dynamics.regimes)
         particle, xi = dynamics.particle, dynamics.noise()
         moved = dynamics.euler_move(particle, xi)
-        before = particle if scenario._scheme.reads_rates_first else None
-        after, factor = euler_switch(dynamics, moved, before), self.h * scenario.scale
+        before = particle if simulation.scheme.reads_rates_first else None
+        after, factor = euler_switch(dynamics, moved, before), dynamics.h * dynamics.scale
         switches = len(self._regimes) > 1
-        exits = dynamics.exits(before or moved, before is None)[0] if switches else []
+        exits = dynamics.exits(moved, before)[0] if switches else []
         chances = [node for node in walk([after.regime]) if node.op == "uniform"]
         parts: list[list[Expr]] = [
             list(dynamics.euler_move(particle, [constant(0)] * len(xi)).x),
@@ -53,19 +50,18 @@ class Dissection:
             [factor * chances[0] if chances else constant(np.nan)],
         ]
         kept = {f"kept{i}": row for i, row in enumerate(row for part in parts for row in part)}
-        self._ends = np.cumsum([scenario.dimension, *map(len, parts)])
-        self._program = assemble(dynamics.rows_after(after, kept), DOUBLE, dynamics.stages)
-        self._chunk = Chunk(self._scenario, 0, DOUBLE)
-        self._chunk.state = np.insert(self._chunk.state, [scenario.dimension] * len(kept), 0, 0)
+        self._ends = np.cumsum([simulation.dimension, *map(len, parts)])
+        self._step = simulation.assembled(dynamics, after, kept)
+        self._chunk = Chunk(simulation, 0, self._step.extra_rows)
 
     @property
     def step_cost(self) -> int:
-        return self._program.cost
+        return self._step.program.cost
 
     def advance(self, steps: int) -> list[Move]:
         chunk, first = self._chunk, self._chunk.steps + 1
         earlier = chunk.state[:, 0].copy()
-        trace = chunk.advance_watched(self._program, self._scenario, self.h, steps, 1)[:, :, 0]
+        trace = chunk.advance_watched(self._step, steps, 1)[:, :, 0]
         pairs = zip([earlier, *trace], trace, strict=False)
         return [self._move(number, *pair) for number, pair in enumerate(pairs, first)]
 

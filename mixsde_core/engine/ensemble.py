@@ -12,20 +12,14 @@ import numpy as np
 from ..fields import ROUNDING
 from ..grids.bins import Bins
 from ..grids.time_steps import count_steps, step_size
-from ..problems.scenario import Scenario
-from .batch import memory_steps
 from .chunk import Chunk, Cloud, count_chunks
 from .kernel.random import Memory
-from .precision import precision_for
-from .step import step_program
+from .simulation import Simulation
 from .summary import Counts, Summary, count_in_bins, summarise
 from .threads import thread_count
 
-Outcome = TypeVar("Outcome")
+Done = TypeVar("Done")
 
-# What can change under a running cloud. Anything else asks a new question.
-_STEERING = ("rule", "scale", "beta", "formula", "scheme", "noise", "h", "precondition")
-_TUNABLE = (*_STEERING, "T", "observable", "title", "labels")
 _OPERATIONS_PER_TICK = 2_000_000_000  # about 50 ms
 _SUMMARY_OPERATIONS = 100  # for each particle
 _WORTH_THREADS = 30_000_000  # particle operations; less is quicker on one thread
@@ -42,40 +36,35 @@ def shared_pool() -> ThreadPoolExecutor:
     return pool
 
 
-def _differ(old: Scenario, new: Scenario, names: tuple[str, ...]) -> bool:
-    return any(getattr(old, name) != getattr(new, name) for name in names)
-
-
 class Ensemble:
     """Run to T untouched, it ends in the very state that a batch run does."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def __init__(self, simulation: Simulation) -> None:
+        self.simulation = simulation
         self.steps = 0  # taken so far
         self._begin_leg(0.0)
         self._settling_since = 0.0
         self.retuned = False
         self._earlier: dict[int, list[Memory]] = {}
-        indices = range(count_chunks(scenario.M))
-        self._chunks = [Chunk(scenario, index, self._precision) for index in indices]
+        indices = range(count_chunks(simulation.M))
+        self._chunks = [Chunk(simulation, index, self._step.extra_rows) for index in indices]
         self._remember()
 
     def _begin_leg(self, now: float) -> None:
         """A leg runs from `now` to T. Its first step is cut short if that puts it on h's grid."""
-        scenario, duration = self.scenario, self.scenario.T - now
-        self.h = scenario._h
+        simulation, duration = self.simulation, self.simulation.T - now
+        self.h = simulation.h
         self._leg_start, self._leg_done = now, 0
         self._leg_steps = count_steps(duration, self.h)
-        self._precision = precision_for(scenario, self.h)
-        self._program = self._first_step = step_program(scenario, self.h, self._precision)
+        self._step = self._first_step = simulation.step()
         if step_size(duration, self.h) != self.h:
             rest = duration - (self._leg_steps - 1) * self.h
-            self._first_step = step_program(scenario, rest, self._precision)
-        self._memory_due = dict(enumerate(memory_steps(scenario, self._leg_steps)))
+            self._first_step = simulation.step(rest)
+        self._memory_due = dict(enumerate(simulation.memory_steps(self._leg_steps)))
 
     @property
     def t(self) -> float:
-        return self.scenario.T - self.steps_left * self.h if self._leg_done else self._leg_start
+        return self.simulation.T - self.steps_left * self.h if self._leg_done else self._leg_start
 
     @property
     def steps_left(self) -> int:
@@ -88,43 +77,45 @@ class Ensemble:
     @property
     def judged_share(self) -> float:
         """The share of T since the dynamics last changed."""
-        return 1 - self._settling_since / self.scenario.T
+        return 1 - self._settling_since / self.simulation.T
 
     @property
     def step_cost(self) -> int:
         """Particle operations in one step of the whole cloud."""
-        return self._program.cost * self.scenario.M
+        return self._step.program.cost * self.simulation.M
 
-    def retune(self, new: Scenario) -> bool:
-        """Carry on under `new`, if that makes sense. If not, change nothing and say False."""
-        old, now = self.scenario, self.t
-        fixed = tuple(name for name in old.__getstate__() if name not in _TUNABLE)
-        moves = _differ(old, new, (*_STEERING, "T"))
-        # A general SDE's answer is that of its whole path, so no change can act from halfway.
-        too_late = old._general or now == 0 or now >= new.T * (1 - ROUNDING)
+    def retune(self, new: Simulation, steered: bool) -> bool:
+        """Carry on under `new`, if that makes sense. If not, change nothing and say False.
+
+        `steered` is whether the dynamics or the step differ.
+        """
+        old, now = self.simulation, self.t
+        moves = steered or new.T != old.T
+        too_late = now == 0 or now >= new.T * (1 - ROUNDING)
         # Mixing is judged against the state halfway, which an earlier end may leave behind us.
         cut_short = new.T < old.T and now > (self._settling_since + new.T) / 2
-        if _differ(old, new, fixed) or (moves and too_late) or cut_short:
+        if (moves and too_late) or cut_short:
             return False
-        self.scenario = new
-        if moves:
-            self._begin_leg(now)
-            if _differ(old, new, _STEERING):
-                self._settling_since, self.retuned = now, True
-                self._earlier.clear()
-                for chunk in self._chunks:
-                    chunk.moves[:] = 0
-            # Mixing is judged over the time since the dynamics last changed.
-            behind = round((now - self._settling_since) / self.h)
-            due = [step - behind for step in memory_steps(new, behind + self._leg_steps)]
-            self._memory_due = {
-                slot: max(step, 0)
-                for slot, step in enumerate(due)
-                if step >= 0 or slot not in self._earlier
-            }
+        self.simulation = new
+        if not moves:
+            return True
+        self._begin_leg(now)
+        if steered:
+            self._settling_since, self.retuned = now, True
+            self._earlier.clear()
             for chunk in self._chunks:
-                chunk.state = chunk.state.astype(self._precision)
-            self._remember()
+                chunk.moves[:] = 0
+        # Mixing is judged over the time since the dynamics last changed.
+        behind = round((now - self._settling_since) / self.h)
+        due = [step - behind for step in new.memory_steps(behind + self._leg_steps)]
+        self._memory_due = {
+            slot: max(step, 0)
+            for slot, step in enumerate(due)
+            if step >= 0 or slot not in self._earlier
+        }
+        for chunk in self._chunks:
+            chunk.state = chunk.state.astype(new.precision)
+        self._remember()
         return True
 
     def _remember(self) -> None:
@@ -132,15 +123,15 @@ class Ensemble:
             if step == self._leg_done:
                 self._earlier[slot] = [chunk.snapshot() for chunk in self._chunks]
 
-    def _each_chunk(self, work: Callable[[int], Outcome], operations: int) -> list[Outcome]:
+    def _each_chunk(self, work: Callable[[int], Done], operations: int) -> list[Done]:
         spread = shared_pool().map if operations > _WORTH_THREADS else map
         return list(spread(work, range(len(self._chunks))))
 
     def advance(self, steps: int, traced: int = 0) -> Memory:
         """Take up to `steps` steps. Returns the leading particles as [step, row, particle]."""
         goal = self._leg_done + min(steps, self.steps_left)
-        traced = min(traced, self.scenario.M)
-        traces = [np.empty((0, len(self._chunks[0].state), traced), self._precision)]
+        traced = min(traced, self.simulation.M)
+        traces = [np.empty((0, len(self._chunks[0].state), traced), self.simulation.precision)]
         while self._leg_done < goal:
             stop = min(s for s in (1, goal, *self._memory_due.values()) if s > self._leg_done)
             traces.append(self._advance_all(stop - self._leg_done, traced))
@@ -157,11 +148,11 @@ class Ensemble:
             self.advance(min(stride, steps - done))
 
     def _advance_all(self, steps: int, traced: int) -> Memory:
-        program = self._program if self._leg_done else self._first_step
+        step = self._step if self._leg_done else self._first_step
 
         def work(index: int) -> Memory:
             own = traced if index == 0 else 0
-            return self._chunks[index].advance_watched(program, self.scenario, self.h, steps, own)
+            return self._chunks[index].advance_watched(step, steps, own)
 
         return self._each_chunk(work, steps * self.step_cost)[0]
 
@@ -171,22 +162,22 @@ class Ensemble:
         def work(index: int) -> Summary:
             slots = sorted(self._earlier) if self.finished else []
             earlier = [self._earlier[slot][index] for slot in slots]
-            return summarise(self._chunks[index], self.scenario, bins, earlier)
+            return summarise(self._chunks[index], self.simulation, bins, earlier)
 
         return functools.reduce(
-            operator.add, self._each_chunk(work, _SUMMARY_OPERATIONS * self.scenario.M)
+            operator.add, self._each_chunk(work, _SUMMARY_OPERATIONS * self.simulation.M)
         )
 
     def histogram(self, bins: Bins) -> Counts:
-        clouds = (chunk.cloud(self.scenario) for chunk in self._chunks)
-        regimes = self.scenario._regime_count
+        clouds = (chunk.cloud() for chunk in self._chunks)
+        regimes = self.simulation.regime_count
         counts = (count_in_bins(cloud.where(cloud.counted), bins, regimes) for cloud in clouds)
         return functools.reduce(operator.add, counts)
 
     def leading(self, count: int) -> Cloud:
         """The first particles, up to a chunk of them. They are a fair sample of all M."""
-        return self._chunks[0].cloud(self.scenario, count)
+        return self._chunks[0].cloud(count)
 
     def everyone(self) -> Cloud:
         state = np.hstack([chunk.snapshot() for chunk in self._chunks])
-        return Cloud.from_state(state, self.scenario)
+        return Cloud.from_state(state, self.simulation.dimension, self.simulation.counts_rejected)

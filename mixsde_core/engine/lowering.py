@@ -10,12 +10,6 @@ DRAWS = ("normal", "rademacher", "uniform")
 Polynomial = tuple[str | None, dict[int, float]]  # its variable, and each power's coefficient
 
 
-def draw(distribution: str, number: int, *parameters: float) -> Expr:
-    """A fresh random number each step. Draws are made in the order of their numbers."""
-    parameters = (0, 0, 1, 0) if distribution == "normal" else parameters  # 0·0 + 1·ξ + 0
-    return Expr(distribution, tuple(map(constant, parameters)), number)
-
-
 def _whole_power(base: Expr, exponent: int) -> Expr:
     if exponent == 1:
         return base

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dynamics.base import REGIME_ROW
+from ..dynamics.particle import REGIME_ROW
 from ..formula.expression import Floats
 from ..grids.bins import Bins
-from ..problems.scenario import Scenario
-from .chunk import Chunk, Cloud, observed
+from .chunk import Chunk, Cloud
 from .kernel.random import Memory
 from .kernel.tally import compare_with_last, count_into, pair_moments
+from .simulation import Simulation
 
 Counts = NDArray[np.int64]
 
@@ -94,32 +94,32 @@ def count_in_bins(cloud: Cloud, bins: Bins, regimes: int) -> Counts:
     return counts.reshape(regimes, *bins.shape)
 
 
-def _memory(states: Sequence[Memory], scenario: Scenario) -> tuple[Moments, ...]:
+def _memory(states: Sequence[Memory], simulation: Simulation) -> tuple[Moments, ...]:
     """Each earlier state against the last. All go in one array, as Python's time is by the call."""
-    axes = scenario.dimension
+    axes = simulation.dimension
     features = np.empty((len(states), axes + 2, states[-1].shape[1]))
     for instant, state in zip(features, states, strict=True):
         instant[1:-1], instant[-1] = state[:axes], state[REGIME_ROW]
-    features[:, 0] = observed(scenario, features[:, 1:-1].swapaxes(0, 1), features[:, -1])
-    tables = np.zeros((len(states) - 1, 5, axes + 1 + scenario._regime_count))
+    features[:, 0] = simulation.observable.at(features[:, -1], features[:, 1:-1].swapaxes(0, 1))
+    tables = np.zeros((len(states) - 1, 5, axes + 1 + simulation.regime_count))
     if count := features.shape[2]:
         compare_with_last(tables, features)
     return tuple(Moments.from_table(count, table) for table in tables)
 
 
 def summarise(
-    chunk: Chunk, scenario: Scenario, bins: Bins, earlier: Sequence[Memory] = ()
+    chunk: Chunk, simulation: Simulation, bins: Bins, earlier: Sequence[Memory] = ()
 ) -> Summary:
-    regimes, now = scenario._regime_count, chunk.cloud(scenario)
+    regimes, now = simulation.regime_count, chunk.cloud()
     states = [*earlier, chunk.state[:, : chunk.size]]
     if rejected := int(np.count_nonzero(now.rejected)):
         states, now = [state[:, ~now.rejected] for state in states], now.where(now.counted)
-    values = now.observed(scenario)[None]
+    values = now.observed(simulation.observable)[None]
     return Summary(
         Moments.of(values, values),
         np.bincount(now.regimes, minlength=regimes),
         count_in_bins(now, bins, regimes),
         rejected,
         chunk.moves.copy(),
-        _memory(states, scenario) if earlier else (),
+        _memory(states, simulation) if earlier else (),
     )

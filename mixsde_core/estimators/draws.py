@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 
 from .. import fields
-from ..engine.averaging import Averaging
 from ..engine.chunk import CHUNK
 from ..engine.summary import Counts
 from ..errors import ScenarioError
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
-from ..problems.target import target_of
+from ..problems.mixture.problem import Mixture
 from ..version import VERSION
 
 
@@ -26,18 +24,17 @@ class Draws:
     coordinates: list[str]
 
 
-def retraced(long_run: Scenario, burn_in: int, chains: int, draws: int) -> Draws:
+def retraced(long_run: Mixture, burn_in: int, chains: int, draws: int) -> Draws:
     """The seed makes them the very chains that were averaged. Rejected ones are left out."""
-    chains = min(fields.whole(chains, "chains", 1, CHUNK), long_run.M)
-    counted = long_run._steps - burn_in
+    chains = min(fields.whole(chains, "chains", 1, CHUNK), long_run.settings.M)
+    counted = long_run.steps - burn_in
     stride = -(-counted // fields.whole(draws, "draws", 1, 10**6))
-    averaging = Averaging(long_run, target_of(long_run).bins, burn_in)
-    clouds = averaging.retrace(chains, counted // stride, stride)
+    clouds = long_run.averaging(burn_in).retrace(chains, counted // stride, stride)
     clouds = [cloud.where(~clouds[-1].rejected) for cloud in clouds]
     return Draws(
         x=np.array([cloud.x for cloud in clouds]).transpose(2, 0, 1),
         regime=np.array([cloud.regimes + 1 for cloud in clouds]).T,
-        observable=np.array([cloud.observed(long_run) for cloud in clouds]).T,
+        observable=np.array([cloud.observed(long_run.observable) for cloud in clouds]).T,
         time=(burn_in + stride * np.arange(1, len(clouds) + 1, dtype=np.float64)) * long_run.h,
         coordinates=[f"x{axis + 1}" for axis in range(long_run.dimension)],
     )

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import fields
+from ..digits import finite
 from ..engine.batch import Progress
 from ..errors import ScenarioError
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
-from ..problems.sde.reference import solver_for, system_bins
-from ..rates.limits import bad_rate
-from .result import finite
+from ..grids.bins import Bins
+from ..problems.scenario import Scenario, problem_as
+from ..problems.sde.evolution import solver_for, system_bins
+from ..problems.sde.problem import SwitchingSDE
+from ..regimes.system import System, bad_rate
 from .tabular import Tabular
 
 if TYPE_CHECKING:
@@ -35,6 +37,7 @@ class Kolmogorov(Tabular):
     sd: float | None
     occupancy: tuple[float, ...]
     density_error: float  # as a total variation on a run's bins
+    _bins: Bins = field(repr=False)
     _forward: "Refined" = field(repr=False)
     _backward: "Refined" = field(repr=False)
 
@@ -48,7 +51,7 @@ class Kolmogorov(Tabular):
         It is NaN outside the range that the scenario's own paths cover, where the mesh is coarse.
         """
         mesh, values, points = self._read(self._backward, x, t)
-        low, high = system_bins(self.scenario._system, (0,)).edges[0][[0, -1]]
+        low, high = self._bins.edges[0][[0, -1]]
         known = (max(low, mesh.x[0]) <= points) & (points <= min(high, mesh.x[-1]))
         return np.where(
             known & (self.estimate is not None),
@@ -67,8 +70,8 @@ class Kolmogorov(Tabular):
         return shown | {"occupancy": list(self.occupancy), "T": self.scenario.T}
 
 
-def _check_rates(scenario: Scenario, found: "Refined") -> None:
-    level, system = found.levels[0], scenario._system
+def _check_rates(system: System, found: "Refined") -> None:
+    level = found.levels[0]
     for t, masses in zip(level.times.tolist(), level.values, strict=True):
         rates = system.rates_at(t, level.mesh.x[None])
         if (exposed := masses * ~(rates >= -1e-12).all(axis=1)).sum() > 1e-6:
@@ -83,17 +86,17 @@ def kolmogorov(scenario: Scenario, *, progress: Progress | None = None) -> Kolmo
     """
     from ..reference.fokker_planck.solve import WORST_ACCEPTED
 
-    if not scenario._general:
-        raise ScenarioError("component", "gives a mixture, whose exact answers `run` has. Use law.")
-    solver = solver_for(scenario, lambda: progress and progress(0.0))
+    sde = problem_as(SwitchingSDE, scenario)
+    solver = solver_for(sde.system, sde.observable, lambda: progress and progress(0.0))
     forward, halvings = solver.fokker_planck(_AIM, effort=16)
-    _check_rates(scenario, forward)
+    _check_rates(sde.system, forward)
     if (worst := forward.relative_error()) > WORST_ACCEPTED:
         problem = (
             f"gives an answer that still changes by {worst:.1e} of its spread on the finest grid."
         )
         raise ScenarioError("diffusion", f"{problem} It may be too weak for the drift. Sample it.")
     backward, (mean, variance) = solver.kolmogorov(halvings), forward.moments()
+    bins = system_bins(sde.system, (0,))
     unknown = 0 if math.isfinite(mean) else math.nan
     return Kolmogorov(
         scenario=scenario,
@@ -103,7 +106,8 @@ def kolmogorov(scenario: Scenario, *, progress: Progress | None = None) -> Kolmo
         forward_grid_error=finite(forward.errors[-1, 0] + unknown),
         sd=finite(math.sqrt(variance)),
         occupancy=tuple(forward.numbers[-1, 2:].clip(0, 1).tolist()),
-        density_error=forward.in_bins(system_bins(scenario._system, (0,)), scenario.T)[1],
+        density_error=forward.in_bins(bins, scenario.T)[1],
+        _bins=bins,
         _forward=forward,
         _backward=backward,
     )

@@ -1,18 +1,17 @@
 """A run to be watched: the ensemble, its history so far, and a few traced paths."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..dynamics.base import REGIME_ROW
+from ..dynamics.particle import REGIME_ROW
 from ..engine.chunk import Cloud
 from ..engine.ensemble import Ensemble
 from ..engine.summary import Counts, Summary
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
-from ..problems.sde.pilot_run import scouting
-from ..problems.target import exact_of, target_of
+from ..problems.problem import Problem
+from ..problems.scenario import Scenario, problem_of
 from .live_law import LawFollower
 from .result import Result, judge
 
@@ -21,11 +20,12 @@ SHOWN_PARTICLES = 1500
 LANE_JITTER = (np.arange(SHOWN_PARTICLES) * (5**0.5 - 1) / 2 % 1 - 0.5) * 0.76
 OPENING = 0.02  # the share of a run in which the estimate may be off its axis
 
+# What can change under a running cloud. Anything else asks a new question.
+_STEERING = {"rule", "scale", "beta", "formula", "scheme", "noise", "h", "precondition"}
+_READING = {"observable", "title", "labels"}
 _HISTORY_POINTS = 250
 _FEWEST_HISTORY_POINTS = 100
 _TRACE_STEPS = 250
-_PILOT_PARTICLES = 4096
-_PILOT_OPERATIONS = 4e8  # about 20 ms
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,31 +65,35 @@ class Frame:
 
 class LiveRun:
     def __init__(self, scenario: Scenario) -> None:
-        self.ensemble = Ensemble(scenario)
+        self.scenario, self.problem = scenario, problem_of(scenario)
+        self.ensemble = Ensemble(self.problem.simulation())
         self.law = LawFollower()
         self._seconds = 0.0
         self._records: list[list[float | None]] = []
         # A mixture's paths scroll past. A general SDE's are the point, so all of each is kept.
-        self._traced = 8 if scenario._general else 3
-        self._stride = -(-scenario._steps // _TRACE_STEPS) if scenario._general else 1
+        whole = 8, -(-self.problem.steps // _TRACE_STEPS)
+        self._traced, self._stride = (3, 1) if self.problem.stationary else whole
         first = self.ensemble.leading(self._traced)
         self._paths = Paths(np.zeros(1), first.x[0][:, None], first.regimes[:, None].astype(float))
 
-    @property
-    def scenario(self) -> Scenario:
-        return self.ensemble.scenario
-
     def retune(self, new: Scenario) -> bool:
-        """As `Ensemble.retune`. A new observable makes the old estimates meaningless."""
-        observable_changed = new.observable != self.scenario.observable
-        carried_on = self.ensemble.retune(new)
-        if carried_on and observable_changed:
+        """Carry on under `new`, if that makes sense. If not, change nothing and say False."""
+        old, problem = self.scenario, problem_of(new)
+        changed = {f.name for f in fields(new) if getattr(old, f.name) != getattr(new, f.name)}
+        # Where the answer is that of the whole path, no change can act from halfway.
+        tunable = _READING | _STEERING | {"T"} if problem.stationary else _READING
+        if changed - tunable:
+            return False
+        if not self.ensemble.retune(problem.simulation(), steered=bool(changed & _STEERING)):
+            return False
+        self.scenario, self.problem = new, problem
+        if "observable" in changed:  # the old estimates then mean nothing
             self._records = [[t, None, None, *rest] for t, _, _, *rest in self._records]
-        return carried_on
+        return True
 
     def advance(self, steps: int) -> None:
         """A long stride is cut into parts, so that the history keeps its shape at any speed."""
-        longest = max(self.scenario._steps // _FEWEST_HISTORY_POINTS, 1)
+        longest = max(self.problem.steps // _FEWEST_HISTORY_POINTS, 1)
         steps = min(steps, self.ensemble.steps_left)
         while steps > longest:
             self._advance(longest)
@@ -120,7 +124,7 @@ class LiveRun:
         return min(_TRACE_STEPS * self._stride * self.ensemble.h, self.scenario.T)
 
     def _history_with(self, result: Result) -> History:
-        occupancy = result.occupancy or [None] * self.scenario._regime_count
+        occupancy = result.occupancy or [None] * self.problem.regime_count
         latest = [self.ensemble.t, result.estimate, result.mc_error, result.tvd, *occupancy]
         table = np.array([*self._records, latest], float).T
         if len(table[0]) == 1 or table[0, -1] - table[0, -2] >= self.scenario.T / _HISTORY_POINTS:
@@ -131,14 +135,14 @@ class LiveRun:
 
     def result(self) -> tuple[Result, Summary]:
         ensemble = self.ensemble
-        summary = ensemble.summary(target_of(self.scenario).bins)
-        course = ensemble.steps, ensemble.h, self._seconds, ensemble.judged_share
-        return judge(self.scenario, summary, *course), summary
+        summary = ensemble.summary(self.problem.target().bins)
+        result = judge(self.scenario, summary, ensemble.steps, self._seconds, ensemble.judged_share)
+        return result, summary
 
     def frame(self, axes: tuple[int, ...] | None = None, with_law: bool = False) -> Frame:
         ensemble, (result, summary) = self.ensemble, self.result()
-        with_law = with_law and not self.scenario._general
-        bins, viewed = target_of(self.scenario).bins, target_of(self.scenario, axes).bins
+        with_law = with_law and self.problem.stationary
+        bins, viewed = self.problem.target().bins, self.problem.target(axes).bins
         return Frame(
             t=ensemble.t,
             finished=ensemble.finished,
@@ -154,32 +158,13 @@ class LiveRun:
         )
 
 
-def expected_estimates(scenario: Scenario) -> tuple[float, float]:
-    """The range that the estimate will move in, from a small pilot, so its axis can stay put."""
-    if scenario._general:
-        found = scouting(scenario._system)
-        values = [scenario._observed(m, found.x) for m in range(scenario._regime_count)]
-        observed = np.take_along_axis(np.array(values), found.regimes.astype(int)[None], 0)[0]
-        return _range_of(
-            [row[np.isfinite(found.x[0, i])] for i, row in enumerate(observed)], [], scenario
-        )
-    pilot = Ensemble(scenario.replace(M=min(scenario.M, _PILOT_PARTICLES)))
-    steps = min(pilot.steps_left, max(int(_PILOT_OPERATIONS / pilot.step_cost), 1))
-    looks, exact = [], exact_of(scenario)
-    for step in np.unique(
-        np.geomspace(min(1 + OPENING * pilot.steps_left, steps), steps, 12).astype(int)
-    ):
-        pilot.advance(step - pilot.steps)
-        cloud = pilot.leading(_PILOT_PARTICLES)
-        looks.append(cloud.where(cloud.counted).observed(scenario))
-    return _range_of(looks, [] if exact is None else [exact], scenario)
-
-
-def _range_of(looks: list[Floats], values: list[float], scenario: Scenario) -> tuple[float, float]:
-    for observed in looks:
+def expected_estimates(problem: Problem) -> tuple[float, float]:
+    """The range that the estimate will move in, so that its axis can stay put."""
+    values = []
+    for observed in problem.glimpses(OPENING):
         if len(observed) and np.isfinite(observed).all():
             with np.errstate(all="ignore"):
-                noise = observed.std() * (1 / np.sqrt(len(observed)) + 4 / np.sqrt(scenario.M))
-                values += [observed.mean() - noise, observed.mean() + noise]
+                luck = 1 / np.sqrt(len(observed)) + 4 / np.sqrt(problem.settings.M)
+                values += [observed.mean() + sign * observed.std() * luck for sign in (-1, 1)]
     values = [value for value in values if abs(value) < 1e300] or [0.0]
     return min(values), max(values)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import ScenarioError
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, mixture_of, problem_of
 from ..problems.target_marginals import marginal_curves
 
 if TYPE_CHECKING:
@@ -41,10 +41,10 @@ class LawFollower:
         else:
             if (
                 self._scenario
-                and self._scenario._geometry.transports != scenario._geometry.transports
+                and problem_of(self._scenario).transports != problem_of(scenario).transports
             ):
                 raise ScenarioError("rule", "changed to or from transport")
-            readout = Readout(first_chain(scenario, scenario._h, _MOST_ENTRIES))
+            readout = Readout(first_chain(mixture_of(scenario).sampler(), _MOST_ENTRIES))
             masses = (
                 readout.chain.initial() if self._now is None else self._now.moved_to(readout.chain)
             )
@@ -53,10 +53,8 @@ class LawFollower:
         else:
             for _ in range(steps):
                 masses = readout.chain.step(masses)
-        self._scenario, self._now = (
-            scenario,
-            Snapshot(readout, masses, scenario.reject_radius is not None),
-        )
+        self._scenario = scenario
+        self._now = Snapshot(readout, masses, scenario.reject_radius is not None)
 
     def marginals(self) -> dict[int, tuple[Floats, Floats]]:
         """(x, density) along each coordinate. Empty before the first step, or see `reason`."""
@@ -68,6 +66,6 @@ class LawFollower:
             self.reason = _REASONS.get(error.field, "needs Gaussian noise in 1-D or 2-D")
         if self._now is not None and self._now.left > _MOST_LOST:
             self.reason = "has left its grid"
-        if self._now is None or self.reason:
+        if self._now is None or self._scenario is None or self.reason:
             return {}
-        return marginal_curves(self._now, self._now.readout.chain.scenario)
+        return marginal_curves(self._now, problem_of(self._scenario))

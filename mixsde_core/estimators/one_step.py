@@ -7,8 +7,8 @@ import numpy as np
 
 from ..engine.dissection import Dissection, Move
 from ..errors import ScenarioError
-from ..problems.scenario import Scenario
-from ..schemes import GENERAL_SCHEMES
+from ..problems.scenario import Scenario, problem_of
+from ..schemes import EULER_SCHEMES
 
 _TRAIL = 400
 _STRIDE = 32
@@ -18,7 +18,7 @@ _LONGEST_SEARCH = 20_000
 
 def _under_euler(scenario: Scenario) -> Scenario:
     """With a shorter step, if h·q would pass one."""
-    if scenario.scheme in GENERAL_SCHEMES:
+    if scenario.scheme in EULER_SCHEMES:
         return scenario
     try:
         return scenario.replace(scheme="euler")
@@ -31,11 +31,11 @@ def _under_euler(scenario: Scenario) -> Scenario:
 class Walk:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = _under_euler(scenario)
-        self._dissection = Dissection(self.scenario)
-        self.h = self._dissection.h
+        self.problem = problem_of(self.scenario)
+        self._dissection, self.h = Dissection(self.problem.simulation()), self.problem.h
         self.note = ""
         if self.scenario.scheme != scenario.scheme:
-            name = scenario._scheme.name
+            name = problem_of(scenario).scheme.name
             self.note = f"This is Euler's step, at h = {self.h:.4g}. Your run takes {name}'s."
         self._coming: deque[Move] = deque(self._dissection.advance(1))
         self.trail: deque[Move] = deque([self._coming.popleft()], _TRAIL)
@@ -53,12 +53,12 @@ class Walk:
 
     @property
     def finished(self) -> bool:
-        """A mixture's particle goes on past T, but a general SDE ends there."""
-        return self.exploded or (self.scenario._general and self._steps_left == 0)
+        return self.exploded or self._steps_left == 0
 
     @property
     def _steps_left(self) -> int:
-        return self.scenario._steps - self.move.number if self.scenario._general else _STRIDE
+        """Towards a target that stands still, a particle goes on past T."""
+        return _STRIDE if self.problem.stationary else self.problem.steps - self.move.number
 
     def step(self) -> None:
         if not self.finished:

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..diagnostics.warning import RunWarning, warnings_for
+from ..diagnostics import warnings_after
+from ..diagnostics.warning import Outcome, RunWarning, as_dicts
+from ..digits import finite
 from ..engine.summary import Counts, Summary
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
-from ..problems.target import exact_of, masses_of, target_of
+from ..problems.scenario import Scenario, problem_of
 from .tabular import Estimated
 
 
@@ -46,14 +47,6 @@ class Result(Estimated):
     histogram: Histogram = field(repr=False)
     _processor_seconds: float = field(default=0.0, repr=False)
 
-    @property
-    def _counted(self) -> int:
-        return self.scenario.M - self.rejected * (self.scenario.reject_radius is None)
-
-    def _shares(self) -> Floats:
-        """Of the counted particles, in each bin."""
-        return self.histogram.counts.sum(axis=0) / max(self._counted, 1)
-
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde run --json` prints."""
         numbers = ("estimate", "mc_error", "exact", "error", "tvd", "tvd_floor", "rejected")
@@ -69,54 +62,34 @@ class Result(Estimated):
         }
 
 
-def as_dicts(warnings: tuple[RunWarning, ...]) -> list[dict[str, str]]:
-    return [{"code": warning.code, "message": warning.message} for warning in warnings]
+def counted_in(result: Result) -> int:
+    return result.scenario.M - result.rejected * (result.scenario.reject_radius is None)
 
 
-def finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
+def sampled_shares(result: Result) -> Floats:
+    """Of the counted particles, in each bin."""
+    return result.histogram.counts.sum(axis=0) / max(counted_in(result), 1)
 
 
-def undefined_observable(mean: float) -> tuple[RunWarning, ...]:
-    if math.isfinite(mean):
-        return ()
-    message = (
-        "The observable is infinite or undefined for some particles, so there is no estimate. "
-        "Check its log, sqrt and division."
-    )
-    return (RunWarning("undefined_observable", message),)
-
-
-def _no_variation(scenario: Scenario, summary: Summary) -> tuple[RunWarning, ...]:
-    moments, exact = summary.observable, exact_of(scenario)
-    if moments.count < 2 or moments.squares[0, 0] != 0:
-        return ()
-    if exact is not None and math.isclose(moments.means[0, 0], exact, rel_tol=1e-12):
-        return ()
-    message = (
-        "Every particle gave the observable the same value, so the error bar of zero means "
-        "nothing. If it marks a rare event, use more particles."
-    )
-    return (RunWarning("no_variation", message),)
+def processor_seconds(result: Result) -> float:
+    """Unlike the clock, this does not count others' work."""
+    return result._processor_seconds
 
 
 def judge(
-    scenario: Scenario,
-    summary: Summary,
-    steps: int,
-    h: float,
-    seconds: float,
-    judged_share: float = 1,
+    scenario: Scenario, summary: Summary, steps: int, seconds: float, judged_share: float = 1
 ) -> Result:
-    t = None if steps == scenario._steps else steps * h
-    target, masses = target_of(scenario, t=t), masses_of(scenario, t)
+    problem = problem_of(scenario)
+    t = None if steps == problem.steps else steps * problem.h
+    target, masses = problem.target(t=t), problem.masses(t)
+    outcome = Outcome(summary, bool(summary.memory) or t is None, judged_share)
     count = summary.observable.count
     variance = summary.observable.squares[0, 0] / (count - 1) if count > 1 else math.nan
     return Result(
         scenario=scenario,
         estimate=finite(summary.observable.means[0, 0]) if count else None,
         mc_error=finite(2 * math.sqrt(variance / max(count, 1))),
-        exact=exact_of(scenario, t=t),
+        exact=problem.exact(t),
         tvd=target.tvd(summary.histogram.sum(axis=0) / count) if count else None,
         tvd_floor=target.tvd_floor(count) if count else None,
         occupancy=tuple((summary.regimes / count).tolist()) if count else None,
@@ -124,10 +97,8 @@ def judge(
         rejected=summary.rejected,
         acceptance=summary.acceptance,
         steps=steps,
-        h=h,
+        h=problem.h,
         seconds=seconds,
-        warnings=warnings_for(scenario, summary, target, judged_share)
-        + undefined_observable(summary.observable.means[0, 0])
-        + (_no_variation(scenario, summary) if summary.memory or t is None else ()),
+        warnings=tuple(warnings_after(problem, outcome)),
         histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),
     )

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..diagnostics.warning import RunWarning
+from ..diagnostics.warning import RunWarning, as_dicts
 from ..engine.batch import Progress
 from ..errors import ScenarioError
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, problem_of
 from ..schemes import SCHEMES
-from .result import Result, as_dicts
+from .result import Result
 from .sampling import in_parts, run
 from .tabular import Estimated, Record
 
@@ -74,8 +74,8 @@ def richardson(
     scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
 ) -> Extrapolation:
     """Run at h and at h/2, with M particles each, and extrapolate to h = 0."""
-    if scenario._scheme.adjusted:
+    if problem_of(scenario).scheme.adjusted:
         raise ScenarioError("scheme", f"{scenario.scheme} has no bias to cancel. Run it as it is.")
-    finer = scenario.replace(h=scenario._h / 2, seed=scenario.seed ^ 2**62)
+    finer = scenario.replace(h=problem_of(scenario).h / 2, seed=scenario.seed ^ 2**62)
     parts = zip((scenario, finer), in_parts(progress, (1, 2)), strict=True)
     return Extrapolation(*(run(row, threads=threads, progress=report) for row, report in parts))

@@ -1,8 +1,11 @@
 """One ensemble, run to T."""
 
 import functools
+import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,8 +18,9 @@ from ..engine.summary import Counts
 from ..engine.threads import thread_count
 from ..errors import ScenarioError
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
-from ..problems.target import target_of
+from ..grids.bins import Bins
+from ..io.checkpoint import Checkpoint
+from ..problems.scenario import Scenario, problem_of
 from .result import Result, judge
 from .tabular import Record, Tabular
 
@@ -28,23 +32,48 @@ def run(
     *,
     threads: int | None = None,
     progress: Progress | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: Any = None,
+) -> Result:
+    """Sample M paths to time T. The seed fixes the result, however the work is shared out.
+
+    `progress` is called with the share done, from 0 to 1. To stop the run, raise from it.
+    A `checkpoint` file is kept up to date, and resumed from if it exists. `scheduler` is a Dask
+    scheduler's address, or a Client.
+    """
+    keeper = None if checkpoint is None else Checkpoint(Path(checkpoint), scenario, warnings.warn)
+    return run_ensemble(
+        scenario, threads=threads, progress=progress, scheduler=scheduler, keeper=keeper
+    )
+
+
+def _batch_of(scenario: Scenario, bins: Bins, sink: Sink | None = None) -> Batch:
+    return Batch(problem_of(scenario).simulation(), bins, sink)
+
+
+def run_ensemble(
+    scenario: Scenario,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
     scheduler: Any = None,
     keeper: Keeper | None = None,
     sink: Sink | None = None,
 ) -> Result:
-    """What the public `run` does, less the file. `sink` needs a local run with no `keeper`."""
-    bins, h = target_of(scenario).bins, scenario._h
+    """`sink` is given the particles, and needs a local run with no `keeper`."""
+    problem = problem_of(scenario)
+    make_batch = functools.partial(_batch_of, scenario, problem.target().bins)
     if scheduler is not None:
         with connected(scheduler) as client:
-            remote = ClusterRun(scenario, bins, client)
+            remote = ClusterRun(make_batch, scenario.M, client)
             summary = remote.run(progress, keeper)
-        return judge(scenario, summary, scenario._steps, h, remote.ledger.seconds)
-    batch = Batch(scenario, bins, sink)
+        return judge(scenario, summary, problem.steps, remote.ledger.seconds)
+    batch = make_batch(sink)
     batch.warm_up()
     summary, seconds = batch.run(threads, progress, keeper), batch.ledger.seconds
     if sink is not None:  # sampling goes on during part of the sink's time
         seconds = max(seconds - batch.sink_seconds, batch.processor_seconds / thread_count(threads))
-    result = judge(scenario, summary, scenario._steps, h, seconds)
+    result = judge(scenario, summary, problem.steps, seconds)
     return replace(result, _processor_seconds=max(batch.processor_seconds, 1e-6))
 
 
@@ -76,7 +105,7 @@ def sample(
             remedies=({"M": most},),
         )
     clouds: list[Cloud] = []
-    result = run(scenario, threads=threads, progress=progress, sink=clouds.append)
+    result = run_ensemble(scenario, threads=threads, progress=progress, sink=clouds.append)
     x = np.concatenate([cloud.x.T for cloud in clouds])
     return Samples(x, np.concatenate([cloud.regimes + 1 for cloud in clouds]), result)
 

@@ -106,6 +106,14 @@ class Tabular:
         )
 
 
+def subject_of(result: Tabular) -> Any:
+    return result._subject
+
+
+def records_of(result: Tabular) -> list[Record]:
+    return result._records()
+
+
 class Estimated(Tabular):
     """For a result with an `estimate` and an `exact` value."""
 

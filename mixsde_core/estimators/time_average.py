@@ -8,28 +8,25 @@ from typing import Any
 import numpy as np
 
 from .. import fields
+from ..diagnostics import warnings_before
 from ..diagnostics.convergence import starved_mass, stuck_correlation
-from ..diagnostics.warning import (
-    RunWarning,
-    needs_transport,
-    not_mixed,
-    reaches_target,
-    rejected_paths,
-    warnings_before,
-)
-from ..engine.averaging import MANY_CHAINS, Averages, Averaging
+from ..diagnostics.not_mixed import needs_transport, reaches_target, unmixed_warning
+from ..diagnostics.rejected_paths import rejection_of
+from ..diagnostics.undefined_observable import UNDEFINED_OBSERVABLE
+from ..diagnostics.warning import RunWarning, as_dicts
+from ..digits import finite
+from ..engine.averaging import MANY_CHAINS, Averages
 from ..engine.batch import Batch, Progress
 from ..engine.summary import accepted_share
 from ..errors import ScenarioError
 from ..fields import MAX_PARTICLES, MAX_STEPS
 from ..formula.expression import Floats
 from ..grids.time_steps import count_steps
-from ..problems.scenario import Scenario
-from ..problems.target import exact_of, target_of
-from ..reference.quadrature.probabilities import with_outside
+from ..problems.mixture.problem import Mixture
+from ..problems.scenario import Scenario, mixture_of, problem_of
+from ..reference.total_variation import with_outside
 from .autocorrelation import variance_of_mean
 from .draws import Draws, for_arviz, retraced
-from .result import as_dicts, finite, undefined_observable
 from .tabular import Estimated
 
 _LONGER = 20  # by default each chain is this many times T, and there are as many times fewer
@@ -60,20 +57,16 @@ class TimeAverage(Estimated):
     def equal_cost(self) -> Scenario:
         """The ensemble, run to the scenario's T, that takes as many particle-steps."""
         return self.scenario.replace(
-            M=max(round(self.chains * self.steps / self.scenario._steps), 1)
+            M=max(round(self.chains * self.steps / problem_of(self.scenario).steps), 1)
         )
 
     def to_arviz(self, chains: int = 16, draws: int = 2000) -> Any:
         """The first `chains` of the chains, thinned to at most `draws`. Needs the extra `arviz`."""
-        return for_arviz(self._draws(chains, draws))
-
-    def _draws(self, chains: int = 16, draws: int = 2000) -> Draws:
-        long_run = self.scenario.replace(M=self.chains, T=self.steps * self.h, h=self.h)
-        return retraced(long_run, round(self.burn_in / self.h), chains, draws)
+        return for_arviz(draws_of(self, chains, draws))
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde average --json` prints."""
-        masses = self.scenario._mixture.masses
+        masses = problem_of(self.scenario).masses()
         return {name: value for name, value in vars(self).items() if name != "scenario"} | {
             "error": self.error,
             "occupancy": self.occupancy and list(self.occupancy),
@@ -82,11 +75,16 @@ class TimeAverage(Estimated):
         }
 
 
+def draws_of(average: TimeAverage, chains: int = 16, draws: int = 2000) -> Draws:
+    long_run = average.scenario.replace(M=average.chains, T=average.steps * average.h, h=average.h)
+    return retraced(mixture_of(long_run), round(average.burn_in / average.h), chains, draws)
+
+
 def _layout(
     scenario: Scenario, chains: int | None, length: float | None, burn_in: float | None
 ) -> tuple[Scenario, int]:
     """The chains as a scenario of their own, and the steps of burn-in."""
-    h = scenario._h
+    h = problem_of(scenario).h
     length = (
         _LONGER * scenario.T
         if length is None
@@ -123,9 +121,9 @@ def _variances(averages: Averages, many: bool) -> tuple[Floats, float]:
     return np.array([variance for variance, _ in found]), found[0][1]
 
 
-def _reason_not_mixed(scenario: Scenario, averages: Averages, effective: Floats, many: bool) -> str:
+def _reason_not_mixed(problem: Mixture, averages: Averages, effective: Floats, many: bool) -> str:
     count, halves = averages.whole.count, averages.halves
-    if len(scenario._mixture.active) > 1 and averages.never_switched > count / 2:
+    if len(problem.density.active) > 1 and averages.never_switched > count / 2:
         return ("the chain" if count == 1 else "most chains") + " never changed regime"
     if correlation := stuck_correlation(halves):
         return f"each chain's second half is like its first (correlation {correlation:.2f})"
@@ -135,8 +133,8 @@ def _reason_not_mixed(scenario: Scenario, averages: Averages, effective: Floats,
             return "the chains were still drifting after the burn-in"
     elif effective.min() < _LEAST_EFFECTIVE:
         return f"it holds only about {effective.min():.0f} independent samples"
-    target = target_of(scenario)
-    if target.probabilities is None or not reaches_target(scenario) or scenario.noise != "gaussian":
+    target, gaussian = problem.target(), problem.settings.noise == "gaussian"
+    if target.probabilities is None or not (gaussian and reaches_target(problem)):
         return ""
     counts = averages.histogram.sum(axis=0)
     independent = min(float(effective.min()), float(counts.sum()))
@@ -165,21 +163,18 @@ def time_average(
     """
     from scipy.special import stdtrit
 
-    active = list(scenario._mixture.active)
+    problem = mixture_of(scenario)
     long_run, skipped = _layout(scenario, chains, length, burn_in)
-    bins, many = target_of(scenario).bins, long_run.M >= MANY_CHAINS
-    averaging = Averaging(long_run, bins, skipped)
-    Batch(long_run, bins).warm_up()
+    chained, many = mixture_of(long_run), long_run.M >= MANY_CHAINS
+    averaging = chained.averaging(skipped)
+    Batch(chained.simulation(), problem.target().bins).warm_up()
     began = time.perf_counter()
     averages = averaging.run(threads, progress)
     seconds, count = time.perf_counter() - began, averages.whole.count
 
-    warnings = [
-        *warnings_before(scenario),
-        rejected_paths(long_run, averages.rejected, left_out=True),
-    ]
+    warnings = [*warnings_before(problem), rejection_of(chained, averages.rejected, None)]
     estimate = mc_error = effective = math.nan
-    occupancy = np.zeros(len(scenario.components))
+    occupancy = np.zeros(problem.regime_count)
     if count:
         means, (variances, freedom) = averages.whole.means[0], _variances(averages, many)
         with np.errstate(all="ignore"):
@@ -189,24 +184,24 @@ def time_average(
             samples = np.where(variances > 0, spreads / variances, np.inf)
         estimate, effective = means[0] + averaging.shift, samples[0]
         mc_error = stdtrit(freedom, 0.97725) * math.sqrt(abs(variances[0]))
-        occupancy[active] = means[1:]
+        occupancy[list(problem.density.active)] = means[1:]
         # A regime that is seldom visited can't be asked for many independent samples.
         judged = samples[np.append(True, spreads[1:] > 0.01)]
-        if reason := _reason_not_mixed(long_run, averages, judged, many):
-            patience = not_mixed(reason, "Lengthen the chains and the burn-in.", {})
-            warnings.append(needs_transport(scenario, reason) or patience)
-        warnings += undefined_observable(means[0])
+        if reason := _reason_not_mixed(chained, averages, judged, many):
+            patience = unmixed_warning(reason, "Lengthen the chains and the burn-in.", {})
+            warnings.append(needs_transport(problem, reason) or patience)
+        warnings.append(None if math.isfinite(means[0]) else UNDEFINED_OBSERVABLE)
     return TimeAverage(
         scenario=scenario,
         estimate=finite(estimate),
         mc_error=finite(mc_error),
-        exact=exact_of(scenario),
+        exact=problem.exact(),
         effective_samples=finite(effective),
         occupancy=tuple(occupancy.tolist()) if count else None,
         chains=long_run.M,
         length=float(f"{long_run.T:.12g}"),
         burn_in=float(f"{skipped * long_run.h:.12g}"),
-        steps=long_run._steps,
+        steps=chained.steps,
         h=long_run.h,
         rejected=averages.rejected,
         acceptance=accepted_share(averages.moves),

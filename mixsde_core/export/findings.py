@@ -14,14 +14,14 @@ from ..estimators.live import Frame
 from ..estimators.result import Result
 from ..estimators.richardson import Extrapolation
 from ..estimators.sampling import Samples
-from ..estimators.tabular import Record, Tabular, records_html
+from ..estimators.tabular import Record, Tabular, records_html, records_of, subject_of
 from ..estimators.time_average import TimeAverage
 from ..fitting.gaussians import DataFit
 from ..plotting.chart import Chart
 from ..plotting.clouds import fit_chart, histogram_chart, history_chart, kolmogorov_chart, law_chart
 from ..plotting.rates import rates_chart
 from ..plotting.series import series_chart
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, mixture_of
 from ..tuning.best_rates import Tuning
 from ..tuning.spectral_gap import Mixing
 from ..tuning.switch_record import rate_profile, record_switches
@@ -47,7 +47,7 @@ def printing(call: str) -> str:
 
 def _late_rates_chart(scenario: Scenario) -> Chart:
     def paint(figure: Any) -> None:
-        profile = rate_profile(scenario, scenario._mixture.active[0])
+        profile = rate_profile(scenario, mixture_of(scenario).density.active[0])
         rates_chart(scenario, profile, record_switches(scenario, lambda share: None)).paint(figure)
 
     return Chart("rates", "The rates, and where switches happen", scenario, paint, (7, 3.3))
@@ -110,11 +110,11 @@ def findings_of(result: Any) -> Findings:
         return _of_laws(result)
     if not isinstance(result, Tabular):
         raise ScenarioError("result", f"must be one of mixsde's results, not {quoted(result)}.")
-    if (scenario := result._subject) is None:
+    if (scenario := subject_of(result)) is None:
         raise ScenarioError("result", "is a plan that found no scenario. Use the rule transport.")
     name, heading, charts, script = _described(result, scenario)
     return Findings(
-        name, heading, scenario, result._records(), result._repr_html_(), charts, script
+        name, heading, scenario, records_of(result), result._repr_html_(), charts, script
     )
 
 

@@ -1,7 +1,9 @@
 """A scenario as a Python script. Every value is written by `repr`, so text stays text."""
 
-from ..io.document import NAMES, SECTIONS, check_storable, document_of, table_of
-from ..problems.scenario import Scenario
+from typing import Any
+
+from ..io.document import NAMES, SECTIONS, check_storable, document_of, parts_in, table_of
+from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
 
 RUN = """result = mixsde.run(scenario)
@@ -13,15 +15,19 @@ for warning in result.warnings:
     print("warning:", warning.code)"""
 
 
+def _call(part: Any) -> str:
+    values = (f"{key}={value!r}" for key, value in table_of(part).items() if key != "kind")
+    return f"mixsde.{type(part).__name__}({', '.join(values)})"
+
+
 def to_python(scenario: Scenario, ending: str = RUN) -> str:
     document = document_of(check_storable(scenario))
     lines = [f"# Written by mixsde {VERSION}.", "import mixsde_core as mixsde", ""]
-    lines += ["scenario = mixsde.Scenario(", "    regimes=[" if scenario._general else "    ["]
-    for part in scenario.regimes or scenario.components:
-        table = table_of(part)
-        values = ", ".join(f"{key}={value!r}" for key, value in table.items() if key != "kind")
-        lines.append(f"        mixsde.{type(part).__name__}({values}),")
-    lines.append("    ],")
+    problem = problem_of(scenario)
+    key = "" if problem.field == "components" else f"{problem.field}="
+    parts = "".join(f"        {_call(part)},\n" for part in parts_in(scenario))
+    value = f"[\n{parts}    ]" if problem.most_parts > 1 else parts.strip(" ,\n")
+    lines += ["scenario = mixsde.Scenario(", f"    {key}{value},"]
     settings = {key: document[key] for key in NAMES if key in document}
     for section in SECTIONS:
         settings |= document[section]

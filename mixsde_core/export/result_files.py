@@ -14,7 +14,7 @@ from ..estimators.tabular import Record, flattened
 from ..io.document import document_of
 from ..io.link import stamp
 from ..io.toml_text import to_toml
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
 
 RESULT_FORMAT = 1
@@ -53,7 +53,7 @@ def _columns(records: Sequence[Record]) -> dict[str, list[Any]]:
 def table_csv(records: Sequence[Record], scenario: Scenario) -> bytes:
     """The first row's `scenario` is a link's text, which `load` reads."""
     columns, count = _columns(records), len(records)
-    about = {"title": scenario.title, "observable": scenario._observable_text}
+    about = {"title": scenario.title, "observable": problem_of(scenario).observable.text}
     about |= {"format": str(RESULT_FORMAT), "version": VERSION}
     columns |= {name: [value] * count for name, value in about.items()}
     columns["scenario"] = [stamp(scenario), *[""] * count][:count]

@@ -13,13 +13,13 @@ from typing import IO, Any
 import numpy as np
 
 from ..engine.chunk import Cloud
-from ..engine.precision import SINGLE, precision_for
+from ..engine.simulation import SINGLE
 from ..estimators.result import Result
 from ..io.document import document_of
 from ..io.scenario_file import sidecar
 from ..io.toml_text import to_toml
 from ..io.writing import atomic_file
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
 from .result_files import RESULT_FORMAT, provenance_arrays
 
@@ -35,7 +35,7 @@ class CsvSamples:
 
     def __init__(self, file: IO[bytes], scenario: Scenario) -> None:
         self._file = file
-        single = precision_for(scenario, scenario._h) == SINGLE
+        single = problem_of(scenario).precision == SINGLE
         self._row = ("%.9g," if single else "%.17g,") * scenario.dimension + "%d\n"
         names = [f"x{axis + 1}" for axis in range(scenario.dimension)]
         file.write(",".join([*names, "regime\n"]).encode())

@@ -11,7 +11,7 @@ from ..engine.chunk import CHUNK, Cloud
 from ..errors import ScenarioError
 from ..estimators.result import Result
 from ..estimators.sampling import Samples
-from ..estimators.time_average import TimeAverage
+from ..estimators.time_average import TimeAverage, draws_of
 from ..io.document import check_storable, document_of
 from ..io.toml_text import to_toml
 from ..io.writing import check_writable, write_atomically
@@ -79,7 +79,7 @@ def save_as(what: Any, path: Path, field: str) -> None:
     if isinstance(what, Samples) and kind in TABLE_FORMATS:
         return _save_samples(what, path, field)
     if kind == "nc":
-        content = chains_netcdf(what._draws(), findings.scenario)
+        content = chains_netcdf(draws_of(what), findings.scenario)
     elif kind == "gif":
         content = clip(findings.scenario)
     elif kind == "json":

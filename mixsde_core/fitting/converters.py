@@ -8,7 +8,7 @@ import numpy as np
 from .. import fields
 from ..components.gaussian import Gaussian
 from ..errors import ScenarioError, quoted
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, check_keys
 from ..rates import foreign_keys
 
 
@@ -30,7 +30,7 @@ def suited(components: Sequence[Gaussian], **changes: Any) -> Scenario:
         "T": 40,
         "observable": "x" if dimension == 1 else "x1",
     }
-    Scenario._check_keys(changes)
+    check_keys(changes)
     if "rule" in changes:
         settings |= foreign_keys(str(changes["rule"])) | {"scale": 1}
     return Scenario(components, **settings | changes)

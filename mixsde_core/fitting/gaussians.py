@@ -10,9 +10,8 @@ import numpy as np
 
 from .. import fields
 from ..components.gaussian import Gaussian
-from ..components.survey.wells import place
 from ..engine.batch import Progress
-from ..errors import ScenarioError, quoted
+from ..errors import ScenarioError, place, quoted
 from ..estimators.tabular import Tabular
 from ..formula.expression import Floats
 from ..problems.scenario import Scenario

@@ -6,7 +6,7 @@ Arithmetic is kept in the order given: expanding (x − 1e9)² would lose every 
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, TypeAlias, TypeVar
@@ -284,4 +284,15 @@ def at_points(points: Floats, axes: Sequence[int] | None = None) -> dict[str, Fl
     return {coordinate_name(axis): row for axis, row in zip(axes, points, strict=True)}
 
 
+def log_sum(logs: Collection[Expr]) -> Expr:
+    highest = reduce(lambda a, b: apply("max", a, b), logs)
+    return highest + apply("log", total(exp(log - highest) for log in logs))
+
+
+def at_position(expressions: Sequence[Expr], x: Sequence[Expr], **others: Expr) -> list[Expr]:
+    return substitute(expressions, {f"x{axis}": value for axis, value in enumerate(x, 1)} | others)
+
+
 NAMED_CONSTANTS = {"pi": math.pi, "e": math.e}
+TIME = variable("t")
+REGIME = variable("m")  # counted from 0, except in an observable

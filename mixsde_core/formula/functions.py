@@ -1,5 +1,6 @@
 """Python functions in place of formulas, compiled by Numba to run on many points at once."""
 
+import dataclasses
 import functools
 import inspect
 import warnings
@@ -17,6 +18,12 @@ STAND_IN = "<Python function "  # how one is written in a saved result
 
 def stand_in(function: Callable[..., Any]) -> str:
     return f"{STAND_IN}{getattr(function, '__name__', '')}>"
+
+
+def refuse_stand_in(value: Any, field: str) -> None:
+    if isinstance(value, str) and value.startswith(STAND_IN):
+        problem = "was a Python function, which a file can't hold. Run the program that made it."
+        raise ScenarioError(field, problem)
 
 
 def _put(value: Any, out: Floats, row: int, point: int) -> int:
@@ -162,3 +169,12 @@ def captured_by(function: Any) -> tuple[Any, ...]:
 def compiled(function: Any, field: str, start: tuple[float, ...]) -> Compiled:
     """A coefficient is f(x) or f(t, x); an observable is f(x) or f(x, m). In 1-D x is a number."""
     return _compiled(function, field, start, captured_by(function))
+
+
+def functions_in(value: Any) -> list[Any]:
+    """Those in a value, in a tuple, or in a dataclass's fields."""
+    if callable(value):
+        return [value]
+    if dataclasses.is_dataclass(value):
+        value = tuple(getattr(value, field.name) for field in dataclasses.fields(value))
+    return [f for part in value for f in functions_in(part)] if isinstance(value, tuple) else []

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..components.density import Mixture
 from ..formula.expression import Floats
 
 _EQUAL_BINS = {1: 80, 2: 40}  # along each axis
@@ -58,12 +57,6 @@ def adapted_edges(spans: Floats, counts: Floats, most: int) -> Floats:
     position = np.cumsum(wanted)
     count = min(round(position[-1]), most)
     return np.unique(np.interp(np.linspace(0, position[-1], count + 1), position, marks))
-
-
-def bins_for(mixture: Mixture, axes: tuple[int, ...] | None = None) -> Bins:
-    """Over the given coordinates; by default the first, or the first two."""
-    axes = axes or tuple(range(min(mixture.dimension, 2)))
-    return bins_over(np.array([shape.bounds for shape in mixture.shapes.values()]), axes)
 
 
 def bins_over(boxes: Floats, axes: tuple[int, ...]) -> Bins:

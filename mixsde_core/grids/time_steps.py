@@ -15,3 +15,10 @@ def step_size(duration: float, h: float) -> float:
     """h itself if it divides `duration` up to rounding, else the next shorter step that does."""
     exact = duration / count_steps(duration, h)
     return h if math.isclose(exact, h, rel_tol=ROUNDING) else exact
+
+
+def dividing_step(duration: float, limit: float) -> float:
+    """A round step of at most `limit`, which divides `duration` if that is round too."""
+    decade = float(f"1e{f'{limit:e}'.partition('e')[2]}")
+    h = next(float(f"{m * decade:.3g}") for m in (5, 2.5, 2, 1) if m * decade <= limit * (1 + 1e-6))
+    return step_size(duration, h)

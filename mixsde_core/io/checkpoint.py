@@ -6,6 +6,7 @@ It is an NPZ archive with no pickles. Its checksums tell if it was cut short or 
 import time
 import tomllib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,10 @@ import numpy as np
 
 from ..engine.chunk import Chunk, count_chunks
 from ..engine.ledger import Halfway, Ledger
+from ..engine.simulation import Simulation
 from ..engine.summary import Moments, Summary
 from ..errors import ScenarioError
-from ..problems.scenario import Scenario
-from ..problems.target import target_of
+from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
 from .document import NAMES, check_storable, document_of, scenario_from
 from .text import Note
@@ -59,22 +60,18 @@ def _summary_from(prefix: str, stored: Arrays) -> Summary | None:
     )
 
 
-def _halfway_from(index: int, stored: Arrays, scenario: Scenario) -> Halfway:
+def _halfway_from(index: int, stored: Arrays, simulation: Simulation) -> Halfway:
     state, streams, moves, steps = (stored[f"chunk{index}_{name}"] for name in _CHUNK_PARTS)
-    chunk = Chunk(scenario, index, state.dtype)
-    chunk.state[:], chunk.streams[:], chunk.moves[:], chunk.steps = (
-        state,
-        streams,
-        moves,
-        int(steps),
-    )
+    chunk = Chunk(replace(simulation, precision=state.dtype), index, simulation.step().extra_rows)
+    chunk.state[:], chunk.streams[:], chunk.moves[:] = state, streams, moves
+    chunk.steps = int(steps)
     return Halfway(chunk, tuple(stored[f"chunk{index}_earlier"]))
 
 
 class Checkpoint:
     def __init__(self, path: Path, scenario: Scenario, note: Note) -> None:
         self._path, self._scenario, self._note = path, check_storable(scenario), note
-        self._edges = np.concatenate(target_of(scenario).bins.edges)
+        self._edges = np.concatenate(problem_of(scenario).target().bins.edges)
         self._due = 0.0
         check_writable(path, _FIELD)
         self._first = self._read() if path.exists() else Ledger()
@@ -86,13 +83,9 @@ class Checkpoint:
     def _check_same_question(self, stored: Arrays) -> None:
         if int(stored["checkpoint_format"]) > CHECKPOINT_FORMAT:
             raise self._refusal("was made by a newer mixsde")
-        theirs, ours = (
-            vars(scenario_from(tomllib.loads(str(stored["scenario"])))),
-            self._scenario.__getstate__(),
-        )
-        if changed := [
-            key for key, value in ours.items() if key not in NAMES and theirs[key] != value
-        ]:
+        theirs = vars(scenario_from(tomllib.loads(str(stored["scenario"]))))
+        ours = self._scenario.__getstate__()
+        if changed := [key for key in ours if key not in NAMES and theirs[key] != ours[key]]:
             raise self._refusal(f"is of another scenario, which differs in {', '.join(changed)}")
         edges, slack = stored["edges"], 1e-4 * np.ptp(self._edges)
         if edges.shape != self._edges.shape or np.abs(edges - self._edges).max() > slack:
@@ -108,9 +101,8 @@ class Checkpoint:
             with self._path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
                 stored = dict(archive)
             self._check_same_question(stored)
-            halfway = {
-                i: _halfway_from(i, stored, self._scenario) for i in stored["halfway"].tolist()
-            }
+            simulation = problem_of(self._scenario).simulation()
+            halfway = {i: _halfway_from(i, stored, simulation) for i in stored["halfway"].tolist()}
             groups, rest = (_summary_from(prefix, stored) for prefix in ("groups", "rest"))
             return Ledger(int(stored["done"]), groups, rest, float(stored["seconds"]), halfway)
         except Exception as error:  # a damaged archive fails in many ways
@@ -121,7 +113,9 @@ class Checkpoint:
     @property
     def share_done(self) -> float:
         steps = sum(half.chunk.steps for half in self._first.halfway.values())
-        return (self._first.done + steps / self._scenario._steps) / count_chunks(self._scenario.M)
+        return (self._first.done + steps / problem_of(self._scenario).steps) / count_chunks(
+            self._scenario.M
+        )
 
     def recall(self) -> Ledger:
         return self._first

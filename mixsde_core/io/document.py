@@ -5,15 +5,11 @@ from collections.abc import Collection
 from typing import Any
 
 from .. import fields
-from ..components import KINDS
-from ..components.base import Component
-from ..components.density import check_count
 from ..errors import ScenarioError, quoted, suggestion
-from ..formula.functions import stand_in
-from ..problems.scenario import Scenario
+from ..formula.functions import functions_in, stand_in
+from ..problems.problem import Problem
+from ..problems.scenario import PROBLEMS, Scenario, check_keys, problem_of, two_kinds
 from ..rates import foreign_keys
-from ..regimes.regime import Regime
-from ..regimes.system import check_regime_count, functions_in
 
 FORMAT = 1
 Document = dict[str, Any]
@@ -25,9 +21,12 @@ SECTIONS = {
         *("start", "start_regime", "reject_radius", "precondition"),
     ),
 }
-_TOP_LEVEL = ("format", *NAMES, "component", "regime", *SECTIONS, "lesson")
 _LEFT_OUT_AT_DEFAULT = ("title", "noise", "precondition")
 _ALWAYS_LISTS = ("beta", "cov", "labels", "diffusion", "matrix")
+
+
+def _top_level() -> list[str]:
+    return ["format", *NAMES, *(kind.part for kind in PROBLEMS), *SECTIONS, "lesson"]
 
 
 def _plain_key(key: object) -> str:
@@ -42,7 +41,7 @@ def checked_table(table: Any, name: str, known: Collection[str]) -> Document:
     for given, value in table.items():
         if (key := spellings.get(_plain_key(given))) is None:
             homes = [f"under [{section}]" for section, keys in SECTIONS.items() if given in keys]
-            homes += ["at the top of the file, before any [table]"] * (given in _TOP_LEVEL)
+            homes += ["at the top of the file, before any [table]"] * (given in _top_level())
             advice = f"Put it {homes[0]}." if homes else suggestion(given, known)
             raise ScenarioError(quoted(given).strip("'"), f"is not a key of {name}. {advice}")
         if key in checked:
@@ -51,27 +50,33 @@ def checked_table(table: Any, name: str, known: Collection[str]) -> Document:
     return checked
 
 
-def component_from(table: Any) -> Component:
-    given = {_plain_key(key): v for key, v in table.items()} if isinstance(table, dict) else {}
-    if "potential" in given and "kind" not in given:
-        problem = 'is missing. A component with a potential needs kind = "formula".'
-        raise ScenarioError("kind", problem)
-    kind = KINDS[fields.choice(given.get("kind", "gaussian"), "kind", KINDS)]
-    return _made(kind, table, f"{kind.kind} component", "kind")
-
-
-def _made(kind: Any, table: Any, name: str, *other_keys: str) -> Any:
-    own_fields = dataclasses.fields(kind)
-    table = checked_table(table, f"a {name}", [*other_keys, *(f.name for f in own_fields)])
+def part_from(kind: type[Problem], table: Any) -> Any:
+    """A component, a regime, or whatever that kind's tables hold."""
+    (default, chosen), *others = kind.part_types.items()
+    name, known = kind.part, []
+    if others:
+        given = {_plain_key(key): v for key, v in table.items()} if isinstance(table, dict) else {}
+        if "potential" in given and "kind" not in given:
+            problem = 'is missing. A component with a potential needs kind = "formula".'
+            raise ScenarioError("kind", problem)
+        choice = fields.choice(given.get("kind", default), "kind", kind.part_types)
+        chosen, name, known = kind.part_types[choice], f"{choice} {kind.part}", ["kind"]
+    own_fields = dataclasses.fields(chosen)
+    table = checked_table(table, f"a {name}", [*known, *(f.name for f in own_fields)])
     for field in own_fields:
         if field.default is dataclasses.MISSING and field.name not in table:
             raise ScenarioError(field.name, f"is missing. Every {name} needs it.")
-    return kind(**{key: value for key, value in table.items() if key not in other_keys})
+    return chosen(**{key: value for key, value in table.items() if key != "kind"})
 
 
-def part_of(document: Document) -> str:
-    """What its tables are."""
-    return "regime" if "regime" in document else "component"
+def kind_of(document: Document) -> type[Problem]:
+    return next((kind for kind in reversed(PROBLEMS) if kind.part in document), PROBLEMS[0])
+
+
+def parts_of(document: Document) -> Any:
+    """The tables of its components or regimes, as a list even if its kind has only one."""
+    tables = document.get((kind := kind_of(document)).part)
+    return [tables] if kind.most_parts == 1 else tables
 
 
 def checked_outline(document: Any) -> Document:
@@ -80,15 +85,16 @@ def checked_outline(document: Any) -> Document:
     if fields.whole(version, "format", 1, 10**6) > FORMAT:
         problem = f"is {version}, newer than this mixsde reads. Upgrade mixsde."
         raise ScenarioError("format", problem)
-    outline = checked_table(document, "a scenario", _TOP_LEVEL)
+    outline = checked_table(document, "a scenario", _top_level())
     if outline.get("format", FORMAT) != FORMAT:  # under another spelling
         return checked_outline(outline)
-    if "regime" in outline and "component" in outline:
-        raise ScenarioError("regime", "can't be given together with components. Keep one kind.")
-    part = part_of(outline)
-    if not isinstance(tables := outline.get(part), list) or not tables:
-        raise ScenarioError(part, f"is missing. Begin each one with the line [[{part}]].")
-    (check_regime_count if part == "regime" else check_count)(len(tables))
+    kind, tables = kind_of(outline), parts_of(outline)
+    for other in PROBLEMS:
+        if other is not kind and other.part in outline:
+            raise two_kinds(other, kind)
+    if not isinstance(tables, list) or not tables:
+        raise ScenarioError(kind.part, f"is missing. Begin each one with the line [[{kind.part}]].")
+    fields.check_count(kind.part, len(tables), kind.most_parts)
     for section, keys in SECTIONS.items():
         outline[section] = checked_table(outline.get(section, {}), f"[{section}]", keys)
     return outline
@@ -97,17 +103,19 @@ def checked_outline(document: Any) -> Document:
 def scenario_from(document: Any, **changes: Any) -> Scenario:
     """Changes go in before validation, so that a smaller h can rescue a file with h·q > 1."""
     outline = checked_outline(document)
-    part, made = part_of(outline), []
-    for number, table in enumerate(outline[part], 1):
+    kind, made = kind_of(outline), []
+    for number, table in enumerate(parts_of(outline), 1):
         try:
-            made.append(_made(Regime, table, part) if part == "regime" else component_from(table))
+            made.append(part_from(kind, table))
         except ScenarioError as error:
-            raise error.in_component(number, part) from None
+            raise error.in_component(number, kind.part) from None
     settings = {key: outline[key] for key in NAMES if key in outline}
-    settings |= {f"{part}s": made, **outline["rates"], **outline["run"]}
+    settings |= (
+        {kind.field: made if kind.most_parts > 1 else made[0]} | outline["rates"] | outline["run"]
+    )
     if "rule" in changes:
         settings |= foreign_keys(str(changes["rule"]))
-    Scenario._check_keys(changes)
+    check_keys(changes)
     return Scenario(**settings | changes)
 
 
@@ -121,7 +129,7 @@ def _plain(key: str, value: Any) -> Any:
     return int(value) if whole else value
 
 
-def table_of(part: Component | Regime) -> Document:
+def table_of(part: Any) -> Document:
     own = [f.name for f in dataclasses.fields(part) if not f.kw_only]
     values = {
         key: getattr(part, key, None) for key in ("kind", "name", "alpha", "weight", *own, "start")
@@ -130,8 +138,15 @@ def table_of(part: Component | Regime) -> Document:
     return {key: _plain(key, v) for key, v in kept.items() if (key, v) != ("kind", "gaussian")}
 
 
+def parts_in(scenario: Scenario) -> tuple[Any, ...]:
+    """Its components or its regimes."""
+    problem = problem_of(scenario)
+    parts = getattr(scenario, problem.field)
+    return parts if problem.most_parts > 1 else (parts,)
+
+
 def holds_functions(scenario: Scenario) -> bool:
-    return bool(functions_in((scenario.regimes, scenario.matrix, scenario.observable)))
+    return bool(functions_in((parts_in(scenario), scenario.matrix, scenario.observable)))
 
 
 def check_storable(scenario: Scenario) -> Scenario:
@@ -143,6 +158,8 @@ def check_storable(scenario: Scenario) -> Scenario:
 
 def document_of(scenario: Scenario) -> Document:
     """`scenario_from` makes an equal scenario of it, unless that holds Python functions."""
+    problem, parts = problem_of(scenario), parts_in(scenario)
+    tables = list(map(table_of, parts)) if problem.most_parts > 1 else table_of(parts[0])
 
     def section(keys: Collection[str]) -> Document:
         values = {key: getattr(scenario, key) for key in keys}
@@ -150,15 +167,13 @@ def document_of(scenario: Scenario) -> Document:
             key: _plain(key, value)
             for key, value in values.items()
             if value is not None
-            and not (key == "rule" and scenario._general)
+            and key not in problem.unused
             and not (key in _LEFT_OUT_AT_DEFAULT and value == getattr(Scenario, key))
         }
 
     return {
         "format": FORMAT,
         **section(NAMES),
-        "regime" if scenario._general else "component": list(
-            map(table_of, scenario.regimes or scenario.components)
-        ),
+        problem.part: tables,
         **{name: section(keys) for name, keys in SECTIONS.items()},
     }

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from .. import fields
 from ..errors import ScenarioError, quoted, suggestion
 from ..rates import foreign_keys
-from .document import NAMES, SECTIONS, Document, checked_outline, checked_table, part_of
+from .document import NAMES, SECTIONS, Document, checked_outline, checked_table, kind_of, parts_of
 from .toml_text import parse_toml
 from .view import SETTING_CONTROLS, SPEEDS, STUDIES, TABS
 
@@ -99,17 +99,17 @@ class _Table:
 
 
 def _changed(scene: Document, changes: Any, field: str) -> Document:
-    document, part = copy.deepcopy(checked_outline(scene)), part_of(scene)
+    document, part = copy.deepcopy(checked_outline(scene)), kind_of(scene).part
     changes = checked_table(changes, field, [*NAMES, *_SECTION_OF, *SECTIONS, part])
     for section, keys in SECTIONS.items():
         changes |= checked_table(changes.pop(section, {}), f"{field}.{section}", keys)
     for key in foreign_keys(str(changes["rule"]).strip().lower()) if "rule" in changes else ():
         document["rates"].pop(key, None)
-    numbers = [str(number) for number in range(1, len(document[part]) + 1)]
+    numbers = [str(number) for number in range(1, len(parts_of(document)) + 1)]
     for number, own in checked_table(changes.pop(part, {}), f"{field}.{part}", numbers).items():
-        if not isinstance(own, dict) or not isinstance(document[part][int(number) - 1], dict):
+        if not isinstance(own, dict) or not isinstance(parts_of(document)[int(number) - 1], dict):
             raise ScenarioError(field, f"must name a key of the {part}, as {part}.{number}.start.")
-        document[part][int(number) - 1] |= own
+        parts_of(document)[int(number) - 1] |= own
     for key, value in changes.items():
         (document if key in NAMES else document[_SECTION_OF[key]])[key] = value
     return document

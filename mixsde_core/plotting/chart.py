@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..io.link import stamp
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
 
 DOTS_PER_INCH = 300
@@ -36,7 +36,7 @@ def axis_name(scenario: Scenario, axis: int) -> str:
 
 def observable_name(scenario: Scenario) -> str:
     """Short enough for an axis."""
-    text = scenario._observable_text.strip()
+    text = problem_of(scenario).observable.text.strip()
     names = {"x": 0, "y": 1} | {f"x{axis + 1}": axis for axis in range(scenario.dimension)}
     text = axis_name(scenario, names[text]) if text in names else text
     return (

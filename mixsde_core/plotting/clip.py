@@ -10,8 +10,7 @@ from ..digits import beside_error
 from ..engine.batch import Progress
 from ..estimators.live import LANE_JITTER, Frame, LiveRun
 from ..io.link import stamp
-from ..problems.scenario import Scenario
-from ..problems.target import goals_of, target_of
+from ..problems.scenario import Scenario, problem_of
 from ..problems.target_marginals import density_of, histogram_density
 from .chart import DRAWING, axis_name, label_axes, literal, regime_label
 from .palette import AXIS, DARK, INK, PAPER, regime_colour, regime_shape
@@ -27,8 +26,8 @@ Painter = Callable[[Frame], Sequence[Any]]  # updates its artists, and returns t
 
 def _frames(scenario: Scenario, axes: tuple[int, ...] | None, progress: Progress) -> list[Frame]:
     """A mixture's start is where most happens, so its clock speeds up as it goes."""
-    run, total = LiveRun(scenario), scenario._steps
-    shares = np.linspace(0, 1, _FRAMES) ** (1 if scenario._general else 2)
+    run, total = LiveRun(scenario), problem_of(scenario).steps
+    shares = np.linspace(0, 1, _FRAMES) ** (1 if not problem_of(scenario).stationary else 2)
     frames = []
     for step in np.unique(np.round(total * shares).astype(int)).tolist():
         run.ensemble.advance_patiently(
@@ -46,14 +45,17 @@ def _dots(axes: Any, regime: int, **style: Any) -> Any:
 
 
 def _cloud(plot: Any, scenario: Scenario, axes: tuple[int, ...], ink: str) -> Painter:
-    regimes, edges = range(scenario._regime_count), target_of(scenario, axes).bins.edges
+    regimes, edges = (
+        range(problem_of(scenario).regime_count),
+        problem_of(scenario).target(axes).bins.edges,
+    )
     dots = [_dots(plot, m, markersize=5.5, alpha=0.75) for m in regimes]
     if len(axes) == 1:
         plot.set(ylim=(0.5, len(dots) + 0.5), ylabel="Regime")
         plot.set_yticks(range(1, len(dots) + 1, -(-len(dots) // 4)))
         plot.tick_params(labelbottom=False)
     else:
-        if (density := density_of(scenario, axes)) is not None:
+        if (density := density_of(problem_of(scenario), axes)) is not None:
             levels = np.unique(density.levels)
             plot.contour(*density.centres, density.total.T, levels, colors=ink, linewidths=1.2)
         label_axes(plot, scenario, *axes)
@@ -72,7 +74,7 @@ def _cloud(plot: Any, scenario: Scenario, axes: tuple[int, ...], ink: str) -> Pa
 
 
 def _histogram(plot: Any, scenario: Scenario, frames: Sequence[Frame], ink: str) -> Painter:
-    bins = target_of(scenario, (0,)).bins
+    bins = problem_of(scenario).target((0,)).bins
 
     def heights(frame: Frame) -> Any:
         return histogram_density(frame.counts, frame.counted, bins, 0)
@@ -82,7 +84,10 @@ def _histogram(plot: Any, scenario: Scenario, frames: Sequence[Frame], ink: str)
         plot.stairs(layer, bins.edges[0], color=regime_colour(m), **look)
         for m, layer in enumerate(heights(frames[-1]))
     ]
-    (curve,), final = plot.plot([], color=ink, lw=2.5, animated=True), density_of(scenario, (0,))
+    (curve,), final = (
+        plot.plot([], color=ink, lw=2.5, animated=True),
+        density_of(problem_of(scenario), (0,)),
+    )
     peaks = [heights(frame).sum(axis=0).max() for frame in frames[len(frames) // 3 :]]
     plot.set(ylim=(0, 1.2 * max(*peaks, final.total.max() if final else 0) or 1))
     plot.set(xlabel=literal(axis_name(scenario, 0)), ylabel="Density")
@@ -91,8 +96,12 @@ def _histogram(plot: Any, scenario: Scenario, frames: Sequence[Frame], ink: str)
         tops = np.cumsum(own := heights(frame), axis=0)
         for layer, top, bottom in zip(layers, tops, tops - own, strict=True):
             layer.set_data(top, baseline=bottom)
-        moving = scenario._general and final is not None
-        if density := (frame.t and density_of(scenario, (0,), frame.t)) if moving else final:
+        moving = not problem_of(scenario).stationary and final is not None
+        if (
+            density := (frame.t and density_of(problem_of(scenario), (0,), frame.t))
+            if moving
+            else final
+        ):
             curve.set_data(density.centres[0], density.total)
         return [*layers, curve]
 
@@ -100,7 +109,7 @@ def _histogram(plot: Any, scenario: Scenario, frames: Sequence[Frame], ink: str)
 
 
 def _occupancy(plot: Any, scenario: Scenario, frames: Sequence[Frame]) -> Painter:
-    regimes, goals = range(scenario._regime_count), goals_of(scenario)
+    regimes, goals = range(problem_of(scenario).regime_count), problem_of(scenario).goals()
     t = np.array([frame.t for frame in frames])
     shares = np.array([frame.history.occupancy[:, -1] for frame in frames]).T
     for m, goal in enumerate(goals.occupancy):
@@ -141,7 +150,7 @@ def _pictures(frames: Sequence[Frame], axes: tuple[int, ...], dark: bool) -> Ite
         for axis in (plot.xaxis, plot.yaxis):
             axis.label.set(color=ink, fontsize=_TYPE)
     clock = plots["A"].set_title(" ", loc="left", color=ink, fontsize=_TYPE + 2, animated=True)
-    if (count := scenario._regime_count) <= _MOST_NAMED:
+    if (count := problem_of(scenario).regime_count) <= _MOST_NAMED:
         keys = [
             Line2D([], [], color=regime_colour(m), marker=_MARKERS[regime_shape(m)], ms=11, lw=0)
             for m in range(count)

@@ -7,14 +7,13 @@ import numpy as np
 
 from ..engine.summary import Counts
 from ..estimators.kolmogorov import Kolmogorov
-from ..estimators.law import Law
+from ..estimators.law import Law, snapshot_of
 from ..estimators.live import Frame
-from ..estimators.result import Result
+from ..estimators.result import Result, counted_in
 from ..fitting.gaussians import DataFit
 from ..formula.expression import Floats
 from ..grids.bins import Bins
-from ..problems.scenario import Scenario
-from ..problems.target import bounds_of, goals_of, target_of
+from ..problems.scenario import Scenario, problem_of
 from ..problems.target_marginals import (
     density_of,
     excess_density,
@@ -31,13 +30,13 @@ _MOST_DOTS = 5000
 def _exact_curve(
     axes: Any, scenario: Scenario, axis: int, label: str = "exact density", t: float | None = None
 ) -> None:
-    if (density := density_of(scenario, (axis,), t)) is not None:
+    if (density := density_of(problem_of(scenario), (axis,), t)) is not None:
         axes.plot(density.centres[0], density.total, color=INK, linewidth=1.3, label=label)
     label_axes(axes, scenario, axis)
 
 
 def _contours(axes: Any, scenario: Scenario, pair: tuple[int, ...]) -> None:
-    if (density := density_of(scenario, pair)) is not None:
+    if (density := density_of(problem_of(scenario), pair)) is not None:
         levels = np.unique(density.levels)
         axes.contour(*density.centres, density.total.T, levels, colors=INK, linewidths=0.7)
     label_axes(axes, scenario, *pair)
@@ -81,7 +80,7 @@ def histogram_chart(
     when: str = "",
 ) -> Chart:
     """By default of the result's own histogram, at T."""
-    scenario, target = result.scenario, target_of(result.scenario, axes)
+    scenario, target = result.scenario, problem_of(result.scenario).target(axes)
     shown, bins = result.histogram.counts if counts is None else counts, target.bins
     when = when or f"T = {scenario.T:g}"
     details = f"{scenario.scheme}, h = {result.h:.4g}, M = {scenario.M:,}, {when}"
@@ -90,13 +89,18 @@ def histogram_chart(
         figure.suptitle(details, fontsize=9, color=MUTED)
         if len(bins.axes) == 1:
             paint_histogram(
-                figure.subplots(), scenario, shown, result._counted, bins, result.steps * result.h
+                figure.subplots(),
+                scenario,
+                shown,
+                counted_in(result),
+                bins,
+                result.steps * result.h,
             )
             legend_below(figure)
             return
-        excess = excess_density(shown, result._counted, target)
+        excess = excess_density(shown, counted_in(result), target)
         left, *right = figure.subplots(1, 1 + (excess is not None), squeeze=False)[0]
-        heights = shown.sum(axis=0) / max(result._counted, 1) / bins.volumes
+        heights = shown.sum(axis=0) / max(counted_in(result), 1) / bins.volumes
         _map(
             left,
             bins,
@@ -124,7 +128,7 @@ def history_chart(frame: Frame, remark: str = "") -> Chart:
             named = len(history.occupancy) <= _MOST_NAMED
             label = regime_label(result.scenario, regime) if named else None
             shares.plot(history.t, share, color=regime_colour(regime), label=label)
-        goals = goals_of(result.scenario)
+        goals = problem_of(result.scenario).goals()
         for regime, masses in enumerate(goals.occupancy):
             shares.plot(goals.t, masses, color=regime_colour(regime), **dashed)
         band = (history.estimate + sign * history.mc_error for sign in (-1, 1))
@@ -157,7 +161,7 @@ def law_chart(laws: Sequence[Law]) -> Chart:
         shades = colormaps["viridis"](np.linspace(0, 0.85, len(laws)))
         for law, shade in zip(laws, shades, strict=True):
             label = f"h = {law.h:.4g}, t = {law.t:g}" if len(laws) <= _MOST_NAMED else None
-            for axis, curve in marginal_curves(law._snapshot, law.scenario).items():
+            for axis, curve in marginal_curves(snapshot_of(law), problem_of(law.scenario)).items():
                 row[axis].plot(
                     *curve, "--", color=shade if len(laws) > 1 else LAW_COLOUR, label=label
                 )
@@ -208,7 +212,7 @@ def kolmogorov_chart(found: Kolmogorov) -> Chart:
 
     def paint(figure: Any) -> None:
         left, right = figure.subplots(1, 2)
-        low, high = bounds_of(scenario)[:, 0]
+        low, high = problem_of(scenario).bounds[:, 0]
         x = np.linspace(low, high, 400)
         for regime, (u, density) in enumerate(zip(found.u(x), found.density(x), strict=True)):
             left.plot(x, u, color=regime_colour(regime), label=regime_label(scenario, regime))

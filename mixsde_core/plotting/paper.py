@@ -9,7 +9,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ..convergence.order import error_in_noise
 from ..convergence.paper import Row
-from ..problems.target import target_of
+from ..estimators.result import counted_in
+from ..problems.scenario import problem_of
 from ..problems.target_marginals import density_of, excess_density
 from .chart import Chart, legend_below, render
 from .clouds import paint_excess, paint_histogram
@@ -71,14 +72,14 @@ def _finest_run(rows: Sequence[Row], axes: Any) -> Any:
 def _histogram(figure: Figure, rows: Sequence[Row]) -> None:
     axes = figure.subplots()
     run = _finest_run(rows, axes)
-    bins = target_of(run.scenario).bins
-    paint_histogram(axes, run.scenario, run.histogram.counts, run._counted, bins)
+    bins = problem_of(run.scenario).target().bins
+    paint_histogram(axes, run.scenario, run.histogram.counts, counted_in(run), bins)
     legend_below(figure)
 
 
 def _density(figure: Figure, rows: Sequence[Row]) -> None:
     axes, run = figure.subplots(), rows[-1].sampled
-    density: Any = run and density_of(run.scenario, (0, 1))
+    density: Any = run and density_of(problem_of(run.scenario), (0, 1))
     drawn = axes.contourf(*density.centres, density.total.T, 12, cmap="Greys")
     figure.colorbar(
         drawn, label="Density", orientation="horizontal", shrink=0.8, ticks=MaxNLocator(5)
@@ -89,8 +90,8 @@ def _density(figure: Figure, rows: Sequence[Row]) -> None:
 def _difference(figure: Figure, rows: Sequence[Row]) -> None:
     axes = figure.subplots()
     run = _finest_run(rows, axes)
-    target = target_of(run.scenario)
-    excess: Any = excess_density(run.histogram.counts, run._counted, target)
+    target = problem_of(run.scenario).target()
+    excess: Any = excess_density(run.histogram.counts, counted_in(run), target)
     paint_excess(axes, target.bins, excess)
     axes.set(xlabel="x", ylabel="y", aspect="equal")
 

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.scenario import Scenario
-from ..problems.target import target_of
+from ..problems.scenario import Scenario, problem_of
 from ..tuning.switch_record import RateProfile, SwitchRecord
 from .chart import Chart, axis_name, label_axes, legend_below, literal
 from .clouds import stacked
@@ -35,7 +34,7 @@ def _paint_rates(axes: Any, scenario: Scenario, profile: RateProfile) -> None:
 def _paint_switches(axes: Any, scenario: Scenario, record: SwitchRecord) -> None:
     label_axes(axes, scenario, *range(min(scenario.dimension, 2)))
     if scenario.dimension == 1:
-        (edges,) = target_of(scenario).bins.edges
+        (edges,) = problem_of(scenario).target().bins.edges
         stacked(axes, scenario, record.heights(edges), edges, "to regime")
         axes.set_ylabel("Switches per unit of time and of x")
     else:

@@ -8,8 +8,8 @@ import numpy as np
 from ..engine.summary import Counts
 from ..formula.expression import Floats
 from ..grids.bins import Bins
-from .scenario import Scenario
-from .target import Target, target_of
+from .problem import Problem
+from .target import BinnedTarget
 
 if TYPE_CHECKING:
     from ..reference.chain_law.readout import Snapshot
@@ -30,9 +30,9 @@ class Density:
         return self.by_regime.sum(axis=0)
 
 
-def density_of(scenario: Scenario, axes: tuple[int, ...], t: float | None = None) -> Density | None:
+def density_of(problem: Problem, axes: tuple[int, ...], t: float | None = None) -> Density | None:
     """The marginal over one or two coordinates; None where it can't be had."""
-    fine = target_of(scenario, axes, parts=5 if len(axes) == 1 else 3, t=t)
+    fine = problem.target(axes, parts=5 if len(axes) == 1 else 3, t=t)
     if fine.by_regime is None or fine.probabilities is None:
         return None
     heights = (fine.probabilities / fine.bins.volumes).ravel()
@@ -50,14 +50,14 @@ def histogram_density(counts: Counts, counted: int, bins: Bins, position: int) -
     return along / max(counted, 1) / np.diff(bins.edges[position])
 
 
-def excess_density(counts: Counts, counted: int, target: Target) -> Floats | None:
+def excess_density(counts: Counts, counted: int, target: BinnedTarget) -> Floats | None:
     """The histogram less the exact density, bin by bin."""
     if target.probabilities is None:
         return None
     return (counts.sum(axis=0) / max(counted, 1) - target.probabilities) / target.bins.volumes
 
 
-def excess_scale(target: Target, particles: int) -> float:
+def excess_scale(target: BinnedTarget, particles: int) -> float:
     """A colour range for `excess_density` that shows a bias of a few percent above the noise."""
     if target.probabilities is None:
         return 1.0
@@ -65,9 +65,9 @@ def excess_scale(target: Target, particles: int) -> float:
     return float(f"{((0.08 * target.probabilities + noise) / target.bins.volumes).max():.1g}")
 
 
-def marginal_curves(law: "Snapshot", scenario: Scenario) -> dict[int, tuple[Floats, Floats]]:
+def marginal_curves(law: "Snapshot", problem: Problem) -> dict[int, tuple[Floats, Floats]]:
     """(x, density) along each coordinate."""
-    bins = target_of(scenario, parts=3 if scenario.dimension == 1 else 1).bins
+    bins = problem.target(parts=3 if problem.dimension == 1 else 1).bins
     shares: Any = law.in_bins(bins)
     return {
         axis: ((edges[1:] + edges[:-1]) / 2, histogram_density(shares, 1, bins, axis).sum(axis=0))

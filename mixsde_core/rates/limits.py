@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from ..components.survey.wells import place
 from ..errors import RunStoppedError, ScenarioError
 from ..fields import ROUNDING, rounded_down
-from ..formula.expression import Floats
-from ..regimes.system import System
 from .rates import Rates
 
 MAX_SWITCHES = 10_000  # in one step, where they are sampled one by one
@@ -29,10 +26,14 @@ def too_likely(
     )
 
 
+def check_scale(times_h: float) -> None:
+    if not 1e-290 < times_h < 1e290:
+        raise ScenarioError("scale", f"times h is {times_h:g}. Bring it nearer to 1.")
+
+
 def check_rates_fit(rates: Rates, h: float, scale: float, capped: bool) -> None:
     factor = h * scale
-    if not 1e-290 < factor < 1e290:
-        raise ScenarioError("scale", f"times h is {factor:g}. Bring it nearer to 1.")
+    check_scale(factor)
     if not factor * rates.busiest < 1e280:
         problem = "gives rates too large to compute. Use weight in place of alpha, or rule gibbs."
         raise ScenarioError("rule", problem)
@@ -40,27 +41,11 @@ def check_rates_fit(rates: Rates, h: float, scale: float, capped: bool) -> None:
         if factor * rates.ceiling > 1 + ROUNDING and factor * rates.peak > 1 + ROUNDING:
             raise too_likely(h, scale, factor * rates.peak)
         return
-    # Fast switching is cut short once it has settled, which uneven βs delay, and which can't
-    # be known of a user's rule.
+    # Fast switching is cut short once it has settled, which uneven βs delay, and which not
+    # every rule can promise.
     beta = np.array(rates.beta or [1])
-    delay = np.inf if rates.rule.own else (beta.max() / beta.min()) ** 2
+    delay = (beta.max() / beta.min()) ** 2 if rates.rule.settling else np.inf
     if len(rates.mixture.active) > 2 and min(factor * rates.busiest, delay) > MAX_SWITCHES:
-        field, remedy = ("scale", "Lower it") if rates.rule.own else ("beta", "Make it more even")
+        field, remedy = ("beta", "Make it more even") if rates.beta else ("scale", "Lower it")
         problem = f"would have one step take over {MAX_SWITCHES:,} switches. {remedy}, or lower h."
         raise ScenarioError(field, problem)
-
-
-def bad_rate(system: System, h: float, t: float, x: Floats, regime: int) -> ScenarioError:
-    """What is wrong with the rates out of `regime` at the place where a run met them."""
-    rates, where = system.rates_at(t, x)[regime], f"at t = {t:.6g}, x = {place(x)}"
-    if (rates >= 0).all() and 1 < h * rates.sum() < np.inf:
-        return too_likely(h, system.scale, h * rates.sum(), f" in regime {regime + 1} {where}")
-    faults = np.where(np.isfinite(rates), rates, -np.inf)
-    faults[regime] = np.inf
-    rate, to = rates[faults.argmin()], faults.argmin() + 1
-    value = f"negative ({rate:.4g})" if np.isfinite(rate) else "infinite or undefined"
-    return RunStoppedError(
-        "matrix",
-        f"the rate from regime {regime + 1} to regime {to} is {value} {where}. A rate must be "
-        "zero or more wherever a path goes: try max(0, …).",
-    )

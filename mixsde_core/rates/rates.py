@@ -8,35 +8,55 @@ from typing import Any
 
 import numpy as np
 
-from ..components.density import REGIME, Mixture, log_sum
+from ..components.density import MixtureDensity
 from ..formula.descent import descend
 from ..formula.expression import (
+    REGIME,
     Expr,
     Floats,
     apply,
+    as_expression,
     at_points,
     constant,
     coordinates,
     evaluate,
     exp,
     if_equal,
+    log_sum,
     pick,
     total,
     variable,
+    variables,
 )
-from . import Rule, Switch
-from .formula import Trial, trial_points, try_out
+from . import scaled
+from .balance import Trial, trial_points, try_out
+from .rule import Rule, Switch
 
 _SEARCH_STARTS = 24
+_SWITCH_NAMES = ("log_from", "log_to", "log_sum", "log_betas")
+_FASTEST = 1e150  # so that an infinite rate is a certain switch, and not NaN
 
 
 @dataclass(frozen=True, eq=False)
 class Rates:
     """All of these are at scale one."""
 
-    mixture: Mixture
+    mixture: MixtureDensity
     rule: Rule
     beta: Sequence[float] | None
+
+    def rate(self, switch: Switch) -> Expr:
+        rate = self.rule.rate(switch)
+        return rate if self.rule.bound else apply("min", rate, _FASTEST)
+
+    def _any_rate(self) -> Expr:
+        a, b, c, d = map(variable, _SWITCH_NAMES)
+        return self.rate(Switch(a, b, c, d, coordinates(self.mixture.dimension)))
+
+    @property
+    def pairwise(self) -> bool:
+        """Whether a rate needs only the two regimes' densities, where the particle is."""
+        return not self.rule.transports and "log_sum" not in variables(self._any_rate())
 
     def _log_betas(self) -> dict[int, float]:
         return {m: math.log(self.beta[m]) if self.beta else 0.0 for m in self.mixture.active}
@@ -62,34 +82,32 @@ class Rates:
 
     def exits(self, logs: dict[int, Expr], regime: Expr, x: Sequence[Expr]) -> list[Expr]:
         """The rates out of `regime`, in the order of `_switches`, from the log densities."""
-        return [self.rule.rate(switch) for switch in self._switches(logs, regime, x)]
+        return [self.rate(switch) for switch in self._switches(logs, regime, x)]
 
     def rate_back(self, logs: dict[int, Expr], regime: Expr, x: Sequence[Expr]) -> Expr | None:
         """The rate into `regime`, if it is the same from every other."""
         if len(logs) > 2 and not self.rule.ignores_origin:
             return None
         out = self._switches(logs, regime, x)[0]
-        return self.rule.rate(replace(out, log_from=out.log_to, log_to=out.log_from))
+        return self.rate(replace(out, log_from=out.log_to, log_to=out.log_from))
 
     def shares(self, logs: dict[int, Expr], regime: Expr, x: Sequence[Expr]) -> list[Expr]:
         """ρ_j / Σρ for each exit: where switching alone would settle."""
         return [exp(switch.log_to - switch.log_sum) for switch in self._switches(logs, regime, x)]
 
-    def forgetting_rate(self, logs: dict[int, Expr]) -> Expr:
-        """A rate c with q_ij ≥ c·ρ_j/Σρ, so that switching forgets at least that fast."""
-        if self.rule.own or self.rule.ceiling is not None:
-            return constant(not self.rule.own)
-        return exp(log_sum(logs.values()) - 2 * max(self._log_betas().values()))
+    def settling_rate(self, logs: dict[int, Expr], regime: Expr, x: Sequence[Expr]) -> Expr:
+        """Switching alone forgets its regime at least this fast."""
+        slowest = constant(2 * max(self._log_betas().values()))
+        switch = replace(self._switches(logs, regime, x)[0], log_betas=slowest)
+        return as_expression(self.rule.settling(switch) if self.rule.settling else 0)
 
     def between(self, i: Any, j: Any, logs: Floats, x: Floats) -> Floats:
         """The rate at each point x, from and to active regimes given by their rank or ranks."""
         betas = np.array(list(self._log_betas().values())).reshape(-1, *[1] * (logs.ndim - 1))
-        names = ("log_from", "log_to", "log_sum", "log_betas")
         with np.errstate(invalid="ignore"):
             values = (logs[i], logs[j], np.logaddexp.reduce(logs), betas[i] + betas[j])
-        a, b, c, d = map(variable, names)
-        rate = self.rule.rate(Switch(a, b, c, d, coordinates(len(x))))
-        return evaluate([rate], dict(zip(names, values, strict=True)) | at_points(x))[0]
+        named = dict(zip(_SWITCH_NAMES, values, strict=True))
+        return evaluate([self._any_rate()], named | at_points(x))[0]
 
     def matrix(self, logs: Floats, x: Floats) -> Floats:
         """[from, to, point] among the active regimes, from log densities [regime, point]."""
@@ -105,33 +123,31 @@ class Rates:
 
     @property
     def balanced(self) -> bool:
-        return not (self.rule.own and self.trial.imbalance)
+        return self.rule.balanced or not self.trial.imbalance
 
     @cached_property
     def ceiling(self) -> float:
         """A bound on the total rate out of any regime anywhere. Cheap, and it may be loose."""
-        mixture = self.mixture
+        mixture, bound = self.mixture, self.rule.bound
         if len(mixture.active) == 1:
             return 0.0
-        if self.rule.ceiling is not None:
-            return self.rule.ceiling(len(mixture.active))
-        if self.rule.own:
+        if bound is None:
             return math.inf
+        if not bound.by_density:
+            return min(bound.each * (len(mixture.active) - 1), bound.in_all)
         log_betas = np.array(list(self._log_betas().values()))
         log_peaks = mixture.log_peaks
         with np.errstate(over="ignore"):
             peaks = np.exp(log_peaks - log_betas - log_betas[:, None])
         np.fill_diagonal(peaks, 0)
-        return float(peaks.sum(axis=1).max())
+        return min(bound.each * float(peaks.sum(axis=1).max()), bound.in_all)
 
     @cached_property
     def bound(self) -> float:
         """As `ceiling`, but tighter in 1-D, where a fine grid can see the whole line."""
-        mixture = self.mixture
-        if (
-            mixture.dimension > 1
-            or self.rule.ceiling is not None
-            or not 2 < len(mixture.active) < 20
+        mixture, bound = self.mixture, self.rule.bound
+        if mixture.dimension > 1 or not (
+            bound and bound.by_density and 2 < len(mixture.active) < 20
         ):
             return self.ceiling
         shapes, offsets = mixture.shapes.values(), np.linspace(-1, 1, 4001)
@@ -139,16 +155,17 @@ class Rates:
             return self.ceiling
         # The points lie under a twentieth of a width apart, so between them it rises under 0.1%.
         x = np.hstack([shape.centre + shape.reach * offsets for shape in shapes])[None]
-        highest = np.nan_to_num(self.matrix(mixture.log_densities_at(x), x)).sum(axis=1).max()
-        return min(1.02 * float(highest), self.ceiling)
+        envelope = replace(self, rule=scaled.RULE).matrix(mixture.log_densities_at(x), x)
+        highest = bound.each * float(np.nan_to_num(envelope).sum(axis=1).max())
+        return min(1.02 * highest, self.ceiling)
 
     @cached_property
     def peak(self) -> float:
         """The highest total rate out of a regime, found by climbing from the modes."""
         mixture, x = self.mixture, coordinates(self.mixture.dimension)
-        if self.rule.own:
+        if self.rule.bound is None:
             return self.trial.peak
-        if self.rule.ceiling is not None or len(mixture.active) <= 2 or math.isinf(self.ceiling):
+        if not self.rule.bound.by_density or len(mixture.active) <= 2 or math.isinf(self.ceiling):
             return self.ceiling
         rate = total(self.exits(mixture.log_densities(x), REGIME, x))
         modes = np.hstack([shape.modes for shape in mixture.shapes.values()])
@@ -162,4 +179,4 @@ class Rates:
     @property
     def busiest(self) -> float:
         """About the most switches to and fro in unit time: the cost of sampling them exactly."""
-        return self.trial.traffic if self.rule.own else self.ceiling
+        return self.ceiling if self.rule.bound else self.trial.traffic

@@ -13,11 +13,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
+from ..components.density import MixtureDensity
 from ..components.geometry import Geometry
 from ..formula.expression import Floats
+from ..formula.observable import Observable
 from ..grids.bins import adapted_edges, subdivided
 from ..grids.cubature import grid_points
-from ..problems.scenario import Scenario
+from ..rates.rates import Rates
 
 _CELLS_ACROSS = {1: 150, 2: 34}  # one component, on the coarser grid
 _MOST_CELLS = {1: 6000, 2: 150}  # along an axis
@@ -138,8 +140,10 @@ def _generator(
     )
 
 
-def switching_generator(scenario: Scenario, halvings: int) -> Generator:
-    geometry, active = scenario._geometry, scenario._mixture.active
+def switching_generator(
+    geometry: Geometry, rates: Rates, observable: Observable, halvings: int
+) -> Generator:
+    active = geometry.mixture.active
     elements = _Elements(grid_for(geometry, halvings))
     logs = geometry.chart_logs(elements.points)
     held = logs.max(axis=2) > logs.max(axis=(1, 2))[:, None] - _DEEPEST
@@ -150,15 +154,15 @@ def switching_generator(scenario: Scenario, halvings: int) -> Generator:
         blocks.append(elements.stiffness(own[cells], cells, root @ root.T))
         masses.append(elements.lumped(own[cells], cells))
         with np.errstate(all="ignore"):
-            moments.append(elements.lumped(own[cells] * scenario._observed(m, x), cells))
+            moments.append(elements.lumped(own[cells] * observable.at(m, x), cells))
 
     size = len(active) * elements.count
     links, flows = sparse.csr_array((size, size)), np.zeros((len(active),) * 2)
     for i, j in itertools.combinations(range(len(active)), 2):
         cells = held[i] & held[j]
         if cells.any():
-            rates = scenario._rates.between(i, j, logs[:, cells], elements.points[:, cells])
-            flux = elements.lumped(weights[i, cells] * np.nan_to_num(rates), cells)
+            there = rates.between(i, j, logs[:, cells], elements.points[:, cells])
+            flux = elements.lumped(weights[i, cells] * np.nan_to_num(there), cells)
             flows[i, j] = flows[j, i] = flux.sum()
             (nodes,) = np.nonzero(flux)
             ends = (nodes + i * elements.count, nodes + j * elements.count)
@@ -169,18 +173,18 @@ def switching_generator(scenario: Scenario, halvings: int) -> Generator:
     )
 
 
-def langevin_generator(scenario: Scenario, halvings: int) -> Generator:
+def langevin_generator(mixture: MixtureDensity, observable: Observable, halvings: int) -> Generator:
     """Plain Langevin on the whole mixture."""
-    geometry = Geometry(scenario._mixture, preconditioned=False, transports=False)
+    geometry = Geometry(mixture, preconditioned=False, transports=False)
     elements = _Elements(grid_for(geometry, halvings))
     logs = geometry.chart_logs(elements.points)
     cells = (logs.max(axis=2) > logs.max(axis=(1, 2))[:, None] - _DEEPEST).any(axis=0)
     weights = (np.exp(logs - logs.max()) * elements.volumes)[:, cells]
     with np.errstate(all="ignore"):
-        values = [scenario._observed(m, elements.points[:, cells]) for m in geometry.mixture.active]
+        values = [observable.at(m, elements.points[:, cells]) for m in geometry.mixture.active]
         moments = elements.lumped((weights * values).sum(axis=0), cells)
     whole = weights.sum(axis=0)
-    stiffness = elements.stiffness(whole, cells, np.eye(scenario.dimension))
+    stiffness = elements.stiffness(whole, cells, np.eye(mixture.dimension))
     no_links = sparse.csr_array(stiffness.shape)
     return _generator(
         stiffness,

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from .. import fields
 from ..errors import ScenarioError, quoted
 from ..formula.expression import Expr, constant
-from ..formula.functions import STAND_IN
+from ..formula.functions import refuse_stand_in
 from ..formula.latex import number, to_latex
 from ..formula.meaning import resolve
 from ..formula.parser import parse
@@ -27,12 +27,6 @@ def checked_entry(value: Any, field: str) -> Entry:
     if fields.is_list(value) or value is None:
         raise ScenarioError(field, f'needs a number or a formula, like "-x", not {quoted(value)}.')
     return fields.number(value, field)
-
-
-def refuse_stand_in(value: Any, field: str) -> None:
-    if isinstance(value, str) and value.startswith(STAND_IN):
-        problem = "was a Python function, which a file can't hold. Run the program that made it."
-        raise ScenarioError(field, problem)
 
 
 def expression_of(entry: Any, field: str, dimension: int) -> Expr:

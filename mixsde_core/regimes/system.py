@@ -9,29 +9,24 @@ from typing import Any
 import numpy as np
 
 from .. import fields
-from ..components.density import MIXED_DIMENSIONS, REGIME
-from ..errors import ScenarioError, quoted
+from ..errors import MIXED_DIMENSIONS, RunStoppedError, ScenarioError, place, quoted
 from ..formula.expression import (
+    REGIME,
+    TIME,
     Expr,
     Floats,
     at_points,
     constant,
     coordinates,
     evaluate,
-    variable,
     variables,
 )
-from ..formula.functions import Compiled, captured_by, compiled
+from ..formula.functions import Compiled, captured_by, compiled, functions_in
+from ..rates.limits import too_likely
 from .regime import Regime, checked_entry, expression_of
 
-TIME = variable("t")
 MAX_REGIMES = 200
 _ZERO = constant(0)
-
-
-def check_regime_count(count: int) -> None:
-    if count > MAX_REGIMES:
-        raise ScenarioError("regime", f"is given {count:,} times. Keep to {MAX_REGIMES}.")
 
 
 def checked_regimes(regimes: Any) -> tuple[Regime, ...]:
@@ -43,7 +38,7 @@ def checked_regimes(regimes: Any) -> tuple[Regime, ...]:
         raise ScenarioError(
             "regime", f"must be a list of one or more Regimes, not {quoted(regimes)}."
         )
-    check_regime_count(len(regimes))
+    fields.check_count("regime", len(regimes), MAX_REGIMES)
     return tuple(regimes)
 
 
@@ -86,14 +81,6 @@ def dimension_of(regimes: Sequence[Regime], start: Any) -> int:
         if s is not None
     ]
     return [*drifts, *starts, 1][0]
-
-
-def functions_in(value: Any) -> list[Any]:
-    if isinstance(value, Regime):
-        return functions_in((value.drift, value.diffusion))
-    if isinstance(value, tuple):
-        return [function for part in value for function in functions_in(part)]
-    return [value] * callable(value)
 
 
 @dataclass(frozen=True)
@@ -246,3 +233,19 @@ class System:
 def values_of(expressions: Sequence[Expr], t: Any, x: Floats, dtype: Any = np.float64) -> Floats:
     """[expression, point…] at `x[axis, point…]`."""
     return np.array(evaluate(expressions, at_points(x) | {"t": t, "m": 0.0}, dtype))
+
+
+def bad_rate(system: System, h: float, t: float, x: Floats, regime: int) -> ScenarioError:
+    """What is wrong with the rates out of `regime` at the place where a run met them."""
+    rates, where = system.rates_at(t, x)[regime], f"at t = {t:.6g}, x = {place(x)}"
+    if (rates >= 0).all() and 1 < h * rates.sum() < np.inf:
+        return too_likely(h, system.scale, h * rates.sum(), f" in regime {regime + 1} {where}")
+    faults = np.where(np.isfinite(rates), rates, -np.inf)
+    faults[regime] = np.inf
+    rate, to = rates[faults.argmin()], faults.argmin() + 1
+    value = f"negative ({rate:.4g})" if np.isfinite(rate) else "infinite or undefined"
+    return RunStoppedError(
+        "matrix",
+        f"the rate from regime {regime + 1} to regime {to} is {value} {where}. A rate must be "
+        "zero or more wherever a path goes: try max(0, …).",
+    )

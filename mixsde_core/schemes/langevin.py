@@ -3,13 +3,14 @@
 The regime is only a label here, drawn afresh after each move.
 """
 
-from ..dynamics.base import Dynamics, Particle
+from ..dynamics.mixture import MixtureDynamics
+from ..dynamics.particle import Particle
 from ..dynamics.switching import relabelled
+from .scheme import Scheme
 
 
-def move(dynamics: Dynamics, particle: Particle) -> Particle:
-    return dynamics.euler_move(particle)
+def step(dynamics: MixtureDynamics, particle: Particle) -> Particle:
+    return relabelled(dynamics, dynamics.euler_move(particle))
 
 
-def step(dynamics: Dynamics, particle: Particle) -> Particle:
-    return relabelled(dynamics, move(dynamics, particle))
+SCHEME = Scheme("Plain Langevin", "no switching", step, order=1, switches=False)

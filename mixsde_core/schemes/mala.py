@@ -5,12 +5,14 @@ Each part leaves the mixture invariant, so equilibrium has no bias at any h.
 
 import math
 
-from ..dynamics.base import Dynamics, Particle
+from ..dynamics.mixture import MixtureDynamics
+from ..dynamics.particle import ACCEPTED, Particle
 from ..dynamics.switching import exact_switch
 from ..formula.expression import exp, if_less, linear, total
+from .scheme import Scheme
 
 
-def move(dynamics: Dynamics, particle: Particle) -> Particle:
+def move(dynamics: MixtureDynamics, particle: Particle) -> Particle:
     x, regime = particle.x, particle.regime
     noise, here = dynamics.noise(), dynamics.slopes(x, regime)
     proposal = dynamics.stepped(particle, here, noise)
@@ -23,9 +25,12 @@ def move(dynamics: Dynamics, particle: Particle) -> Particle:
     before, after = (dynamics.log_density(at, regime) for at in (x, proposal))
     chance, odds = dynamics.uniform(), exp(after - before + log_ratio)
     kept = [if_less(chance, odds, new, old) for new, old in zip(proposal, x, strict=True)]
-    accepted = if_less(chance, odds, particle.gauge + 1, particle.gauge)
-    return Particle(dynamics.unless_exploded(kept), regime, accepted)
+    accepted = if_less(chance, odds, particle.monitor[ACCEPTED] + 1, particle.monitor[ACCEPTED])
+    return Particle(dynamics.unless_exploded(kept), regime, {ACCEPTED: accepted})
 
 
-def step(dynamics: Dynamics, particle: Particle) -> Particle:
+def step(dynamics: MixtureDynamics, particle: Particle) -> Particle:
     return exact_switch(dynamics, move(dynamics, particle), dynamics.h)
+
+
+SCHEME = Scheme("MALA", "no bias", step, order=1, needs_gaussian_noise=True, adjusted=True)

@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 
 from .. import fields
-from ..diagnostics.warning import RunWarning, warnings_before
+from ..diagnostics import warnings_before
+from ..diagnostics.warning import RunWarning, as_dicts
 from ..engine.batch import Progress
 from ..errors import ScenarioError
-from ..estimators.result import as_dicts
 from ..estimators.tabular import Record, Tabular
-from ..problems.scenario import Scenario
-from ..problems.target import target_of
+from ..problems.scenario import Scenario, mixture_of, problem_of
 from ..rates import RULES
 from ..rates.rates import Rates
-from .mixing_time import Arrival, LawArrivals, simulated_arrival
+from .mixing_time import MixingTime, MixingTimesByLaw, simulated_mixing_time
 from .spectral_gap import has_generator, langevin_gap, rough_gap
 
 _SHARES = (1, 0.5, 0.2, 0.07, 0.02, 0.005)  # of the highest scale tried
@@ -85,15 +84,16 @@ def _at_share(
     scenario: Scenario, rule: str, beta: Sequence[float] | None, share: float
 ) -> Scenario:
     """With the scale at that share of the highest that the scheme can take."""
-    peak = Rates(scenario._mixture, RULES[rule], beta).peak * scenario._h
-    highest = 1 if scenario._scheme.caps_rates else _UNCAPPED_PROBABILITY
+    problem = mixture_of(scenario)
+    peak = Rates(problem.density, RULES[rule], beta).peak * problem.h
+    highest = 1 if problem.scheme.caps_rates else _UNCAPPED_PROBABILITY
     scale = fields.rounded_down(min(max(share * highest / peak, 1e-280), 1e280))
     return scenario.replace(rule=rule, beta=beta, formula=None, scale=scale)
 
 
 def _best_beta(scenario: Scenario, progress: Progress) -> tuple[float, ...]:
     """With the widest gap at the highest scale. For two regimes β is only another scale."""
-    mixture = scenario._mixture
+    mixture = mixture_of(scenario).density
     log_peaks = np.zeros(len(mixture))
     log_peaks[list(mixture.active)] = mixture.log_peaks
     log_peaks = (log_peaks - mixture.log_peaks.mean()).clip(-6, 6)
@@ -121,23 +121,23 @@ def _best_beta(scenario: Scenario, progress: Progress) -> tuple[float, ...]:
 class _Judge:
     def __init__(self, scenario: Scenario, tolerance: float, progress: Progress) -> None:
         self._tolerance, self._progress = tolerance, progress
-        self._laws = LawArrivals(progress)
-        floor = target_of(scenario).tvd_floor(10_000) or 0
+        self._laws = MixingTimesByLaw(progress)
+        floor = problem_of(scenario).target().tvd_floor(10_000) or 0
         self.particles = int(min(max(10_000 * (floor / tolerance * 1.5) ** 2, 20_000), 400_000))
 
     def __call__(self, scenario: Scenario) -> Setting:
         gap = rough_gap(scenario) if has_generator(scenario) else None
-        arrival: Arrival | None = None
+        found: MixingTime | None = None
         if gap is not None:
             try:
-                arrival = self._laws.of(scenario, self._tolerance, gap)
+                found = self._laws.of(mixture_of(scenario), self._tolerance, gap)
             except ScenarioError:
-                arrival = None
+                found = None
         sized = scenario.replace(M=self.particles)
-        arrival = arrival or simulated_arrival(
+        found = found or simulated_mixing_time(
             sized, self._tolerance, _TRIAL_OPERATIONS, self._progress
         )
-        return Setting(scenario, gap, arrival.bias, arrival.time)
+        return Setting(scenario, gap, found.bias, found.time)
 
 
 def _candidates(scenario: Scenario, rules: Sequence[str], progress: Progress) -> Iterator[Scenario]:
@@ -169,21 +169,19 @@ def tune(
 
     `tolerance` is a total variation distance. `on_setting` gets the findings so far.
     """
-    tolerance, tick = (
-        fields.number(tolerance, "tolerance"),
-        progress or (lambda share: None),
-    )
+    tolerance, tick = fields.number(tolerance, "tolerance"), progress or (lambda share: None)
     if not 1e-3 <= tolerance < 1:
         raise ScenarioError("tolerance", f"is {tolerance:g}. Give a TVD from 0.001 to under 1.")
     names = [
         fields.choice(name, "rule", RULES)
         for name in ([rules] if isinstance(rules, str) else rules or RULES)
     ]
-    if len(scenario._mixture.active) < 2 or not scenario._scheme.switches:
+    problem = mixture_of(scenario)
+    if len(problem.density.active) < 2 or not problem.scheme.switches:
         raise ScenarioError(
             "rule", "has nothing to tune. Use two or more components, and a scheme that switches."
         )
-    if target_of(scenario).probabilities is None:
+    if problem.target().probabilities is None:
         raise ScenarioError(
             "component", "has no exact masses to tune towards. Simplify its potential."
         )
@@ -197,7 +195,7 @@ def tune(
             on_setting(Tuning(**known, after=_best(before, tried), tried=tuple(tried)))
     after = _best(before, tried)
     simulated = {
-        s: simulated_arrival(
+        s: simulated_mixing_time(
             s.scenario.replace(M=5 * judge.particles, seed=scenario.seed ^ 2**61),
             tolerance,
             _CONFIRMING_OPERATIONS,
@@ -206,9 +204,7 @@ def tune(
         for s in {before, after}
         if s.time is not None
     }
-    warnings = [
-        warning for warning in warnings_before(after.scenario) if warning.code != "step_adjusted"
-    ]
+    warnings = [w for w in warnings_before(problem_of(after.scenario)) if w.code != "step_adjusted"]
     if after.time is None:
         message = f"No rates come within {tolerance:g} of the target. Raise that, or lower h."
         warnings.append(RunWarning("not_mixed", message))

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..convergence.equilibrium import Approach, DoesNotMixError
-from ..convergence.order import step_cost
 from ..diagnostics.convergence import correlations, reason_not_mixed
 from ..engine.batch import Batch, Progress
 from ..errors import ScenarioError
-from ..problems.scenario import Scenario
-from ..problems.target import target_of
+from ..problems.scenario import Scenario, mixture_of, problem_of
 
 # The RMS error aimed at. That of 20 seeds then passes the tolerance in under 1% of trials.
 _AIM = 0.7
@@ -46,15 +44,15 @@ def check_affordable(sd: float, tolerance: float) -> None:
 
 def _cheapest(
     scenario: Scenario,
-    course: list[tuple[float, float, float]],
+    outlook: list[tuple[float, float, float]],
     sd: float,
     rate: float,
     tolerance: float,
     basis: str,
 ) -> Option | None:
-    """`course` holds (T, the bias then, the distance from equilibrium then)."""
-    options, each_step = [], step_cost(scenario)
-    for t, bias, distance in course:
+    """`outlook` holds (T, the bias then, the distance from equilibrium then)."""
+    options, each_step = [], problem_of(scenario).step_cost
+    for t, bias, distance in outlook:
         if bias >= _AIM * tolerance:
             continue
         room = (_AIM * tolerance - bias) * (_AIM * tolerance + bias)
@@ -67,7 +65,7 @@ def _cheapest(
     return min(options, key=lambda option: option.cost, default=None)
 
 
-def _from_course(
+def _from_approach(
     found: Approach, scenario: Scenario, bias: float, tolerance: float, basis: str
 ) -> Option | None:
     settled = found.settled
@@ -76,11 +74,11 @@ def _from_course(
     # The most that is still to come, so that no plan rests on errors cancelling by luck.
     gaps = [abs((law.estimate or 0) - settled.estimate) for law in found.laws]
     to_come = np.maximum.accumulate(gaps[::-1])[::-1]
-    course = [
+    outlook = [
         (law.t, bias + float(rest), found.distance(law))
         for law, rest in zip(found.laws, to_come, strict=True)
     ]
-    return _cheapest(scenario, course, settled.sd, found.rate, tolerance, basis)
+    return _cheapest(scenario, outlook, settled.sd, found.rate, tolerance, basis)
 
 
 def _settled_bias(found: Approach) -> float:
@@ -88,11 +86,11 @@ def _settled_bias(found: Approach) -> float:
 
 
 def scaled_bias(found: Approach, finer: Scenario) -> float:
-    return _settled_bias(found) * (finer.h / found.settled.h) ** finer._scheme.order
+    return _settled_bias(found) * (finer.h / found.settled.h) ** problem_of(finer).scheme.order
 
 
 def from_law(found: Approach, tolerance: float) -> Option | None:
-    option = _from_course(found, found.settled.scenario, _settled_bias(found), tolerance, "law")
+    option = _from_approach(found, found.settled.scenario, _settled_bias(found), tolerance, "law")
     explosions = (
         option and option.particles * found.settled.rejected * option.steps / found.settled.steps
     )
@@ -105,7 +103,7 @@ def extrapolated(
     """At a smaller step, whose bias falls by the scheme's order unless it is given."""
     if bias is None:
         bias = min(_EXTRAPOLATION_MARGIN * scaled_bias(found, finer), _settled_bias(found))
-    return _from_course(found, finer, bias, tolerance, "extrapolated law")
+    return _from_approach(found, finer, bias, tolerance, "extrapolated law")
 
 
 def from_pilot(scenario: Scenario, tolerance: float, progress: Progress | None) -> Option | None:
@@ -113,14 +111,15 @@ def from_pilot(scenario: Scenario, tolerance: float, progress: Progress | None) 
 
     None if too few moves are accepted for this step size to be worth trying.
     """
-    target, steps = target_of(scenario), 16
-    while steps * step_cost(scenario) * _PILOT_PARTICLES <= _PILOT_OPERATIONS:
+    problem, steps = mixture_of(scenario), 16
+    while steps * problem.step_cost * _PILOT_PARTICLES <= _PILOT_OPERATIONS:
         pilot = scenario.replace(M=_PILOT_PARTICLES, T=steps * scenario.h)
-        summary = Batch(pilot, target.bins).run(progress=progress and (lambda share: progress(0.0)))
+        batch = Batch(problem_of(pilot).simulation(), problem.target().bins)
+        summary = batch.run(progress=progress and (lambda share: progress(0.0)))
         if (summary.acceptance or 0) < 0.4 or summary.rejected:
             return None
         halfway, late = (float(correlations(moments).max()) for moments in summary.memory)
-        if halfway < 0.25 and not reason_not_mixed(pilot, summary, target, stable=True):
+        if halfway < 0.25 and not reason_not_mixed(problem, summary, stable=True):
             break
         steps *= 2
     else:
@@ -138,5 +137,5 @@ def from_pilot(scenario: Scenario, tolerance: float, progress: Progress | None) 
     # The pilot shows that little is left by its own T; the rest decays at that rate.
     times = pilot.T + np.linspace(0, 30 / rate, 121)
     left = 2 * noise * np.exp(-rate * (times - pilot.T))
-    course = list(zip(times.tolist(), (sd * left).tolist(), (left / 2).tolist(), strict=True))
-    return _cheapest(scenario, course, 1.05 * sd, rate, tolerance, "pilot runs")
+    outlook = list(zip(times.tolist(), (sd * left).tolist(), (left / 2).tolist(), strict=True))
+    return _cheapest(scenario, outlook, 1.05 * sd, rate, tolerance, "pilot runs")

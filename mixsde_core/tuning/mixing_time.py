@@ -1,4 +1,4 @@
-"""How soon a chain comes within a distance of the target, by its law or by simulation.
+"""The mixing time: how soon a chain comes within a distance of the target.
 
 The distance is TVD on a run's bins, or the occupancy's if that is larger: where components
 overlap, the histogram can look right before the regimes are.
@@ -6,88 +6,87 @@ overlap, the histogram can look right before the regimes are.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..engine.batch import Progress
 from ..engine.ensemble import Ensemble
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
-from ..problems.target import target_of
+from ..problems.mixture.problem import Mixture
+from ..problems.scenario import Scenario, problem_of
 
 _HORIZON = 2**19  # steps
 _STOPS = np.unique(np.geomspace(1, _HORIZON, 19 * 6 + 1).round().astype(int)).tolist()
 
 
 @dataclass(frozen=True)
-class Arrival:
+class MixingTime:
     time: float | None  # from which it stays within the tolerance; None if it never does
     bias: float | None  # the distance that it settles at
 
 
-def _distance(scenario: Scenario, tvd: float, occupancy: Floats) -> float:
-    masses = scenario._mixture.masses
+def _distance(masses: Floats | None, tvd: float, occupancy: Floats) -> float:
     return tvd if masses is None else max(tvd, float(np.abs(occupancy - masses).sum() / 2))
 
 
-def crossing(course: list[tuple[float, float]], tolerance: float) -> float | None:
-    """The time from which the distances in `course` stay within the tolerance."""
-    outside = [index for index, (_, distance) in enumerate(course) if distance > tolerance]
-    if not outside or outside[-1] == len(course) - 1:
-        return None if outside else course[0][0]
-    (early, far), (late, near) = course[outside[-1] : outside[-1] + 2]
+def crossing(history: list[tuple[float, float]], tolerance: float) -> float | None:
+    """The time from which the distances in `history` stay within the tolerance."""
+    outside = [index for index, (_, distance) in enumerate(history) if distance > tolerance]
+    if not outside or outside[-1] == len(history) - 1:
+        return None if outside else history[0][0]
+    (early, far), (late, near) = history[outside[-1] : outside[-1] + 2]
     return early + (late - early) * math.log(far / tolerance) / math.log(far / max(near, 1e-12))
 
 
-class LawArrivals:
+class MixingTimesByLaw:
     """For scenarios that differ only in their rates, so that they can share their moves."""
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
         self._chains: dict = {}
 
-    def of(self, scenario: Scenario, tolerance: float, gap: float) -> Arrival:
+    def of(self, problem: Mixture, tolerance: float, gap: float) -> MixingTime:
         """Raises ScenarioError where there is no law."""
         from ..reference.chain_law.krylov import evolve
         from ..reference.chain_law.readout import Readout, Snapshot
         from ..reference.chain_law.solve import first_chain
 
-        h, chart, target = (
-            scenario._h,
-            scenario._geometry.transports,
-            target_of(scenario),
+        sampler, h, chart, target = (
+            problem.sampler(),
+            problem.h,
+            problem.transports,
+            problem.target(),
         )
         if chart not in self._chains:
-            self._chains[chart] = Readout(first_chain(scenario, h))
+            self._chains[chart] = Readout(first_chain(sampler))
         readout = self._chains[chart]
-        chain, course = readout.chain.with_rates(scenario), []
+        chain, history = readout.chain.with_rates(sampler), []
         if gap * h * _HORIZON < 3:
-            return Arrival(None, None)
+            return MixingTime(None, None)
         for step, masses in zip(
             _STOPS, evolve(chain, chain.initial(), _STOPS, lambda: self._progress(0.0)), strict=True
         ):
             law = Snapshot(readout, masses, sink_counts=False)
             tvd = target.tvd(law.in_bins(target.bins).sum(axis=0)) or 0
-            course.append((step * h, _distance(scenario, tvd, law.occupancy) + law.left))
-            recent = [distance for _, distance in course[-4:]]
+            history.append((step * h, _distance(problem.masses(), tvd, law.occupancy) + law.left))
+            recent = [distance for _, distance in history[-4:]]
             if (
                 step * h * gap > 9
                 and recent[-1] < 0.9
                 and np.ptp(recent) < 0.02 * recent[-1] + 1e-5
             ) or law.left > 0.5:
-                return Arrival(crossing(course, tolerance), course[-1][1])
-        return Arrival(crossing(course, tolerance), None)
+                return MixingTime(crossing(history, tolerance), history[-1][1])
+        return MixingTime(crossing(history, tolerance), None)
 
 
-def _simulated_course(
+def _simulated_distances(
     scenario: Scenario, operations: float, progress: Progress
 ) -> Iterator[tuple[float, float]]:
-    h, target = scenario._h, target_of(scenario)
-    ensemble, floor = (
-        Ensemble(scenario.replace(h=h, T=h * _HORIZON)),
-        target.tvd_floor(scenario.M) or 0,
-    )
+    problem = problem_of(scenario)
+    h, target = problem.h, problem.target()
+    ensemble = Ensemble(replace(problem.simulation(), T=h * _HORIZON))
+    floor = target.tvd_floor(scenario.M) or 0
     for step in _STOPS:
         if step * ensemble.step_cost > operations:
             return
@@ -96,19 +95,17 @@ def _simulated_course(
         count = max(summary.observable.count, 1)
         tvd = target.tvd(summary.histogram.sum(axis=0) / count) or 0
         signal = math.sqrt(max(tvd**2 - floor**2, 0))  # noise adds to TVD about in quadrature
-        yield (
-            step * h,
-            _distance(scenario, signal, summary.regimes / count) + summary.rejected / scenario.M,
-        )
+        distance = _distance(problem.masses(), signal, summary.regimes / count)
+        yield step * h, distance + summary.rejected / scenario.M
 
 
-def simulated_arrival(
+def simulated_mixing_time(
     scenario: Scenario, tolerance: float, operations: float, progress: Progress
-) -> Arrival:
+) -> MixingTime:
     """With the scenario's own M and seed, for at most `operations`."""
-    course: list[tuple[float, float]] = []
-    for point in _simulated_course(scenario, operations, progress):
-        course.append(point)
-        if (time := crossing(course, tolerance)) is not None and point[0] > 1.5 * time:
-            return Arrival(time, None)
-    return Arrival(crossing(course, tolerance) if course else None, None)
+    history: list[tuple[float, float]] = []
+    for point in _simulated_distances(scenario, operations, progress):
+        history.append(point)
+        if (time := crossing(history, tolerance)) is not None and point[0] > 1.5 * time:
+            return MixingTime(time, None)
+    return MixingTime(crossing(history, tolerance) if history else None, None)

@@ -7,7 +7,7 @@ from ..components.geometry import Geometry
 from ..convergence.equilibrium import Approach, DoesNotMixError, approach
 from ..engine.batch import Progress
 from ..errors import ScenarioError
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, mixture_of
 from ..schemes import SCHEMES
 from .error_budget import Option, check_affordable, extrapolated, from_law, from_pilot, scaled_bias
 
@@ -22,7 +22,7 @@ def _ladder(scenario: Scenario, scheme: str, direction: int) -> Iterator[Scenari
     """The scenario at round, allowed step sizes, going down or up from a safe one."""
     preconditioned = scenario.precondition and SCHEMES[scheme].switches
     first = _FIRST_STEP / max(
-        Geometry(scenario._mixture, preconditioned, False).curvatures.values()
+        Geometry(mixture_of(scenario).density, preconditioned, False).curvatures.values()
     )
     decade = math.floor(math.log10(first))
     steps = [
@@ -42,7 +42,7 @@ def _ladder(scenario: Scenario, scheme: str, direction: int) -> Iterator[Scenari
 def _has_small_lattice(candidate: Scenario) -> bool:
     from ..reference.chain_law.solve import first_lattice
 
-    lattice = first_lattice(candidate, candidate.h)
+    lattice = first_lattice(mixture_of(candidate).sampler())
     return lattice is not None and lattice.size <= _LARGEST_LATTICE
 
 

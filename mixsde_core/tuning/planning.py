@@ -8,17 +8,15 @@ from typing import Any
 
 from .. import fields
 from ..convergence.equilibrium import does_not_mix
-from ..convergence.order import step_cost
-from ..diagnostics.warning import RunWarning, transport_remedy
+from ..diagnostics.remedies import transport_remedy
+from ..diagnostics.warning import RunWarning, as_dicts
 from ..engine.batch import Progress
 from ..engine.chunk import CHUNK
 from ..engine.threads import thread_count
 from ..errors import ScenarioError
-from ..estimators.result import as_dicts
 from ..estimators.sampling import run
 from ..estimators.tabular import Tabular
-from ..problems.scenario import Scenario
-from ..problems.target import exact_of
+from ..problems.scenario import Scenario, mixture_of, problem_of
 from ..schemes import SCHEMES
 from .plan_search import Search
 from .spectral_gap import has_generator, rough_gap
@@ -52,13 +50,14 @@ class Plan(Tabular):
 def _predicted_seconds(scenario: Scenario, threads: int | None) -> float:
     """From short runs, which part the cost of a particle from the cost of its steps."""
     particles = min(scenario.M, 8 * CHUNK * thread_count(threads))
-    steps = min(scenario._steps, max(round(_TRIAL_OPERATIONS / particles / step_cost(scenario)), 2))
+    problem = problem_of(scenario)
+    steps = min(problem.steps, max(round(_TRIAL_OPERATIONS / particles / problem.step_cost), 2))
     trials = [scenario.replace(M=particles, T=count * scenario.h) for count in (steps, 1)]
     long, short = (
         median(run(trial, threads=threads).seconds for _ in range(3)) for trial in trials
     )
     each_step = max(long - short, 0) / max(steps - 1, 1)
-    return (short + each_step * (scenario._steps - 1)) * scenario.M / particles
+    return (short + each_step * (problem.steps - 1)) * scenario.M / particles
 
 
 def plan(
@@ -74,7 +73,8 @@ def plan(
     `progress` gets 0 often, and may raise.
     """
     tolerance = fields.positive(tolerance, "tolerance", 1e-200, 1e200)
-    if not scenario._rates.balanced:
+    problem = mixture_of(scenario)
+    if not problem.rates.balanced:
         raise ScenarioError("formula", "is not balanced, so no run reaches the target. Balance it.")
     switching = [name for name, scheme in SCHEMES.items() if scheme.switches]
     listed = [schemes] if isinstance(schemes, str) else schemes or switching
@@ -82,7 +82,7 @@ def plan(
     search = Search(tolerance, progress)
     if has_generator(scenario) and names <= set(switching) and not rough_gap(scenario):
         search.unmixed = does_not_mix()
-    elif scenario.dimension <= 2 and exact_of(scenario) is not None:
+    elif scenario.dimension <= 2 and problem.exact() is not None:
         for name in reversed(SCHEMES):  # the likely winners first, so the rest are cut short
             if name in names:
                 search.by_law(scenario, name)
@@ -94,7 +94,7 @@ def plan(
                 "scheme",
                 "has a bias that can't be worked out here. Allow mala, which has none.",
             )
-        remedy = transport_remedy(scenario)
+        remedy = transport_remedy(problem)
         message = f"No plan reaches the tolerance: the rate rule {search.unmixed.problem}"
         message += " Try the rule transport." * bool(remedy)
         return Plan(

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..convergence.series import Plot, Series
-from ..engine.step import essential_cost
 from ..estimators.live import Frame, LiveRun
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
-from ..problems.target import target_of
+from ..problems.scenario import Scenario, problem_of
 from .mixing_time import crossing
 
 _NEAREST_GOAL = 0.05
@@ -30,23 +28,23 @@ class Contestant:
     def __init__(self, scenario: Scenario) -> None:
         self._run = LiveRun(scenario)
         self.h = self._run.ensemble.h
-        self.work_rate = essential_cost(scenario, self.h) / self.h
+        self.work_rate = self._run.ensemble.simulation.essential_cost() / self.h
         # Most of a race is decided early, so the checkpoints are evenly spread in log time.
-        steps = np.geomspace(1, scenario._steps, _CHECKPOINTS).round().astype(int)
+        steps = np.geomspace(1, self._run.problem.steps, _CHECKPOINTS).round().astype(int)
         self._checkpoints = np.unique(steps).tolist()
-        self._course: list[tuple[float, float]] = []
+        self._distances: list[tuple[float, float]] = []
 
     def advance_to(self, share: float, goal: float | None) -> Standing:
-        run, last = self._run, round(share * self._run.scenario._steps)
+        run, last = self._run, round(share * self._run.problem.steps)
         while self._checkpoints and self._checkpoints[0] <= last:
             run.advance(self._checkpoints.pop(0) - run.ensemble.steps)
             if goal is not None:
                 result = run.result()[0]
                 lost = result.rejected / run.scenario.M
-                self._course.append((run.ensemble.t, min((result.tvd or 0) + lost, 1)))
+                self._distances.append((run.ensemble.t, min((result.tvd or 0) + lost, 1)))
         run.advance(last - run.ensemble.steps)
-        times, distances = np.reshape(self._course, (-1, 2)).T.copy()
-        time = crossing(self._course, goal) if goal and self._course else None
+        times, distances = np.reshape(self._distances, (-1, 2)).T.copy()
+        time = crossing(self._distances, goal) if goal and self._distances else None
         arrival = None if time is None else (time, time * self.work_rate)
         return Standing(run.frame(), times, times * self.work_rate, distances, arrival)
 
@@ -54,7 +52,7 @@ class Contestant:
 class Race:
     def __init__(self, first: Scenario, second: Scenario) -> None:
         self.contestants = Contestant(first), Contestant(second)
-        floor = target_of(first).tvd_floor(first.M)
+        floor = problem_of(first).target().tvd_floor(first.M)
         self.goal = None if floor is None else max(_NEAREST_GOAL, float(f"{2 * floor:.1g}"))
 
     def advance_to(self, share: float) -> list[Standing]:
@@ -68,7 +66,7 @@ def race_plots(goal: float, standings: Sequence[Standing]) -> list[Plot]:
         series = []
         for name, standing in zip("AB", standings, strict=True):
             own = standing.frame.result.scenario
-            rates = f", {own.rule} at {own.scale:g}" * own._scheme.switches
+            rates = f", {own.rule} at {own.scale:g}" * problem_of(own).scheme.switches
             curve = list(
                 zip(getattr(standing, measure).tolist(), standing.distances.tolist(), strict=True)
             )

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from ..components.density import MixtureDensity
 from ..engine.batch import Progress
+from ..engine.chunk import Cloud
 from ..engine.ensemble import Ensemble
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, mixture_of
 
 _PARTICLES = 16_384
 _GROUPS = 16
@@ -22,12 +24,11 @@ def near_continuous(scenario: Scenario, scheme: str) -> Scenario:
     free = scenario.replace(
         scheme=scheme, noise="gaussian", start=None, start_regime=None, reject_radius=None
     )
-    h = _STEP_SHARE[scheme] / max(free._geometry.curvatures.values())
+    h = _STEP_SHARE[scheme] / max(mixture_of(free).geometry.curvatures.values())
     return free.replace(h=h, T=1e9 * h, M=_PARTICLES)
 
 
-def _features(ensemble: Ensemble) -> Floats:
-    cloud, mixture = ensemble.everyone(), ensemble.scenario._mixture
+def _features(cloud: Cloud, mixture: MixtureDensity) -> Floats:
     x = (cloud.x - mixture.bounds.mean(axis=0)[:, None]) / np.ptp(mixture.bounds, axis=0)[:, None]
     return np.vstack([x, x * x, cloud.regimes == np.array(mixture.active)[:, None]])
 
@@ -52,13 +53,14 @@ def simulated_gap(scenario: Scenario, progress: Progress) -> tuple[float, float]
     The slowest combination of simple features is found first. The ratio of its correlations at
     one lag and at two then leaves out whatever part of it is not the slowest mode.
     """
-    ensemble, lag = Ensemble(scenario), 4
+    problem = mixture_of(scenario)
+    ensemble, lag = Ensemble(problem.simulation()), 4
 
     def series(count: int) -> Floats:
         snapshots = []
         for _ in range(count):
             ensemble.advance_patiently(lag, lambda: progress(0.0))
-            snapshots.append(_features(ensemble))
+            snapshots.append(_features(ensemble.everyone(), problem.density))
         return np.array(snapshots)
 
     while _slowest(series(2))[0] > _LAG_CORRELATION or _slowest(series(2))[0] > _LAG_CORRELATION:

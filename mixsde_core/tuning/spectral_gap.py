@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..convergence.equilibrium import approach
-from ..diagnostics.warning import RunWarning, transport_remedy, warnings_before
+from ..diagnostics.remedies import transport_remedy
+from ..diagnostics.unbalanced_rates import unbalanced_rates
+from ..diagnostics.warning import RunWarning, as_dicts
 from ..engine.batch import Progress
 from ..errors import ScenarioError
 from ..estimators.law import Law
-from ..estimators.result import as_dicts
 from ..estimators.tabular import Tabular
 from ..estimators.time_average import time_average
-from ..problems.scenario import Scenario
-from ..problems.target import exact_of
+from ..problems.mixture.problem import Mixture
+from ..problems.scenario import Scenario, mixture_of, problem_of
 from .simulated_gap import near_continuous, simulated_gap
 from .switch_record import holding_times, record_switches
 
@@ -53,8 +54,8 @@ class Mixing(Tabular):
     @property
     def peak_probability(self) -> float:
         """The highest h·q, which an Euler scheme needs to be at most one."""
-        scenario = self.scenario
-        return scenario._h * scenario.scale * scenario._rates.peak
+        problem = mixture_of(self.scenario)
+        return problem.h * self.scenario.scale * problem.rates.peak
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde rates --json` prints."""
@@ -72,20 +73,25 @@ def continuous(scenario: Scenario) -> Scenario:
     """The scenario less all that the generator does not depend on, so that it can be cached."""
     kept = ("rule", "beta", "formula", "precondition", "observable")
     settings = {name: getattr(scenario, name) for name in kept}
-    return Scenario(scenario.components, scheme="mala", scale=1e-100, **settings)
+    return Scenario(
+        mixture_of(scenario).density.components, scheme="mala", scale=1e-100, **settings
+    )
 
 
 @functools.lru_cache(maxsize=24)
 def _generator(scenario: Scenario, halvings: int, langevin: bool) -> "Generator":
     from ..reference import generator  # SciPy's sparse matrices are slow to import
 
-    return (generator.langevin_generator if langevin else generator.switching_generator)(
-        scenario, halvings
+    problem = mixture_of(scenario)
+    if langevin:
+        return generator.langevin_generator(problem.density, problem.observable, halvings)
+    return generator.switching_generator(
+        problem.geometry, problem.rates, problem.observable, halvings
     )
 
 
 def has_generator(scenario: Scenario) -> bool:
-    return scenario.dimension <= 2 and scenario._rates.balanced
+    return scenario.dimension <= 2 and mixture_of(scenario).rates.balanced
 
 
 def rough_gap(scenario: Scenario) -> float:
@@ -106,7 +112,9 @@ def _on_two_grids(scenario: Scenario, scale: float, langevin: bool) -> tuple[Mea
 
 def langevin_gap(scenario: Scenario, progress: Progress) -> Measured:
     if scenario.dimension <= 2:
-        return _on_two_grids(Scenario(scenario.components, scheme="langevin"), 0, True)[0]
+        return _on_two_grids(
+            Scenario(mixture_of(scenario).density.components, scheme="langevin"), 0, True
+        )[0]
     return simulated_gap(near_continuous(scenario, "langevin"), progress) or (None, None)
 
 
@@ -135,18 +143,18 @@ def settled_law(scenario: Scenario, progress: Progress | None = None) -> Law | N
     try:
         return (
             None
-            if scenario._general or scenario._balanced
+            if problem_of(scenario).balanced
             else approach(scenario, progress, aim=1e-3).settled
         )
     except ScenarioError:
         return None
 
 
-def _warnings(scenario: Scenario, gap: Measured) -> tuple[RunWarning, ...]:
-    found = [w for w in warnings_before(scenario) if w.code == "unbalanced_rates"]
+def _warnings(problem: Mixture, gap: Measured) -> tuple[RunWarning, ...]:
+    found = list(filter(None, [unbalanced_rates(problem)]))
     if not gap[0]:
         message = "The gap is too small to resolve: this mixture hardly mixes under these rates."
-        found.append(RunWarning("not_mixed", message, transport_remedy(scenario)))
+        found.append(RunWarning("not_mixed", message, transport_remedy(problem)))
     return tuple(found)
 
 
@@ -155,7 +163,8 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
 
     `progress` gets 0 often, and may raise.
     """
-    tick, mixture = progress or (lambda share: None), scenario._mixture
+    tick, problem = progress or (lambda share: None), mixture_of(scenario)
+    mixture = problem.density
     if by_generator := has_generator(scenario):
         process = continuous(scenario)
         gap, variance = _on_two_grids(process, scenario.scale, False)
@@ -164,7 +173,7 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
         flows[np.ix_(mixture.active, mixture.active)] = scenario.scale * generator.flows
         shares = np.zeros(len(mixture))
         shares[list(mixture.active)] = generator.occupancy
-        if exact_of(scenario) is None:  # the grid's edge would stand in for an infinite mean
+        if problem.exact() is None:  # the grid's edge would stand in for an infinite mean
             variance = None, None
     else:
         gap, variance = _simulated(scenario, tick)
@@ -187,5 +196,5 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
         flows=tuple(map(tuple, flows.tolist())),
         holding_times=holding_times(flows, shares),
         settled=settled_law(scenario, progress),
-        warnings=_warnings(scenario, gap),
+        warnings=_warnings(problem, gap),
     )

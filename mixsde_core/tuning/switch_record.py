@@ -1,16 +1,16 @@
 """The rates along a line, and where and how often a settled cloud really switches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..dynamics.base import REGIME_ROW
+from ..dynamics.particle import REGIME_ROW
 from ..engine.batch import Progress
 from ..engine.ensemble import Ensemble
 from ..engine.kernel.machine import BLOCK
 from ..engine.summary import Counts
 from ..formula.expression import Floats
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, mixture_of, problem_of
 
 _SETTLING_OPERATIONS = 2e9
 _RECORDED_NUMBERS = 3_000_000
@@ -44,11 +44,12 @@ def holding_times(flows: Floats, occupancy: Floats) -> tuple[float | None, ...]:
 
 def record_switches(scenario: Scenario, progress: Progress) -> SwitchRecord:
     """After time T, or as much of it as is quick."""
-    regimes, dimension = len(scenario.components), scenario.dimension
+    problem = problem_of(scenario)
+    regimes, dimension = problem.regime_count, problem.dimension
     steps = _RECORDED_NUMBERS // BLOCK // (dimension + 2)
-    h = scenario._h
-    ensemble = Ensemble(scenario.replace(M=BLOCK, h=h, T=h * (min(scenario._steps, 10**6) + steps)))
-    settling = min(scenario._steps, 10**6, int(_SETTLING_OPERATIONS / ensemble.step_cost))
+    h, before = problem.h, min(problem.steps, 10**6)
+    ensemble = Ensemble(replace(problem.simulation(), M=BLOCK, T=h * (before + steps)))
+    settling = min(before, int(_SETTLING_OPERATIONS / ensemble.step_cost))
     ensemble.advance_patiently(settling, lambda: progress(0.0))
     trace = ensemble.advance(steps, BLOCK)
     path, alive = trace[:, REGIME_ROW].astype(np.int64), np.isfinite(trace[1:, 0])
@@ -56,7 +57,7 @@ def record_switches(scenario: Scenario, progress: Progress) -> SwitchRecord:
     origins, destinations = path[step, particle], path[step + 1, particle]
     exposure = max(int(alive.sum()), 1) * h
     counts = np.bincount(origins * regimes + destinations, minlength=regimes**2)
-    when = step + (not scenario._geometry.transports)
+    when = step + (not problem.transports)
     return SwitchRecord(
         places=trace[when, :dimension, particle].T.astype(np.float64),
         destinations=destinations,
@@ -80,7 +81,8 @@ class RateProfile:
 
 def rate_profile(scenario: Scenario, origin: int) -> RateProfile:
     """The rates out of `origin`, and with two regimes the rate back as well."""
-    mixture, geometry, active = scenario._mixture, scenario._geometry, scenario._mixture.active
+    problem = mixture_of(scenario)
+    mixture, geometry, active = problem.density, problem.geometry, problem.density.active
     centre, towards = mixture.shapes[origin].centre, None
     if scenario.dimension == 1:
         marks = [
@@ -116,11 +118,11 @@ def rate_profile(scenario: Scenario, origin: int) -> RateProfile:
         if m == origin or len(active) == 2:
             matching = geometry.chart_logs(geometry.to_chart(m, x))
             for j in set(range(len(active))) - {i}:
-                rates[m, active[j]] = scenario.scale * scenario._rates.between(i, j, matching, x)
+                rates[m, active[j]] = scenario.scale * problem.rates.between(i, j, matching, x)
     densities = dict(zip(active, np.exp(logs - logs.max()), strict=True))
-    # A user's rate may be unbounded far out; the axis fits where its particles are.
+    # A rate with no bound may be huge far out; the axis fits where its particles are.
     shown = [
-        rate[densities[i] > 1e-3 * densities[i].max()] if scenario._rates.rule.own else rate
+        rate if problem.rates.rule.bound else rate[densities[i] > 1e-3 * densities[i].max()]
         for (i, _), rate in rates.items()
     ]
     highest = max((float(np.nanmax(rate, initial=0)) for rate in shown), default=0) or 1.0

@@ -12,6 +12,7 @@ from mixsde_core.convergence.order import affordable_particles, scenarios_for
 from mixsde_core.convergence.paper import EXAMPLES, QUICK_PARTICLES
 from mixsde_core.engine.cluster import connected
 from mixsde_core.estimators import sampling
+from mixsde_core.estimators.tabular import subject_of
 from mixsde_core.export import saving
 from mixsde_core.export.sample_files import sample_files
 from mixsde_core.io.checkpoint import Checkpoint
@@ -26,7 +27,7 @@ def _deliver(
     arguments: Namespace, found: Any, content: dict[str, Any], show: Callable[[], object]
 ) -> None:
     """Printed before it is saved, so that a full disk loses nothing."""
-    subject = (found[0] if isinstance(found, list) else found)._subject
+    subject = subject_of(found[0] if isinstance(found, list) else found)
     print_json(content, subject) if arguments.json else show()
     for path in arguments.out:
         saving.save_as(found, path, "--out")
@@ -79,7 +80,7 @@ def run(arguments: Namespace) -> None:
     if keeper and keeper.share_done:
         print_note(f"Resuming from {keeper.share_done:.0%} done.")
     with sample_files(streamed, scenario, "--out") as files, progress_bar("Sampling") as progress:
-        result = sampling.run(
+        result = sampling.run_ensemble(
             scenario,
             threads=arguments.threads,
             progress=progress,

@@ -9,6 +9,7 @@ from rich.console import Console
 from mixsde_core import Extrapolation, Kolmogorov, Law, Plan, Result, Scenario, TimeAverage
 from mixsde_core.convergence.paper import Row
 from mixsde_core.digits import UNKNOWN, beside_error, exact_mean, plus_minus, short
+from mixsde_core.problems.scenario import problem_of
 
 from ..wording import PAPER_HEADINGS, PAPER_KEY, duration, paper_cells
 from .output import printable
@@ -27,7 +28,7 @@ def print_law(law: Law) -> None:
     print_facts(
         console,
         {
-            "Observable": printable(scenario._observable_text),
+            "Observable": printable(problem_of(scenario).observable.text),
             "Mean": f"{_on_grid(law.estimate, law)} (grid error {short(law.grid_error, 1)})",
             "Exact": _on_grid(law.exact, law),
             "Error": _on_grid(law.error, law),
@@ -62,7 +63,7 @@ def print_kolmogorov(found: Kolmogorov) -> None:
     print_facts(
         console,
         {
-            "Observable": printable(scenario._observable_text),
+            "Observable": printable(problem_of(scenario).observable.text),
             "Mean, backward": plus_minus(found.estimate, found.grid_error),
             "Mean, forward": plus_minus(found.forward_estimate, found.forward_grid_error),
             "Standard deviation": short(found.sd, 4),

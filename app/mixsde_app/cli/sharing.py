@@ -16,6 +16,7 @@ from .output import print_exactly, print_note, progress_bar
 
 
 def serve(arguments: Namespace) -> None:
+    from ..dashboard.server import serve  # Panel takes a second to import
 
     source, origins = arguments.scenario, arguments.allow_websocket_origin
     first = None if source is None else read_address(source, print_note)

@@ -10,7 +10,7 @@ from mixsde_core import Convergence, Result, RunWarning, Scenario
 from mixsde_core.convergence.order import error_in_noise, tvd_in_noise
 from mixsde_core.digits import beside_error, exact_mean, plus_minus, short
 from mixsde_core.export.report import caveats
-from mixsde_core.problems.target import masses_of
+from mixsde_core.problems.scenario import problem_of
 
 from ..wording import fitted_order
 from .output import printable
@@ -56,11 +56,13 @@ def print_warnings(console: Console, warnings: Iterable[RunWarning], prefix: str
 
 
 def occupancy_table(occupancy: Sequence[float] | None, scenario: Scenario) -> Table:
-    unknown = [None] * scenario._regime_count
-    masses = masses_of(scenario)
+    unknown = [None] * problem_of(scenario).regime_count
+    masses = problem_of(scenario).masses()
     shares = zip(occupancy or unknown, unknown if masses is None else masses, strict=True)
     rows = [(str(m), short(share, 4), short(mass, 4)) for m, (share, mass) in enumerate(shares, 1)]
-    return table_of(("Regime", "Occupancy", "Exact" if scenario._general else "True mass"), rows)
+    return table_of(
+        ("Regime", "Occupancy", "True mass" if problem_of(scenario).stationary else "Exact"), rows
+    )
 
 
 def print_result(result: Result) -> None:
@@ -75,7 +77,7 @@ def print_result(result: Result) -> None:
     print_facts(
         console,
         {
-            "Observable": printable(scenario._observable_text),
+            "Observable": printable(problem_of(scenario).observable.text),
             "Estimate": plus_minus(result.estimate, result.mc_error) + bar,
             "Exact": beside_error(result.exact, (result.mc_error or 0) / 100),
             "Error": beside_error(result.error, result.mc_error),

@@ -9,9 +9,11 @@ import numpy as np
 
 from mixsde_core import Scenario
 from mixsde_core.components import KINDS
+from mixsde_core.components.base import potential_of
 from mixsde_core.components.named import Named
-from mixsde_core.io.document import NAMES, SECTIONS, component_from, part_of
-from mixsde_core.problems.target import bounds_of
+from mixsde_core.io.document import NAMES, SECTIONS, kind_of, part_from, parts_of
+from mixsde_core.problems.problem import Problem
+from mixsde_core.problems.scenario import mixture_of, problem_of
 from mixsde_core.rates import OWN_KEYS, foreign_keys
 
 from .rewriting import coordinate, resized_formula, shifted_formula
@@ -30,7 +32,7 @@ def _tidy(value: float, digits: int = 3) -> float:
 
 def _decimals(scenario: Scenario, axis: int) -> int:
     """About a pixel's worth."""
-    return 2 - math.floor(math.log10(np.ptp(bounds_of(scenario)[:, axis]) / 3))
+    return 2 - math.floor(math.log10(np.ptp(problem_of(scenario).bounds[:, axis]) / 3))
 
 
 class Draft:
@@ -42,11 +44,11 @@ class Draft:
     @property
     def components(self) -> list[dict[str, Any]]:
         """Or a general SDE's regimes."""
-        return self.document[part_of(self.document)]
+        return parts_of(self.document)
 
     @property
-    def general(self) -> bool:
-        return part_of(self.document) == "regime"
+    def kind(self) -> type[Problem]:
+        return kind_of(self.document)
 
     def table(self, key: str, component: int | None = None) -> dict[str, Any]:
         if component is not None:
@@ -86,7 +88,7 @@ class Draft:
 
     def start_at(self, scenario: Scenario, place: dict[int, float]) -> None:
         """Along other axes, where the particles start now, or else amid the mixture."""
-        point = list(np.ravel(scenario.start or bounds_of(scenario).mean(axis=0)))
+        point = list(np.ravel(scenario.start or problem_of(scenario).bounds.mean(axis=0)))
         point = [
             round(float(place.get(i, x)), _decimals(scenario, i)) + 0 for i, x in enumerate(point)
         ]
@@ -94,7 +96,7 @@ class Draft:
 
     def add_component(self, scenario: Scenario) -> None:
         """A Gaussian like the others, just beyond them."""
-        mixture = scenario._mixture
+        mixture = mixture_of(scenario).density
         spreads = [np.sqrt(np.diag(shape.covariance)) for shape in mixture.shapes.values()]
         sd = _tidy(float(np.exp(np.log(spreads).mean())), 1)
         centres = np.array([shape.centre for shape in mixture.shapes.values()])
@@ -127,7 +129,7 @@ class Draft:
 
     def change_kind(self, scenario: Scenario, index: int, kind: str) -> None:
         """Keep the component's centre and width."""
-        shape, dimension = scenario.components[index]._shape, scenario.dimension
+        shape, dimension = potential_of(scenario.components[index]).shape, scenario.dimension
         sds = [_tidy(sd) for sd in np.sqrt(np.diag(shape.covariance))]
         means = [_tidy(mean, 12) for mean in shape.centre.round(3 - int(np.log10(min(sds))))]
         table = {k: v for k, v in self.components[index].items() if k in ("alpha", "weight")}
@@ -149,7 +151,7 @@ class Draft:
 
     def change_sizing(self, scenario: Scenario, key: str) -> None:
         """Between alpha and weight, keeping the same mixture."""
-        mixture = scenario._mixture
+        mixture = mixture_of(scenario).density
         alphas = np.exp([mixture.log_alphas.get(m, -np.inf) for m in range(len(mixture))])
         sizes = alphas if key == "alpha" or mixture.masses is None else mixture.masses
         for table, size in zip(self.components, sizes, strict=True):
@@ -159,7 +161,7 @@ class Draft:
     def change_dimension(self, dimension: int) -> None:
         """Each component must be valid by itself, but they may differ in dimension."""
         for table in self.components:
-            old = component_from(table).dimension
+            old = part_from(self.kind, table).dimension
             if "potential" in table:
                 table["potential"] = resized_formula(table["potential"], old, dimension)
             for key in table.keys() & {"mean", "centre"}:

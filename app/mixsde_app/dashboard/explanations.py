@@ -3,6 +3,16 @@
 A key is a pattern for the control's whole name. A browser test checks that none is missing.
 """
 
+import re
+
+from mixsde_core.components import PARAMETERS
+from mixsde_core.schemes import SCHEMES
+
+
+def _literal(name: str) -> str:
+    return re.sub(r"[\\^$.*+?()[\]{}|]", r"\\\g<0>", name)
+
+
 _HEADER = {
     "(Open|Close) drawer": "Shows or hides the controls for the scenario.",
     "Live": "The particles as they move, against the exact answer.",
@@ -31,11 +41,7 @@ _PARTS = {
     "Standard deviation|Width": "How wide it is: one number, or one for each coordinate.",
     "Covariance matrix": "In place of the standard deviation, with semicolons between rows.",
     "Potential U": "A formula in x. The component's density falls as exp(−U).",
-    "Degrees of freedom": "Fewer give heavier tails.",
-    "Skew": "Leans the shape to the right, or if negative to the left.",
-    "Barrier": "How high the potential rises between the two wells.",
-    "Bend": "How strongly the banana is curved.",
-    "Thickness, in radii": "How thick the ring is, against its radius.",
+    **{_literal(parameter.label): parameter.meaning for parameter in PARAMETERS.values()},
     "Shape and dimensions": "The kind of component, the dimensions, and how sizes are given.",
     "Kind": "The component's shape: a Gaussian, a named shape, or your own formula.",
     "Dimensions": "How many coordinates a particle has.",
@@ -96,7 +102,7 @@ _TABS = {
     "Cancel": "Stops the work. What is finished is kept.",
     "Step sizes": "The values of h to run, with commas.",
     "Particles for each": "More particles lift more points clear of the noise.",
-    "(Simultaneous |Tamed )?Euler|Splitting|(Plain )?MALA|Plain Langevin": (
+    "|".join(_literal(scheme.name) for scheme in SCHEMES.values()): (
         "Adds this scheme to the comparison, or takes it out."
     ),
     "Extrapolate": "Richardson's method: combines the runs at h and h/2 to cancel most bias.",

@@ -3,7 +3,8 @@
 from typing import Any
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.io.document import checked_outline, part_of, scenario_from
+from mixsde_core.io.document import checked_outline, parts_of, scenario_from
+from mixsde_core.problems.scenario import problem_of
 
 MAX_PARTICLES = 2_000_000
 MAX_LIVE_BYTES = 240_000_000
@@ -35,7 +36,7 @@ def _check_size(components: int, dimension: int) -> None:
 def scenario_for_dashboard(document: Any, **changes: Any) -> Scenario:
     """Sizes are checked first, as surveying too many components would take long."""
     outline = checked_outline(document)
-    tables = outline[part_of(outline)]
+    tables = parts_of(outline)
     if "regime" in outline and len(tables) > MAX_REGIMES:
         raise ScenarioError(
             "regime", f"is given over {MAX_REGIMES} times. Use fewer, {_ELSEWHERE}."
@@ -58,7 +59,7 @@ def check_for_dashboard(scenario: Scenario) -> Scenario:
     if most < scenario.M:
         problem = f"is over the live limit of {most:,}. Lower it, {_ELSEWHERE}."
         raise ScenarioError("M", problem, remedies=({"M": most},))
-    if scenario._steps > MAX_STEPS:
+    if problem_of(scenario).steps > MAX_STEPS:
         problem = f"gives T/h over {MAX_STEPS:,} steps. Raise h or lower T, {_ELSEWHERE}."
         raise ScenarioError("h", problem)
     return scenario

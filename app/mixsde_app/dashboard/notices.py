@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from mixsde_core.errors import RunStoppedError
+from mixsde_core.errors import RunStoppedError, message_of
 
 from .state import Explorer, Remark
 
@@ -114,7 +114,7 @@ class Notices:
             self._problem.show("")
             return
         label = "Rates" if problem.field == "matrix" else explorer.labels.get(problem.field)
-        named = problem._naming(label or problem.field)
+        named = message_of(problem, label or problem.field)
         named = named[0].upper() + named[1:]
         remedies = [remedy_action(explorer, changes) for changes in problem.remedies]
         self._problem.show(

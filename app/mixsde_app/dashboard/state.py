@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import param
 
 from mixsde_core import DataFit, Scenario, ScenarioError, load, presets
-from mixsde_core.components.density import MIXED_DIMENSIONS
-from mixsde_core.errors import RunStoppedError
+from mixsde_core.errors import MIXED_DIMENSIONS, RunStoppedError
 from mixsde_core.export.findings import Findings
-from mixsde_core.io.document import document_of, part_of
+from mixsde_core.io.document import document_of, parts_of
 from mixsde_core.io.scenario_file import read_document
-from mixsde_core.io.view import View
+from mixsde_core.io.view import TABS, View
+from mixsde_core.problems.scenario import problem_of
 
 from .draft import Draft
 
 FIRST_PRESET = "example1"
 OWN = "own"  # in place of a preset's name
 VIEW_KEYS = [field.name for field in dataclasses.fields(View)]
-MIXTURE_TABS = ("rates", "tune", "race")  # about equilibrium, so not for a general SDE
+_EQUILIBRIUM_TABS = ("rates", "tune", "race")
 _UNDO_DEPTH = 200
 _ONE_GESTURE_SECONDS = 0.7  # changes to one field that come this fast are undone together
 
@@ -47,6 +47,11 @@ class Remark(NamedTuple):
 @functools.cache
 def preset_titles() -> dict[str, str]:
     return dict(sorted((read_document(name)["title"], name) for name in presets()))
+
+
+def tabs_for(scenario: Scenario) -> list[str]:
+    stationary = problem_of(scenario).stationary
+    return [name for name in TABS if stationary or name not in _EQUILIBRIUM_TABS]
 
 
 def _preset_of(document: dict[str, Any]) -> str:
@@ -197,7 +202,7 @@ class Explorer(param.Parameterized):
         elif self.draft.document == document:
             self._good[-1] = Version(document, self.preset)
         axes = self.axes if max(self.axes) < max(scenario.dimension, 2) else (0, 1)
-        tab = "live" if scenario._general and self.tab in MIXTURE_TABS else self.tab
+        tab = self.tab if self.tab in tabs_for(scenario) else "live"
         self.param.update(scenario=scenario, problem=None, axes=axes, tab=tab)
 
     def refuse(self, problem: ScenarioError) -> None:
@@ -213,8 +218,7 @@ class Explorer(param.Parameterized):
 
     @property
     def _running_parts(self) -> list[dict[str, Any]]:
-        document = self._good[-1].document
-        return document[part_of(document)]
+        return parts_of(self._good[-1].document)
 
     def is_running(self, index: int) -> bool:
         """Whether the draft's component is the running scenario's."""

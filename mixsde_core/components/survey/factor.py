@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import ScenarioError
+from ...errors import ScenarioError, place
 from ...formula.calculus import summands
 from ...formula.expression import Expr, Floats, axes_of, total
 from ...grids.cubature import MAX_DIMENSION
 from ...grids.graded import TRUSTED_ERROR, Grid, graded_grid
-from ..base import PLOT_TAIL, Shape
+from ..potential import PLOT_TAIL, Shape
 from .jumps import find_jump
-from .wells import Wells, find_wells, no_finite_integral, place
+from .wells import Wells, find_wells, no_finite_integral
 
 # How far the grid is grown, in the wells' extents, until its rim holds no mass.
 _REACHES = {1: (40, 512, 2**36), 2: (40, 512, 2**13, 2**36), 3: (40, 512)}

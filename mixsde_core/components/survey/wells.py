@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...errors import ScenarioError
+from ...errors import ScenarioError, place
 from ...fields import LARGEST
 from ...formula.calculus import gradient
 from ...formula.descent import descend
@@ -138,8 +138,3 @@ def find_wells(potential: Expr, axes: tuple[int, ...]) -> Wells:
         rises.append(rise)
     sides = np.array(rises)
     return Wells(potential, axes, np.array(bottoms).T, sides.min(2).T, sides.max(2).T, least)
-
-
-def place(point: Floats) -> str:
-    text = ", ".join(f"{round(value, 12) + 0:.4g}" for value in point)
-    return text if len(point) == 1 else f"({text})"

@@ -5,29 +5,30 @@ precision, the rejection radius and the reference's grid all need it. It never e
 """
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...dynamics.base import REGIME_ROW
-from ...dynamics.sde import SystemDynamics
-from ...dynamics.switching import euler_switch
-from ...engine.assembler import assemble
+from ...dynamics.particle import REGIME_ROW
+from ...dynamics.sde import SdeDynamics
 from ...engine.chunk import Chunk
+from ...engine.simulation import DOUBLE, Simulation
 from ...fields import LARGEST
-from ...formula.expression import Floats
-from ...regimes.system import System
-from ..scenario import Scenario
+from ...formula.expression import Floats, constant
+from ...formula.observable import Observable
+from ...regimes.system import System, values_of
+from ...schemes import SCHEMES
 
 _PARTICLES = 4096
 _LOOKS = 32
+_PLOT_TAIL = 1e-3
 _OPERATIONS = 2e10  # about a second
 _RATE_ROUNDING = 1e-5  # of the largest rate
-_ROOM = 1e8  # times the farthest that the scout went; a path beyond has blown up
+_ROOM = 1e8  # times the farthest that the pilot run went; a path beyond has blown up
 
 
 @dataclass(frozen=True, eq=False)
-class Scouting:
+class PilotRun:
     t: Floats  # [look], from 0 to T
     x: Floats  # [axis, look, particle], NaN once a path is lost
     regimes: Floats  # [look, particle]
@@ -46,48 +47,58 @@ class Scouting:
         return np.broadcast_to(self.t[:, None], alive.shape)[alive], x[:, alive], regimes[alive]
 
 
-def _look(scenario: Scenario, steps: int) -> tuple[Scouting, int]:
+def _look(system: System, steps: int) -> tuple[PilotRun, int]:
     """And the cost of it."""
-    system = scenario._system
-    h = system.T / steps
-    dynamics = SystemDynamics(scenario, h, LARGEST, 0)
-    after = euler_switch(dynamics, dynamics.euler_move(dynamics.particle))
-    after = replace(after, gauge=dynamics.particle.gauge)
-    program = assemble(dynamics.rows_after(after, {}), np.float64, dynamics.stages)
-    chunk = Chunk(scenario, 0, np.dtype(np.float64))
+    dynamics = functools.partial(
+        SdeDynamics,
+        scale=system.scale,
+        dimension=system.dimension,
+        regimes=range(len(system.regimes)),
+        ball=(np.zeros(system.dimension), LARGEST),
+        system=system,
+        slack=None,
+    )
+    simulation = Simulation(
+        dynamics=lambda h: dynamics(h=h),
+        scheme=SCHEMES["euler"],
+        precision=DOUBLE,
+        starts=system.starts,
+        regime_count=len(system.regimes),
+        observable=Observable(constant(0), ""),
+        M=_PARTICLES,
+        seed=2**62 + 1,
+        T=system.T,
+        h=system.T / steps,
+    )
+    step = simulation.step()
+    chunk = Chunk(simulation, 0, step.extra_rows)
     # Closer together early on, where a cloud changes fastest.
     marks, states = np.unique((steps * np.linspace(0, 1, _LOOKS + 1) ** 2).round().astype(int)), []
     for stride in np.diff(marks, prepend=0).tolist():
-        chunk.advance(program, stride)
+        chunk.advance(step.program, stride)
         states.append(chunk.snapshot())
     rows = np.stack(states, axis=1)
     x = np.where(np.isfinite(rows[0]), rows[: system.dimension], np.nan)
-    return Scouting(marks * h, x, rows[REGIME_ROW]), steps * program.cost * _PARTICLES
+    return PilotRun(
+        marks * simulation.h, x, rows[REGIME_ROW]
+    ), steps * step.program.cost * _PARTICLES
 
 
-def _agree(coarse: Scouting, fine: Scouting) -> bool:
-    (a, b), lost = (
-        (s.quantiles([0.02, 0.98]) for s in (coarse, fine)),
-        np.isnan(coarse.x[0, -1]).mean(),
-    )
+def _agree(coarse: PilotRun, fine: PilotRun) -> bool:
+    a, b = (run.quantiles([0.02, 0.98]) for run in (coarse, fine))
+    lost = np.isnan(coarse.x[0, -1]).mean()
     boxes = np.array([[q[0].min(axis=1), q[1].max(axis=1)] for q in (a, b)])
     near = np.abs(boxes[0] - boxes[1]) <= 0.2 * (boxes[1, 1] - boxes[1, 0])
     return bool(near.all() and lost <= 2 * np.isnan(fine.x[0, -1]).mean() + 0.002 and lost < 0.9)
 
 
 @functools.lru_cache(maxsize=8)
-def scouting(system: System) -> Scouting:
+def pilot_run(system: System) -> PilotRun:
     """The step is shortened until that changes little, so a stiff SDE is seen as it is."""
-    keys = ("regimes", "matrix", "scale", "start", "start_regime", "T")
-    h = min(system.T, 1 / (system.least_peak or 1e-300))  # only to pass the checks
-    scenario = Scenario(
-        **{key: getattr(system, key) for key in keys}, h=h, M=_PARTICLES, seed=2**62 + 1
-    )
-    scenario.__dict__["_system"] = system  # as it was compiled
     steps = int(np.clip(2 * system.least_peak * system.T, 128, 2**15))
-    found, cost = _look(scenario, steps)
+    found, cost = _look(system, steps)
     while 4 * cost < _OPERATIONS:
-        coarse, (found, cost) = found, _look(scenario, steps := 4 * steps)
+        coarse, (found, cost) = found, _look(system, steps := 4 * steps)
         if _agree(coarse, found):
             break
     return found
@@ -95,12 +106,62 @@ def scouting(system: System) -> Scouting:
 
 @functools.lru_cache(maxsize=32)
 def farthest(system: System) -> float:
-    return float(np.abs(scouting(system).quantiles([0.01, 0.99])).max()) or 1.0
+    return float(np.abs(pilot_run(system).quantiles([0.01, 0.99])).max()) or 1.0
 
 
-def limits_for(scenario: Scenario) -> tuple[float, float]:
-    """The rejection radius, and how far below zero rounding can take a rate."""
-    system, found = scenario._system, scouting(scenario._system)
-    rates = np.abs(system.rates_at(*found.places[:2])) / system.scale
-    slack = _RATE_ROUNDING * float(np.median(np.nan_to_num(rates, posinf=0).max(axis=(0, 1))))
-    return scenario.reject_radius or min(_ROOM * farthest(system), LARGEST), max(slack, 1e-30)
+def rejection_radius(system: System) -> float:
+    return min(_ROOM * farthest(system), LARGEST)
+
+
+def rate_slack(system: System) -> float:
+    """How far below zero rounding can take a rate."""
+    rates = np.abs(system.rates_at(*pilot_run(system).places[:2])) / system.scale
+    largest = float(np.median(np.nan_to_num(rates, posinf=0).max(axis=(0, 1))))
+    return max(_RATE_ROUNDING * largest, 1e-30)
+
+
+@functools.lru_cache(maxsize=16)
+def extents(system: System) -> Floats:
+    """[whole run or T alone, side, axis]: the boxes worth plotting."""
+    low, core_low, core_high, high = pilot_run(system).quantiles(
+        [_PLOT_TAIL, 0.02, 0.98, 1 - _PLOT_TAIL]
+    )
+    margin = 0.6 * (core_high - core_low)  # a heavy tail would squeeze the bulk into one bin
+    low, high = np.maximum(low, core_low - margin), np.minimum(high, core_high + margin)
+    whole = np.array([low.min(axis=1), high.max(axis=1)])
+    least = np.where(
+        whole[1] > whole[0], (whole[1] - whole[0]) / 20, np.maximum(np.abs(whole[0]) / 5, 1)
+    )
+    boxes = np.array([whole, [low[:, -1], high[:, -1]]])
+    padding = np.maximum(
+        0.04 * (boxes[:, 1] - boxes[:, 0]), (least - boxes[:, 1] + boxes[:, 0]) / 2
+    )
+    return boxes + padding[:, None] * [[-1], [1]]
+
+
+@functools.lru_cache(maxsize=16)
+def stiffest(system: System) -> tuple[int, float]:
+    """The regime whose drift pulls back fastest where its paths commonly are, and that rate."""
+    t, x, regimes = pilot_run(system).places
+    nudges = np.diag(1e-4 * np.ptp(extents(system)[0], axis=0))[:, :, None]
+    rates = np.zeros(len(system.regimes))
+    for m, (drift, _) in enumerate(system.coefficients):
+        here = np.flatnonzero(regimes == m)[:: 1 + system.dimension // 4]
+        ahead, behind = (
+            values_of(drift, t[here], x[:, None, here] + sign * nudges) for sign in (1, -1)
+        )
+        with np.errstate(all="ignore"):
+            slopes = np.nan_to_num((ahead - behind) / (2 * nudges.sum(axis=0)), posinf=0, neginf=0)
+        if len(here):
+            rates[m] = np.quantile(-np.linalg.eigvals(slopes.T).real.min(axis=1), 0.85)
+    return int(rates.argmax()), float(rates.max())
+
+
+@functools.lru_cache(maxsize=16)
+def busiest(system: System) -> float:
+    """The highest total rate that the pilot run's paths met, in any regime."""
+    found = pilot_run(system)
+    rates = system.rates_at(
+        found.t[:, None], found.x[:, :, : 20_000 // len(system.regimes) ** 2 + 1]
+    )
+    return float(np.nan_to_num(rates.sum(axis=1), posinf=0).max())

@@ -11,22 +11,20 @@ from scipy import linalg, sparse
 from scipy.special import softmax
 
 from ...formula.expression import Floats
-from ...problems.scenario import Scenario
 from .lattice import Lattice
 from .moves import MOVES, Mover
+from .sampler import Sampler
 
 _SOURCES_AT_ONCE = 400
 _NEGLIGIBLE = 1e-13
 
 
 class GridChain:
-    def __init__(self, scenario: Scenario, h: float, lattice: Lattice) -> None:
-        self.scenario, self.h, self.lattice = scenario, h, lattice
-        self.regimes = scenario._mixture.active
-        self.geometry = scenario._geometry
-        self.starts = np.array(
-            [self.geometry.to_chart(m, x) for m, x in scenario._starts.items()]
-        ).T
+    def __init__(self, sampler: Sampler, lattice: Lattice) -> None:
+        self.sampler, self.h, self.lattice = sampler, sampler.h, lattice
+        self.regimes = sampler.mixture.active
+        self.geometry = sampler.geometry
+        self.starts = np.array([self.geometry.to_chart(m, x) for m, x in sampler.starts.items()]).T
         self.sites = np.hstack([lattice.points, self.starts])
         self.shape = (len(self.regimes), self.sites.shape[1] + 1)
         self.log_densities = self.geometry.chart_logs(self.sites)
@@ -38,8 +36,8 @@ class GridChain:
     def _move_matrix(self, regime: int) -> sparse.csr_array:
         """[to, from]"""
         lattice, sink = self.lattice, self.shape[1] - 1
-        mover = Mover(self.scenario, regime, lattice, self.h)
-        centre, radius = self.scenario._rejection_ball
+        mover = Mover(self.sampler, regime, lattice)
+        centre, radius = self.sampler.ball
         # A node on the ball's edge keeps the part of its cell that is inside.
         x = self.geometry.to_space(regime, lattice.points)
         cell_width = lattice.spacing * np.linalg.norm(self.geometry.chart_root(regime), 2)
@@ -48,7 +46,7 @@ class GridChain:
         )
         blocks = []
         for first in range(0, sink, _SOURCES_AT_ONCE):
-            spread = MOVES[self.scenario.scheme](
+            spread = MOVES[self.sampler.scheme_name](
                 mover, self.sites[:, first : first + _SOURCES_AT_ONCE]
             )
             inside = ((spread.nodes >= 0) & (lattice.shape > spread.nodes.T).T).all(axis=0)
@@ -70,16 +68,16 @@ class GridChain:
 
     def _switch_matrices(self) -> Floats:
         """[from, to, site]. Nothing switches in the sink."""
-        scenario, identity = self.scenario, np.eye(len(self.regimes))
-        duration = self.h / 2 if scenario._scheme.switches_twice else self.h
-        rates = np.nan_to_num(scenario._rates.matrix(self.log_densities, self.sites)).clip(0)
-        rates = duration * scenario.scale * rates.transpose(2, 0, 1)
+        sampler, identity = self.sampler, np.eye(len(self.regimes))
+        duration = self.h / 2 if sampler.scheme.switches_twice else self.h
+        rates = np.nan_to_num(sampler.rates.matrix(self.log_densities, self.sites)).clip(0)
+        rates = duration * sampler.scale * rates.transpose(2, 0, 1)
         generators = rates - identity * rates.sum(axis=2, keepdims=True)
-        if not scenario._scheme.switches:
+        if not sampler.scheme.switches:
             matrices = np.repeat(
                 softmax(self.log_densities.T.clip(-1e300), axis=1)[:, None], len(identity), axis=1
             )
-        elif scenario._scheme.caps_rates:
+        elif sampler.scheme.caps_rates:
             # A user's rule may pass h·q = 1 far out, where there is no mass to be misplaced.
             matrices = identity + generators / np.maximum(rates.sum(axis=2, keepdims=True), 1)
         else:
@@ -91,28 +89,28 @@ class GridChain:
                 matrices /= matrices.sum(axis=2, keepdims=True)
         return np.ascontiguousarray(np.vstack([matrices, identity[None]]).transpose(1, 2, 0))
 
-    def with_rates(self, scenario: Scenario) -> "GridChain":
-        """The same moves, which are slow to build, for a scenario in the same chart."""
+    def with_rates(self, sampler: Sampler) -> "GridChain":
+        """The same moves, which are slow to build, for a sampler in the same chart."""
         chain = copy.copy(self)
-        chain.scenario = scenario
+        chain.sampler = sampler
         chain._switches = chain._switch_matrices()
         return chain
 
     def initial(self) -> Floats:
         masses = np.zeros(self.shape)
-        for site, regime in enumerate(self.scenario._starts, self.lattice.size):
-            masses[self.regimes.index(regime), site] = 1 / len(self.scenario._starts)
+        for site, regime in enumerate(self.sampler.starts, self.lattice.size):
+            masses[self.regimes.index(regime), site] = 1 / len(self.sampler.starts)
         return masses
 
     def _switch(self, masses: Floats) -> Floats:
         return np.einsum("ijs,is->js", self._switches, masses)
 
     def step(self, masses: Floats) -> Floats:
-        if self.scenario._scheme.reads_rates_first:
+        if self.sampler.scheme.reads_rates_first:
             # The switch is settled where the particle was, but it moves in its old regime.
             parts = zip(self._moves, self._switches, masses, strict=True)
             return np.sum([(move @ (switch * own).T).T for move, switch, own in parts], axis=0)
-        if self.scenario._scheme.switches_twice:
+        if self.sampler.scheme.switches_twice:
             masses = self._switch(masses)
         return self._switch(
             np.array([move @ own for move, own in zip(self._moves, masses, strict=True)])

@@ -10,14 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...components.density import log_sum
-from ...components.gaussian import Gaussian
 from ...formula.calculus import gradient
-from ...formula.expression import Floats, at_points, coordinates, evaluate
+from ...formula.expression import Floats, at_points, coordinates, evaluate, log_sum
 from ...grids.cubature import grid_points
-from ...problems.scenario import Scenario
-from ...schemes import taming_length
+from ...schemes.tamed import taming_length
 from .lattice import STENCIL, Indices, Lattice, lagrange
+from .sampler import Sampler
 
 WINDOW = 5.7  # standard deviations of the noise that a move is followed for
 
@@ -32,17 +30,17 @@ class Spread:
 class Mover:
     """Points are in the geometry's chart. Slopes and steps are in units of the regime's noise."""
 
-    def __init__(self, scenario: Scenario, regime: int, lattice: Lattice, h: float) -> None:
-        self.lattice, self.h = lattice, h
-        self._geometry, self._regime = scenario._geometry, regime
+    def __init__(self, sampler: Sampler, regime: int, lattice: Lattice) -> None:
+        self.lattice, self.h = lattice, sampler.h
+        self._geometry, self._regime = sampler.geometry, regime
         self.root = self._geometry.chart_noise_root(regime)
-        self.longest_noise = math.sqrt(h) * float(np.linalg.norm(self.root, 2))
-        self.contraction = heun_contraction(scenario, regime, h)
-        component = scenario.components[regime]
-        self._potential, self._gradient = component._potential(), component._gradient()
-        if not scenario._scheme.switches:
-            x = coordinates(scenario.dimension)
-            self._potential = -log_sum(scenario._mixture.log_densities(x).values())
+        self.longest_noise = math.sqrt(self.h) * float(np.linalg.norm(self.root, 2))
+        self.contraction = heun_contraction(sampler, regime)
+        potential = sampler.mixture.potentials[regime]
+        self._potential, self._gradient = potential.expression(), potential.gradient()
+        if not sampler.scheme.switches:
+            x = coordinates(sampler.mixture.dimension)
+            self._potential = -log_sum(sampler.mixture.log_densities(x).values())
             self._gradient = gradient(self._potential, [axis.data for axis in x])
 
     def slope(self, z: Floats) -> Floats:
@@ -107,12 +105,12 @@ def _metropolis_adjusted(mover: Mover, x: Floats) -> Spread:
     return Spread(proposal.nodes, masses, 1 - masses.sum(axis=1))
 
 
-def heun_contraction(scenario: Scenario, regime: int, h: float) -> Floats | None:
+def heun_contraction(sampler: Sampler, regime: int) -> Floats | None:
     """What Heun's corrector does to the noise, if that is linear and leaves it some width."""
-    component, noise = scenario.components[regime], scenario._geometry.noise_root(regime)
-    if not isinstance(component, Gaussian):
+    if regime not in sampler.mixture.gaussians:
         return None
-    root = np.eye(len(noise)) - h / 4 * noise.T @ np.linalg.solve(component._covariance, noise)
+    noise, shape = sampler.geometry.noise_root(regime), sampler.mixture.shapes[regime]
+    root = np.eye(len(noise)) - sampler.h / 4 * noise.T @ np.linalg.solve(shape.covariance, noise)
     return root if np.linalg.eigvalsh(root)[0] > 0.3 else None
 
 

@@ -27,20 +27,20 @@ class Readout:
         sink = np.zeros((len(points), int(with_sink)))
         places = {m: self.chain.geometry.to_space(m, points) for m in self.chain.regimes}
         values = np.array(
-            [self.chain.scenario._observed(m, np.hstack([x, sink])) for m, x in places.items()]
+            [self.chain.sampler.observable.at(m, np.hstack([x, sink])) for m, x in places.items()]
         )
         with np.errstate(all="ignore"):
             return np.array([values - self.shift, (values - self.shift) ** 2])
 
     @cached_property
     def shift(self) -> float:
-        value = self.chain.scenario._observed(*next(iter(self.chain.scenario._starts.items())))
+        value = self.chain.sampler.observable.at(*next(iter(self.chain.sampler.starts.items())))
         return float(np.nan_to_num(value, posinf=0, neginf=0))
 
     @cached_property
     def _fine_axes(self) -> list[Floats]:
         """Midpoints that resolve a rough observable along the coordinates that it uses."""
-        observable, lattice = self.chain.scenario._observable, self.chain.lattice
+        observable, lattice = self.chain.sampler.observable.expression, self.chain.lattice
         used = axes_of(observable)
         used = tuple(range(max(used) + 1)) if used and self.chain.geometry.transports else used
         if not used or not _ROUGH & {node.op for node in walk([observable])}:
@@ -126,7 +126,7 @@ class Snapshot:
 
     def _by_regime(self, active: Floats) -> Floats:
         chain = self.readout.chain
-        everyone = np.zeros((len(chain.scenario.components), *active.shape[1:]))
+        everyone = np.zeros((len(chain.sampler.mixture), *active.shape[1:]))
         everyone[list(chain.regimes)] = active
         return everyone
 

@@ -9,12 +9,12 @@ import numpy as np
 from ...errors import ScenarioError
 from ...formula.expression import Floats
 from ...grids.cubature import grid_points
-from ...problems.scenario import Scenario
 from .chain import GridChain
 from .krylov import evolve
 from .lattice import Lattice
 from .moves import MOVES, WINDOW, heun_contraction
 from .readout import Readout, Snapshot
+from .sampler import Sampler
 
 Tick = Callable[[], object]
 
@@ -36,60 +36,54 @@ class Solution:
     holds_ball: bool  # so all that left the lattice was rejected
 
 
-def check_has_law(scenario: Scenario) -> None:
-    if scenario.dimension > 2:
+def check_has_law(sampler: Sampler) -> None:
+    if sampler.mixture.dimension > 2:
         raise ScenarioError(
             "component",
-            f"is {scenario.dimension}-D, but a grid serves 1-D and 2-D. Sample it.",
+            f"is {sampler.mixture.dimension}-D, but a grid serves 1-D and 2-D. Sample it.",
         )
-    if scenario.scheme not in MOVES:
-        raise ScenarioError("scheme", f"{scenario.scheme} has no law on a grid. Sample it.")
-    check_has_density(scenario)
+    if sampler.scheme_name not in MOVES:
+        raise ScenarioError("scheme", f"{sampler.scheme_name} has no law on a grid. Sample it.")
 
 
-def check_has_density(scenario: Scenario) -> None:
-    if scenario.noise != "gaussian":
-        raise ScenarioError("noise", "must be gaussian: ±1 noise has no density to put on a grid.")
+def _longest_noise(sampler: Sampler) -> float:
+    roots = map(sampler.geometry.chart_noise_root, sampler.mixture.active)
+    return math.sqrt(sampler.h) * max(float(np.linalg.norm(root, 2)) for root in roots)
 
 
-def _longest_noise(scenario: Scenario, h: float) -> float:
-    roots = map(scenario._geometry.chart_noise_root, scenario._mixture.active)
-    return math.sqrt(h) * max(float(np.linalg.norm(root, 2)) for root in roots)
-
-
-def first_spacing(scenario: Scenario, h: float) -> float:
+def first_spacing(sampler: Sampler) -> float:
     """About the width of the narrowest thing that a step integrates over."""
-    geometry, noises, widths = scenario._geometry, [], []
+    geometry, noises, widths = sampler.geometry, [], []
     for m, root in geometry.roots.items():
         noise = geometry.chart_noise_root(m)
         if (
-            scenario.scheme == "splitting"
-            and (shrink := heun_contraction(scenario, m, h)) is not None
+            sampler.scheme_name == "splitting"
+            and (shrink := heun_contraction(sampler, m)) is not None
         ):
             noise = noise @ shrink
         noises.append(np.linalg.norm(noise, -2))
         widths.append(np.linalg.norm(np.linalg.solve(geometry.chart_root(m), root), -2))
-    return 1.45 / math.sqrt(2 / h / min(noises) ** 2 + 1 / min(widths) ** 2)
+    return 1.45 / math.sqrt(2 / sampler.h / min(noises) ** 2 + 1 / min(widths) ** 2)
 
 
-def first_box(scenario: Scenario, h: float) -> Floats:
-    geometry, noise = scenario._geometry, _longest_noise(scenario, h)
+def first_box(sampler: Sampler) -> Floats:
+    geometry, noise = sampler.geometry, _longest_noise(sampler)
     margin, corners = np.array([[-1.0], [1.0]]), []
-    for bounds in map(geometry.chart_bounds, scenario._mixture.active):
+    for bounds in map(geometry.chart_bounds, sampler.mixture.active):
         spread = np.maximum(np.ptp(bounds, axis=0) / 7, noise)
         corners += [*bounds + margin * (0.42 * np.ptp(bounds, axis=0) + noise)]
-        for m, start in scenario._starts.items():  # noise spreads a far start on its way in
-            reach = np.minimum(3 * spread, WINDOW * noise * math.sqrt(scenario.T / h))
+        for m, start in sampler.starts.items():  # noise spreads a far start on its way in
+            reach = np.minimum(3 * spread, WINDOW * noise * math.sqrt(sampler.T / sampler.h))
             corners += [*geometry.to_chart(m, start) + margin * reach]
     return np.array([np.min(corners, axis=0), np.max(corners, axis=0)])
 
 
 def lattice_for(
-    scenario: Scenario, h: float, box: Floats, spacing: float, most: float = _MAX_ENTRIES
+    sampler: Sampler, box: Floats, spacing: float, most: float = _MAX_ENTRIES
 ) -> Lattice | None:
     """None if it would be too large."""
-    lattice, regimes = Lattice.over(box, spacing), len(scenario._mixture.active)
-    window = (2 * WINDOW * _longest_noise(scenario, h) / spacing + 1) ** scenario.dimension
+    lattice, regimes = Lattice.over(box, spacing), len(sampler.mixture.active)
+    window = (2 * WINDOW * _longest_noise(sampler) / spacing + 1) ** sampler.mixture.dimension
     sites = lattice.size * regimes
     return lattice if sites <= _MAX_SITES and sites * (window + regimes) <= most else None
 
@@ -102,45 +96,43 @@ def too_fine() -> ScenarioError:
     )
 
 
-def first_lattice(scenario: Scenario, h: float, most: float = _MAX_ENTRIES) -> Lattice | None:
-    return lattice_for(scenario, h, first_box(scenario, h), first_spacing(scenario, h), most)
+def first_lattice(sampler: Sampler, most: float = _MAX_ENTRIES) -> Lattice | None:
+    return lattice_for(sampler, first_box(sampler), first_spacing(sampler), most)
 
 
-def first_chain(scenario: Scenario, h: float, most: float = _MAX_ENTRIES) -> GridChain:
+def first_chain(sampler: Sampler, most: float = _MAX_ENTRIES) -> GridChain:
     """On the first lattice that `solve` would try, with no check of its accuracy."""
-    check_has_law(scenario)
-    lattice = first_lattice(scenario, h, most)
+    check_has_law(sampler)
+    lattice = first_lattice(sampler, most)
     if lattice is None:
         raise too_fine()
-    return GridChain(scenario, h, lattice)
+    return GridChain(sampler, lattice)
 
 
 class _Solver:
-    def __init__(self, scenario: Scenario, h: float, steps: Sequence[int], tick: Tick) -> None:
-        self._scenario, self._h, self._steps, self._tick = scenario, h, steps, tick
-        centre, radius = scenario._rejection_ball
+    def __init__(self, sampler: Sampler, steps: Sequence[int], tick: Tick) -> None:
+        self._sampler, self._steps, self._tick = sampler, steps, tick
+        centre, radius = sampler.ball
         cube = grid_points(list(centre[:, None] + [-radius, radius]))
-        corners = np.hstack(
-            [scenario._geometry.to_chart(m, cube) for m in scenario._mixture.active]
-        )
-        margin = _longest_noise(scenario, h)
+        corners = np.hstack([sampler.geometry.to_chart(m, cube) for m in sampler.mixture.active])
+        margin = _longest_noise(sampler)
         self._ball = np.array([corners.min(axis=1) - margin, corners.max(axis=1) + margin])
 
     def on(self, box: Floats, spacing: float) -> Solution | None:
-        lattice = lattice_for(self._scenario, self._h, box, spacing)
+        lattice = lattice_for(self._sampler, box, spacing)
         if lattice is None:
             return None
-        chain = GridChain(self._scenario, self._h, lattice)
+        chain = GridChain(self._sampler, lattice)
         holds_ball = bool((box == self._ball).all())
         readout, sink_counts = (
             Readout(chain),
-            holds_ball and self._scenario.reject_radius is not None,
+            holds_ball and self._sampler.counts_rejected,
         )
         states = evolve(chain, chain.initial(), self._steps, self._tick)
         return Solution(chain, [Snapshot(readout, s, sink_counts) for s in states], [], holds_ball)
 
     def wide_enough(self, spacing: float) -> tuple[Floats, Solution]:
-        box = first_box(self._scenario, self._h).clip(*self._ball)
+        box = first_box(self._sampler).clip(*self._ball)
         solution = self.on(box, spacing)
         if solution is None:
             raise too_fine()
@@ -174,17 +166,15 @@ def _differences(coarse: Solution, fine: Solution) -> tuple[list[float], float]:
     return means, max(relative + [float(np.abs(a.occupancy - b.occupancy).max()) for a, b in pairs])
 
 
-def solve(
-    scenario: Scenario, h: float, steps: Sequence[int], tick: Tick, aim: float | None = None
-) -> Solution:
+def solve(sampler: Sampler, steps: Sequence[int], tick: Tick, aim: float | None = None) -> Solution:
     """The law after each of the rising `steps`. `aim` loosens the relative accuracy sought."""
-    check_has_law(scenario)
-    solver, spacing = _Solver(scenario, h, steps, tick), first_spacing(scenario, h)
+    check_has_law(sampler)
+    solver, spacing = _Solver(sampler, steps, tick), first_spacing(sampler)
     box, solution = solver.wide_enough(spacing)
-    aim = max(aim or 0, _AIM[scenario.dimension])
+    aim = max(aim or 0, _AIM[sampler.mixture.dimension])
     errors: list[float] = []
     worst = math.inf
-    for _ in range(12 if scenario.dimension == 1 else 3):
+    for _ in range(12 if sampler.mixture.dimension == 1 else 3):
         spacing /= _REFINEMENT
         finer = solver.on(box, spacing)
         if finer is None:

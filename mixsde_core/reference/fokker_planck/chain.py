@@ -9,8 +9,7 @@ from scipy.special import ndtr
 
 from ...errors import ScenarioError
 from ...formula.expression import Floats
-from ...rates.limits import bad_rate
-from ...regimes.system import System
+from ...regimes.system import System, bad_rate
 from .mesh import Mesh
 from .pde import coefficients_on
 

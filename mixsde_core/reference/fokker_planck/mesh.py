@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...formula.expression import Floats
-from ...problems.scenario import Scenario
+from ...formula.observable import Observable
 from ...regimes.system import System, values_of
 
 LANDMARKS = np.array([0.001, 0.02, 0.16, 0.5, 0.84, 0.98, 0.999])  # shares of the mass
@@ -24,12 +24,10 @@ class Mesh:
     def edges(self) -> Floats:
         return np.concatenate([self.x[:1], (self.x[1:] + self.x[:-1]) / 2, self.x[-1:]])
 
-    def powers(self, scenario: Scenario, shift: float) -> Floats:
+    def powers(self, observable: Observable, regimes: int, shift: float) -> Floats:
         """[φ − shift or its square, regime, node]. Averages over cells keep a kink's order two."""
         inside = self.edges[:-1, None] + np.diff(self.edges)[:, None] * _PARTS_OF_CELL
-        values = np.array(
-            [scenario._observed(m, inside[None]) for m in range(scenario._regime_count)]
-        )
+        values = np.array([observable.at(m, inside[None]) for m in range(regimes)])
         with np.errstate(all="ignore"):
             return np.array([(values - shift).mean(axis=2), ((values - shift) ** 2).mean(axis=2)])
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...errors import ScenarioError
 from ...formula.expression import Floats
+from ...formula.observable import Observable
 from ...grids.bins import Bins
-from ...problems.scenario import Scenario
+from ...regimes.system import System
 from .chain import carry
 from .mesh import Layout, Mesh
 from .pde import march
@@ -99,17 +100,22 @@ def _weighed(powers: Floats, masses: Floats) -> Floats:
 
 
 class Solver:
-    def __init__(self, scenario: Scenario, quantiles: Floats, tick: Tick) -> None:
-        if scenario.dimension > 1:
-            problem = f"is {scenario.dimension}-D, but a general SDE has a grid in 1-D only."
+    def __init__(
+        self, system: System, observable: Observable, quantiles: Floats, tick: Tick
+    ) -> None:
+        if system.dimension > 1:
+            problem = f"is {system.dimension}-D, but a general SDE has a grid in 1-D only."
             raise ScenarioError("regime", f"{problem} Sample it.")
-        self._scenario, self._system, self._tick = scenario, scenario._system, tick
+        self._system, self._observable, self._tick = system, observable, tick
         self._layout = Layout(self._system, quantiles)
-        typical = scenario._observed(0, quantiles[len(quantiles) // 2, -1:])
+        typical = observable.at(0, quantiles[len(quantiles) // 2, -1:])
         self.shift = float(np.nan_to_num(typical, posinf=0, neginf=0))
 
+    def _powers(self, mesh: Mesh) -> Floats:
+        return mesh.powers(self._observable, len(self._system.regimes), self.shift)
+
     def _level(self, mesh: Mesh, times: Sequence[float], masses: Sequence[Floats]) -> Level:
-        powers = mesh.powers(self._scenario, self.shift)
+        powers = self._powers(mesh)
         with np.errstate(all="ignore"):
             numbers = [
                 np.append(_weighed(powers, own).sum(axis=(1, 2)), own.sum(axis=1)) / own.sum()
@@ -139,7 +145,7 @@ class Solver:
 
     def _backward(self, ends: tuple[float, float], halvings: int) -> Level:
         mesh = self._mesh(ends, halvings)
-        final = np.nan_to_num(mesh.powers(self._scenario, self.shift)[0], posinf=0, neginf=0)
+        final = np.nan_to_num(self._powers(mesh)[0], posinf=0, neginf=0)
         times, values = self._marched(mesh, final, halvings, True)
         means = (np.array(values[::-1]) * mesh.initial(self._system)).sum(axis=(1, 2))
         return Level(mesh, np.array(times[::-1]), np.array(values[::-1]), means[:, None])
@@ -155,9 +161,7 @@ class Solver:
             )
             level = self._forward((low, high), 1)
             x, final = level.mesh.x, level.values[-1]
-            sizes = np.abs(_weighed(level.mesh.powers(self._scenario, self.shift)[:1], final)).sum(
-                axis=(0, 1)
-            )
+            sizes = np.abs(_weighed(self._powers(level.mesh)[:1], final)).sum(axis=(0, 1))
             rims = [
                 (x < (3 * low + self._layout.low) / 4) & (not cut_low),
                 (x > (3 * high + self._layout.high) / 4) & (not cut_high),
@@ -208,9 +212,9 @@ class Solver:
         levels = [self._backward(self._extent[0], n) for n in range(halvings - 2, halvings + 1)]
         return Refined(levels, self.shift, self._extent[1])
 
-    def chain(self, h: float, stops: Sequence[int], aim: float) -> Refined:
-        """The law of the scenario's scheme after each of the rising step counts."""
-        moved, wanted = not self._scenario._scheme.reads_rates_first, set(stops)
+    def chain(self, h: float, stops: Sequence[int], aim: float, moved: bool) -> Refined:
+        """The law of Euler's chain after each of the rising step counts. See `carry`."""
+        wanted = set(stops)
         # Euler's steps can overshoot where the SDE itself can't go.
         wider = [self._layout.end(side, 3)[0] for side in (0, 1)]
         ends = min(self._extent[0][0], wider[0]), max(self._extent[0][1], wider[1])

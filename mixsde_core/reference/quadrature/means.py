@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ...components.base import Component
-from ...components.density import Mixture
-from ...components.gaussian import Gaussian
-from ...components.survey.surveyed import Surveyed
+from ...components.density import MixtureDensity
+from ...components.gaussian import GaussianPotential
+from ...components.potential import Potential
+from ...components.survey.potential import SurveyedPotential
 from ...formula.calculus import degree, summands
 from ...formula.expression import Expr, Floats, at_points, axes_of, evaluate, substitute, total
 from ...formula.meaning import read_observable
@@ -15,9 +15,9 @@ from ...grids.cubature import MAX_DIMENSION
 from ...grids.graded import Grid, graded_grid
 
 
-def _gaussian_mean(term: Expr, axes: tuple[int, ...], component: Gaussian) -> float | None:
-    centre = component._shape.centre[list(axes), None]
-    root = np.linalg.cholesky(component._covariance[np.ix_(axes, axes)])
+def _gaussian_mean(term: Expr, axes: tuple[int, ...], potential: GaussianPotential) -> float | None:
+    centre = potential.shape.centre[list(axes), None]
+    root = np.linalg.cholesky(potential.shape.covariance[np.ix_(axes, axes)])
 
     def value(standard: Floats) -> Floats:
         return evaluate([term], at_points(centre + root @ standard, axes))[0][None]
@@ -33,8 +33,8 @@ def _gaussian_mean(term: Expr, axes: tuple[int, ...], component: Gaussian) -> fl
     return grid.expectation(lambda standard: (standard**2).sum(axis=0) / 2, value)
 
 
-def _formula_mean(term: Expr, axes: tuple[int, ...], component: Surveyed) -> float | None:
-    factors = [f for f in component._surveyed.factors if set(f.wells.axes) & set(axes)]
+def _formula_mean(term: Expr, axes: tuple[int, ...], potential: SurveyedPotential) -> float | None:
+    factors = [f for f in potential.factors if set(f.wells.axes) & set(axes)]
     grids = [factor.grid for factor in factors if factor.grid is not None]
     joint_axes = [axis for factor in factors for axis in factor.wells.axes]
     if len(grids) < len(factors) or len(joint_axes) > MAX_DIMENSION:
@@ -44,14 +44,14 @@ def _formula_mean(term: Expr, axes: tuple[int, ...], component: Surveyed) -> flo
         rim = np.logical_or.outer(rim, grid.rim)
     if rim.size > 20_000:
         return None
-    potential = total(factor.wells.potential - factor.wells.least for factor in factors)
+    depth = total(factor.wells.potential - factor.wells.least for factor in factors)
     return Grid(tuple(edge for grid in grids for edge in grid.edges), rim).expectation(
-        lambda points: evaluate([potential], at_points(points, joint_axes))[0],
+        lambda points: evaluate([depth], at_points(points, joint_axes))[0],
         lambda points: evaluate([term], at_points(points, joint_axes))[0][None],
     )
 
 
-def _component_mean(observable: Expr, component: Component) -> float | None:
+def _component_mean(observable: Expr, potential: Potential) -> float | None:
     """Term by term, so that a sum of small terms has an answer in any dimension."""
     terms: dict[tuple[int, ...], list[Expr]] = {}
     for term in summands(observable):
@@ -60,27 +60,27 @@ def _component_mean(observable: Expr, component: Component) -> float | None:
     for axes, group in terms.items():
         if not axes:
             mean = total(group).data
-        elif isinstance(component, Gaussian):
-            mean = _gaussian_mean(total(group), axes, component)
+        elif isinstance(potential, GaussianPotential):
+            mean = _gaussian_mean(total(group), axes, potential)
         else:
-            assert isinstance(component, Surveyed)
-            mean = _formula_mean(total(group), axes, component)
+            assert isinstance(potential, SurveyedPotential)
+            mean = _formula_mean(total(group), axes, potential)
         if mean is None:
             return None
         result += mean
     return result
 
 
-def regime_means(mixture: Mixture, observable: str) -> dict[int, float | None]:
+def regime_means(mixture: MixtureDensity, observable: str) -> dict[int, float | None]:
     """Within each active component."""
     expression = read_observable(observable, mixture.dimension)
     return {
-        m: _component_mean(substitute([expression], {"m": m + 1})[0], mixture.components[m])
+        m: _component_mean(substitute([expression], {"m": m + 1})[0], mixture.potentials[m])
         for m in mixture.active
     }
 
 
-def mixed_mean(mixture: Mixture, means: dict[int, float | None]) -> float | None:
+def mixed_mean(mixture: MixtureDensity, means: dict[int, float | None]) -> float | None:
     masses = mixture.masses
     if masses is None or None in means.values():
         return None

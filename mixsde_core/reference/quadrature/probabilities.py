@@ -1,15 +1,15 @@
-"""The exact probability of each bin, and TVD from it."""
+"""The exact probability of each bin."""
 
 import math
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from ...components.base import Component
-from ...components.density import Mixture
-from ...components.gaussian import Gaussian
+from ...components.density import MixtureDensity
+from ...components.gaussian import GaussianPotential
+from ...components.potential import Potential
 from ...components.survey.factor import Factor
-from ...components.survey.surveyed import Surveyed
+from ...components.survey.potential import SurveyedPotential
 from ...formula.expression import Floats
 from ...grids.bins import Bins
 from ...grids.cubature import integrate_cells
@@ -36,11 +36,11 @@ def _merged(edges: Floats, extra: Floats) -> Floats:
     return np.union1d(edges, extra[(edges[0] < extra) & (extra < edges[-1])])
 
 
-def _gaussian_probabilities(component: Gaussian, bins: Bins) -> Floats:
-    covariance = component._covariance[np.ix_(bins.axes, bins.axes)]
+def _gaussian_probabilities(potential: GaussianPotential, bins: Bins) -> Floats:
+    covariance = potential.shape.covariance[np.ix_(bins.axes, bins.axes)]
     spreads = np.sqrt(np.diag(covariance))
     first, *rest = (
-        (edges - component._shape.centre[axis]) / spread
+        (edges - potential.shape.centre[axis]) / spread
         for axis, edges, spread in zip(bins.axes, bins.edges, spreads, strict=True)
     )
     if not rest:
@@ -76,13 +76,13 @@ def _factor_probabilities(factor: Factor, edges: dict[int, Floats]) -> Floats | 
     return marginal / math.exp(factor.shape.log_integral + factor.wells.least)
 
 
-def _component_probabilities(component: Component, bins: Bins) -> Floats | None:
-    if isinstance(component, Gaussian):
-        return _gaussian_probabilities(component, bins)
-    assert isinstance(component, Surveyed)
+def _component_probabilities(potential: Potential, bins: Bins) -> Floats | None:
+    if isinstance(potential, GaussianPotential):
+        return _gaussian_probabilities(potential, bins)
+    assert isinstance(potential, SurveyedPotential)
     by_factor: dict[Factor, dict[int, Floats]] = {}
     for axis, edges in zip(bins.axes, bins.edges, strict=True):
-        factor = next(f for f in component._surveyed.factors if axis in f.wells.axes)
+        factor = next(f for f in potential.factors if axis in f.wells.axes)
         by_factor.setdefault(factor, {})[axis] = edges
     result = np.array(1.0)
     for factor, own_edges in by_factor.items():
@@ -93,38 +93,14 @@ def _component_probabilities(component: Component, bins: Bins) -> Floats | None:
     return result
 
 
-def bin_probabilities(mixture: Mixture, bins: Bins) -> Floats | None:
+def bin_probabilities(mixture: MixtureDensity, bins: Bins) -> Floats | None:
     """[regime, bin…]: the target's probability of each regime and bin together."""
     if mixture.masses is None:
         return None
     result = np.zeros((len(mixture), *bins.shape))
     for regime in mixture.active:
-        part = _component_probabilities(mixture.components[regime], bins)
+        part = _component_probabilities(mixture.potentials[regime], bins)
         if part is None:
             return None
         result[regime] = mixture.masses[regime] * part.clip(0)
     return result
-
-
-def with_outside(shares: Floats) -> Floats:
-    """The bins' shares in a row, then the share of everything outside them."""
-    return np.append(shares, max(1 - shares.sum(), 0))
-
-
-def total_variation(shares: Floats, probabilities: Floats) -> float:
-    return float(np.abs(with_outside(shares) - with_outside(probabilities)).sum() / 2)
-
-
-def noise_floor(probabilities: Floats, samples: int) -> float:
-    """The mean TVD of perfect samples, from de Moivre's mean deviation of a binomial."""
-    deviation = 0.0
-    for p in with_outside(probabilities).tolist():
-        if samples * p > 1e5 and p < 0.9:  # the normal limit, where lgamma would lose digits
-            deviation += math.sqrt(2 * samples * p * (1 - p) / math.pi)
-        elif 0 < p < 1:
-            above = math.floor(samples * p) + 1
-            ways = math.lgamma(samples + 1) - math.lgamma(above) - math.lgamma(samples - above + 1)
-            deviation += 2 * math.exp(
-                ways + above * math.log(p) + (samples - above + 1) * math.log1p(-p)
-            )
-    return deviation / samples / 2

@@ -7,10 +7,12 @@ from typing import Any
 
 import panel as pn
 
-from mixsde_core.components import KINDS
-from mixsde_core.components.density import MIXED_DIMENSIONS
+from mixsde_core.components import KINDS, PARAMETERS
+from mixsde_core.components.base import potential_latex
 from mixsde_core.components.named import Named
-from mixsde_core.problems.target import bounds_of
+from mixsde_core.errors import MIXED_DIMENSIONS
+from mixsde_core.problems.mixture.problem import Mixture
+from mixsde_core.problems.scenario import problem_of
 
 from ... import typed
 from ..draft import Draft
@@ -20,16 +22,9 @@ from ..state import Explorer
 from .fields import Entry, Fold, geometric_stops, lay_out
 from .part_editor import PartEditor
 
-_PARAMETERS = {
-    key: parameter
-    for kind in KINDS.values()
-    if issubclass(kind, Named)
-    for key, parameter in kind.parameters.items()
-}
-
 
 class MixtureEditor(PartEditor):
-    general, most = False, MAX_COMPONENTS
+    kind, most = Mixture, MAX_COMPONENTS
 
     def __init__(self, explorer: Explorer) -> None:
         super().__init__(explorer, "Components")
@@ -63,7 +58,7 @@ class MixtureEditor(PartEditor):
             ("cov", "Covariance matrix", typed.read_rows, {"hint": "2, 0.1; 0.1, 0.5"}),
             ("centre", "Centre", typed.read_list, {"stops": self._mean_stops}),
             ("width", "Width", typed.read_list, {"stops": geometric_stops, "hint": "1"}),
-            *((key, one.label, typed.read_number, {}) for key, one in _PARAMETERS.items()),
+            *((key, one.label, typed.read_number, {}) for key, one in PARAMETERS.items()),
             ("potential", "Potential U", typed.read_text, {"hint": "x^4/4 - x^2"}),
             ("start", "This component's start", typed.read_list, {"hint": "its mean"}),
         ]
@@ -88,7 +83,7 @@ class MixtureEditor(PartEditor):
         return reshape
 
     def _mean_stops(self, value: float) -> list[float]:
-        half_width = float(bounds_of(self._explorer.scenario)[:, 0] @ [-0.5, 0.5])
+        half_width = float(problem_of(self._explorer.scenario).bounds[:, 0] @ [-0.5, 0.5])
         step = 10.0 ** math.floor(math.log10(half_width / 20))
         count = round(half_width / step)
         return [float(f"{(round(value / step) + i) * step:.14g}") for i in range(-count, count + 1)]
@@ -144,7 +139,7 @@ class MixtureEditor(PartEditor):
         if explorer.problem is not None and not explorer.is_running(index):
             self._formula.object = ""
         elif explorer.is_running(index) and index < len(scenario.components):
-            number, potential = index + 1, scenario.components[index]._latex()
+            number, potential = index + 1, potential_latex(scenario.components[index])
             size = rf"= \alpha_{{{number}}}" if sized_by == "alpha" else r"\propto"
             density = rf"\rho_{{{number}}} {size} e^{{-U}},\quad " * (
                 not issubclass(KINDS[kind], Named)

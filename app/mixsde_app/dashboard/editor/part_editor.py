@@ -8,6 +8,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core.plotting.palette import REGIME_COLOURS
+from mixsde_core.problems.problem import Problem
 
 from ..layout import LINK, SMALL, heading, row, wide
 from ..limits import MAX_DIMENSION
@@ -32,7 +33,7 @@ _CHIP_STYLE: dict[str, Any] = {
 class PartEditor(ABC):
     """It rests while the draft is of the other kind."""
 
-    general: bool
+    kind: type[Problem]
     most: int
 
     def __init__(self, explorer: Explorer, title: str) -> None:
@@ -92,14 +93,14 @@ class PartEditor(ABC):
             self._explorer.announce_rewrite(own=True)
 
     def _follow_draft(self, *events: object) -> None:
-        if self._explorer.draft.general == self.general:
+        if self._explorer.draft.kind is self.kind:
             self._index = min(self._index, len(self._explorer.draft.components) - 1)
             self._fill_fields()
             self._follow_scenario()
 
     def _follow_scenario(self, *events: object) -> None:
         explorer, count = self._explorer, len(self._explorer.draft.components)
-        if explorer.draft.general != self.general:
+        if explorer.draft.kind is not self.kind:
             return
         self._index, self._following = min(self._index, count - 1), True
         self._chips.param.update(options=list(range(1, count + 1)), value=self._index + 1)

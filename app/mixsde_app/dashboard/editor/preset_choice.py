@@ -22,7 +22,7 @@ class PresetChoice:
         explorer = self._explorer
         titles = {name: title for title, name in preset_titles().items()}
         if own := explorer.draft if explorer.preset == OWN else explorer.own_draft:
-            untitled = "Your own SDE" if own.general else "Your own mixture"
+            untitled = f"Your own {own.kind.noun}"
             title = own.document.get("title")
             titles[OWN] = title if title and title not in preset_titles() else untitled
         self._following = True

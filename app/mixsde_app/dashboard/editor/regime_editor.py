@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 
+from mixsde_core.problems.sde.problem import SwitchingSDE
 from mixsde_core.regimes.regime import latex_of
 
 from ... import typed
@@ -44,7 +45,7 @@ class _RateEntry(Entry):
 
 
 class RegimeEditor(PartEditor):
-    general, most = True, MAX_REGIMES
+    kind, most = SwitchingSDE, MAX_REGIMES
 
     def __init__(self, explorer: Explorer) -> None:
         super().__init__(explorer, "Regimes")
@@ -101,7 +102,7 @@ class RegimeEditor(PartEditor):
     def _show_state(self) -> None:
         scenario = self._explorer.scenario
         self._hint.visible = scenario.dimension > 1
-        if not scenario._general or not self._explorer.is_running(self._index):
+        if not scenario.regimes or not self._explorer.is_running(self._index):
             self._equation.object = ""
             return
         regime = scenario.regimes[self._index]

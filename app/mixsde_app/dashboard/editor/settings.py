@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+from mixsde_core.dynamics.base import NOISES
+from mixsde_core.problems.mixture.problem import Mixture
+from mixsde_core.problems.problem import Problem
 from mixsde_core.rates import RULE_LABELS
-from mixsde_core.schemes import GENERAL_SCHEMES, NOISES, SCHEMES
+from mixsde_core.schemes import SCHEMES
 
 from ... import typed
 from ..state import Explorer
@@ -29,7 +32,6 @@ LABELS = {
     "title": "Title",
     "labels": "Names of the coordinates",
 }
-MIXTURE_KEYS = ("rule", "formula", "beta", "precondition")
 SLIDING = ("scale", "h")
 _READERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("formula", "observable", "title"), typed.read_text),
@@ -45,8 +47,8 @@ _HINTS = {
 }
 
 
-def setting_field(explorer: Explorer, key: str, general: bool = False) -> Field:
-    schemes = {name: SCHEMES[name].label for name in (GENERAL_SCHEMES if general else SCHEMES)}
+def setting_field(explorer: Explorer, key: str, kind: type[Problem] = Mixture) -> Field:
+    schemes = {name: SCHEMES[name].label for name in kind.schemes()}
     if options := {"rule": RULE_LABELS, "scheme": schemes, "noise": NOISES}.get(key):
         return Choice(explorer, key, LABELS[key], options)
     if key == "precondition":

@@ -4,28 +4,32 @@ from typing import Any
 
 from mixsde_core.formula.latex import number
 from mixsde_core.plotting.chart import observable_name
+from mixsde_core.problems.mixture.problem import Mixture
+from mixsde_core.problems.problem import Problem
+from mixsde_core.problems.scenario import problem_of
+from mixsde_core.problems.sde.problem import SwitchingSDE
 from mixsde_core.rates import OWN_KEYS, RULE_LABELS
 
 from ..layout import Drawer, column, heading, row, typeset
 from ..state import Explorer
 from .fields import Field, Fold, lay_out
 from .planner import Planner
-from .settings import LABELS, MIXTURE_KEYS, setting_field
+from .settings import LABELS, setting_field
 
 
 class _Settings:
     """It rests while the draft is of the other kind."""
 
-    def __init__(self, explorer: Explorer, general: bool, own_start: Field) -> None:
-        self._explorer, self._general = explorer, general
-        keys = [key for key in LABELS if not (general and key in MIXTURE_KEYS)]
-        self._fields = {key: setting_field(explorer, key, general) for key in keys}
-        own = "scale" if general else "precondition"
+    def __init__(self, explorer: Explorer, kind: type[Problem], own_start: Field) -> None:
+        self._explorer, self._kind = explorer, kind
+        keys = [key for key in LABELS if key not in kind.unused]
+        self._fields = {key: setting_field(explorer, key, kind) for key in keys}
+        own = "scale" if "precondition" in kind.unused else "precondition"
         self._scheme = Fold("Scheme and noise", *self._section("scheme", own, "noise seed"))
         # A general SDE's question is its observable, so there it is not folded away.
-        shown, folded = (["observable"], []) if general else ([], ["observable"])
+        shown, folded = ([], ["observable"]) if kind.stationary else (["observable"], [])
         starts = self._section(*folded, "start", "start_regime reject_radius")
-        title = "Start" if general else "Observable and start"
+        title = "Observable and start" if folded else "Start"
         self._start = Fold(title, *starts, *lay_out(own_start))
         self._run = [row(heading("Run")), *self._section(*shown, "h", "M T")]
         self._run += [self._scheme.layout, self._start.layout]
@@ -42,24 +46,26 @@ class _Settings:
         ]
 
     def _follow_draft(self, *events: object) -> None:
-        for field in self._fields.values() if self._explorer.draft.general == self._general else ():
+        for field in self._fields.values() if self._explorer.draft.kind is self._kind else ():
             field.follow_draft()
 
     def _show_scenario(self, *events: object) -> None:
         scenario = self._explorer.scenario
-        self._scheme.sum_up(scenario._scheme.name + ", preconditioned" * scenario.precondition)
+        self._scheme.sum_up(
+            problem_of(scenario).scheme.name + ", preconditioned" * scenario.precondition
+        )
 
 
-class GeneralSettings(_Settings):
+class SdeSettings(_Settings):
     def __init__(self, explorer: Explorer, own_start: Field) -> None:
-        super().__init__(explorer, True, own_start)
+        super().__init__(explorer, SwitchingSDE, own_start)
         self.layout = column(*self._run, self._names)
         self._show_scenario()
 
 
 class MixtureSettings(_Settings):
     def __init__(self, explorer: Explorer, own_start: Field, planner: Planner) -> None:
-        super().__init__(explorer, False, own_start)
+        super().__init__(explorer, Mixture, own_start)
         self._rate = typeset()
         self._rate.param.update(align="center", margin=(4, 6, 0, 10))
         self._own_keys = {key: Drawer(*self._section(key)) for key in OWN_KEYS.values()}
@@ -84,12 +90,13 @@ class MixtureSettings(_Settings):
             self._own_keys[key].show(self._explorer.draft.table("rule").get("rule") == rule)
 
     def _show_scenario(self, *events: object) -> None:
-        if (scenario := self._explorer.scenario)._general:
+        scenario = self._explorer.scenario
+        if not isinstance(mixture := problem_of(scenario), Mixture):
             return
         super()._show_scenario()
         self._start.sum_up(observable_name(scenario).removeprefix("the observable"))
         self._rule.sum_up(RULE_LABELS[scenario.rule].partition(":")[0])
         scale = "" if scenario.scale == 1 else rf"{number(scenario.scale, 4)}\,"
-        rate = scenario._rates.rule.latex
-        rate = rf"\left({rate}\right)" if scale and scenario._rates.rule.own else rate
+        rate = mixture.rates.rule.latex
+        rate = rf"\left({rate}\right)" if scale and scenario.formula else rate
         self._rate.object = rf"$q_{{i \to j}} = {scale}{rate}$"

@@ -1,6 +1,12 @@
 """The sidebar: the preset, and the editors for whichever kind of scenario is open."""
 
+from typing import Any
+
 import panel_material_ui as mui
+
+from mixsde_core.problems.mixture.problem import Mixture
+from mixsde_core.problems.problem import Problem
+from mixsde_core.problems.sde.problem import SwitchingSDE
 
 from ..layout import LINK, column, hastened, restyle, row
 from ..state import Explorer
@@ -9,20 +15,32 @@ from .mixture_editor import MixtureEditor
 from .planner import Planner
 from .preset_choice import PresetChoice
 from .regime_editor import RegimeEditor
-from .settings_editor import GeneralSettings, MixtureSettings
+from .settings_editor import MixtureSettings, SdeSettings
+
+
+def _mixture_editors(explorer: Explorer, visit: Visit) -> Any:
+    parts = MixtureEditor(explorer)
+    settings = MixtureSettings(explorer, parts.start, Planner(explorer, visit))
+    return column(parts.layout, settings.layout)
+
+
+def _sde_editors(explorer: Explorer, visit: Visit) -> Any:
+    parts = RegimeEditor(explorer)
+    return column(parts.layout, SdeSettings(explorer, parts.start).layout)
+
+
+_EDITORS = {Mixture: _mixture_editors, SwitchingSDE: _sde_editors}
 
 
 class Sidebar:
     def __init__(self, explorer: Explorer, visit: Visit) -> None:
-        self._explorer = explorer
+        self._explorer, self._visit = explorer, visit
         self._undo = mui.Button(
             label="Undo", icon="undo", disabled=True, on_click=lambda _: explorer.undo(), **LINK
         )
-        mixture = MixtureEditor(explorer)
-        settings = MixtureSettings(explorer, mixture.start, Planner(explorer, visit))
-        self._editors = {False: column(mixture.layout, settings.layout)}
+        self._editors: dict[type[Problem], Any] = {Mixture: _mixture_editors(explorer, visit)}
         top = row(PresetChoice(explorer).control, self._undo)
-        self.layout = hastened(column(top, self._editors[False], margin=8))
+        self.layout = hastened(column(top, self._editors[Mixture], margin=8))
         # Until the address is read, the values are not yet the link's.
         restyle(self.layout, visibility="hidden")
         explorer.param.watch(lambda event: restyle(self.layout, visibility="inherit"), "opened")
@@ -30,14 +48,12 @@ class Sidebar:
         explorer.param.watch(self._offer_undo, ["scenario", "problem", "preset", "opened"])
 
     def _follow_kind(self, event: object) -> None:
-        general = self._explorer.draft.general
+        chosen = self._explorer.draft.kind
         for kind, editor in self._editors.items():
-            editor.visible = kind == general
-        if general not in self._editors:
-            regimes = RegimeEditor(self._explorer)
-            settings = GeneralSettings(self._explorer, regimes.start)
-            self._editors[True] = column(regimes.layout, settings.layout)
-            self.layout.append(hastened(self._editors[True]))
+            editor.visible = kind is chosen
+        if chosen not in self._editors:
+            self._editors[chosen] = _EDITORS[chosen](self._explorer, self._visit)
+            self.layout.append(hastened(self._editors[chosen]))
 
     def _offer_undo(self, *events: object) -> None:
         self._undo.disabled = not self._explorer.can_undo

@@ -3,11 +3,12 @@
 from typing import Any
 
 from mixsde_core.io.view import CONTROLS, SETTING_CONTROLS
+from mixsde_core.problems.scenario import problem_of
 
 from ..layout import column, hastened, restyle, toolbar
 from ..state import Explorer
 from .preset_choice import PresetChoice
-from .settings import MIXTURE_KEYS, SLIDING, setting_field
+from .settings import SLIDING, setting_field
 
 _WIDTHS = {"preset": 16, "rule": 18, "scheme": 15, "observable": 11, "precondition": 8.5}
 _WIDTHS |= dict.fromkeys(SLIDING, 14)
@@ -35,7 +36,7 @@ class Strip:
         explorer = self._explorer
         wanted = {*(explorer.present or ()), *(explorer.lesson.controls if explorer.lesson else ())}
         wanted &= {"preset", *SETTING_CONTROLS}
-        wanted -= {*MIXTURE_KEYS} if explorer.scenario._general else set()
+        wanted -= {*problem_of(explorer.scenario).unused}
         for name in wanted - self._built.keys():
             size = {"flex": f"0 1 {_WIDTHS.get(name, 7.5)}rem"}
             self._built[name] = hastened(column(self._control(name), styles=size, align="center"))

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from mixsde_core import Scenario, ScenarioError, time_average
 from mixsde_core.engine.batch import Progress
 from mixsde_core.estimators.draws import from_extra
-from mixsde_core.estimators.sampling import run
+from mixsde_core.estimators.sampling import run_ensemble
+from mixsde_core.estimators.time_average import draws_of
 from mixsde_core.export.findings import Findings, findings_of
 from mixsde_core.export.report import to_report
 from mixsde_core.export.result_files import chains_netcdf
@@ -30,7 +31,9 @@ def samples_zip(scenario: Scenario, progress: Progress) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with archive.open("samples.csv", "w") as member:
-            result = run(scenario, progress=progress, sink=CsvSamples(member, scenario).add)
+            result = run_ensemble(
+                scenario, progress=progress, sink=CsvSamples(member, scenario).add
+            )
         archive.writestr("samples.csv.toml", sidecar_text(result))
     return content.getvalue()
 
@@ -38,16 +41,16 @@ def samples_zip(scenario: Scenario, progress: Progress) -> bytes:
 def samples_npz(scenario: Scenario, progress: Progress) -> bytes:
     _check_size(scenario)
     writer, content = NpzSamples((io.BytesIO(), io.BytesIO())), io.BytesIO()
-    writer.finish(content, run(scenario, progress=progress, sink=writer.add))
+    writer.finish(content, run_ensemble(scenario, progress=progress, sink=writer.add))
     return content.getvalue()
 
 
 def chains(scenario: Scenario, progress: Progress) -> bytes:
     from_extra("xarray")
     return chains_netcdf(
-        time_average(scenario, chains=_CHAINS, progress=progress)._draws(), scenario
+        draws_of(time_average(scenario, chains=_CHAINS, progress=progress)), scenario
     )
 
 
 def report(scenario: Scenario, studies: Sequence[Findings], progress: Progress) -> bytes:
-    return to_report(scenario, [findings_of(run(scenario, progress=progress)), *studies])
+    return to_report(scenario, [findings_of(run_ensemble(scenario, progress=progress)), *studies])

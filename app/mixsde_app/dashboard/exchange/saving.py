@@ -20,6 +20,7 @@ from mixsde_core.export.saving import (
 from mixsde_core.io.address import to_fragment
 from mixsde_core.plotting.chart import render
 from mixsde_core.plotting.clip import clip
+from mixsde_core.problems.scenario import problem_of
 
 from ..browser.components import SaveDialog
 from ..state import Explorer
@@ -106,7 +107,7 @@ class Saving:
         hint = "the run from its start, for slides, in the present theme"
         yield _offer("Clip", hint, self._file("GIF", "-clip.gif", film))
         chains = self._file("NetCDF", "-chains.nc", partial(downloads.chains, scenario))
-        if not scenario._general:
+        if problem_of(scenario).stationary:
             yield _offer("Chains", "eight long ones, for ArviZ", chains)
         studies = [findings for tab, findings in found.items() if tab not in ("live", "paper")]
         studies = [

@@ -15,7 +15,9 @@ from mixsde_core import Scenario
 from mixsde_core.estimators.live import SHOWN_PARTICLES
 from mixsde_core.formula.expression import Floats
 from mixsde_core.plotting.chart import axis_name
-from mixsde_core.problems.target import Target
+from mixsde_core.problems.problem import Problem
+from mixsde_core.problems.scenario import problem_of
+from mixsde_core.problems.target import BinnedTarget
 from mixsde_core.problems.target_marginals import Density
 
 from ..browser.channel import Updates
@@ -37,12 +39,16 @@ class Scene:
 
     scenario: Scenario
     axes: tuple[int, ...]
-    target: Target
+    target: BinnedTarget
     density: Density | None
     path_window: float
     settled: dict[int, Any] = field(default_factory=dict)  # the wrong density, if unbalanced
     data: Floats | None = None  # [row, coordinate], that the mixture was fitted to
     guessing: bool = False  # a student is to predict the outcome, so it is not drawn
+
+    @property
+    def problem(self) -> Problem:
+        return problem_of(self.scenario)
 
 
 def untypeset(text: str) -> str:

@@ -7,6 +7,7 @@ from bokeh.models import FixedTicker
 from mixsde_core import DataFit
 from mixsde_core.plotting.clouds import data_bins
 from mixsde_core.plotting.palette import ACCENT, DATA_COLOUR, INK, MUTED, PAPER
+from mixsde_core.problems.scenario import mixture_of, problem_of
 from mixsde_core.problems.target_marginals import density_of
 
 from ..browser.channel import Updates
@@ -51,7 +52,7 @@ class FitPlots:
 
     def _along_line(self, found: DataFit) -> Updates:
         heights, edges = np.histogram(found.data, data_bins(found.data[:, 0]), density=True)
-        density = density_of(found.scenario, (0,))
+        density = density_of(problem_of(found.scenario), (0,))
         assert density is not None  # Gaussians always have one
         x, parts = density.centres[0], density.by_regime
         return {
@@ -74,12 +75,12 @@ class FitPlots:
 
     def _in_plane(self, found: DataFit) -> Updates:
         points = found.data[:: len(found.data) // _MOST_DOTS + 1].T
-        likeliest = found.scenario._mixture.log_densities_at(points).argmax(axis=0)
+        likeliest = mixture_of(found.scenario).density.log_densities_at(points).argmax(axis=0)
         return {
             **filled(self._bars),
             **filled(self._parts),
             **self._dots.at(points[0], points[1], likeliest),
-            **filled(self._whole, **contours(density_of(found.scenario, (0, 1)))),
+            **filled(self._whole, **contours(density_of(problem_of(found.scenario), (0, 1)))),
             **_padded(self._fit.y_range, found.data[:, 1]),
             self._fit.left[0]: {"axis_label": axis_label(found.scenario, 1)},
         }

@@ -8,6 +8,7 @@ from bokeh import events
 from bokeh.models import CustomJS, Spacer
 
 from mixsde_core.plotting.palette import INK, PAPER
+from mixsde_core.problems.scenario import problem_of
 
 from ..browser.channel import Updates
 from ..browser.components import asset
@@ -44,12 +45,11 @@ class Handles:
 
     def set_scene(self, scene: Scene) -> Updates:
         scenario, axes = scene.scenario, list(scene.axes)
-        regimes = np.array(() if scenario._general else scenario._mixture.active, int)
-        places = np.reshape(
-            [scenario.components[m]._middle[axes] for m in regimes], (-1, len(axes))
-        ).T
+        middles = scene.problem.middles
+        regimes = np.array(list(middles), int)
+        places = np.reshape([middle[axes] for middle in middles.values()], (-1, len(axes))).T
         numbered = len(regimes) <= _MOST_NUMBERED
-        starts = [] if scenario.start is None else list(scenario._starts.items())
+        starts = [] if scenario.start is None else list(problem_of(scenario).starts.items())
         large, small = self._rings
         return (
             {large: {"visible": numbered}, small: {"visible": not numbered}}

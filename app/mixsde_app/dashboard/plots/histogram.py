@@ -36,7 +36,7 @@ class HistogramPlot:
         self._peak = 1.0
 
     def key(self, scene: Scene, frame: Frame) -> str:
-        exact = "Fokker–Planck" if scene.scenario._general else "exact"
+        exact = "exact" if scene.problem.stationary else "Fokker–Planck"
         parts = [f"line: {exact}" if scene.density else "no exact density is known"]
         parts += ["steps: the data"] * (scene.data is not None)
         parts += ["dashed: noise-free"] * bool(frame.law)
@@ -47,15 +47,15 @@ class HistogramPlot:
     def set_scene(self, scene: Scene) -> Updates:
         axis = scene.axes[self._position]
         label = {self.plot.below[0]: {"axis_label": axis_label(scene.scenario, axis)}}
-        density = density_of(scene.scenario, (axis,))
+        density = density_of(scene.problem, (axis,))
         if density is None:
             self._peak = float(6 / np.ptp(scene.target.bins.edges[self._position]))
             curve = filled(self._curve)
         else:
             self._peak = float(density.total.max())
             curve = filled(self._curve, x=density.centres[0], y=density.total)
-        if density is not None and scene.scenario._general:  # it begins as a spike
-            early = density_of(scene.scenario, (axis,), _OPENING * scene.scenario.T) or density
+        if density is not None and not scene.problem.stationary:  # it begins as a spike
+            early = density_of(scene.problem, (axis,), _OPENING * scene.scenario.T) or density
             self._peak = float(np.clip(early.total.max(), self._peak, _OUTGROWN * self._peak))
         steps = filled(self._data)
         if scene.data is not None:
@@ -72,8 +72,8 @@ class HistogramPlot:
         if self._height.high > _OUTGROWN * (needed := max(tallest / 1.4, self._peak)):
             room = self._height.fit(0, needed)
         self._cut_off = tallest > self._height.high
-        if scene.scenario._general and scene.density is not None:
-            now = density_of(scene.scenario, scene.axes, frame.t) if frame.t else None
+        if not scene.problem.stationary and scene.density is not None:
+            now = density_of(scene.problem, scene.axes, frame.t) if frame.t else None
             room |= (
                 filled(self._curve, x=now.centres[0], y=now.total) if now else filled(self._curve)
             )

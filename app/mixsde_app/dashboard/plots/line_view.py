@@ -44,12 +44,12 @@ class LineView:
         self._left = stack(pn.Column, *left, share=2)
         self.layout = stack(pn.Row, self._left, self._paths.layout, share=2)
 
-    def arrange(self, general: bool) -> None:
+    def arrange(self, stationary: bool) -> None:
         """On the event loop. A general SDE's paths get more of the room."""
-        restyle(self._left, flex=flex(1 if general else 2))
+        restyle(self._left, flex=flex(2 if stationary else 1))
 
     def set_scene(self, scene: Scene) -> Updates:
-        regimes = scene.scenario._regime_count
+        regimes = scene.problem.regime_count
         return {
             self._lanes: {"ticks": list(range(1, regimes + 1, -(-regimes // 6)))},
             self.stage.below[0]: {"axis_label": axis_label(scene.scenario, 0)},
@@ -62,7 +62,7 @@ class LineView:
         }
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
-        cloud, hint = frame.cloud, "click to start there" if scene.scenario._general else HINT
+        cloud, hint = frame.cloud, HINT if scene.problem.middles else "click to start there"
         lanes = cloud.regimes + 1 + LANE_JITTER[: len(cloud.regimes)]
         return {
             **self._particles.at(cloud.x[0], lanes.astype(np.float32), cloud.regimes),

@@ -4,7 +4,6 @@ import numpy as np
 
 from mixsde_core.estimators.live import Frame, Paths
 from mixsde_core.plotting.palette import INK
-from mixsde_core.problems.target import bounds_of
 
 from ..browser.channel import Updates
 from .canvas import (
@@ -51,11 +50,13 @@ class PathsPlot:
         self.layout = card(self._caption, self._plot)
 
     def set_scene(self, scene: Scene) -> Updates:
-        general, window = scene.scenario._general, scene.path_window
-        low, high = bounds_of(scene.scenario)[:, 0]
-        across = "Time" if general else "Time before now"
+        scrolls, window = scene.problem.stationary, scene.path_window
+        low, high = scene.problem.bounds[:, 0]
+        across = "Time before now" if scrolls else "Time"
         return {
-            **set_range(self._plot.x_range, 0 if general else -window, window * (general + 0.02)),
+            **set_range(
+                self._plot.x_range, -window * scrolls, window * (0.02 if scrolls else 1.02)
+            ),
             **self._span.fit(low, high),
             **axis_labels(self._plot, across, axis_label(scene.scenario, 0)),
             **saying(self._caption, "a mark at each switch"),
@@ -63,7 +64,7 @@ class PathsPlot:
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         paths = frame.paths
-        origin = 0 if scene.scenario._general else paths.t[-1]
+        origin = paths.t[-1] if scene.problem.stationary else 0
         path, step = np.nonzero(np.diff(paths.regimes))
         switches = self._switches.at(
             paths.t[step + 1] - origin, paths.x[path, step + 1], paths.regimes[path, step + 1]

@@ -136,9 +136,9 @@ class PlaneView:
         self.layout = stack(pn.Row, cloud, marginals, self._map_card, self._paths.layout, share=2)
         restyle(self.layout, **{"--caption-lines": "2", "--caption-wrap": "normal"})
 
-    def arrange(self, general: bool) -> None:
+    def arrange(self, stationary: bool) -> None:
         """On the event loop. A general SDE has no density here, and shows paths instead."""
-        self._map_card.visible, self._paths.layout.visible = not general, general
+        self._map_card.visible, self._paths.layout.visible = stationary, not stationary
 
     def set_scene(self, scene: Scene) -> Updates:
         scale = excess_scale(scene.target, scene.scenario.M)
@@ -159,7 +159,7 @@ class PlaneView:
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         points = frame.cloud.x[list(scene.axes)]
-        hint = "click to start there" if scene.scenario._general else "drag or click"
+        hint = "drag or click" if scene.problem.middles else "click to start there"
         hint = hint if scene.data is None else "crosses: the data"
         return {
             **self._cloud.draw(scene, frame),
@@ -169,7 +169,7 @@ class PlaneView:
 
     def draw_slowly(self, scene: Scene, frame: Frame) -> list[Updates]:
         first, second = (marginal.draw(scene, frame) for marginal in self._marginals)
-        third = self._paths.draw if scene.scenario._general else self._draw_map
+        third = self._draw_map if scene.problem.stationary else self._paths.draw
         return [first, second, third(scene, frame)]
 
     def _draw_map(self, scene: Scene, frame: Frame) -> Updates:

@@ -6,7 +6,7 @@ import panel as pn
 from mixsde_core import Scenario
 from mixsde_core.plotting.palette import INK
 from mixsde_core.plotting.rates import profile_label
-from mixsde_core.problems.target import target_of
+from mixsde_core.problems.scenario import mixture_of, problem_of
 from mixsde_core.problems.target_marginals import density_of
 from mixsde_core.tuning.switch_record import RateProfile, SwitchRecord
 
@@ -51,7 +51,9 @@ class RatePlots:
     def draw_rates(self, scenario: Scenario, profile: RateProfile) -> Updates:
         x, curves, top, origin = profile.positions, profile.rates, profile.highest, profile.origin
         updates, label = self._heights[0].fit(0, top), untypeset(profile_label(scenario, profile))
-        leaving = "" if len(scenario._mixture.active) == 2 else f"out of regime {origin + 1}, "
+        leaving = (
+            "" if len(mixture_of(scenario).density.active) == 2 else f"out of regime {origin + 1}, "
+        )
         shadows = [0.8 * self._heights[0].high * density for density in profile.densities.values()]
         shown = [np.nan_to_num(rate).clip(0, top) for rate in curves.values()]
         peaks = [np.flatnonzero(rate >= 0.999 * rate.max()) for rate in shown]
@@ -76,7 +78,7 @@ class RatePlots:
         }
 
     def draw_switches(self, scenario: Scenario, record: SwitchRecord) -> Updates:
-        edges, count = target_of(scenario).bins.edges, len(record.destinations)
+        edges, count = problem_of(scenario).target().bins.edges, len(record.destinations)
         names = [axis_label(scenario, axis) for axis in range(min(scenario.dimension, 2))]
         caption = f"{count:,} seen, marked by destination" if count else "not one was seen"
         updates = set_range(self._places.x_range, edges[0][0], edges[0][-1]) | saying(
@@ -98,7 +100,7 @@ class RatePlots:
         return updates | {
             self._places.left[0]: {"axis_label": names[1]},
             **set_range(self._places.y_range, edges[1][0], edges[1][-1]),
-            **filled(self._contours, **contours(density_of(scenario, (0, 1)))),
+            **filled(self._contours, **contours(density_of(problem_of(scenario), (0, 1)))),
             **self._dots.at(x, y, destinations),
             **self._layers.clear(),
         }

@@ -9,7 +9,7 @@ from mixsde_core.engine.dissection import Move
 from mixsde_core.estimators.one_step import Walk
 from mixsde_core.formula.expression import Floats
 from mixsde_core.plotting.palette import DATA_COLOUR, FAINT, INK, LAW_COLOUR, MUTED
-from mixsde_core.problems.target import target_of
+from mixsde_core.problems.scenario import problem_of
 from mixsde_core.problems.target_marginals import density_of
 
 from ..browser.channel import Updates
@@ -58,8 +58,8 @@ class Whereabouts:
 
     def set_scene(self, walk: Walk) -> Updates:
         scenario, updates = walk.scenario, filled(self._own) | filled(self._curves)
-        bins = target_of(scenario).bins
-        self._density = None if scenario._general else density_of(scenario, bins.axes)
+        bins = problem_of(scenario).target().bins
+        self._density = density_of(walk.problem, bins.axes) if walk.problem.stationary else None
         self._riding = scenario.dimension == 1 and self._density is not None
         names = [axis_label(scenario, axis) for axis in bins.axes]
         ends: list[Any] = [edges[[0, -1]] for edges in bins.edges]
@@ -98,7 +98,7 @@ class Whereabouts:
             outline = {"xs": [np.append(across, across[[-1, 0]])], "ys": [np.append(own, [0, 0])]}
             updates |= filled(self._own, **outline, colour=packed_colours([regime]))
         updates |= filled(self._path) if self._riding else filled(self._path, x=x, y=y)
-        name = walk.scenario.regimes and walk.scenario.regimes[regime].name
+        name = walk.problem.regime_names[regime]
         which = f"{regime + 1} ({name})" if name else regime + 1
         return updates | saying(self.caption, f"in regime {which} at t = {t:.6g}")
 

@@ -9,7 +9,6 @@ from mixsde_core.digits import beside_error, plus_minus, short
 from mixsde_core.estimators.live import OPENING, Frame, expected_estimates
 from mixsde_core.plotting.chart import observable_name
 from mixsde_core.plotting.palette import ACCENT, INK
-from mixsde_core.problems.target import goals_of, target_of
 
 from ..browser.channel import Updates
 from ..layout import stack
@@ -72,20 +71,23 @@ class Timelines:
     def set_scene(self, scene: Scene, fresh: bool) -> Updates:
         """`fresh` when the run begins anew, or has a new observable."""
         scenario = scene.scenario
-        goals, floor = goals_of(scenario), target_of(scenario).tvd_floor(scenario.M)
+        goals, floor = (
+            scene.problem.goals(),
+            scene.problem.target().tvd_floor(scenario.M),
+        )
         shares = goals.occupancy[:0] if scene.guessing else goals.occupancy
         updates = set_range(self._time, 0, scenario.T)
-        tallest = 1.25 * max(shares.max(), 1 / len(scenario._starts)) if len(shares) else 1
+        tallest = 1.25 * max(shares.max(), 1 / len(scene.problem.starts)) if len(shares) else 1
         updates |= self._share_span.fit(0, min(tallest, 1))
         floors = np.full(len(goals.t), np.nan if floor is None else floor)
         for goal, ys in zip(self._goals, (list(shares), [goals.mean], [floors]), strict=True):
             colours = packed_colours(range(len(ys)))
             updates |= filled(goal, xs=[goals.t] * len(ys), ys=ys, colour=colours)
-        exact = "exact" if scenario._general else "true masses"
+        exact = "true masses" if scene.problem.stationary else "exact"
         key = f"dashed: {exact}" if len(shares) else "no exact shares are known"
         lowest = min(floor or 0.01, 0.1) / 2.5
         if fresh:
-            updates |= self._estimate_span.fit(*expected_estimates(scenario))
+            updates |= self._estimate_span.fit(*expected_estimates(scene.problem))
         return {
             **updates,
             **set_range(self._tvd.y_range, lowest, 1.2),

@@ -6,7 +6,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from ..layout import hastened, stack
-from ..state import MIXTURE_TABS, Explorer
+from ..state import Explorer, tabs_for
 from ..work.visit import Visit
 from .convergence import ConvergenceTab
 from .data import DataTab
@@ -84,8 +84,7 @@ class Tabs:
             self.open(self._offered[event.new])
 
     def _show(self, *events: object) -> None:
-        tab, general = self._explorer.tab, self._explorer.scenario._general
-        self._offered = [name for name in _TABS if not (general and name in MIXTURE_TABS)]
+        tab, self._offered = self._explorer.tab, tabs_for(self._explorer.scenario)
         self._show_only(tab)
         self._following = True
         self.menu.visible = self._explorer.offers("tabs")

@@ -18,8 +18,8 @@ from mixsde_core.convergence.series import Sweep
 from mixsde_core.convergence.step_sweep import SETTLING, StepStudy
 from mixsde_core.convergence.time_sweep import against_time
 from mixsde_core.export.findings import STEP_HEADING, Findings, plotted_findings
-from mixsde_core.problems.target import exact_of
-from mixsde_core.schemes import GENERAL_SCHEMES, SCHEMES
+from mixsde_core.problems.scenario import problem_of
+from mixsde_core.schemes import SCHEMES
 
 from ... import typed
 from ...wording import fitted_order
@@ -121,8 +121,12 @@ class ConvergenceTab:
     def _offer_what_suits(self) -> None:
         """A general SDE has no equilibrium to start away from, or to average along."""
         scenario, self._following = self._explorer.scenario, True
-        views = {k: v for k, v in _VIEWS.items() if v in ("bias", "cost") or not scenario._general}
-        schemes = _named(GENERAL_SCHEMES if scenario._general else SCHEMES)
+        views = {
+            k: v
+            for k, v in _VIEWS.items()
+            if v in ("bias", "cost") or problem_of(scenario).stationary
+        }
+        schemes = _named(problem_of(scenario).schemes())
         if schemes != self._schemes.options:
             chosen = self._against.value if self._against.value in views.values() else "bias"
             self._against.param.update(options=views, value=chosen)
@@ -217,7 +221,10 @@ class ConvergenceTab:
             case _:
                 key = f"Lines: the least RMS error of any of these steps in that time. {_POINTS}"
                 titles = ("Error against computing time", "TVD against computing time")
-                labels = error_label(scenario) if exact_of(scenario) is None else "Error", TVD_LABEL
+                labels = (
+                    error_label(scenario) if problem_of(scenario).exact() is None else "Error",
+                    TVD_LABEL,
+                )
                 plots = finding.against_seconds().plots("Processor seconds", labels, titles)
                 self._view.show(plots, key, finding.note)
 
@@ -247,7 +254,8 @@ class ConvergenceTab:
             study.against_step(self._richardson.value),
             (
                 f"{_LAW} "
-                + f"It is read at {SETTLING}·T, to leave only bias. " * (not scenario._general)
+                + f"It is read at {SETTLING}·T, to leave only bias. "
+                * (problem_of(scenario).stationary)
             )
             * bool(track.biases)
             + _POINTS,
@@ -256,7 +264,7 @@ class ConvergenceTab:
         self._view.show(plots, key, sweep.note)
         self._table.show(step_table(study))
         runs = list(track.runs.values())
-        if exact_of(scenario) is None:
+        if problem_of(scenario).exact() is None:
             self._view.advice.show(
                 "The exact mean can't be computed here, so the run at the least h stands in for it."
             )

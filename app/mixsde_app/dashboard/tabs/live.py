@@ -6,10 +6,11 @@ from typing import Any
 import panel as pn
 
 from mixsde_core import Scenario, ScenarioError
+from mixsde_core.estimators.law import snapshot_of
 from mixsde_core.estimators.live import Frame, LiveRun
 from mixsde_core.export.findings import Findings, live_findings
 from mixsde_core.io.view import SPEEDS
-from mixsde_core.problems.target import target_of
+from mixsde_core.problems.scenario import problem_of
 from mixsde_core.problems.target_marginals import density_of, marginal_curves
 from mixsde_core.tuning.spectral_gap import settled_law
 
@@ -22,7 +23,7 @@ from ..plots.timelines import Timelines
 from ..state import Explorer
 from ..work.player import Player
 from ..work.visit import Visit
-from .playback import Transport
+from .playback import PlaybackControls
 
 _SLOW_TURNS = 3  # plots that change gradually are each redrawn on one frame in three
 _NOTICE_TURNS = 20  # a count of rejected paths that changed every frame could not be read
@@ -32,7 +33,7 @@ class LiveTab:
     def __init__(self, explorer: Explorer, visit: Visit) -> None:
         self._explorer, self._visit = explorer, visit
         self._player = Player(self)
-        self._transport = Transport(explorer, self._player.step, self._player.restart)
+        self._playback = PlaybackControls(explorer, self._player.step, self._player.restart)
         self._line, self._timelines = LineView(self._handle), Timelines()
         self._views: dict[int, LineView | PlaneView] = {1: self._line}  # by coordinates viewed
         self._channel = Channel([self._line.stage], self._player.painted)
@@ -41,7 +42,7 @@ class LiveTab:
         self._shown: tuple[Frame, tuple[int, ...]] | None = None
         self.layout = stack(
             pn.Column,
-            self._transport.layout,
+            self._playback.layout,
             self._line.layout,
             self._timelines.layout,
             self._channel.layout,
@@ -111,9 +112,14 @@ class LiveTab:
             return old, {}
         wrong, fit = None if guessing else settled_law(scenario), self._explorer.data
         scene = self._scene = Scene(
-            *(scenario, axes, target_of(scenario, axes), density_of(scenario, axes)),
+            *(
+                scenario,
+                axes,
+                problem_of(scenario).target(axes),
+                density_of(problem_of(scenario), axes),
+            ),
             run.path_window,
-            marginal_curves(wrong._snapshot, scenario) if wrong else {},
+            marginal_curves(snapshot_of(wrong), problem_of(scenario)) if wrong else {},
             fit.data if fit and fit.scenario.labels == scenario.labels else None,
             guessing,
         )
@@ -138,7 +144,7 @@ class LiveTab:
             for turn, slow in enumerate(part.draw_slowly(scene, frame)):
                 if not streaming or turn == number % _SLOW_TURNS:
                     updates |= slow
-        updates |= self._transport.draw(frame)
+        updates |= self._playback.draw(frame)
 
         def deliver() -> None:
             for other in list(self._views.values()):
@@ -146,7 +152,7 @@ class LiveTab:
             if view.layout not in self.layout.objects:
                 self.layout.insert(1, view.layout)
                 self._channel.add_stage(view.stage)
-            view.arrange(scene.scenario._general)
+            view.arrange(scene.problem.stationary)
             self._timelines.arrange(scene)
             (self._channel.send if streaming else self._channel.send_queued)(number, updates)
             self._explorer.finished = frame.finished

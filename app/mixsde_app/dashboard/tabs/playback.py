@@ -11,6 +11,7 @@ from mixsde_core.errors import RunStoppedError
 from mixsde_core.estimators.live import Frame
 from mixsde_core.io.view import SPEEDS
 from mixsde_core.plotting.chart import axis_name
+from mixsde_core.problems.scenario import problem_of
 
 from ..browser.channel import Updates
 from ..layout import TOOL, UNBROKEN, filler, main_button, side_button, toolbar, wide
@@ -23,7 +24,7 @@ _LEGEND = {"font-size": "0.8125rem", "color": "var(--ink)"}
 _SPEED_NAMES = {"0.25": "¼×", "0.5": "½×", "fastest": "Fastest"}
 
 
-class Transport:
+class PlaybackControls:
     def __init__(
         self, explorer: Explorer, step: Callable[[], None], restart: Callable[[], None]
     ) -> None:
@@ -88,7 +89,7 @@ class Transport:
 
     def _show_scenario(self, *events: object) -> None:
         scenario, axes = self._explorer.scenario, self._explorer.axes
-        dimension, regimes = max(scenario.dimension, 2), scenario._regime_count
+        dimension, regimes = max(scenario.dimension, 2), problem_of(scenario).regime_count
         names = [axis_name(scenario, axis) for axis in range(scenario.dimension)]
         if len(set(names)) < dimension:  # there is one coordinate, or two have the same name
             names = [f"x{axis + 1}" for axis in range(dimension)]
@@ -100,10 +101,10 @@ class Transport:
             )
         self._names = names
         self._law.visible = (
-            dimension <= 2 and not scenario._general and self._explorer.offers("law")
+            dimension <= 2 and problem_of(scenario).stationary and self._explorer.offers("law")
         )
-        own = [regime.name or "" for regime in scenario.regimes or ()]
-        named = [html.escape(f" {name}") for name in own] if len("".join(own)) < 25 else []
+        own = problem_of(scenario).regime_names
+        named = [html.escape(f" {name}".rstrip()) for name in own] if len("".join(own)) < 25 else []
         keys = [
             f"{swatch(m)}&nbsp;{m + 1}{''.join(named[m : m + 1])}"
             for m in range(min(regimes, _LEGEND_LIMIT))

@@ -7,7 +7,7 @@ import panel_material_ui as mui
 
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.digits import short
-from mixsde_core.problems.target import target_of
+from mixsde_core.problems.scenario import problem_of
 from mixsde_core.problems.target_marginals import density_of
 from mixsde_core.rates import RULE_LABELS, foreign_keys
 from mixsde_core.schemes import SCHEMES
@@ -75,9 +75,13 @@ class Lane:
             ) from None
 
     def set_scene(self, scenario: Scenario) -> Updates:
-        target = target_of(scenario)
+        target = problem_of(scenario).target()
         self._scene = Scene(
-            scenario, target.bins.axes, target, density_of(scenario, target.bins.axes), 0
+            scenario,
+            target.bins.axes,
+            target,
+            density_of(problem_of(scenario), target.bins.axes),
+            0,
         )
         if scenario.dimension > 1:
             return self._cloud.set_scene(self._scene)

@@ -12,6 +12,7 @@ from mixsde_core import Mixing, Scenario, mixing
 from mixsde_core.estimators.tabular import table_html
 from mixsde_core.export.findings import Findings, findings_of
 from mixsde_core.plotting.rates import rates_chart
+from mixsde_core.problems.scenario import mixture_of, problem_of
 from mixsde_core.tuning.switch_record import (
     SwitchRecord,
     holding_times,
@@ -88,10 +89,10 @@ class RatesTab:
 
     def _prepare(self) -> Callable[[Task], None]:
         scenario = self._measured = self._explorer.scenario
-        numbers = [m + 1 for m in scenario._mixture.active]
+        numbers = [m + 1 for m in mixture_of(scenario).density.active]
         origin = self._origin.value if self._origin.value in numbers else numbers[0]
         self._origin.param.update(options=numbers, value=origin, visible=len(numbers) > 2)
-        if not scenario._scheme.switches:
+        if not problem_of(scenario).scheme.switches:
             scenario = scenario.replace(scheme="mala", noise="gaussian")
         return partial(self._measure, scenario, origin - 1)
 
@@ -102,7 +103,7 @@ class RatesTab:
     def _measure(self, scenario: Scenario, origin: int, task: Task) -> None:
         profile = rate_profile(scenario, origin)
         self._draw(self._plots.draw_rates(scenario, profile), task)
-        if scenario.dimension == 1 and scenario._balanced:  # quick enough to lead
+        if scenario.dimension == 1 and problem_of(scenario).balanced:  # quick enough to lead
             task.post(partial(self._show_numbers, mixing(scenario)))
         else:
             task.post(lambda: self._numbers.param.update(object=_tiles({})))

@@ -51,7 +51,7 @@ def _equation(product: str, result: Floats) -> list[str]:
 
 def _drift(walk: Walk) -> Account:
     scenario, move, h, m = walk.scenario, walk.move, _figure(walk.h, 4), walk.move.regime + 1
-    if scenario._general:
+    if not walk.problem.has_potential:
         formula, product = rf"h\,a_{{{m}}}(t, X)", rf"{h} \times {_factor(move.drift / walk.h)}"
         words = f"Regime {m} has its own drift."
     else:
@@ -66,7 +66,11 @@ def _drift(walk: Walk) -> Account:
 
 def _noise(walk: Walk) -> Account:
     scenario, move, m = walk.scenario, walk.move, walk.move.regime + 1
-    own = rf"\sigma_{{{m}}}(t, X)" if scenario._general else f"L_{{{m}}}" * scenario.precondition
+    own = (
+        f"L_{{{m}}}" * scenario.precondition
+        if walk.problem.has_potential
+        else rf"\sigma_{{{m}}}(t, X)"
+    )
     factors = [_figure(math.sqrt(walk.h))]
     if own and len(move.xi) == len(move.x) == 1 and move.xi[0]:
         factors.append(_factor(move.noise / move.xi / math.sqrt(walk.h)))
@@ -83,7 +87,7 @@ def _noise(walk: Walk) -> Account:
 
 def _draw(walk: Walk) -> Account:
     move, m, new = walk.move, walk.move.regime + 1, walk.move.new_regime + 1
-    where = "X" if walk.scenario._scheme.reads_rates_first else "X'"
+    where = "X" if walk.problem.scheme.reads_rates_first else "X'"
     formula = rf"h\,q_{{{m} \to j}}({where})"
     if not move.probabilities:
         return Account(formula, [], "There is no other regime to switch to.")
@@ -98,7 +102,7 @@ def _draw(walk: Walk) -> Account:
     lines.append(f"u = {_figure(move.chance)} {relation} {_figure(total)}{in_all}")
     if new == m:
         return Account(formula, lines, f"So it stays in regime {m}.")
-    if walk.scenario._general or not walk.scenario._geometry.transports:
+    if not walk.problem.transports:
         return Account(formula, lines, f"So it switches to regime {new}, without moving.")
     lines.append(rf"X' \to {_place(walk, move.new_x)}")
     return Account(formula, lines, f"So it switches to regime {new}, and is carried there.")

@@ -5,6 +5,7 @@ from mixsde_core.convergence.order import error_in_noise, tvd_in_noise
 from mixsde_core.convergence.step_sweep import StepStudy
 from mixsde_core.digits import beside_error, plus_minus, short
 from mixsde_core.estimators.tabular import Record, table_html
+from mixsde_core.problems.scenario import problem_of
 
 _HEADINGS = ("Scheme", "h", "Estimate", "Error", "Noise-free error", "TVD", "Seconds", "Notes")
 _SHORT_WARNINGS = {
@@ -25,7 +26,7 @@ def _cells(row: Result, bias: float | None) -> list[str]:
     notes += [] if row.acceptance is None else [f"{row.acceptance:.0%} of moves accepted"]
     return [
         *(
-            row.scenario._scheme.name,
+            problem_of(row.scenario).scheme.name,
             f"{row.h:.4g}",
             plus_minus(row.estimate, row.mc_error),
         ),

@@ -125,9 +125,8 @@ class Player:
             return  # paused while it waited for its turn
         if requests == _Requests():
             began = time.monotonic()
-            steps = self._pace.steps_now(
-                began, run.scenario._steps, self._speed, _SHORTEST_SDE * run.scenario._general
-            )
+            shortest = 0 if run.problem.stationary else _SHORTEST_SDE
+            steps = self._pace.steps_now(began, run.problem.steps, self._speed, shortest)
             run.advance(steps)
             self._pace.record(steps, max(time.monotonic() - began, 1e-6), FRAMES.waiting)
         else:

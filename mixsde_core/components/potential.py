@@ -1,0 +1,43 @@
+"""A component's potential U, and what is known of its density exp(−U)."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..formula.calculus import gradient
+from ..formula.expression import Expr, Floats, coordinate_name
+
+PLOT_TAIL = 2.3e-4  # the mass left beyond each end of a plot: 3.5 standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Facts about exp(−U) that scales, plots and warnings are worked out from."""
+
+    log_integral: float | None  # None where it can't be had
+    least_potential: float
+    centre: Floats  # the mean, or the highest mode where the mean can't be had
+    covariance: Floats  # exact, or approximate where it can't be had
+    modes: Floats  # [axis, mode]
+    bounds: Floats  # [side, axis]: the box worth plotting
+    reach: float  # from the centre; no mass to speak of lies beyond
+    curvature: float  # U's largest second derivative where particles commonly are
+    own_curvature: float  # the same in the coordinates that make the covariance the identity
+
+    @property
+    def root(self) -> Floats:
+        return np.asarray(np.linalg.cholesky(self.covariance), np.float64)
+
+
+class Potential(ABC):
+    shape: Shape
+
+    @abstractmethod
+    def expression(self) -> Expr:
+        """U, in the coordinates x1 … xd."""
+
+    def gradient(self) -> list[Expr]:
+        return gradient(
+            self.expression(), list(map(coordinate_name, range(len(self.shape.centre))))
+        )

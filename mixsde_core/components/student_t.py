@@ -1,0 +1,34 @@
+"""Student's t. `centre` and `width` are SciPy's `loc` and `scale`."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..formula import latex
+from ..formula.expression import Expr, apply, total
+from .named import HEAVY_TAILS, Named, Parameter
+
+
+@dataclass(frozen=True)
+class StudentT(Named):
+    """Student's t with `df` degrees of freedom; above 1-D, the multivariate t."""
+
+    kind = "student-t"
+    label = "Student t"
+    caveat = HEAVY_TAILS
+    parameters: ClassVar = {
+        "df": Parameter("Degrees of freedom", 1, 1000, "Fewer give heavier tails.")
+    }
+
+    df: float = 5.0
+
+    def _standard_potential(self, z: list[Expr]) -> Expr:
+        return (self.df + len(z)) / 2 * apply("log", 1 + total(part**2 for part in z) / self.df)
+
+    def _standard_log_integral(self, dimension: int) -> float:
+        ratio = math.lgamma(self.df / 2) - math.lgamma((self.df + dimension) / 2)
+        return ratio + dimension / 2 * math.log(self.df * math.pi)
+
+    def _latex(self) -> str:
+        power, df = latex.number((self.df + self.dimension) / 2, 4), latex.number(self.df, 4)
+        return rf"{power}\log(1 + |z|^2/{df})"

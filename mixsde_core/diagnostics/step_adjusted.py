@@ -1,0 +1,16 @@
+"""T is not a whole number of steps."""
+
+from ..problems.problem import Problem
+from .warning import RunWarning
+
+
+def step_adjusted(problem: Problem) -> RunWarning | None:
+    asked, T = problem.settings.h, problem.settings.T
+    if problem.h == asked:
+        return None
+    return RunWarning(
+        "step_adjusted",
+        f"T = {T:g} is not a whole number of steps of {asked:g}, "
+        f"so the run takes {problem.steps:,} of {problem.h:.6g}.",
+        {"T": float(f"{problem.steps * asked:.12g}")},
+    )

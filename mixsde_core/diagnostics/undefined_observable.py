@@ -1,0 +1,16 @@
+"""An observable with no value at some particles."""
+
+import math
+
+from ..problems.problem import Problem
+from .warning import Outcome, RunWarning
+
+UNDEFINED_OBSERVABLE = RunWarning(
+    "undefined_observable",
+    "The observable is infinite or undefined for some particles, so there is no estimate. "
+    "Check its log, sqrt and division.",
+)
+
+
+def undefined_observable(problem: Problem, outcome: Outcome) -> RunWarning | None:
+    return None if math.isfinite(outcome.summary.observable.means[0, 0]) else UNDEFINED_OBSERVABLE

@@ -1,0 +1,1 @@
+"""A mixture, sampled by the paper's switching diffusion."""

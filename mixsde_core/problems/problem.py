@@ -1,0 +1,204 @@
+"""What the rest of the core may ask of any problem."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from .. import fields
+from ..dynamics.base import Dynamics
+from ..engine.simulation import Simulation
+from ..errors import ScenarioError
+from ..formula.expression import Expr, Floats
+from ..formula.functions import refuse_stand_in, stand_in
+from ..formula.meaning import read_observable
+from ..formula.observable import Observable
+from ..grids.time_steps import count_steps, step_size
+from ..schemes import SCHEMES
+from .settings import Settings, check_names, check_run
+from .target import BinnedTarget, ChainLaw, Goals
+
+Tick = Callable[[], object]  # is called often during long work, and may raise to stop it
+
+
+class Overshoot(NamedTuple):
+    limit: float  # the h from which steps overshoot
+    where: str  # in words, with that limit
+
+
+class Problem(ABC):
+    """Checked settings, with all that follows from them. A kind is listed in `PROBLEMS`."""
+
+    noun: ClassVar[str]  # what people call it
+    field: ClassVar[str]  # of the Scenario, that poses this kind
+    part: ClassVar[str]  # what a file calls each of its tables
+    part_types: ClassVar[Mapping[str, type]]  # by a table's `kind`, the default first
+    most_parts: ClassVar[int]  # if one, it has a single table and not a list
+    unused: ClassVar[tuple[str, ...]] = ()  # settings that play no part
+    declining: ClassVar[str]  # what it says to a tool for another kind
+    # Its target stands still, and T need only be long. If not, the whole path is the question.
+    stationary: ClassVar[bool]
+    has_potential: ClassVar[bool]  # of which its drift is the slope
+    step_ladder: ClassVar[tuple[float, ...]]  # times h, for a study of convergence
+    rejection_advice: ClassVar[str] = ""  # besides a smaller h
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        dimension, self.regime_names = self._check_parts()
+        self.dimension, self.regime_count = dimension, len(self.regime_names)
+        check_names(settings, dimension)
+        check_run(settings)
+        self.scheme = SCHEMES[settings.scheme]
+        self.steps = count_steps(settings.T, settings.h)
+        self.h = step_size(settings.T, settings.h)  # as it is taken
+        if settings.start is not None:
+            fields.settle(settings, start=fields.point(settings.start, "start", dimension))
+        if settings.start_regime is not None:
+            regime = fields.whole(settings.start_regime, "start_regime", 1, self.regime_count)
+            fields.settle(settings, start_regime=regime)
+        if settings.reject_radius is not None:
+            radius = fields.positive(settings.reject_radius, "reject_radius")
+            if (farthest := max(math.hypot(*start) for start in self.starts.values())) >= radius:
+                raise ScenarioError(
+                    "reject_radius",
+                    f"is {radius:g}, but particles start {farthest:g} from the origin and would "
+                    "be rejected at once. Raise it, or leave it out.",
+                )
+            fields.settle(settings, reject_radius=radius)
+        self._check_together()
+
+    @abstractmethod
+    def _check_parts(self) -> tuple[int, list[str]]:
+        """Returns the dimension, and each regime's name, which may be empty."""
+
+    @abstractmethod
+    def _check_together(self) -> None:
+        """That the other settings suit those parts."""
+
+    @classmethod
+    def schemes(cls) -> list[str]:
+        return [name for name, s in SCHEMES.items() if cls.has_potential or not s.needs_potential]
+
+    # How it is run.
+
+    @property
+    @abstractmethod
+    def starts(self) -> dict[int, Floats]:
+        """Where particles begin, for each regime that they may begin in."""
+
+    @cached_property
+    def observable(self) -> Observable:
+        text = self.settings.observable
+        if callable(text):
+            return Observable(self._from_function(text), stand_in(text))
+        refuse_stand_in(text, "observable")
+        return Observable(read_observable(text, self.dimension), text)
+
+    @abstractmethod
+    def _from_function(self, observable: Callable[..., Any]) -> Expr: ...
+
+    @abstractmethod
+    def dynamics(self, h: float) -> Dynamics: ...
+
+    @property
+    @abstractmethod
+    def precision(self) -> np.dtype:
+        """float32, which is twice as fast, wherever its rounding can't matter."""
+
+    def simulation(self) -> Simulation:
+        settings = self.settings
+        return Simulation(
+            dynamics=self.dynamics,
+            scheme=self.scheme,
+            precision=self.precision,
+            starts=self.starts,
+            regime_count=self.regime_count,
+            observable=self.observable,
+            counts_rejected=settings.reject_radius is not None,
+            judges_mixing=self.stationary,
+            M=settings.M,
+            seed=settings.seed,
+            T=settings.T,
+            h=self.h,
+        )
+
+    @cached_property
+    def step_cost(self) -> int:
+        """Of one particle's step, roughly, in additions."""
+        return self.simulation().step().program.cost
+
+    @property
+    def path_cost(self) -> int:
+        return self.step_cost * self.steps
+
+    # What it should come to at the time t, by default T. None if that can't be known.
+
+    def target(
+        self, axes: tuple[int, ...] | None = None, parts: int = 1, t: float | None = None
+    ) -> BinnedTarget:
+        """On the bins that TVD uses, or over other `axes`, or with bins cut into `parts`."""
+        return self._target(axes or (0, 1)[: self.dimension], parts, t)
+
+    @abstractmethod
+    def _target(self, axes: tuple[int, ...], parts: int, t: float | None) -> BinnedTarget: ...
+
+    @abstractmethod
+    def exact(self, t: float | None = None) -> float | None:
+        """The observable's mean."""
+
+    @abstractmethod
+    def masses(self, t: float | None = None) -> Floats | None:
+        """Each regime's share."""
+
+    @abstractmethod
+    def goals(self) -> Goals: ...
+
+    @abstractmethod
+    def laws(self, steps: Sequence[int], tick: Tick, aim: float | None) -> list[ChainLaw]:
+        """After each of the rising `steps`, or a ScenarioError. `aim` loosens the accuracy."""
+
+    def _check_has_density(self) -> None:
+        if self.settings.noise != "gaussian":
+            problem = "must be gaussian: ±1 noise has no density to put on a grid."
+            raise ScenarioError("noise", problem)
+
+    # What is known before a run.
+
+    @property
+    @abstractmethod
+    def bounds(self) -> Floats:
+        """[side, axis]: the box worth plotting."""
+
+    @abstractmethod
+    def glimpses(self, since: float) -> list[Floats]:
+        """The observable's values in a pilot run, at times from about that share of T on."""
+
+    @abstractmethod
+    def overshoot(self) -> Overshoot | None:
+        """None if h is stable."""
+
+    def preconditioning(self) -> dict[str, Any]:
+        """The changes that let h stay as it is, if that is the cure for unlike widths."""
+        return {}
+
+    def switches_too_fast(self, h: float) -> bool:
+        """Whether a run at that step, though valid, is likely to meet h·q > 1."""
+        return False
+
+    @property
+    def balanced(self) -> bool:
+        """False if the rates lead somewhere other than the target."""
+        return True
+
+    @property
+    def transports(self) -> bool:
+        """Whether a switch moves the particle."""
+        return False
+
+    @property
+    def middles(self) -> dict[int, Floats]:
+        """By regime, the points by which its parts can be moved on a plot."""
+        return {}
