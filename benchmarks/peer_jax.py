@@ -85,10 +85,8 @@ def _gaussians(scenario: Scenario, by_matrices: bool) -> Step:
     """Either each particle looks up its own regime's matrix, or all go through one product."""
     log_alphas, means, precisions = (part.astype(np.float32) for part in gaussian_arrays(scenario))
     count, dimension = means.shape
-    stacked, shifts = (
-        precisions.reshape(-1, dimension).T,
-        np.einsum("kij,kj->ki", precisions, means),
-    )
+    stacked = precisions.reshape(-1, dimension).T
+    shifts = np.einsum("kij,kj->ki", precisions, means)
 
     def slopes(x: Array) -> Array:  # [particle, regime, axis]
         return (x @ stacked).reshape(len(x), count, dimension) - shifts

@@ -51,10 +51,8 @@ def approach(
     from ..reference.chain_law.solve import first_chain
 
     chain = first_chain(mixture_of(scenario).sampler())
-    h, rate = (
-        chain.h,
-        relaxation_rate(chain, horizon or HORIZON, lambda: progress and progress(0.0)),
-    )
+    h = chain.h
+    rate = relaxation_rate(chain, horizon or HORIZON, lambda: progress and progress(0.0))
     for patience in (1, 8, 64):  # a far start can take longer to come in than to be forgotten
         last = math.ceil(patience * _RELAXATIONS / rate / h) if rate else math.inf
         if rate is None or last > 20 * (horizon or HORIZON):

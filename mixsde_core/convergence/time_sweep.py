@@ -68,9 +68,7 @@ def against_time(scenario: Scenario, particles: int, progress: Progress) -> Iter
             size, bar = abs(result.estimate - limit), result.mc_error or 0
             error.points.append(Point(row.T, size, bar, lost_in_error_bar(size, bar)))
         if result.estimate is not None and shares is not None:
-            size, bar = (
-                total_variation(sampled_shares(result), shares),
-                noise_floor(shares, particles),
-            )
+            size = total_variation(sampled_shares(result), shares)
+            bar = noise_floor(shares, particles)
             tvd.points.append(Point(row.T, size, bar, lost_in_floor(size, bar)))
         yield sweep

@@ -45,10 +45,8 @@ def not_mixed(problem: Mixture, outcome: Outcome) -> RunWarning | None:
         )
     if not reason or summary.rejected > problem.settings.M / 2:  # then explosions are the trouble
         return None
-    factor, lagging = (
-        lengthening_needed(summary) * outcome.judged_share,
-        regimes_lag(problem, summary),
-    )
+    factor = lengthening_needed(summary) * outcome.judged_share
+    lagging = regimes_lag(problem, summary)
     if factor > 10 and lagging and (warning := needs_transport(problem, reason)):
         return warning
     if factor > 10 and (remedy := problem.preconditioning()):

@@ -104,10 +104,8 @@ class ClusterRun:
         if self._client.status != "running":
             raise ConnectionError
         asking = self._client.scheduler.ncores_running
-        self._threads, self._asked = (
-            sum(self._client.sync(asking, callback_timeout=15).values()),
-            now,
-        )
+        self._threads = sum(self._client.sync(asking, callback_timeout=15).values())
+        self._asked = now
         self._staffed = now if self._threads else self._staffed
         if now - self._staffed > WORKERLESS_SECONDS:
             raise _refusal(

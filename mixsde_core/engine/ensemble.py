@@ -28,10 +28,8 @@ _WORTH_THREADS = 30_000_000  # particle operations; less is quicker on one threa
 @functools.cache
 def shared_pool() -> ThreadPoolExecutor:
     """Its threads all start now, and so keep this thread's priority."""
-    pool, together = (
-        ThreadPoolExecutor(thread_count(), "mixsde-live"),
-        threading.Barrier(thread_count()),
-    )
+    pool = ThreadPoolExecutor(thread_count(), "mixsde-live")
+    together = threading.Barrier(thread_count())
     list(pool.map(lambda _: together.wait(), range(together.parties)))
     return pool
 

@@ -52,12 +52,10 @@ class MixingTimesByLaw:
         from ..reference.chain_law.readout import Readout, Snapshot
         from ..reference.chain_law.solve import first_chain
 
-        sampler, h, chart, target = (
-            problem.sampler(),
-            problem.h,
-            problem.transports,
-            problem.target(),
-        )
+        sampler = problem.sampler()
+        h = problem.h
+        chart = problem.transports
+        target = problem.target()
         if chart not in self._chains:
             self._chains[chart] = Readout(first_chain(sampler))
         readout = self._chains[chart]

@@ -21,10 +21,8 @@ def find_jump(wells: Wells) -> Floats | None:
     with np.errstate(all="ignore"):
         for _ in range(_ZOOMS):
             points = left[:, :, None] + (right - left)[:, :, None] * fractions
-            depths, slope = (
-                wells.depth(points),
-                np.array(evaluate(slopes, at_points(points, wells.axes))),
-            )
+            depths = wells.depth(points)
+            slope = np.array(evaluate(slopes, at_points(points, wells.axes)))
             expected = ((slope[..., 1:] + slope[..., :-1]) / 2 * np.diff(points)).sum(axis=0)
             relevant = np.minimum(depths[:, 1:], depths[:, :-1]) < _DEEPEST
             surprise = np.where(relevant, np.nan_to_num(np.abs(np.diff(depths) - expected)), 0)

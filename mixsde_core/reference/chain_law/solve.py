@@ -124,10 +124,8 @@ class _Solver:
             return None
         chain = GridChain(self._sampler, lattice)
         holds_ball = bool((box == self._ball).all())
-        readout, sink_counts = (
-            Readout(chain),
-            holds_ball and self._sampler.counts_rejected,
-        )
+        readout = Readout(chain)
+        sink_counts = holds_ball and self._sampler.counts_rejected
         states = evolve(chain, chain.initial(), self._steps, self._tick)
         return Solution(chain, [Snapshot(readout, s, sink_counts) for s in states], [], holds_ball)
 

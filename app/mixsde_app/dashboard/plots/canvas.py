@@ -2,8 +2,9 @@
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from mixsde_core.plotting.chart import axis_name
 from mixsde_core.problems.problem import Problem
 from mixsde_core.problems.scenario import problem_of
 from mixsde_core.problems.target import BinnedTarget
-from mixsde_core.problems.target_marginals import Density
+from mixsde_core.problems.target_marginals import Density, density_of
 
 from ..browser.channel import Updates
 from ..layout import plot_frame, stack
@@ -39,9 +40,7 @@ class Scene:
 
     scenario: Scenario
     axes: tuple[int, ...]
-    target: BinnedTarget
-    density: Density | None
-    path_window: float
+    path_window: float = 0
     settled: dict[int, Any] = field(default_factory=dict)  # the wrong density, if unbalanced
     data: Floats | None = None  # [row, coordinate], that the mixture was fitted to
     guessing: bool = False  # a student is to predict the outcome, so it is not drawn
@@ -49,6 +48,14 @@ class Scene:
     @property
     def problem(self) -> Problem:
         return problem_of(self.scenario)
+
+    @cached_property
+    def target(self) -> BinnedTarget:
+        return self.problem.target(self.axes)
+
+    @cached_property
+    def density(self) -> Density | None:
+        return density_of(self.problem, self.axes)
 
 
 def untypeset(text: str) -> str:
@@ -69,8 +76,8 @@ def cloud_caption(
 ) -> str:
     beyond = [(x < span.low) | (x > span.high) for x, span in zip(points, spans, strict=True)]
     off = np.mean(np.any(beyond, axis=0))
-    drawn = f"{SHOWN_PARTICLES:,} of " * (scenario.M > SHOWN_PARTICLES) + f"{scenario.M:,} drawn"
-    return f"{drawn}; {off:.0%} are beyond the axes" if off >= 0.02 else f"{drawn}; {hint}"
+    shown = f"{SHOWN_PARTICLES:,} of " * (scenario.M > SHOWN_PARTICLES) + f"{scenario.M:,} drawn"
+    return f"{shown}; {off:.0%} are beyond the axes" if off >= 0.02 else f"{shown}; {hint}"
 
 
 def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any) -> Any:
@@ -95,6 +102,13 @@ def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any
 
 def new_source(*columns: str) -> ColumnDataSource:
     return ColumnDataSource({column: [] for column in columns}, syncable=False)
+
+
+def drawn(glyph: Callable[..., Any], *columns: str, **style: Any) -> ColumnDataSource:
+    """Adds a glyph, such as `plot.line`, and gives its source, which is empty so far."""
+    source = new_source(*columns, *{"colour"} & {v for v in style.values() if isinstance(v, str)})
+    glyph(*columns, source=source, **style)
+    return source
 
 
 def filled(source: ColumnDataSource, **columns: Any) -> Updates:

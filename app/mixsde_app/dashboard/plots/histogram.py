@@ -1,5 +1,7 @@
 """The histogram along one coordinate, stacked by regime, under the exact density."""
 
+import functools
+
 import numpy as np
 
 from mixsde_core.estimators.live import Frame
@@ -8,7 +10,7 @@ from mixsde_core.plotting.palette import INK, LAW_COLOUR
 from mixsde_core.problems.target_marginals import density_of, histogram_density
 
 from ..browser.channel import Updates
-from .canvas import Scene, SteadyRange, axis_label, filled, new_plot, new_source
+from .canvas import Scene, SteadyRange, axis_label, drawn, filled, new_plot
 from .regimes import Layers
 
 _OPENING = 0.15  # of a run; a bar that is still too tall after that gets a taller axis
@@ -24,14 +26,10 @@ class HistogramPlot:
         self.plot.xgrid.visible = False
         self.plot.yaxis.ticker.desired_num_ticks = 4
         self._height = SteadyRange(self.plot.y_range, padding=0.25, from_zero=True)
-        self._layers, self._curve = Layers(self.plot), new_source("x", "y")
-        self.plot.line("x", "y", source=self._curve, color=INK, line_width=2)
-        self._law = new_source("x", "y")
-        self.plot.line(
-            "x", "y", source=self._law, color=LAW_COLOUR, line_width=2.5, line_dash=[6, 3]
-        )
-        self._data = new_source("x", "y")
-        self.plot.line("x", "y", source=self._data, color=INK, line_alpha=0.55, line_width=1.2)
+        self._layers, line = Layers(self.plot), functools.partial(drawn, self.plot.line, "x", "y")
+        self._curve = line(color=INK, line_width=2)
+        self._law = line(color=LAW_COLOUR, line_width=2.5, line_dash=[6, 3])
+        self._data = line(color=INK, line_alpha=0.55, line_width=1.2)
         self._cut_off = False
         self._peak = 1.0
 

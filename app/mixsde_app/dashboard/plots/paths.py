@@ -12,10 +12,10 @@ from .canvas import (
     axis_label,
     axis_labels,
     card,
+    drawn,
     filled,
     new_caption,
     new_plot,
-    new_source,
     saying,
     set_range,
 )
@@ -30,10 +30,10 @@ def _by_regime(paths: Paths, origin: float) -> dict[str, object]:
     regimes = np.unique(paths.regimes)
     xs, ys = [], []
     for m in regimes:
-        drawn = (regime == m) | (np.roll(regime, 1) == m)
-        kept = drawn | np.roll(drawn, 1)  # and one NaN after each stretch, to break the line
+        own = (regime == m) | (np.roll(regime, 1) == m)
+        kept = own | np.roll(own, 1)  # and one NaN after each stretch, to break the line
         xs.append(times[kept])
-        ys.append(np.where(drawn, x, np.nan)[kept])
+        ys.append(np.where(own, x, np.nan)[kept])
     return {"xs": xs, "ys": ys, "colour": packed_colours(regimes)}
 
 
@@ -43,8 +43,7 @@ class PathsPlot:
     def __init__(self) -> None:
         self._plot = new_plot("Time before now", "x")
         self._plot.xaxis.ticker.desired_num_ticks = 3
-        self._paths = new_source("xs", "ys", "colour")
-        self._plot.multi_line("xs", "ys", source=self._paths, color="colour", line_width=1.2)
+        self._paths = drawn(self._plot.multi_line, "xs", "ys", color="colour", line_width=1.2)
         self._switches = Marks(self._plot, 8, line_color=INK)
         self._span, self._caption = SteadyRange(self._plot.y_range), new_caption("Paths")
         self.layout = card(self._caption, self._plot)

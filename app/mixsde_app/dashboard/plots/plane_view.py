@@ -19,6 +19,7 @@ from .canvas import (
     axis_labels,
     card,
     cloud_caption,
+    drawn,
     filled,
     framed,
     new_caption,
@@ -85,11 +86,11 @@ class _Window:
 class CloudOverContours(_Window):
     def __init__(self) -> None:
         super().__init__(zoom="")
-        self._contours = new_source("xs", "ys")
-        self.plot.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.7, line_width=1)
+        self._contours = drawn(self.plot.multi_line, "xs", "ys", color=INK, alpha=0.7, line_width=1)
         self._particles = Particles(self.plot)
-        self._data = new_source("x", "y")
-        self.plot.scatter("x", "y", source=self._data, marker="cross", size=5, color=INK, alpha=0.7)
+        self._data = drawn(
+            self.plot.scatter, "x", "y", marker="cross", size=5, color=INK, alpha=0.7
+        )
 
     def set_scene(self, scene: Scene) -> Updates:
         data = filled(self._data)
@@ -113,11 +114,9 @@ class PlaneView:
         self._spans = [SteadyRange(marginal.plot.x_range, 0.02) for marginal in self._marginals]
 
         self._map.grid.visible = False
-        self._excess = new_source("image", "x", "y", "dw", "dh")
         self._colours = LinearColorMapper(palette=interp_palette(DIVERGING, 101), low=-1, high=1)
-        self._map.image(
-            "image", "x", "y", "dw", "dh", source=self._excess, color_mapper=self._colours
-        )
+        columns = ("image", "x", "y", "dw", "dh")
+        self._excess = drawn(self._map.image, *columns, color_mapper=self._colours)
         colour_bar = ColorBar(
             color_mapper=self._colours,
             ticker=BasicTicker(desired_num_ticks=3),

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJSTransform
+from bokeh.models import CustomJSTransform
 from bokeh.transform import transform
 from numpy.typing import ArrayLike, NDArray
 
@@ -18,7 +18,7 @@ from mixsde_core.plotting.palette import (
 
 from ..browser.channel import Updates
 from ..theme import FONT
-from .canvas import Scene, filled, new_source
+from .canvas import Scene, drawn, filled, new_source
 
 _PACKED = np.array([int(colour[1:] + "FF", 16) for colour in REGIME_COLOURS], np.uint32)
 _FEW = 30
@@ -86,13 +86,10 @@ class Layers:
     """A histogram stacked by regime, with a number on each layer that has room for it."""
 
     def __init__(self, plot: Any) -> None:
-        self._layers: ColumnDataSource = new_source("xs", "ys", "colour")
-        plot.patches(
-            "xs", "ys", source=self._layers, fill_color="colour", fill_alpha=0.9, line_color=None
-        )
-        self._numbers = new_source("x", "y", "text")
+        fill = {"fill_color": "colour", "fill_alpha": 0.9, "line_color": None}
+        self._layers = drawn(plot.patches, "xs", "ys", **fill)
         pill = {"background_fill_color": PAPER, "background_fill_alpha": 0.8, "border_radius": 4}
-        plot.text("x", "y", "text", source=self._numbers, padding=(3, 1), **pill, **LETTERS)
+        self._numbers = drawn(plot.text, "x", "y", "text", padding=(3, 1), **pill, **LETTERS)
 
     def clear(self) -> Updates:
         return filled(self._layers) | filled(self._numbers)

@@ -17,6 +17,7 @@ from .canvas import (
     SteadyRange,
     axis_label,
     axis_labels,
+    drawn,
     filled,
     new_caption,
     new_plot,
@@ -46,12 +47,10 @@ class Whereabouts:
 
     def __init__(self) -> None:
         self.plot, self.caption = new_plot("x", "Density"), new_caption("The particle")
-        self._own, self._curves = (new_source("xs", "ys", "colour") for _ in range(2))
-        self._contours, self._path = new_source("xs", "ys"), new_source("x", "y")
-        self.plot.patches("xs", "ys", source=self._own, color="colour", alpha=0.2, line_color=None)
-        self.plot.multi_line("xs", "ys", source=self._curves, color="colour", line_width=2)
-        self.plot.multi_line("xs", "ys", source=self._contours, color=INK, alpha=0.5)
-        self.plot.line("x", "y", source=self._path, color=MUTED, alpha=0.5)
+        self._own = drawn(self.plot.patches, "xs", "ys", color="colour", alpha=0.2, line_color=None)
+        self._curves = drawn(self.plot.multi_line, "xs", "ys", color="colour", line_width=2)
+        self._contours = drawn(self.plot.multi_line, "xs", "ys", color=INK, alpha=0.5)
+        self._path = drawn(self.plot.line, "x", "y", color=MUTED, alpha=0.5)
         self._trail = Marks(self.plot, 5, fill_alpha=0.6)
         self._particle = Marks(self.plot, 16, line_color=INK, line_width=1.5)
         self._spans = SteadyRange(self.plot.x_range), SteadyRange(self.plot.y_range)
@@ -106,16 +105,14 @@ class Whereabouts:
 class CloseUp:
     def __init__(self) -> None:
         self.plot, self.caption = new_plot("x", "y"), new_caption("The move, close up")
-        self._bell = new_source("x", "y")
-        self.plot.patch("x", "y", source=self._bell, color=DATA_COLOUR, alpha=0.45, line_width=0)
+        self._bell = drawn(self.plot.patch, "x", "y", color=DATA_COLOUR, alpha=0.45, line_width=0)
         self.plot.vspan(0, color=MUTED, line_dash=[4, 4])
         self._arrows = [new_source("x_start", "y_start", "x_end", "y_end") for _ in range(3)]
         for source, colour in zip(self._arrows, (LAW_COLOUR, MUTED, INK), strict=True):
             head = VeeHead(size=11, fill_color=colour, line_color=None)
             self.plot.add_layout(Arrow(source=source, end=head, line_color=colour, line_width=3))
-        self._names = new_source("x", "y", "text")
         letters = LETTERS | {"anchor": "bottom_center", "text_font_size": "12px", "y_offset": -6}
-        self.plot.text("x", "y", "text", source=self._names, **letters)
+        self._names = drawn(self.plot.text, "x", "y", "text", **letters)
         self._ticks = self.plot.yaxis.ticker = self.plot.ygrid.ticker = FixedTicker(ticks=[0])
         self._spans = SteadyRange(self.plot.x_range), SteadyRange(self.plot.y_range)
 

@@ -16,10 +16,10 @@ from .canvas import (
     Scene,
     SteadyRange,
     card,
+    drawn,
     filled,
     new_caption,
     new_plot,
-    new_source,
     plain_ticks,
     saying,
     set_range,
@@ -43,21 +43,18 @@ class Timelines:
         self._tvd_ticks = self._tvd.yaxis.ticker = self._tvd.ygrid.ticker = FixedTicker(ticks=[1])
         self._tvd.yaxis.formatter = plain_ticks()
         plots = (self._occupancy, self._estimate, self._tvd)
-        self._goals = [new_source("xs", "ys", "colour") for _ in plots]
-        for plot, goal, colour in zip(plots, self._goals, ("colour", INK, INK), strict=True):
+        for plot in plots:
             plot.xgrid.visible = False
             plot.xaxis.ticker.desired_num_ticks = plot.yaxis.ticker.desired_num_ticks = 4
-            plot.multi_line(
-                "xs", "ys", source=goal, line_color=colour, line_dash=[5, 4], line_width=1.5
-            )
-        self._shares = new_source("xs", "ys", "colour")
-        self._occupancy.multi_line("xs", "ys", source=self._shares, color="colour", line_width=2)
+        self._goals = [
+            drawn(plot.multi_line, "xs", "ys", line_color=colour, line_dash=[5, 4], line_width=1.5)
+            for plot, colour in zip(plots, ("colour", INK, INK), strict=True)
+        ]
+        self._shares = drawn(self._occupancy.multi_line, "xs", "ys", color="colour", line_width=2)
         self._heads = Marks(self._occupancy, 9)
-        self._means, self._band = new_source("t", "y"), new_source("t", "low", "high")
-        self._estimate.varea("t", "low", "high", source=self._band, color=ACCENT, alpha=0.22)
-        self._estimate.line("t", "y", source=self._means, color=ACCENT, line_width=1.5)
-        self._distances = new_source("t", "y")
-        self._tvd.line("t", "y", source=self._distances, color=ACCENT, line_width=2)
+        self._band = drawn(self._estimate.varea, "t", "low", "high", color=ACCENT, alpha=0.22)
+        self._means = drawn(self._estimate.line, "t", "y", color=ACCENT, line_width=1.5)
+        self._distances = drawn(self._tvd.line, "t", "y", color=ACCENT, line_width=2)
 
         self._share_span = SteadyRange(self._occupancy.y_range, 0.1, from_zero=True)
         self._estimate_span = SteadyRange(self._estimate.y_range, 0.15)
@@ -71,10 +68,8 @@ class Timelines:
     def set_scene(self, scene: Scene, fresh: bool) -> Updates:
         """`fresh` when the run begins anew, or has a new observable."""
         scenario = scene.scenario
-        goals, floor = (
-            scene.problem.goals(),
-            scene.problem.target().tvd_floor(scenario.M),
-        )
+        goals = scene.problem.goals()
+        floor = scene.problem.target().tvd_floor(scenario.M)
         shares = goals.occupancy[:0] if scene.guessing else goals.occupancy
         updates = set_range(self._time, 0, scenario.T)
         tallest = 1.25 * max(shares.max(), 1 / len(scene.problem.starts)) if len(shares) else 1

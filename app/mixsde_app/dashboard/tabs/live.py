@@ -11,7 +11,7 @@ from mixsde_core.estimators.live import Frame, LiveRun
 from mixsde_core.export.findings import Findings, live_findings
 from mixsde_core.io.view import SPEEDS
 from mixsde_core.problems.scenario import problem_of
-from mixsde_core.problems.target_marginals import density_of, marginal_curves
+from mixsde_core.problems.target_marginals import marginal_curves
 from mixsde_core.tuning.spectral_gap import settled_law
 
 from ..browser.channel import Channel, Updates
@@ -112,12 +112,8 @@ class LiveTab:
             return old, {}
         wrong, fit = None if guessing else settled_law(scenario), self._explorer.data
         scene = self._scene = Scene(
-            *(
-                scenario,
-                axes,
-                problem_of(scenario).target(axes),
-                density_of(problem_of(scenario), axes),
-            ),
+            scenario,
+            axes,
             run.path_window,
             marginal_curves(snapshot_of(wrong), problem_of(scenario)) if wrong else {},
             fit.data if fit and fit.scenario.labels == scenario.labels else None,

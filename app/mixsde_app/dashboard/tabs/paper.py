@@ -45,10 +45,8 @@ class PaperTab:
         self._job = Job(
             visit, "Reproduce", self._prepare, lambda error: problem.show(str(error or ""))
         )
-        self._table, self._picture = (
-            Table("The paper's tables"),
-            pn.pane.PNG(sizing_mode="scale_both", margin=4),
-        )
+        self._table = Table("The paper's tables")
+        self._picture = pn.pane.PNG(sizing_mode="scale_both", margin=4)
         self._waiting = small_print("The figures appear as each example's runs finish.")
         left = [toolbar(self._job.button, self._effort, self._job.progress), problem.layout]
         self._figure_tools = toolbar(self._choice, self._download, visible=False)

@@ -22,10 +22,10 @@ from ..layout import stack, toolbar
 from ..notices import Notice
 from ..plots.canvas import (
     card,
+    drawn,
     filled,
     new_caption,
     new_plot,
-    new_source,
     plain_ticks,
     saying,
     set_range,
@@ -73,21 +73,13 @@ class _Chart:
         self.plot.yaxis.ticker = self.plot.ygrid.ticker = FixedTicker(
             ticks=log_ticks(_LOWEST_TVD, 1, 6)
         )
-        self.caption, self.goal = new_caption(title), new_source("y")
-        self.lines = [new_source("x", "y") for _ in "AB"]
-        self.plot.hspan("y", source=self.goal, line_color=INK, line_dash=[5, 4], line_alpha=0.6)
-        for source, name, colour, dash in zip(
-            self.lines, "AB", SERIES_COLOURS, ("solid", [7, 2]), strict=False
-        ):
-            self.plot.line(
-                "x",
-                "y",
-                source=source,
-                color=colour,
-                line_width=2.5,
-                line_dash=dash,
-                legend_label=name,
-            )
+        self.caption = new_caption(title)
+        self.goal = drawn(self.plot.hspan, "y", line_color=INK, line_dash=[5, 4], line_alpha=0.6)
+        line = partial(drawn, self.plot.line, "x", "y", line_width=2.5)
+        self.lines = [
+            line(color=colour, line_dash=dash, legend_label=name)
+            for name, colour, dash in zip("AB", SERIES_COLOURS, ("solid", [7, 2]), strict=False)
+        ]
         self.plot.legend[0].update(orientation="horizontal", padding=2, margin=2)
 
     def set_scene(

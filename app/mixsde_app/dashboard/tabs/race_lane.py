@@ -8,7 +8,6 @@ import panel_material_ui as mui
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.digits import short
 from mixsde_core.problems.scenario import problem_of
-from mixsde_core.problems.target_marginals import density_of
 from mixsde_core.rates import RULE_LABELS, foreign_keys
 from mixsde_core.schemes import SCHEMES
 from mixsde_core.tuning.race import Standing
@@ -65,7 +64,7 @@ class Lane:
         return values | {key: typed.read_number(values[key]) for key in ("scale", "h")}
 
     def contestant(self, scenario: Scenario, settings: dict[str, Any]) -> Scenario:
-        extras: dict[str, Any] = {"beta": scenario.beta or (1,) * len(scenario.components)}
+        extras: dict[str, Any] = {"beta": scenario.beta or (1,) * problem_of(scenario).regime_count}
         extras |= foreign_keys(settings["rule"])
         try:
             return check_for_dashboard(scenario.replace(**settings, **extras))
@@ -75,17 +74,10 @@ class Lane:
             ) from None
 
     def set_scene(self, scenario: Scenario) -> Updates:
-        target = problem_of(scenario).target()
-        self._scene = Scene(
-            scenario,
-            target.bins.axes,
-            target,
-            density_of(problem_of(scenario), target.bins.axes),
-            0,
-        )
+        self._scene = Scene(scenario, (0, 1)[: scenario.dimension])
         if scenario.dimension > 1:
             return self._cloud.set_scene(self._scene)
-        edges = target.bins.edges[0]
+        edges = self._scene.target.bins.edges[0]
         return self._histogram.set_scene(self._scene) | set_range(
             self._histogram.plot.x_range, edges[0], edges[-1]
         )
