@@ -1,10 +1,14 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
+import _thread
+import asyncio
 import contextlib
 import json
+import signal
 import socket
 import subprocess
 import sys
+import threading
 
 import pytest
 from distributed import Client
@@ -14,6 +18,7 @@ from mixsde_app.cli import main
 from mixsde_core import Regime, Scenario, ScenarioError, converge, load, run
 from mixsde_core.engine import cluster as engine
 
+pytestmark = pytest.mark.xdist_group("cluster")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -77,6 +82,54 @@ def test_a_client_gives_the_local_result(cluster, scenario):
     with Client(cluster.address, set_as_default=False) as client:
         assert numbers_of(run(scenario, scheduler=client)) == numbers_of(run(scenario))
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 2
+
+
+class HeldUp:
+    """A `progress` that holds up the client's transfers, and calls `then` on the third tick."""
+
+    def __init__(self, client, then=None):
+        self._client, self._then, self.shares = client, then or self.let_go, []
+        client._gather_semaphore = asyncio.Semaphore(0)
+
+    def let_go(self):
+        self._client.loop.add_callback(self._client._gather_semaphore.release)
+
+    def __call__(self, share):
+        if self._client._gather_future is not None and len(self.shares) < 3:
+            self.shares.append(share)
+            if len(self.shares) == 3:
+                self._then()
+
+
+def test_a_transfer_that_outlasts_a_tick_is_waited_for(cluster):
+    scenario = load("example1", M=20_000, T=1)
+    with Client(cluster.address, set_as_default=False) as client:
+        result = run(scenario, scheduler=client, progress=(held := HeldUp(client)))
+    assert held.shares == [0, 0, 0] and numbers_of(result) == numbers_of(run(scenario))
+
+
+class Stop(Exception):
+    pass
+
+
+def raise_stop():
+    raise Stop
+
+
+def press_ctrl_c():
+    threading.Timer(0.05, _thread.interrupt_main).start()  # so that it comes during a wait
+
+
+@pytest.mark.parametrize(("stop", "error"), [(raise_stop, Stop), (press_ctrl_c, KeyboardInterrupt)])
+def test_a_run_stops_during_a_transfer_and_leaves_its_client_usable(cluster, stop, error, request):
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
+    scenario = load("example1", M=20_000, T=1)
+    with Client(cluster.address, set_as_default=False) as client:
+        with pytest.raises(error):
+            run(scenario, scheduler=client, progress=(held := HeldUp(client, stop)))
+        held.let_go()
+        assert numbers_of(run(scenario, scheduler=client)) == numbers_of(run(scenario))
 
 
 def test_the_commands_take_an_address(cluster, capsys, tmp_path, monkeypatch):

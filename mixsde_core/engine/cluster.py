@@ -3,6 +3,7 @@
 A chunk depends only on the seed and its number, so Dask can run a lost one again anywhere.
 """
 
+import asyncio
 import contextlib
 import functools
 import logging
@@ -11,7 +12,7 @@ import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, wait
 from dataclasses import replace
 from typing import Any
 
@@ -112,7 +113,20 @@ class ClusterRun:
                 f"has had no worker for {WORKERLESS_SECONDS} s. Start one: `dask worker ADDRESS`."
             )
 
-    def _gather(self, tick: Any) -> None:
+    def _fetch(self, future: Any, tick: Callable[[], object]) -> Summary:
+        """Waits with no timeout of Dask's, which would cancel the transfer.
+
+        A client shares one transfer among its waits, so a cancelled one can fail all later ones.
+        """
+        arriving = asyncio.run_coroutine_threadsafe(
+            self._client.gather(future, asynchronous=True), self._client.loop.asyncio_loop
+        )
+        while not wait([arriving], _TICK_SECONDS).done:
+            self._look_around()
+            tick()
+        return arriving.result()
+
+    def _gather(self, tick: Callable[[], object]) -> None:
         pending: deque[tuple[Any, int]] = deque()
         self._look_around()
         tasks = _tasks(self.ledger.done, self._chunks, max(self._threads, 1))
@@ -121,16 +135,13 @@ class ClusterRun:
                 while len(pending) < _AHEAD * max(self._threads, 2) and (task := next(tasks, None)):
                     future = self._client.submit(_run_chunks, VERSION, self._job, *task, pure=False)
                     pending.append((future, task[1]))
-                with contextlib.suppress(TimeoutError):
-                    self.ledger = self.ledger.after(
-                        pending[0][0].result(_TICK_SECONDS), pending[0][1]
-                    )
-                    pending.popleft()
+                summary = self._fetch(pending[0][0], tick)
+                self.ledger = self.ledger.after(summary, pending.popleft()[1])
                 self._look_around()
                 tick()
         finally:
             for future, _ in pending:
-                future.release()
+                future.release()  # which also ends a wait for it
 
     def run(self, progress: Progress | None = None, keeper: Keeper | None = None) -> Summary:
         from distributed import KilledWorker
