@@ -1,14 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
+WORKERS ?= 2
 BIN := $(VENV)/bin
+# With no bytecode on disk, each worker and subprocess would compile the sources again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-slow lint benchmark
 
 run: $(VENV)/.has-app
 	$(BIN)/mixsde serve --show $(ARGS)
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/.has-test
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
