@@ -1,4 +1,5 @@
 // Dragging a component's centre, and clicking to drop the particles. Only the outcome is sent.
+// Not a module: Bokeh would import one for each early event, and might run those out of order.
 
 const REACH = 14 // pixels
 
@@ -14,7 +15,7 @@ function within(range, value) {
   return Math.min(Math.max(value, range.start), range.end)
 }
 
-export default function ({ plot, centres, receipt, flat }, event) {
+function handle({ plot, centres, receipt, flat }, event) {
   const state = (receipt.handling ??= { count: 0, held: null })
   const report = (...what) => (receipt.tags = [++state.count, ...what])
   const [x, y] = [within(plot.x_range, event.x), within(plot.y_range, event.y)]
@@ -39,3 +40,5 @@ export default function ({ plot, centres, receipt, flat }, event) {
     }
   }
 }
+
+handle({ plot, centres, receipt, flat }, cb_obj)

@@ -93,6 +93,7 @@ export function render({ model, view }) {
     })
   })
   mendResizing()
+  mendLongPresses()
   mendMissedChanges(bokeh)
   placeSidebar()
   apply()

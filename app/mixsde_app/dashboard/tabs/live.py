@@ -38,6 +38,7 @@ class LiveTab:
         self._views: dict[int, LineView | PlaneView] = {1: self._line}  # by coordinates viewed
         self._channel = Channel([self._line.stage], self._player.painted)
         self._scene: Scene | None = None
+        self._after_gesture = False  # whether the last edit was one
         self._shown_run: LiveRun | None = None
         self._shown: tuple[Frame, tuple[int, ...]] | None = None
         self.layout = stack(
@@ -57,7 +58,9 @@ class LiveTab:
 
     def _handle(self, gesture: str, index: int, across: float, up: float) -> None:
         explorer, scene = self._explorer, self._scene
-        if scene is None or not explorer.settled:
+        # A gesture keeps the mixture's form, so the next need not wait until it has been checked.
+        follows_gesture = self._after_gesture and explorer.problem is None
+        if scene is None or not (explorer.settled or follows_gesture):
             self._scene = None  # so that the handles go back to their places
             self._steer()
             return
@@ -68,6 +71,7 @@ class LiveTab:
             explorer.draft.start_at(explorer.scenario, amounts)
         explorer.wants_restart = True
         explorer.announce_rewrite(own=gesture == "move")
+        self._after_gesture = True
 
     def _findings(self) -> Findings | None:
         if self._shown is None:
@@ -83,7 +87,7 @@ class LiveTab:
     def _submit(self, *events: object) -> None:
         explorer = self._explorer
         self._player.load(copy.deepcopy(explorer.draft.document), explorer.wants_restart)
-        explorer.wants_restart = False
+        explorer.wants_restart = self._after_gesture = False
 
     def _steer(self, *events: object) -> None:
         explorer = self._explorer
