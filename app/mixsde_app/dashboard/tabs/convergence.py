@@ -11,7 +11,7 @@ import panel_material_ui as mui
 
 from mixsde_core import Scenario, ScenarioError, fields
 from mixsde_core.convergence import particle_sweep, time_sweep
-from mixsde_core.convergence.order import affordable_particles, scenarios_for
+from mixsde_core.convergence.order import scenarios_for
 from mixsde_core.convergence.particle_sweep import SEEDS, against_particles
 from mixsde_core.convergence.result_plots import TVD_LABEL, error_label
 from mixsde_core.convergence.series import Sweep
@@ -28,6 +28,7 @@ from ..limits import MAX_STUDY_PARTICLES
 from ..notices import Notice
 from ..state import Explorer
 from ..work.job import Job
+from ..work.sizing import timely_particles
 from ..work.task import Task
 from ..work.visit import Visit
 from .step_table import step_records, step_script, step_table
@@ -173,7 +174,7 @@ class ConvergenceTab:
     ) -> None:
         rows = scenarios_for(scenario, typed.read_list(texts["hs"]))
         study = StepStudy(rows, [name for name in SCHEMES if name in schemes])
-        particles = _particles(texts["M"]) or affordable_particles(study.scenarios)
+        particles = _particles(texts["M"]) or timely_particles(study.scenarios, task.progress)
         used = {"hs": ", ".join(f"{row.h:.6g}" for row in rows), "M": f"{particles:,}"}
         task.post(lambda: self._suggest({key: used[key] for key in used if not texts[key].strip()}))
         task.post(partial(self._keep, "bias", scenario, study.snapshot()))
@@ -195,9 +196,9 @@ class ConvergenceTab:
         self._show()
 
     def _suggest(self, texts: dict[str, str]) -> None:
-        self._suggested |= texts
         for key, text in texts.items():
-            self._boxes[key].value = text
+            if self._boxes[key].value.strip() in ("", self._suggested[key]):  # not typed meanwhile
+                self._boxes[key].value = self._suggested[key] = text
 
     def _show(self) -> None:
         self._view.set_stale(not self._is_current(self._study))
