@@ -10,15 +10,39 @@ import time
 import urllib.request
 from pathlib import Path
 
-from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from mixsde_core import load
+from mixsde_core.io.address import to_fragment
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 60_000  # ms; the first frame may wait for the kernel to compile
+PATIENCE = 180_000  # ms; only a failing test waits it out
 _FOLDED = re.compile("Kind|Dimensions|Rate rule|Rate, in .*|Scheme|Noise|Seed|Error to stay within")
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+_STILL = """() => {
+  const moving = (root) =>
+    root.getAnimations().some((one) => one.playState === "running"
+      && one.effect.getTiming().iterations === 1)
+    || [...root.querySelectorAll("*")].some((node) => node.shadowRoot && moving(node.shadowRoot))
+  return !moving(document)
+}"""
+# Keeps back the live run's receipts, as a hidden tab does.
+_HOLDING = """
+window.holding = { on: true, release: () => (holding.on = false) }
+const search = setInterval(() => {
+  const models = [...(window.Bokeh?.documents?.[0]?.all_models ?? [])]
+  const receipt = models.find((model) => model.name === "receipt")
+  if (receipt == null) return
+  clearInterval(search)
+  const send = receipt.setv.bind(receipt)
+  let kept = null
+  receipt.setv = (...change) => (holding.on ? (kept = change) : send(...change))
+  holding.release = () => {
+    if (kept != null) send(...kept)
+    ;[holding.on, kept] = [false, null]
+  }
+}, 20)
+"""
 
 
 def find_chromium():
@@ -72,7 +96,13 @@ def chromium():
 
 
 class Dashboard:
-    def __init__(self, browser, url, width=1366, height=768, **options):
+    """Painting frames is most of what a page costs, so the live run can be `held`.
+
+    It then answers every edit and click, but plays on only in `playing`, `runs_until` and
+    `wait_for_frames`. So it can't reach its end while a slow machine is busy elsewhere, either.
+    """
+
+    def __init__(self, browser, url=None, width=1366, height=768, held=False, **options):
         self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
         self.page.set_default_timeout(PATIENCE)
         expect.set_options(timeout=PATIENCE)
@@ -80,15 +110,76 @@ class Dashboard:
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         self.page.on("request", lambda request: self.requests.append(request.url))
-        self.page.goto(url)
-        self.wait_for_frames(3)
+        if held:
+            self.page.add_init_script(_HOLDING)
+        if url is not None:
+            self.arrive(url)
+
+    def arrive(self, url):
+        self.visit(url)
+        self.wait_for_frames(1)
+
+    def leave(self):
+        self.page.goto("about:blank")
+
+    def start_over(self):
+        """By a link, to the start of Example 1, give or take a frame."""
+        received, fragment = self.last_frame, to_fragment(load("example1"))
+        # The page leaves out the usual speed, which shows when it has read the link.
+        self.page.evaluate("(link) => { location.hash = link }", f"speed=1&{fragment}")
+        self.until(lambda: self.page.evaluate("location.hash"), f"#{fragment}".__eq__)
+        self.until(lambda: self.last_frame > received)
+        self.shows(re.compile(r"of 100 · step \d · h = 0\.1$"))
+        if self.button("1").get_attribute("aria-pressed") != "true":
+            self.click("1")
+        expect(self.box("Mean")).to_have_value("0")
+
+    def until(self, read, condition=bool):
+        """Waits until what `read` gives meets the condition, and returns it."""
+        deadline = time.monotonic() + PATIENCE / 1000
+        while not condition(value := read()):
+            assert time.monotonic() < deadline, f"it stays at {value!r}"
+            self.page.wait_for_timeout(100)
+        return value
+
+    def release(self):
+        self.page.evaluate("window.holding?.release()")
+
+    @contextlib.contextmanager
+    def playing(self):
+        was_held = self.page.evaluate("window.holding?.on")
+        self.release()
+        yield
+        if was_held:
+            self.page.evaluate("holding.on = true")
+
+    def runs_until(self, words):
+        with self.playing():
+            self.shows(words)
+
+    def finishes(self):
+        self.choose("Speed", "Fastest")
+        self.runs_until("· finished")
+
+    @property
+    def last_frame(self):
+        """The number of the live run's newest frame, painted or not."""
+        return self.page.evaluate(
+            "[...Bokeh.documents[0].all_models].find((m) => m.name === 'mailbox').tags[0]"
+        )
 
     @property
     def frames(self):
         return self.page.evaluate("window.mixsdeFrames ?? 0")
 
     def wait_for_frames(self, count):
-        self.page.wait_for_function(f"window.mixsdeFrames >= {self.frames + count}")
+        wanted = f"window.mixsdeFrames >= {self.frames + count}"
+        with self.playing():
+            self.page.wait_for_function(wanted, polling=50)
+
+    def wait_until_still(self):
+        """Until no part of the page is sliding or fading."""
+        self.page.wait_for_function(_STILL, polling=100)
 
     def button(self, name):
         return self.page.get_by_role("button", name=re.compile(f"(^| ){re.escape(name)}$")).first
@@ -104,19 +195,17 @@ class Dashboard:
     def _field(self, role, label, **matching):
         """Looks in the sidebar's folds if it is not in sight."""
         field = self.page.get_by_role(role, name=label, **matching).locator("visible=true").first
-        for _ in range(20 if _FOLDED.fullmatch(label) else 0):
-            with contextlib.suppress(PlaywrightTimeout):
-                field.wait_for(timeout=1000)
-                break
-            self.unfold()
+        if _FOLDED.fullmatch(label):
+            self.until(lambda: field.count() or self.unfold())
         return field
 
     def box(self, label):
         return self._field("textbox", label, exact=True)
 
     def enter(self, label, text):
-        self.box(label).fill(text)
-        self.box(label).press("Enter")
+        box = self.box(label)
+        box.fill(text)
+        box.press("Enter")
 
     def choose(self, label, option):
         self._field("combobox", label).click()
@@ -144,7 +233,14 @@ class Dashboard:
     def pause(self):
         self.click("Pause")
         expect(self.button("Play")).to_be_visible()
-        self.page.wait_for_timeout(400)  # for frames already on their way
+
+    def stop_study(self):
+        """The one that a tab starts by itself, unless it is over already."""
+        cancel = self.page.get_by_role("button", name="Cancel")
+        over = self.text(re.compile("Cancelled|Finished in"))
+        self.until(lambda: cancel.count() or over.count())
+        cancel.evaluate_all("(buttons) => buttons.forEach((button) => button.click())")
+        expect(cancel).to_have_count(0)
 
     def plots(self):
         """Each plot on screen: its axis labels, its place, and how many points it holds."""
@@ -166,20 +262,17 @@ class Dashboard:
         self.page.wait_for_function(
             "(label) => [...Bokeh.index.all_views()].some((v) => v.model.axis_label === label)",
             arg=label,
+            polling=100,
         )
 
     @property
     def address(self):
-        """Once it has come to rest: the page writes it at most four times a second."""
-        earlier = None
-        while (now := self.page.evaluate("location.href")) != earlier:
-            earlier = now
-            self.page.wait_for_timeout(400)
-        return now
+        """It lags behind the page, so first wait for it to hold what is wanted."""
+        return self.page.evaluate("location.href")
 
     def visit(self, url):
         """As a reload, or a colleague's browser, would."""
-        self.page.goto("about:blank")
+        self.leave()
         self.page.goto(url)
 
     def on_stage(self, x, y):
@@ -194,9 +287,11 @@ class Dashboard:
             [x, y],
         )
 
-    def drag(self, start, end):
+    def drag(self, start, end, rest=0):
+        """The pointer rests for that many ms between going down and moving."""
         self.page.mouse.move(*self.on_stage(*start))
         self.page.mouse.down()
+        self.page.evaluate("(ms) => new Promise((done) => setTimeout(done, ms))", rest)
         self.page.mouse.move(*self.on_stage(*end), steps=6)
         self.page.mouse.up()
 
@@ -216,7 +311,7 @@ class Dashboard:
 
     def holds(self, condition):
         """Waits until the scenario in the address meets the condition, and returns it."""
-        for _ in range(PATIENCE // 400):
-            if "#" in (address := self.address) and condition(scenario := load(address)):
-                return scenario
-        raise AssertionError(f"the address holds {load(self.address)}")
+        return self.until(
+            lambda: "#" in (address := self.address) and load(address),
+            lambda scenario: scenario and condition(scenario),
+        )

@@ -23,10 +23,11 @@ SAMPLE = Path(__file__).parents[1] / "samples" / "format1.toml"
 
 def shows_the_run_of(dashboard, scenario):
     result = run(scenario)
-    dashboard.shows("finished")
+    dashboard.finishes()
     dashboard.shows(plus_minus(result.estimate, result.mc_error))
 
 
+@pytest.mark.slow
 def test_the_address_holds_the_scenario_and_the_tab_and_a_damaged_one_says_so(dashboard, server):
     dashboard.holds(lambda scenario: scenario == load("example1"))
     dashboard.enter("End time T", "3")
@@ -66,6 +67,7 @@ def test_a_file_goes_up_and_comes_down_whole_and_a_bad_one_loses_nothing(dashboa
     dashboard.holds(lambda scenario: scenario == load("example1"))
 
 
+@pytest.mark.slow
 def test_a_table_is_fitted_shown_and_sampled(dashboard, tmp_path):
     values = np.random.default_rng(0).normal([[1000], [1900]], 90, (2, 150)).ravel()
     rows = [f"a;{value:.2f}".replace(".", ",") for value in values]
@@ -87,13 +89,13 @@ def test_a_table_is_fitted_shown_and_sampled(dashboard, tmp_path):
 
 
 def test_dragging_a_centre_and_dropping_the_particles_can_be_undone(dashboard):
-    dashboard.wait_for_frames(40)
-    dashboard.drag((3, 2), (-4, 2))
+    with dashboard.playing():
+        dashboard.drag((3, 2), (-4, 2))
     moved = dashboard.holds(lambda scenario: scenario.components[1].mean != (3,))
     assert moved.components[1].mean == pytest.approx((-4,), abs=0.1)
     assert moved.title == ""
     dashboard.shows("Your own mixture")
-    dashboard.wait_for_frames(10)
+    dashboard.wait_for_frames(3)
     dashboard.page.mouse.click(*dashboard.on_stage(5, 1.4))
     assert dashboard.holds(lambda s: s.start).start == pytest.approx((5,), abs=0.1)
     for earlier in (moved, load("example1")):
@@ -103,49 +105,78 @@ def test_dragging_a_centre_and_dropping_the_particles_can_be_undone(dashboard):
     dashboard.choose("Kind", "Banana")
     dashboard.shows("Outside the paper's assumptions")
     dashboard.shows("Marginals")
-    dashboard.wait_for_frames(10)
+    dashboard.wait_for_frames(3)
     dashboard.drag((0, 0), (-2, 3))
     banana = dashboard.holds(lambda s: getattr(s.components[0], "centre", (0, 0)) != (0, 0))
     assert banana.components[0].centre == pytest.approx((-2, 3), abs=0.2)
 
 
-def test_what_is_saved_holds_the_runs_numbers(dashboard, tmp_path):
+def test_a_drag_or_a_click_counts_however_long_the_pointer_rests(dashboard):
+    dashboard.drag((3, 2), (-4, 2), rest=600)
+    moved = dashboard.holds(lambda scenario: scenario.components[1].mean != (3,))
+    assert moved.components[1].mean == pytest.approx((-4,), abs=0.1)
+    dashboard.wait_for_frames(3)
+    dashboard.drag((5, 1.4), (5, 1.4), rest=600)
+    assert dashboard.holds(lambda s: s.start).start == pytest.approx((5,), abs=0.1)
+
+
+def test_drags_that_reach_the_server_together_all_count(dashboard):
+    dashboard.page.evaluate(
+        """() => {
+          const [send, kept] = [WebSocket.prototype.send, []]
+          WebSocket.prototype.send = function (part) { kept.push([this, part]) }
+          window.sendAll = () => {
+            WebSocket.prototype.send = send
+            for (const [socket, part] of kept) socket.send(part)
+          }
+        }"""
+    )
+    dashboard.drag((3, 2), (-4, 2))
+    dashboard.drag((0, 1), (2, 1))
+    dashboard.page.evaluate("sendAll()")
+    moved = dashboard.holds(lambda scenario: scenario.components[0].mean != (0,))
+    assert [part.mean[0] for part in moved.components] == pytest.approx([2, -4], abs=0.1)
+
+
+@pytest.mark.slow
+def test_what_is_saved_holds_the_runs_numbers(newcomer, tmp_path):
     scenario = load("example1", M=5000, T=4, title=NASTY)
     save(scenario, tmp_path / "mine.toml")
-    dashboard.upload(tmp_path / "mine.toml")
-    shows_the_run_of(dashboard, scenario)
-    dashboard.shows(NASTY)
+    newcomer.upload(tmp_path / "mine.toml")
+    shows_the_run_of(newcomer, scenario)
+    newcomer.shows(NASTY)
     expected = sample(scenario)
-    assert (np.load(dashboard.download("Samples: NPZ", tmp_path))["x"] == expected.x).all()
-    with zipfile.ZipFile(path := dashboard.download("Samples: CSV, zipped", tmp_path)) as archive:
+    assert (np.load(newcomer.download("Samples: NPZ", tmp_path))["x"] == expected.x).all()
+    with zipfile.ZipFile(path := newcomer.download("Samples: CSV, zipped", tmp_path)) as archive:
         table = np.loadtxt(io.BytesIO(archive.read("samples.csv")), delimiter=",", skiprows=1)
     assert table[:, 0] == pytest.approx(expected.x[:, 0]) and load(path) == scenario
 
-    dashboard.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    dashboard.click("Save")
-    dashboard.click("Python: Copy")
-    dashboard.shows("Copied.")
-    dashboard.click("Close")
-    script = dashboard.page.evaluate("navigator.clipboard.readText()")
+    newcomer.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    newcomer.click("Save")
+    newcomer.click("Python: Copy")
+    newcomer.shows("Copied.")
+    newcomer.click("Close")
+    script = newcomer.page.evaluate("navigator.clipboard.readText()")
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert f"estimate {expected.result.estimate} " in printed
 
-    dashboard.open_tab("Rates")
-    dashboard.shows("Mean stay")
-    dashboard.page.wait_for_timeout(1000)
-    assert load(dashboard.download("switches happen: SVG", tmp_path)) == scenario
-    with dashboard.download("Table: CSV", tmp_path).open(newline="", encoding="utf-8") as file:
+    newcomer.open_tab("Rates")
+    newcomer.shows("Mean stay")
+    newcomer.shows("seen, marked by destination")
+    assert load(newcomer.download("switches happen: SVG", tmp_path)) == scenario
+    with newcomer.download("Table: CSV", tmp_path).open(newline="", encoding="utf-8") as file:
         assert float(next(csv.DictReader(file))["gap"]) == pytest.approx(0.07684, rel=1e-3)
-    assert dashboard.page.evaluate("window.hacked") is None
+    assert newcomer.page.evaluate("window.hacked") is None
 
-    report = dashboard.page.context.browser.new_page()
-    report.goto(dashboard.download("Report: HTML", tmp_path).as_uri())
+    report = newcomer.page.context.browser.new_page()
+    report.goto(newcomer.download("Report: HTML", tmp_path).as_uri())
     assert report.locator("h1").inner_text() == NASTY
     assert report.locator("h2").all_inner_texts()[:2] == ["The run", "How well the rates mix"]
     assert report.evaluate("[...document.images].map((i) => i.naturalWidth > 0)") == [True, True]
     report.close()
 
 
+@pytest.mark.slow
 def test_a_notebook_embeds_the_explorer(browser):
     program = (
         "import sys, mixsde_app, mixsde_core\n"
@@ -156,7 +187,7 @@ def test_a_notebook_embeds_the_explorer(browser):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", program], **pipes) as kernel:
         url = re.search(r'<iframe [^>]*src="(http://127.0.0.1[^"]+)"', kernel.stdout.readline())[1]
-        embedded = Dashboard(browser, url.replace("&amp;", "&"))
+        embedded = Dashboard(browser, url.replace("&amp;", "&"), held=True)
         embedded.shows("exact 6.98")
         expect(embedded.box("Seed")).to_have_value("5")
         embedded.page.close()

@@ -3,6 +3,8 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from mixsde_core import load
 from visitor import Visitor
 
@@ -28,9 +30,9 @@ async def lecture(url):
         await one.leave()
 
 
+@pytest.mark.slow
 def test_each_gets_frames_of_their_own_and_a_hidden_tab_no_backlog(server):
-    already_logged = len(server.log.read_text())
     # Playwright's loop is running on this thread.
     with ThreadPoolExecutor() as pool:
         pool.submit(asyncio.run, lecture(server.url)).result()
-    assert "Traceback" not in server.log.read_text()[already_logged:]
+    assert "Traceback" not in server.news()

@@ -3,28 +3,31 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from mixsde_core import load, run
+from mixsde_core.studies.digits import plus_minus
 
-def test_a_newcomer_builds_a_mixture_and_gets_a_convergence_plot(dashboard):
-    dashboard.click("Add")
-    expect(dashboard.box("Mean")).to_have_value("-3")
-    dashboard.choose("Kind", "Formula")
-    dashboard.enter("Potential U", "(x + 2)^4/4")
-    expect(dashboard.page.locator("annotation").first).to_contain_text(r"\left(x + 2\right)^{4}")
-    dashboard.click("2")
-    expect(dashboard.box("Mean")).to_have_value("3")
-    dashboard.click("Remove")
-    dashboard.shows("exact 4.19")
-    dashboard.open_tab("Convergence")
-    dashboard.shows("Finished in")
-    assert dashboard.page.locator("table tr").count() >= 5
-    assert all(max(plot["rows"]) >= 3 for plot in dashboard.plots())
-    dashboard.shows(re.compile(r"fitted order \d\.\d\d ±"))
 
-    dashboard.open_tab("Live")
-    dashboard.choose("Preset", "Example 1")
-    dashboard.shows("exact 4.875")
-    dashboard.choose("Preset", "Your own")
-    dashboard.shows("exact 4.19")
+def test_a_newcomer_builds_a_mixture_and_gets_a_convergence_plot(newcomer):
+    newcomer.click("Add")
+    expect(newcomer.box("Mean")).to_have_value("-3")
+    newcomer.choose("Kind", "Formula")
+    newcomer.enter("Potential U", "(x + 2)^4/4")
+    expect(newcomer.page.locator("annotation").first).to_contain_text(r"\left(x + 2\right)^{4}")
+    newcomer.click("2")
+    expect(newcomer.box("Mean")).to_have_value("3")
+    newcomer.click("Remove")
+    newcomer.shows("exact 4.19")
+    newcomer.open_tab("Convergence")
+    newcomer.shows("Finished in")
+    assert newcomer.page.locator("table tr").count() >= 5
+    newcomer.until(lambda: [max(p["rows"]) >= 3 for p in newcomer.plots()] == [True, True])
+    newcomer.shows(re.compile(r"fitted order \d\.\d\d ±"))
+
+    newcomer.open_tab("Live")
+    newcomer.choose("Preset", "Example 1")
+    newcomer.shows("exact 4.875")
+    newcomer.choose("Preset", "Your own")
+    newcomer.shows("exact 4.19")
 
 
 def test_undo_steps_back_through_good_edits(dashboard):
@@ -43,7 +46,9 @@ def test_a_problem_stays_at_its_own_field(dashboard):
     dashboard.enter("Step size h", "5")
     dashboard.shows("Not applied")
     dashboard.enter("Seed", "2")
-    dashboard.page.wait_for_timeout(500)
+    step = dashboard.step
+    dashboard.click("Step")  # which is taken only once the edit has been judged
+    dashboard.until(lambda: dashboard.step > step)
     expect(dashboard.box("Step size h")).to_have_attribute("aria-invalid", "true")
     expect(dashboard.box("Seed")).to_have_attribute("aria-invalid", "false")
     dashboard.click("Undo")
@@ -62,6 +67,7 @@ def test_a_slider_redraws_the_density(dashboard):
     dashboard.shows("exact 4.88")
 
 
+@pytest.mark.slow
 def test_bad_input_is_explained_at_its_field_and_loses_nothing(dashboard):
     problem = dashboard.page.locator(".field-problem").locator("visible=true")
     for label, bad, words, good in [
@@ -78,12 +84,11 @@ def test_bad_input_is_explained_at_its_field_and_loses_nothing(dashboard):
         expect(problem).to_contain_text(words, ignore_case=True)
         expect(dashboard.box(label)).to_have_attribute("aria-invalid", "true")
         expect(dashboard.box(label)).to_have_value(bad)
+        assert dashboard.page.locator("img[src=x]").count() == 0
         dashboard.wait_for_frames(2)
         dashboard.shows("exact 4.875")
         dashboard.enter(label, good)
         expect(problem).to_have_count(0)
-        dashboard.click("Reset")
-    assert dashboard.page.locator("img[src=x]").count() == 0
 
 
 @pytest.mark.parametrize(
@@ -120,19 +125,22 @@ def test_undo_brings_back_the_last_good_scenario(
     dashboard.does_not_show("Not applied")
 
 
-def test_a_study_fills_in_can_be_cancelled_and_marks_noise(dashboard):
-    dashboard.open_tab("Convergence")
-    dashboard.click("Cancel")
-    dashboard.enter("Step sizes", "0.4, 0.01")
-    dashboard.enter("Particles for each", "2e7")
-    dashboard.click("Run study")
-    dashboard.shows("4.91")
-    dashboard.click("Cancel")
-    dashboard.shows("Cancelled")
-    assert dashboard.page.locator("table tr").count() == 2
-    dashboard.enter("Particles for each", "1000")
-    dashboard.click("Run study")
-    dashboard.shows("error and TVD lost in noise")
-    dashboard.enter("Step sizes", "0.4, 7")
-    dashboard.click("Run study")
-    dashboard.shows("Step sizes: one step size won't do")
+@pytest.mark.slow
+def test_a_study_fills_in_can_be_cancelled_and_marks_noise(newcomer):
+    newcomer.open_tab("Convergence")
+    newcomer.stop_study()
+    newcomer.enter("Step sizes", "0.4, 0.001")
+    newcomer.enter("Particles for each", "5e5")
+    newcomer.click("Run study")
+    first = run(load("example1", h=0.4, M=500_000))
+    newcomer.shows(plus_minus(first.estimate, first.mc_error))
+    newcomer.click("Cancel")
+    newcomer.shows("Cancelled")
+    assert newcomer.page.locator("table tr").count() == 2
+    newcomer.enter("Step sizes", "0.4, 0.2")
+    newcomer.enter("Particles for each", "1000")
+    newcomer.click("Run study")
+    newcomer.shows("error and TVD lost in noise")
+    newcomer.enter("Step sizes", "0.4, 7")
+    newcomer.click("Run study")
+    newcomer.shows("Step sizes: one step size won't do")

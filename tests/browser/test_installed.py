@@ -42,8 +42,10 @@ def wheel_of(source):
     return wheel
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_run_and_serve(origin, source, browser, tmp_path):
+def test_run_and_serve(origin, source, browser, tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # it may lead back to the checkout
     environment = tmp_path / "environment"
     call(sys.executable, "-m", "venv", environment, cwd=tmp_path)
     scripts = environment / ("Scripts" if os.name == "nt" else "bin")
@@ -63,7 +65,7 @@ def test_run_and_serve(origin, source, browser, tmp_path):
     with serving(
         [scripts / "mixsde", "serve", "--port", str(port)], port, tmp_path / "log", tmp_path
     ):
-        dashboard = Dashboard(browser, f"http://127.0.0.1:{port}/")
+        dashboard = Dashboard(browser, f"http://127.0.0.1:{port}/", held=True)
         dashboard.shows("exact 4.875")
         dashboard.page.close()
     assert dashboard.errors == []

@@ -1,40 +1,45 @@
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 
 def test_the_chains_law_is_drawn_over_the_histogram(dashboard):
     before = dashboard.plots()[1]["rows"]
     dashboard.page.get_by_role("checkbox", name="Noise-free curve").click()
-    dashboard.shows("dashed: noise-free")
+    dashboard.runs_until("dashed: noise-free")
     assert before[-2] == 0 and dashboard.plots()[1]["rows"][-2] > 100
     dashboard.choose("Noise", "±1")
     dashboard.shows("the noise-free curve needs Gaussian noise")
+    dashboard.page.get_by_role("checkbox", name="Noise-free curve").click()
+    dashboard.does_not_show("needs Gaussian noise")
 
 
-def test_the_three_errors_and_several_schemes(dashboard):
-    dashboard.enter("Step size h", "0.2")
-    dashboard.shows("h = 0.2")
-    dashboard.open_tab("Convergence")
-    dashboard.click("Cancel")
-    dashboard.enter("Particles for each", "2000")
-    dashboard.click("Splitting")
-    dashboard.shows("Finished in")
-    expect(dashboard.page.locator("td:visible", has_text="Splitting")).to_have_count(5)
+@pytest.mark.slow
+def test_the_three_errors_and_several_schemes(newcomer):
+    newcomer.enter("Step size h", "0.2")
+    newcomer.shows("h = 0.2")
+    newcomer.open_tab("Convergence")
+    newcomer.stop_study()
+    newcomer.enter("Particles for each", "2000")
+    newcomer.click("Splitting")
+    newcomer.shows("Finished in")
+    expect(newcomer.page.locator("td:visible", has_text="Splitting")).to_have_count(5)
     for view, label in [
         ("Computing time", "Processor seconds"),
         ("Start: time T", "End time T"),
         ("Noise: particles M", "Particles M"),
     ]:
-        dashboard.click(view)
-        dashboard.wait_for_axis(label)
-        dashboard.shows("Finished in")
-        dashboard.page.wait_for_timeout(500)
-        assert [(p["labels"][0], len(p["rows"]) > 2) for p in dashboard.plots()] == [
-            (label, True)
-        ] * 2
+        newcomer.click(view)
+        newcomer.wait_for_axis(label)
+        newcomer.shows("Finished in")
+        newcomer.until(
+            lambda: [(p["labels"][0], len(p["rows"]) > 2) for p in newcomer.plots()],
+            ([(label, True)] * 2).__eq__,
+        )
 
 
+@pytest.mark.slow
 def test_the_plan_button_applies_its_plan(dashboard):
     dashboard.enter("Error to stay within", "soon")
     dashboard.click("Plan h, M, T")
@@ -46,6 +51,7 @@ def test_the_plan_button_applies_its_plan(dashboard):
     dashboard.shows("% accepted")
 
 
+@pytest.mark.slow
 def test_the_papers_tables_and_figures(dashboard):
     dashboard.open_tab("The paper")
     expect(dashboard.page.locator("tr:visible")).to_have_count(20)
@@ -58,20 +64,22 @@ def test_the_papers_tables_and_figures(dashboard):
     assert len(zipfile.ZipFile(download.value.path()).namelist()) == 14
 
 
-def test_a_study_that_ends_out_of_sight_is_drawn_on_return(dashboard):
-    dashboard.choose("Preset", "SDE: predators")
-    dashboard.holds(lambda scenario: scenario.regimes)
-    dashboard.open_tab("Convergence")
-    dashboard.click("Cancel")
-    dashboard.enter("Particles for each", "200,000")
-    dashboard.click("Run study")
-    dashboard.open_tab("One step")
-    expect(dashboard.page.get_by_text("Finished in")).to_be_attached()
-    dashboard.open_tab("Convergence")
-    dashboard.shows("the run at the least h stands in")
-    dashboard.page.wait_for_function(
+@pytest.mark.slow
+def test_a_study_that_ends_out_of_sight_is_drawn_on_return(newcomer):
+    newcomer.choose("Preset", "SDE: predators")
+    newcomer.holds(lambda scenario: scenario.regimes)
+    newcomer.open_tab("Convergence")
+    newcomer.stop_study()
+    newcomer.enter("Particles for each", "200,000")
+    newcomer.click("Run study")
+    newcomer.open_tab("One step")
+    expect(newcomer.page.get_by_text("Finished in")).to_be_attached()
+    newcomer.open_tab("Convergence")
+    newcomer.shows("the run at the least h stands in")
+    newcomer.page.wait_for_function(
         """() => [...Bokeh.index.all_views()].some((view) => view.model.below
           && view.el.checkVisibility() && /least h/.test(view.model.left[0].axis_label)
-          && view.model.renderers.length > 1)"""
+          && view.model.renderers.length > 1)""",
+        polling=100,
     )
-    assert len(dashboard.plots()) == 1
+    assert len(newcomer.plots()) == 1

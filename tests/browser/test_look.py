@@ -29,7 +29,7 @@ _UNEXPLAINED = """(controls) => controls.filter((control) => {
 
 
 def serious_faults(dashboard):
-    dashboard.page.wait_for_timeout(600)  # for colours that are fading
+    dashboard.wait_until_still()  # a fading colour has little contrast
     found = Axe().run(dashboard.page, options={"resultTypes": ["violations"]})
     return [
         (fault["id"], fault["nodes"][0]["html"])
@@ -42,62 +42,73 @@ def each_tab(dashboard):
     for tab, words in TABS.items():
         dashboard.open_tab(tab)
         dashboard.shows(words)
+        if tab != "The paper":
+            dashboard.until(dashboard.plots)
         if tab in ("Convergence", "Tune", "Race", "The paper"):
-            dashboard.page.wait_for_timeout(500)
-            dashboard.page.get_by_role("button", name="Cancel").evaluate_all(
-                "(buttons) => buttons.forEach((button) => button.click())"
-            )
-        dashboard.page.wait_for_timeout(500)
+            dashboard.stop_study()
         yield tab
 
 
+def settled_plots(dashboard, tab, in_place):
+    """Once each one's box is in place. Only the paper's tab has none."""
+    return dashboard.until(
+        dashboard.plots,
+        lambda plots: (plots or tab == "The paper") and all(in_place(p["box"]) for p in plots),
+    )
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("theme", ["light", "dark"])
-def test_every_tab_is_themed_explained_labelled_and_accessible(dashboard, theme):
-    dashboard.page.emulate_media(color_scheme=theme)
-    dashboard.pause()
-    dashboard.unfold()
-    for tab in each_tab(dashboard):
-        assert dashboard.page.locator(_CONTROLS).evaluate_all(_UNEXPLAINED) == [], tab
-        assert serious_faults(dashboard) == [], tab
-        for plot in dashboard.plots():
-            assert all(plot["labels"]) and plot["box"]["bottom"] <= 768, (tab, plot)
+def test_every_tab_is_themed_explained_labelled_and_accessible(newcomer, theme):
+    newcomer.page.emulate_media(color_scheme=theme)
+    newcomer.pause()
+    newcomer.unfold()
+    for tab in each_tab(newcomer):
+        assert newcomer.page.locator(_CONTROLS).evaluate_all(_UNEXPLAINED) == [], tab
+        assert serious_faults(newcomer) == [], tab
+        for plot in settled_plots(newcomer, tab, lambda box: box["bottom"] <= 768):
+            assert all(plot["labels"]), (tab, plot)
             assert plot["ink"] == (DARK[MUTED] if theme == "dark" else MUTED), tab
 
 
-def test_dialogs_lessons_and_notices_are_accessible_and_the_checks_can_fail(dashboard):
-    dashboard.pause()
-    dashboard.enter("Step size h", "9")
-    dashboard.shows("Not applied")
+@pytest.mark.slow
+def test_dialogs_lessons_and_notices_are_accessible_and_the_checks_can_fail(newcomer):
+    newcomer.pause()
+    newcomer.enter("Step size h", "9")
+    newcomer.shows("Not applied")
     for name, words in (("Save", "Samples"), ("Present", "The tabs"), ("Lessons", "8. Distant")):
-        assert serious_faults(dashboard) == [], name
-        dashboard.click(name)
-        dashboard.shows(words)
-        assert serious_faults(dashboard) == [], name
-        dashboard.text(words).click() if name == "Lessons" else dashboard.click("Close")
-    dashboard.page.get_by_role("radio").first.click()
-    assert serious_faults(dashboard) == []
-    dashboard.page.evaluate("document.body.prepend(document.createElement('button'))")
-    assert [name for name, _ in serious_faults(dashboard)] == ["button-name"]
-    assert dashboard.page.locator("body > button").evaluate_all(_UNEXPLAINED)
+        assert serious_faults(newcomer) == [], name
+        newcomer.click(name)
+        newcomer.shows(words)
+        assert serious_faults(newcomer) == [], name
+        newcomer.text(words).click() if name == "Lessons" else newcomer.click("Close")
+    newcomer.page.get_by_role("radio").first.click()
+    assert serious_faults(newcomer) == []
+    newcomer.page.evaluate("document.body.prepend(document.createElement('button'))")
+    assert [name for name, _ in serious_faults(newcomer)] == ["button-name"]
+    assert newcomer.page.locator("body > button").evaluate_all(_UNEXPLAINED)
 
 
-def test_one_visitors_theme_is_theirs_alone_and_is_kept_in_the_link(dashboard, browser, server):
-    dashboard.click("Dark theme")
-    expect(dashboard.page).to_have_url(re.compile("theme=dark"))
-    other = Dashboard(browser, server.url)
+@pytest.mark.slow
+def test_one_visitors_theme_is_theirs_alone_and_is_kept_in_the_link(newcomer, browser, server):
+    newcomer.click("Dark theme")
+    expect(newcomer.page).to_have_url(re.compile("theme=dark"))
+    other = Dashboard(browser, server.url, held=True)
     assert other.plots()[0]["ink"] == MUTED
     expect(other.box("Mean")).to_have_css("color", "rgb(31, 41, 55)")
-    other.visit(dashboard.address)
+    other.visit(newcomer.address)
     expect(other.box("Mean")).to_have_css("color", "rgb(230, 234, 240)")
     other.page.close()
+    assert other.errors == []
 
 
+@pytest.mark.slow
 def test_on_a_phone_everything_is_one_column_and_the_drawer_edits(browser, server):
-    phone = Dashboard(browser, server.url, 390, 844, is_mobile=True, has_touch=True)
+    phone = Dashboard(browser, server.url, 390, 844, held=True, is_mobile=True, has_touch=True)
     phone.pause()
     for tab in each_tab(phone):
-        boxes = sorted((plot["box"] for plot in phone.plots()), key=lambda box: box["top"])
-        assert all(340 < box["width"] < box["right"] <= 390 for box in boxes), tab
+        plots = settled_plots(phone, tab, lambda box: 340 < box["width"] < box["right"] <= 390)
+        boxes = sorted((plot["box"] for plot in plots), key=lambda box: box["top"])
         assert all(a["bottom"] <= b["top"] for a, b in pairwise(boxes)), tab
         assert phone.page.locator(".main-scroll").evaluate("(e) => e.scrollWidth") == 390, tab
     phone.open_tab("Live")
@@ -110,8 +121,9 @@ def test_on_a_phone_everything_is_one_column_and_the_drawer_edits(browser, serve
     assert phone.errors == []
 
 
-def test_it_can_be_worked_by_keyboard_alone(dashboard):
-    keyboard = dashboard.page.keyboard
+@pytest.mark.slow
+def test_it_can_be_worked_by_keyboard_alone(newcomer):
+    keyboard = newcomer.page.keyboard
 
     def tab_to(control):
         for _ in range(60):
@@ -120,24 +132,24 @@ def test_it_can_be_worked_by_keyboard_alone(dashboard):
             keyboard.press("Tab")
         raise AssertionError("the Tab key never reaches it")
 
-    tab_to(dashboard.page.get_by_role("tab", name="Live"))
-    tab_to(dashboard.button("1"))
+    tab_to(newcomer.page.get_by_role("tab", name="Live"))
+    tab_to(newcomer.button("1"))
     keyboard.press("ArrowRight")
     keyboard.press("Space")
-    expect(dashboard.box("Mean")).to_have_value("3")
-    tab_to(dashboard.button("Rule"))
-    dashboard.shows("How the switching rates follow from the densities")
+    expect(newcomer.box("Mean")).to_have_value("3")
+    tab_to(newcomer.button("Rule"))
+    newcomer.shows("How the switching rates follow from the densities")
     keyboard.press("Enter")
-    tab_to(dashboard.page.get_by_role("combobox", name="Rate rule"))
+    tab_to(newcomer.page.get_by_role("combobox", name="Rate rule"))
     keyboard.press("Space")
-    expect(dashboard.page.locator("[role=listbox]")).to_be_visible()
+    expect(newcomer.page.locator("[role=listbox]")).to_be_visible()
     for key in ("ArrowDown", "ArrowDown", "Space"):
         keyboard.press(key, delay=100)
-    dashboard.holds(lambda scenario: scenario.rule == "barker")
-    tab_to(dashboard.page.get_by_role("tab", name="Live"))
+    newcomer.holds(lambda scenario: scenario.rule == "barker")
+    tab_to(newcomer.page.get_by_role("tab", name="Live"))
     keyboard.press("ArrowRight")
     keyboard.press("Enter")
-    dashboard.shows("It is pulled up")
+    newcomer.shows("It is pulled up")
 
 
 def test_regimes_differ_by_shape(dashboard):

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 
@@ -9,29 +10,31 @@ def test_the_numbers_follow_the_rates(dashboard):
         dashboard.shows(words)
     dashboard.enter("Rate scale", "10")
     dashboard.shows("0.0947")
-    assert [max(plot["rows"]) for plot in dashboard.plots()] == [2, 2]
+    dashboard.until(lambda: [max(plot["rows"]) for plot in dashboard.plots()], [2, 2].__eq__)
     dashboard.choose("Preset", "Hard: a ring")
     dashboard.shows("not one was seen")
     dashboard.click("Use the rule transport")
     dashboard.shows("seen, marked by destination")
 
 
+@pytest.mark.slow
 def test_only_the_button_applies_a_tuning(dashboard):
     dashboard.open_tab("Tune")
     dashboard.shows("Finished in")
     dashboard.shows("Time in a simulation")
     expect(dashboard.box("Rate scale")).to_have_value("1")
-    assert len(dashboard.plots()) == 3
+    dashboard.until(dashboard.plots, lambda plots: len(plots) == 3)
     dashboard.page.get_by_label("Allow transport").click()
     dashboard.click("Find and apply the best")
     expect(dashboard.box("Rate scale")).not_to_have_value("1")
     assert dashboard.holds(lambda scenario: scenario.scale != 1).rule != "transport"
 
 
+@pytest.mark.slow
 def test_a_race(dashboard):
     dashboard.open_tab("Race")
     dashboard.shows(re.compile(r"B is [\d.]+ times as quick"))
-    dashboard.click("Cancel")
+    dashboard.stop_study()
     dashboard.enter("Step size h of A", "9")
     dashboard.click("Start the race")
     dashboard.shows("h of A: h·q reaches")
@@ -41,6 +44,7 @@ def test_a_race(dashboard):
     dashboard.shows(re.compile(r"A is [\d.]+ times as quick"))
 
 
+@pytest.mark.slow
 def test_an_unbalanced_rule_shows_where_it_settles(dashboard):
     dashboard.choose("Rate rule", "Your own")
     dashboard.enter("Rate, in rho_from, rho_to and x", "0.5")
@@ -50,14 +54,17 @@ def test_an_unbalanced_rule_shows_where_it_settles(dashboard):
     dashboard.does_not_show("where these rates settle")
 
 
+@pytest.mark.slow
 def test_the_hard_presets_offer_their_remedies(dashboard):
-    dashboard.choose("Speed", "5×")
+    dashboard.choose("Speed", "Fastest")
     for preset, remedy in [
         ("a spike", "Precondition"),
         ("a ring", "Use the rule transport"),
         ("ten", "Use the rule transport"),
     ]:
         dashboard.choose("Preset", f"Hard: {preset}")
-        dashboard.click(remedy)
-        dashboard.shows("finished")
-        expect(dashboard.page.locator(".notice-warning:visible")).to_have_count(0)
+        with dashboard.playing():
+            dashboard.click(remedy)
+            dashboard.holds(lambda scenario: scenario.precondition or scenario.rule == "transport")
+            dashboard.shows("finished")
+            expect(dashboard.page.locator(".notice-warning:visible")).to_have_count(0)

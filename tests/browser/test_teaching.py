@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -18,6 +19,7 @@ def guess(dashboard, choice):
     dashboard.page.get_by_role("radio", name=choice).click()
 
 
+@pytest.mark.slow
 def test_a_lesson_waits_for_a_prediction_and_tries_it_on_the_engine(dashboard, server):
     dashboard.visit(f"{server.url}#lesson=distant-modes")
     dashboard.shows("Make a prediction first")
@@ -25,13 +27,14 @@ def test_a_lesson_waits_for_a_prediction_and_tries_it_on_the_engine(dashboard, s
     dashboard.does_not_show("Run it")
     guess(dashboard, "About 65%")
     dashboard.click("Run it")
-    dashboard.shows("has not forgotten its start")
+    dashboard.runs_until("has not forgotten its start")
     dashboard.click("Carry it with the switch")
-    dashboard.shows(re.compile(r"-3\.[56]\d\d ± 0.03"))
+    dashboard.runs_until(re.compile(r"-3\.[56]\d\d ± 0.03"))
     expect(dashboard.page.get_by_role("combobox", name="Rate rule")).to_contain_text("Transport")
     dashboard.click("Show the answer")
     dashboard.shows("Not quite.")
 
+    dashboard.holds(lambda scenario: scenario.rule == "transport")
     dashboard.visit(dashboard.address)
     dashboard.shows("Distant modes")
     dashboard.holds(lambda scenario: scenario.rule == "transport")
@@ -40,9 +43,10 @@ def test_a_lesson_waits_for_a_prediction_and_tries_it_on_the_engine(dashboard, s
     expect(dashboard.page).not_to_have_url(re.compile("lesson="))
 
 
+@pytest.mark.slow
 def test_nothing_gives_the_answer_away_and_a_reload_keeps_the_place(dashboard, server):
     spoilers = ("where these rates settle", "dashed: true masses", "settle on another density")
-    dashboard.visit(f"{server.url}#lesson=rates-depend-on-x")
+    dashboard.page.goto(f"{server.url}#lesson=rates-depend-on-x")
     dashboard.shows("t = 0.0 of 60")
     for words in spoilers:
         dashboard.does_not_show(words)
@@ -53,7 +57,7 @@ def test_nothing_gives_the_answer_away_and_a_reload_keeps_the_place(dashboard, s
     dashboard.shows("step 1 ·")
     dashboard.click("Switch more slowly")
     dashboard.holds(lambda scenario: scenario.scale == 0.1)
-    dashboard.wait_for_frames(10)
+    dashboard.wait_for_frames(3)
     dashboard.shows(spoilers[2])
     dashboard.page.reload()
     dashboard.shows("Fewer particles are on their way")
@@ -62,36 +66,38 @@ def test_nothing_gives_the_answer_away_and_a_reload_keeps_the_place(dashboard, s
     dashboard.shows("Right.")
 
 
+@pytest.mark.slow
 def test_plots_fill_their_places_when_a_lesson_takes_the_sidebars(dashboard):
     dashboard.page.evaluate("location.hash = 'lesson=distant-modes&present=play'")
     dashboard.shows("Make a prediction first")
-    earlier = None
-    for _ in range(30):  # the sidebar slides away, slowly on a busy machine
-        dashboard.page.wait_for_timeout(1000)
-        if (widths := [(p["canvas"], p["box"]["width"]) for p in dashboard.plots()]) == earlier:
-            break
-        earlier = widths
-    assert widths and all(abs(canvas - place) < 2 for canvas, place in widths), widths
+    expect(dashboard.page.get_by_role("combobox", name="Preset")).not_to_be_in_viewport()
+    dashboard.wait_until_still()
+    dashboard.until(
+        lambda: [(p["canvas"], p["box"]["width"]) for p in dashboard.plots()],
+        lambda widths: widths and all(abs(canvas - place) < 2 for canvas, place in widths),
+    )
 
 
-def test_every_trial_of_every_lesson_opens(dashboard):
-    dashboard.click("Lessons")
-    dashboard.text("1. One particle switching").click()
+@pytest.mark.slow
+def test_every_trial_of_every_lesson_opens(newcomer):
+    newcomer.click("Lessons")
+    newcomer.text("1. One particle switching").click()
     for lesson in shipped_lessons().values():
-        guess(dashboard, lesson.choices[lesson.answer - 1])
+        guess(newcomer, lesson.choices[lesson.answer - 1])
         for trial in lesson.trials:
-            dashboard.click(trial.label)
-            expect(dashboard.page).to_have_url(re.compile(f"#tab={trial.tab}&"))
-            dashboard.holds(scenario_from(trial.document).__eq__)
+            newcomer.click(trial.label)
+            expect(newcomer.page).to_have_url(re.compile(f"#tab={trial.tab}&"))
+            newcomer.holds(scenario_from(trial.document).__eq__)
             if trial.tab == "convergence":
                 across = {"start": "End time T", "noise": "Particles M"}[trial.study]
-                dashboard.wait_for_axis(across)
-        dashboard.click("Show the answer")
-        dashboard.shows("Right.")
+                newcomer.wait_for_axis(across)
+        newcomer.click("Show the answer")
+        newcomer.shows("Right.")
         if lesson.name != "distant-modes":
-            dashboard.text("Next: ").click()
+            newcomer.text("Next: ").click()
 
 
+@pytest.mark.slow
 def test_a_lecturers_own_lesson_opens_from_a_file_and_stays_text(dashboard, tmp_path):
     nasty = "<img src=x onerror=hacked=1>"
     text = re.sub("Every key of a lesson|The left|It holds 50%.", nasty, SAMPLE.read_text())
@@ -148,6 +154,7 @@ def test_the_keys_work_but_not_while_someone_types(dashboard):
     dashboard.shows("step 0 ·")
 
 
+@pytest.mark.slow
 def test_the_projector_has_large_type_and_the_chosen_controls_and_the_link_keeps_it(dashboard):
     plain = dashboard.plots()[0]["type"]
     dashboard.click("Present")
@@ -156,10 +163,13 @@ def test_the_projector_has_large_type_and_the_chosen_controls_and_the_link_keeps
     dashboard.click("Start presenting")
     expect(dashboard.page).to_have_url(re.compile("present=play,h&"))
     dashboard.visit(dashboard.address)
-    dashboard.wait_for_frames(10)
+    dashboard.wait_for_frames(3)
     for role, count in (("textbox", 1), ("combobox", 0), ("tab", 0)):
         expect(dashboard.page.get_by_role(role)).to_have_count(count)
-    assert all(p["type"] > 1.3 * plain and p["box"]["bottom"] <= 768 for p in dashboard.plots())
+    dashboard.until(
+        lambda: [p["type"] > 1.3 * plain and p["box"]["bottom"] <= 768 for p in dashboard.plots()],
+        ([True] * 6).__eq__,
+    )
     dashboard.enter("Step size h", "0.05")
     dashboard.shows("h = 0.05")
     dashboard.click("Presenting")
@@ -167,14 +177,14 @@ def test_the_projector_has_large_type_and_the_chosen_controls_and_the_link_keeps
     expect(dashboard.box("Mean")).to_be_visible()
     expect(dashboard.box("Step size h")).to_have_value("0.05")
     expect(dashboard.page).not_to_have_url(re.compile("present="))
-    expect(dashboard.page).not_to_have_url(re.compile("present="))
 
 
-def test_a_clip_is_saved_in_the_theme(dashboard, tmp_path):
-    dashboard.click("Dark theme")
-    dashboard.enter("Particles M", "2000")
-    scenario = dashboard.holds(lambda scenario: scenario.M == 2000)
-    with Image.open(path := dashboard.download("Clip: GIF", tmp_path)) as clip:
+@pytest.mark.slow
+def test_a_clip_is_saved_in_the_theme(newcomer, tmp_path):
+    newcomer.click("Dark theme")
+    newcomer.enter("Particles M", "2000")
+    scenario = newcomer.holds(lambda scenario: scenario.M == 2000)
+    with Image.open(path := newcomer.download("Clip: GIF", tmp_path)) as clip:
         assert clip.n_frames > 50 and max(clip.convert("RGB").getpixel((0, 0))) < 50
     assert load(path) == scenario
 
