@@ -1,5 +1,6 @@
 """Shared by the tests: running single expressions on the kernel, and statistical checks."""
 
+from pathlib import Path
 import math
 from dataclasses import replace
 
@@ -12,6 +13,9 @@ from mixsde_core.engine.kernel.random import STREAM_WORDS
 from mixsde_core.engine.simulation import SINGLE
 from mixsde_core.formula.expression import variable
 from mixsde_core.problems.scenario import problem_of
+
+ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "tests" / "samples"
 
 EXAMPLES = ("example1", "example2", "example3")
 SIGMAS = 4  # a right result fails a check at this many standard errors once in 16,000 seeds

@@ -1,5 +1,6 @@
 """Starts the real server on loopback and drives the page. The benchmarks use it too."""
 
+from helpers import ROOT
 import contextlib
 import re
 import shutil
@@ -15,7 +16,6 @@ from playwright.sync_api import expect, sync_playwright
 from mixsde_core import load
 from mixsde_core.io.address import to_fragment
 
-ROOT = Path(__file__).parents[2]
 PATIENCE = 180_000  # ms; only a failing test waits it out
 _FOLDED = re.compile("Kind|Dimensions|Rate rule|Rate, in .*|Scheme|Noise|Seed|Error to stay within")
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))

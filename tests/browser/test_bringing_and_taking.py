@@ -1,5 +1,6 @@
 """Links, files, tables and direct handling in; samples, figures and reports out."""
 
+from helpers import SAMPLES
 import csv
 import io
 import re
@@ -18,7 +19,7 @@ from mixsde_core.digits import plus_minus
 from mixsde_core.io.address import to_fragment
 
 NASTY = "=<img src=x onerror=hacked=1>$$a$$"
-SAMPLE = Path(__file__).parents[1] / "samples" / "format1.toml"
+SAMPLE = SAMPLES / "format1.toml"
 
 
 def shows_the_run_of(dashboard, scenario):

@@ -1,5 +1,6 @@
 """Lessons, one step slowly, the projector mode and the keys."""
 
+from helpers import SAMPLES
 import re
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from mixsde_core.estimators.one_step import Walk
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.lesson import shipped_lessons
 
-SAMPLE = Path(__file__).parents[1] / "samples" / "lesson1.toml"
+SAMPLE = SAMPLES / "lesson1.toml"
 
 
 def guess(dashboard, choice):

@@ -1,5 +1,6 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
+from helpers import ROOT
 import contextlib
 import os
 import re
@@ -13,7 +14,6 @@ import pytest
 from dashboard import fetched, free_port, wait_until_listening
 from mixsde_core import load, run
 
-ROOT = Path(__file__).parent.parent
 PAGES = {
     path: path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

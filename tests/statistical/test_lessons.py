@@ -1,5 +1,6 @@
 """Lessons: their numbers, their format and their links."""
 
+from helpers import SAMPLES
 import json
 import re
 from dataclasses import replace
@@ -19,7 +20,6 @@ from mixsde_core.io.lesson import lesson_from, shipped_lessons
 from mixsde_core.io.toml_text import parse_toml
 from mixsde_core.io.view import CONTROLS, SPEEDS, STUDIES, TABS, View
 
-SAMPLES = Path(__file__).parent / "samples"
 TEXT = (SAMPLES / "lesson1.toml").read_text(encoding="utf-8")
 # Links to these are stored in people's slides.
 NAMES = (

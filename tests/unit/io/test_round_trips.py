@@ -1,5 +1,6 @@
 """A scenario comes back whole from a file, a link, a script and every kind of result."""
 
+from helpers import SAMPLES
 import base64
 import zlib
 from pathlib import Path
@@ -35,7 +36,6 @@ from mixsde_core.io.view import View
 from mixsde_core.rates import RULES
 from mixsde_core.schemes import SCHEMES
 
-SAMPLES = Path(__file__).parent / "samples"
 SIZES = st.floats(0.3, 3)
 
 

@@ -1,3 +1,4 @@
+from helpers import SAMPLES
 import json
 import shutil
 import signal
@@ -15,7 +16,7 @@ from mixsde_core import ScenarioError, load, run
 from mixsde_core.engine import batch, threads
 from mixsde_core.io import checkpoint
 
-SAMPLE = Path(__file__).parent / "samples" / "checkpoint1.npz"
+SAMPLE = SAMPLES / "checkpoint1.npz"
 
 
 class Stop(Exception):

@@ -1,5 +1,6 @@
 """Imports run one way, and the public surface is the documented one and never shrinks."""
 
+from helpers import ROOT
 import argparse
 import ast
 import collections
@@ -18,7 +19,6 @@ import mixsde_app
 import mixsde_core
 from mixsde_app.cli.arguments import build_parser
 
-ROOT = Path(__file__).parent.parent
 CORE, PAGE = "mixsde_core", "mixsde_app.dashboard"
 # A package may import only those before a `<` to its left.
 ORDERS = [

@@ -10,13 +10,7 @@ def test_the_axis_comes_back_down_after_a_spike():
     """Long MALA steps are mostly refused at first, which leaves a spike at the start."""
     scenario = mixsde.load("example1", scheme="mala", h=5, T=105, M=20_000)
     run, axes, histogram = LiveRun(scenario), (0,), HistogramPlot(0)
-    scene = Scene(
-        scenario,
-        axes,
-        problem_of(scenario).target(axes),
-        density_of(problem_of(scenario), axes),
-        10,
-    )
+    scene = Scene(scenario, axes, 10)
     height = histogram.plot.y_range
     tops = [histogram.set_scene(scene)[height]["end"]]
     for _ in range(21):

@@ -1,10 +1,11 @@
+from helpers import SAMPLES
 from pathlib import Path
 
 import pytest
 
 from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, load
 
-SAMPLE = Path(__file__).parent / "samples" / "format1.toml"
+SAMPLE = SAMPLES / "format1.toml"
 TEXT = SAMPLE.read_text(encoding="utf-8")
 
 
