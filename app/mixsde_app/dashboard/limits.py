@@ -47,19 +47,19 @@ def scenario_for_dashboard(document: Any, **changes: Any) -> Scenario:
 
 
 def too_large(name: str) -> ScenarioError:
-    problem = (
+    reason = (
         f"{name} is over {MAX_UPLOAD // 10**6} MB. Give a smaller one, or use the command line."
     )
-    return ScenarioError("file", problem)
+    return ScenarioError("file", reason)
 
 
 def check_for_dashboard(scenario: Scenario) -> Scenario:
     _check_size(len(scenario.components), scenario.dimension)
     most = most_particles(scenario)
     if most < scenario.M:
-        problem = f"is over the live limit of {most:,}. Lower it, {_ELSEWHERE}."
-        raise ScenarioError("M", problem, remedies=({"M": most},))
+        reason = f"is over the live limit of {most:,}. Lower it, {_ELSEWHERE}."
+        raise ScenarioError("M", reason, remedies=({"M": most},))
     if problem_of(scenario).steps > MAX_STEPS:
-        problem = f"gives T/h over {MAX_STEPS:,} steps. Raise h or lower T, {_ELSEWHERE}."
-        raise ScenarioError("h", problem)
+        reason = f"gives T/h over {MAX_STEPS:,} steps. Raise h or lower T, {_ELSEWHERE}."
+        raise ScenarioError("h", reason)
     return scenario

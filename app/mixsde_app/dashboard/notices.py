@@ -1,4 +1,4 @@
-"""Problems and warnings in plain words, with a button for each remedy."""
+"""Refusals and warnings in plain words, with a button for each remedy."""
 
 import html
 from collections.abc import Callable, Sequence
@@ -85,12 +85,12 @@ class Notice:
 class Notices:
     def __init__(self, explorer: Explorer) -> None:
         self._explorer = explorer
-        self._problem = Notice("problem")
+        self._refusal = Notice("problem")
         self._plan = Notice("news")
         self._remarks = {True: Notice("problem"), False: Notice("news")}
         self._warnings: list[Notice] = []
         self.layout = pn.Column(
-            self._problem.layout,
+            self._refusal.layout,
             self._plan.layout,
             *(notice.layout for notice in self._remarks.values()),
             sizing_mode="stretch_width",
@@ -98,28 +98,28 @@ class Notices:
             styles=_IN_SIGHT,
         )
         explorer.param.watch(lambda event: self._plan.show(event.new), "plan_outcome")
-        explorer.param.watch(self._show_problem, "problem")
+        explorer.param.watch(self._show_refusal, "refusal")
         explorer.param.watch(self._show_remark, "remark")
         explorer.param.watch(self._show_warnings, ["warnings", "tab", "guessing"])
 
     def _show_remark(self, event: Any) -> None:
         dismiss = "Dismiss", lambda: self._explorer.param.update(remark=Remark())
-        for is_problem, notice in self._remarks.items():
-            own = is_problem == event.new.is_problem
+        for is_refusal, notice in self._remarks.items():
+            own = is_refusal == event.new.is_refusal
             notice.show(event.new.text * own, [*event.new.actions[: _MOST_BUTTONS - 1], dismiss])
 
-    def _show_problem(self, event: object) -> None:
-        explorer, problem = self._explorer, self._explorer.problem
-        if problem is None:
-            self._problem.show("")
+    def _show_refusal(self, event: object) -> None:
+        explorer, refusal = self._explorer, self._explorer.refusal
+        if refusal is None:
+            self._refusal.show("")
             return
-        label = "Rates" if problem.field == "matrix" else explorer.labels.get(problem.field)
-        named = message_of(problem, label or problem.field)
+        label = "Rates" if refusal.field == "matrix" else explorer.labels.get(refusal.field)
+        named = message_of(refusal, label or refusal.field)
         named = named[0].upper() + named[1:]
-        remedies = [remedy_action(explorer, changes) for changes in problem.remedies]
-        self._problem.show(
-            f"The run was stopped: {problem.problem}"
-            if isinstance(problem, RunStoppedError)
+        remedies = [remedy_action(explorer, changes) for changes in refusal.remedies]
+        self._refusal.show(
+            f"The run was stopped: {refusal.problem}"
+            if isinstance(refusal, RunStoppedError)
             else f"Not applied, so the last good scenario stays. {named}",
             [*remedies[: _MOST_BUTTONS - 1], ("Undo", explorer.undo)],
         )

@@ -41,8 +41,8 @@ def serve(
     try:
         server = new_server(address, port, origins, first, show=show, start=False)
     except OSError as error:
-        problem = f"can't listen on {address}:{port}: {error.strerror}."
-        raise ScenarioError("--port", f"{problem} Choose another --port or --address.") from None
+        reason = f"can't listen on {address}:{port}: {error.strerror}."
+        raise ScenarioError("--port", f"{reason} Choose another --port or --address.") from None
     except ValueError as error:
         raise ScenarioError("--allow-websocket-origin", f"{error}. Give HOST:PORT.") from None
     print(f"mixsde is at http://{address}:{port}/ (Ctrl-C stops it)", flush=True)

@@ -40,7 +40,7 @@ class Version(NamedTuple):
 
 class Remark(NamedTuple):
     text: str = ""
-    is_problem: bool = False
+    is_refusal: bool = False
     actions: Sequence[tuple[str, Callable[[], None]]] = ()
 
 
@@ -64,7 +64,7 @@ def _preset_of(document: dict[str, Any]) -> str:
 
 class Explorer(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario, doc="The last good one, which is running.")
-    problem = param.ClassSelector(class_=ScenarioError, doc="Why the draft is not running.")
+    refusal = param.ClassSelector(class_=ScenarioError, doc="Why the draft is not running.")
     plan_outcome = param.String(default="")
     warnings = param.Parameter(default=())
     preset = param.Parameter(default=FIRST_PRESET, doc="OWN once the mixture is edited.")
@@ -172,7 +172,7 @@ class Explorer(param.Parameterized):
 
     @property
     def can_undo(self) -> bool:
-        return self.problem is not None or len(self._good) > 1
+        return self.refusal is not None or len(self._good) > 1
 
     @property
     def _draft_is_last_good(self) -> bool:
@@ -180,7 +180,7 @@ class Explorer(param.Parameterized):
 
     def undo(self) -> None:
         """Back to the last good scenario; from a good one, to the one before it."""
-        running = self.problem is None or isinstance(self.problem, RunStoppedError)
+        running = self.refusal is None or isinstance(self.refusal, RunStoppedError)
         if running and self._draft_is_last_good and len(self._good) > 1:
             self._good.pop()
         self.draft, self.preset = Draft(self._good[-1].document), self._good[-1].preset
@@ -203,18 +203,18 @@ class Explorer(param.Parameterized):
             self._good[-1] = Version(document, self.preset)
         axes = self.axes if max(self.axes) < max(scenario.dimension, 2) else (0, 1)
         tab = self.tab if self.tab in tabs_for(scenario) else "live"
-        self.param.update(scenario=scenario, problem=None, axes=axes, tab=tab)
+        self.param.update(scenario=scenario, refusal=None, axes=axes, tab=tab)
 
-    def refuse(self, problem: ScenarioError) -> None:
+    def refuse(self, refusal: ScenarioError) -> None:
         """A clash between fields is shown at the edit that caused it, and stays there."""
-        clash = problem.remedies or problem.problem.startswith(MIXED_DIMENSIONS)
-        if isinstance(problem, RunStoppedError):
+        clash = refusal.remedies or refusal.problem.startswith(MIXED_DIMENSIONS)
+        if isinstance(refusal, RunStoppedError):
             self.fault = Place("")
         elif not clash or not self.last_edit.key:
-            self.fault = Place(problem.field, problem.component and problem.component - 1)
-        elif self.problem is None or self.problem.field != problem.field:
+            self.fault = Place(refusal.field, refusal.component and refusal.component - 1)
+        elif self.refusal is None or self.refusal.field != refusal.field:
             self.fault = self.last_edit
-        self.problem = problem
+        self.refusal = refusal
 
     @property
     def _running_parts(self) -> list[dict[str, Any]]:
@@ -227,4 +227,4 @@ class Explorer(param.Parameterized):
     @property
     def settled(self) -> bool:
         """Whether the draft's mixture is the one running, so edits can be worked out from it."""
-        return self.problem is None and self.draft.components == self._running_parts
+        return self.refusal is None and self.draft.components == self._running_parts

@@ -1,4 +1,4 @@
-"""Input fields bound to the draft. Each shows its own problem, right beneath it."""
+"""Input fields bound to the draft. Each shows its own refusal, right beneath it."""
 
 import math
 import re
@@ -51,7 +51,7 @@ class Field:
         self.control = widget
         explorer.labels[key] = widget.label
         widget.param.watch(self._changed, "value")
-        explorer.param.watch(self.show_problem, "problem")
+        explorer.param.watch(self.show_refusal, "refusal")
         if component is None:
             explorer.param.watch(self._follow_twin, "edited")
 
@@ -86,23 +86,23 @@ class Field:
             self._show(self._default if self._value is None else self._value)
         finally:
             self._following = False
-        self.show_problem()
+        self.show_refusal()
 
     def _is_at(self, key: str) -> bool:
         return key == self.key
 
-    def show_problem(self, *events: object) -> None:
-        problem, (key, component) = self._explorer.problem, self._explorer.fault
+    def show_refusal(self, *events: object) -> None:
+        refusal, (key, component) = self._explorer.refusal, self._explorer.fault
         # All-zero weights are no one component's fault, but a start may be the run's own.
         anywhere = component is None and key not in ("start", "matrix")
         here = (
-            problem is not None
+            refusal is not None
             and self._is_at(key)
             and (anywhere or component == self._component())
         )
         self.widget.error_state = here
         text = (
-            re.sub("^[a-z]+ ", lambda word: word[0].capitalize(), problem.problem) if here else ""
+            re.sub("^[a-z]+ ", lambda word: word[0].capitalize(), refusal.problem) if here else ""
         )
         self.message.param.update(object=text, visible=here)
 
@@ -119,7 +119,7 @@ class Flag(Field):
             explorer, key, mui.Checkbox(label=label, size="small", margin=(0, 8)), None
         )
 
-    def show_problem(self, *events: object) -> None:
+    def show_refusal(self, *events: object) -> None:
         """A box has no room for one; the notice under the plots says it."""
 
 

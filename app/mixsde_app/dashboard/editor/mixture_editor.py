@@ -90,8 +90,8 @@ class MixtureEditor(PartEditor):
 
     @property
     def _dimensions_differ(self) -> bool:
-        problem = self._explorer.problem
-        return problem is not None and problem.problem.startswith(MIXED_DIMENSIONS)
+        refusal = self._explorer.refusal
+        return refusal is not None and refusal.problem.startswith(MIXED_DIMENSIONS)
 
     def _set_dimension(self, dimension: int) -> None:
         if self._explorer.settled or self._dimensions_differ:
@@ -134,9 +134,9 @@ class MixtureEditor(PartEditor):
             drawer.show(key in shown)
         self._shape.sum_up(f"{KINDS[kind].label}, {scenario.dimension}-D")
         self._kind.value, self._sizing.value = kind, sized_by
-        self._kind.disabled = self._sizing.disabled = explorer.problem is not None
+        self._kind.disabled = self._sizing.disabled = explorer.refusal is not None
         self._dimension.disabled &= not self._dimensions_differ
-        if explorer.problem is not None and not explorer.is_running(index):
+        if explorer.refusal is not None and not explorer.is_running(index):
             self._formula.object = ""
         elif explorer.is_running(index) and index < len(scenario.components):
             number, potential = index + 1, potential_latex(scenario.components[index])

@@ -55,7 +55,7 @@ class PartEditor(ABC):
 
     def _begin(self) -> None:
         self._explorer.param.watch(self._follow_draft, "replaced")
-        self._explorer.param.watch(self._follow_scenario, ["scenario", "problem"])
+        self._explorer.param.watch(self._follow_scenario, ["scenario", "refusal"])
         self._follow_draft()
 
     @abstractmethod
@@ -69,7 +69,7 @@ class PartEditor(ABC):
 
     @abstractmethod
     def _show_state(self) -> None:
-        """Whatever depends on the running scenario or its problem."""
+        """Whatever depends on the running scenario or its refusal."""
 
     def _select(
         self, label: str, options: Any, action: Callable[[Any], None], rem: float = 0
@@ -106,8 +106,8 @@ class PartEditor(ABC):
         self._chips.param.update(options=list(range(1, count + 1)), value=self._index + 1)
         if explorer.settled:
             self._dimension.value = explorer.scenario.dimension
-        self._dimension.disabled = explorer.problem is not None
-        self._add.disabled = explorer.problem is not None or count >= self.most
+        self._dimension.disabled = explorer.refusal is not None
+        self._add.disabled = explorer.refusal is not None or count >= self.most
         self._remove.disabled = count == 1
         self._show_state()
         self._following = False

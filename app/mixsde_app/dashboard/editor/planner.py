@@ -22,7 +22,7 @@ class Planner:
         self._explorer = explorer
         self._tolerance = mui.TextInput(label="Error to stay within", value="0.02", **SMALL)
         self._job = Job(
-            visit, "Plan h, M, T", self._prepare, self._show_problem, icon="auto_fix_high"
+            visit, "Plan h, M, T", self._prepare, self._show_refusal, icon="auto_fix_high"
         )
         self._applied: Scenario | None = None
         self.layout = row(self._tolerance, self._job.button)
@@ -31,9 +31,9 @@ class Planner:
     def _say(self, text: str) -> None:
         self._explorer.plan_outcome = text
 
-    def _show_problem(self, problem: ScenarioError | None) -> None:
-        self._tolerance.error_state = problem is not None and problem.field == "tolerance"
-        self._say("" if problem is None else str(problem))
+    def _show_refusal(self, refusal: ScenarioError | None) -> None:
+        self._tolerance.error_state = refusal is not None and refusal.field == "tolerance"
+        self._say("" if refusal is None else str(refusal))
 
     def _scenario_changed(self, event: object) -> None:
         if self._explorer.scenario != self._applied:

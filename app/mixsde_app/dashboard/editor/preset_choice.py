@@ -11,7 +11,7 @@ class PresetChoice:
         self._explorer, self._following = explorer, False
         self.control = mui.Select(label="Preset", **SMALL)
         self.control.param.watch(self._open, "value")
-        explorer.param.watch(self._follow, ["scenario", "problem", "preset"])
+        explorer.param.watch(self._follow, ["scenario", "refusal", "preset"])
         self._follow()
 
     def _open(self, event: object) -> None:

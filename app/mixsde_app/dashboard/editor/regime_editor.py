@@ -41,7 +41,7 @@ class _RateEntry(Entry):
 
     def _is_at(self, key: str) -> bool:
         about = f"the rate to regime {self._to + 1} "
-        return key == self.key and self._explorer.problem.problem.startswith(about)
+        return key == self.key and self._explorer.refusal.problem.startswith(about)
 
 
 class RegimeEditor(PartEditor):

@@ -45,7 +45,7 @@ class Sidebar:
         restyle(self.layout, visibility="hidden")
         explorer.param.watch(lambda event: restyle(self.layout, visibility="inherit"), "opened")
         explorer.param.watch(self._follow_kind, "replaced")
-        explorer.param.watch(self._offer_undo, ["scenario", "problem", "preset", "opened"])
+        explorer.param.watch(self._offer_undo, ["scenario", "refusal", "preset", "opened"])
 
     def _follow_kind(self, event: object) -> None:
         chosen = self._explorer.draft.kind

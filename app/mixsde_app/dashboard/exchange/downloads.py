@@ -21,8 +21,8 @@ _CHAINS = 8
 
 def _check_size(scenario: Scenario) -> None:
     if (most := MAX_SAVED_NUMBERS // (scenario.dimension + 1)) < scenario.M:
-        problem = f"is over {most:,}, too many to download. Lower it, or use `mixsde run --out`."
-        raise ScenarioError("M", problem)
+        reason = f"is over {most:,}, too many to download. Lower it, or use `mixsde run --out`."
+        raise ScenarioError("M", reason)
 
 
 def samples_zip(scenario: Scenario, progress: Progress) -> bytes:

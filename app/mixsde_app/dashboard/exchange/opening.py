@@ -52,11 +52,11 @@ class Opening:
         self._fits_link = True
         self.address = AddressBar(self._follow_address)
         self.picker = FilePicker(self._open_file, text="Open", takes_drops=True)
-        explorer.param.watch(lambda event: self._clear_problem(), "edited")
+        explorer.param.watch(lambda event: self._clear_refusal(), "edited")
         explorer.param.watch(self._write_address, ["scenario", "opened", *VIEW_KEYS])
 
-    def _clear_problem(self) -> None:
-        if self._explorer.remark.is_problem:
+    def _clear_refusal(self) -> None:
+        if self._explorer.remark.is_refusal:
             self._explorer.remark = Remark()
 
     def _write_address(self, *events: object) -> None:

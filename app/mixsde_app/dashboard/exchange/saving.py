@@ -128,7 +128,7 @@ class Saving:
             self._makers.clear()
             stale = "Your last edit was refused, so this is the last good scenario."
             self.dialog.send(
-                offers=list(self._offers()), status=stale * bool(self._explorer.problem)
+                offers=list(self._offers()), status=stale * bool(self._explorer.refusal)
             )
         elif (name := message.get("key")) in self._makers:
             self._task = Task(
@@ -148,7 +148,7 @@ class Saving:
                 partial(self.dialog.send, name=name, content=content, status=f"Saved {name}.")
             )
 
-        if (problem := task.attempt(work)) is not None:
-            stopped = isinstance(problem, RunStoppedError)
-            text = f"The run was stopped: {problem.problem}" if stopped else str(problem)
+        if (refusal := task.attempt(work)) is not None:
+            stopped = isinstance(refusal, RunStoppedError)
+            text = f"The run was stopped: {refusal.problem}" if stopped else str(refusal)
             task.post(partial(self._say, text, True))

@@ -97,8 +97,8 @@ class CloudOverContours(_Window):
         if scene.data is not None:
             x, y = scene.data[:: len(scene.data) // _MOST_CROSSES + 1, list(scene.axes)].T.copy()
             data = filled(self._data, x=x, y=y)
-        backdrop = filled(self._contours, **contours(scene.density)) | data
-        return super().set_scene(scene) | self._particles.set_scene(scene) | backdrop
+        target_and_data = filled(self._contours, **contours(scene.density)) | data
+        return super().set_scene(scene) | self._particles.set_scene(scene) | target_and_data
 
     def draw(self, scene: Scene, frame: Frame) -> Updates:
         x, y = frame.cloud.x[list(scene.axes)]

@@ -71,8 +71,8 @@ class ConvergenceTab:
             "M": mui.TextInput(label="Particles for each", **wide(8.5)),
         }
         self._suggested = dict.fromkeys(self._boxes, "")
-        self._job = Job(visit, "Run study", self._prepare, self._show_problem)
-        self._problem, self._view, self._table = (
+        self._job = Job(visit, "Run study", self._prepare, self._show_refusal)
+        self._refusal, self._view, self._table = (
             Notice("problem"),
             SweepView(),
             Table("Runs", 9.4),
@@ -81,7 +81,7 @@ class ConvergenceTab:
             pn.Column,
             toolbar(self._against, self._job.button, self._job.progress),
             toolbar(*self._boxes.values(), self._schemes, self._richardson),
-            self._problem.layout,
+            self._refusal.layout,
             self._view.layout,
             self._table.layout,
         )
@@ -149,13 +149,13 @@ class ConvergenceTab:
             self._job.say("The scenario has changed since this study. Run it again.")
         self._view.set_stale(not self._is_current(self._study))
 
-    def _show_problem(self, problem: ScenarioError | None) -> None:
+    def _show_refusal(self, refusal: ScenarioError | None) -> None:
         for key, box in self._boxes.items():
-            box.error_state = problem is not None and problem.field == key
-        if problem is not None and problem.field in self._boxes:
-            self._problem.show(f"{self._boxes[problem.field].label}: {problem.problem}")
+            box.error_state = refusal is not None and refusal.field == key
+        if refusal is not None and refusal.field in self._boxes:
+            self._refusal.show(f"{self._boxes[refusal.field].label}: {refusal.problem}")
         else:
-            self._problem.show("" if problem is None else str(problem))
+            self._refusal.show("" if refusal is None else str(refusal))
 
     def _prepare(self) -> Callable[[Task], None]:
         """A box that still holds our own suggestion gets a new one."""

@@ -61,13 +61,13 @@ class DataTab:
         )
         picker = FilePicker(self.open_table, text="Choose a table…", css_classes=[], margin=(0, 4))
         self._plots, self._channel = FitPlots(), Channel()
-        self._status, self._notes, self._problem = small_print(), Notice("news"), Notice("problem")
-        self._fitter = Refresher(visit, self._prepare, self._show_problem)
+        self._status, self._notes, self._refusal = small_print(), Notice("news"), Notice("problem")
+        self._fitter = Refresher(visit, self._prepare, self._show_refusal)
         self.layout = stack(
             pn.Column,
             toolbar(picker, self._columns, self._count, self._mark, self._sheet, self._sample),
             self._status,
-            self._problem.layout,
+            self._refusal.layout,
             self._plots.layout,
             self._notes.layout,
             self._channel.layout,
@@ -82,7 +82,7 @@ class DataTab:
 
     def open_table(self, name: str, content: bytes | None) -> None:
         if content is None:
-            self._problem.show(too_large(name).problem)
+            self._refusal.show(too_large(name).problem)
             return
         self._file, self._reading = (name, content), None
         self._quietly(self._mark, value="", visible=False)
@@ -105,7 +105,7 @@ class DataTab:
 
     def _prepare(self) -> Callable[[Task], None]:
         self._found, self._sample.disabled = None, True
-        self._problem.show("")
+        self._refusal.show("")
         self._status.object = f"Fitting {html.escape(self._file[0])}…"
         dim(True, self._plots.layout)
         options = self._mark.value or None, self._sheet.value or None
@@ -158,11 +158,11 @@ class DataTab:
         self._notes.show(" ".join(found.notes))
         dim(False, self._plots.layout)
 
-    def _show_problem(self, problem: ScenarioError) -> None:
-        self._mark.visible |= problem.field == "decimal"
+    def _show_refusal(self, refusal: ScenarioError) -> None:
+        self._mark.visible |= refusal.field == "decimal"
         self._status.object = f"{html.escape(self._file[0])} was not fitted."
         self._notes.show("")
-        self._problem.show(problem.problem if problem.field == "file" else str(problem))
+        self._refusal.show(refusal.problem if refusal.field == "file" else str(refusal))
 
     def _sample_fit(self, event: object) -> None:
         if self._found is not None:

@@ -59,7 +59,7 @@ class LiveTab:
     def _handle(self, gesture: str, index: int, across: float, up: float) -> None:
         explorer, scene = self._explorer, self._scene
         # A gesture keeps the mixture's form, so the next need not wait until it has been checked.
-        follows_gesture = self._after_gesture and explorer.problem is None
+        follows_gesture = self._after_gesture and explorer.refusal is None
         if scene is None or not (explorer.settled or follows_gesture):
             self._scene = None  # so that the handles go back to their places
             self._steer()
@@ -103,8 +103,8 @@ class LiveTab:
     def accepted(self, document: dict[str, Any], scenario: Scenario) -> None:
         self._visit.post(lambda: self._explorer.accept(document, scenario))
 
-    def refused(self, problem: ScenarioError) -> None:
-        self._visit.post(lambda: self._explorer.refuse(problem))
+    def refused(self, refusal: ScenarioError) -> None:
+        self._visit.post(lambda: self._explorer.refuse(refusal))
 
     def _scene_updates(self, run: LiveRun, axes: tuple[int, ...]) -> tuple[Scene, Updates]:
         old, scenario, guessing = self._scene, run.scenario, self._explorer.guessing

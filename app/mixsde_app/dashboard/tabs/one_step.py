@@ -117,9 +117,9 @@ class StepTab:
         label, icon = ("Pause", "pause") if playing else ("Play", "play_arrow")
         self._play.param.update(label=label, icon=icon)
 
-    def _stop(self, problem: Exception) -> None:
+    def _stop(self, refusal: Exception) -> None:
         self._set_playing(False)
-        self._note.show(str(problem))
+        self._note.show(str(refusal))
 
     def _follow(self, *events: object) -> None:
         if self._explorer.tab != self._tab:

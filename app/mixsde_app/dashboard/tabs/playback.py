@@ -49,7 +49,7 @@ class PlaybackControls:
             self._legend,
         )
         explorer.param.watch(
-            self._show_playing, ["playing", "finished", "speed", "present", "problem"]
+            self._show_playing, ["playing", "finished", "speed", "present", "refusal"]
         )
         explorer.param.watch(self._show_scenario, ["scenario", "axes", "present"])
         explorer.keys["live"] = {"play": self._toggle, "step": self._step_once, "reset": restart}
@@ -77,7 +77,7 @@ class PlaybackControls:
 
     def _show_playing(self, *events: object) -> None:
         explorer = self._explorer
-        stopped = isinstance(explorer.problem, RunStoppedError)
+        stopped = isinstance(explorer.refusal, RunStoppedError)
         moving = explorer.playing and not stopped
         label = "Replay" if explorer.finished else "Pause" if moving else "Play"
         icon = "pause" if label == "Pause" else "play_arrow"

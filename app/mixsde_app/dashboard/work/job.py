@@ -24,13 +24,13 @@ class Job:
         visit: Visit,
         label: str,
         prepare: Callable[[], Callable[[Task], None]],
-        on_problem: Callable[[ScenarioError | None], None],
+        on_refusal: Callable[[ScenarioError | None], None],
         icon: str = "play_arrow",
         queued: bool = True,
     ) -> None:
         self._queued = queued
         self._visit, self._idle = visit, {"label": label, "icon": icon}
-        self._prepare, self._on_problem = prepare, on_problem
+        self._prepare, self._on_refusal = prepare, on_refusal
         self._task: Task | None = None
         self.button = main_button(on_click=self._clicked)
         self._status = pn.pane.HTML(margin=(0, 12), sizing_mode="stretch_width", styles=_STATUS)
@@ -52,7 +52,7 @@ class Job:
 
     def start(self) -> None:
         self.cancel()
-        self._on_problem(None)
+        self._on_refusal(None)
         work = self._prepare()
         task = self._task = Task(self._visit, self.report)
         self.button.param.update(label="Cancel", icon="stop")
@@ -72,16 +72,16 @@ class Job:
         bar = f'<div {role} style="height:4px;background:{look}"></div>'
         self._status.object = html.escape(status) + bar * self.running
 
-    def _finish(self, status: str, problem: ScenarioError | None = None) -> None:
+    def _finish(self, status: str, refusal: ScenarioError | None = None) -> None:
         self._task = None
         self.button.param.update(**self._idle)
         self.say(status)
-        if problem is not None:
-            self._on_problem(problem)
+        if refusal is not None:
+            self._on_refusal(refusal)
 
     def _run(self, work: Callable[[Task], None], task: Task) -> None:
-        if (problem := task.attempt(work, self._queued)) is not None:
-            task.post(lambda: self._finish("Not run", problem))
+        if (refusal := task.attempt(work, self._queued)) is not None:
+            task.post(lambda: self._finish("Not run", refusal))
         else:
             task.post(lambda: self._finish(f"Finished in {duration(task.seconds)}"))
 
@@ -95,11 +95,11 @@ class Refresher:
         self,
         visit: Visit,
         prepare: Callable[[], Callable[[Task], None]],
-        on_problem: Callable[[ScenarioError], None],
+        on_refusal: Callable[[ScenarioError], None],
         queued: bool = True,
     ) -> None:
         self._queued = queued
-        self._visit, self._prepare, self._on_problem = visit, prepare, on_problem
+        self._visit, self._prepare, self._on_refusal = visit, prepare, on_refusal
         self._task: Task | None = None
         self._wanted = False
 
@@ -119,8 +119,8 @@ class Refresher:
             self._task.cancelled = True
 
     def _run(self, work: Callable[[Task], None], task: Task) -> None:
-        if (problem := task.attempt(work, self._queued)) is not None:
-            task.post(lambda: self._on_problem(problem))
+        if (refusal := task.attempt(work, self._queued)) is not None:
+            task.post(lambda: self._on_refusal(refusal))
         task.post_always(self._finished)
 
     def _finished(self) -> None:

@@ -22,7 +22,7 @@ class Audience(Protocol):
     """Called on the player's thread."""
 
     def accepted(self, document: dict[str, Any], scenario: Scenario) -> None: ...
-    def refused(self, problem: ScenarioError) -> None: ...
+    def refused(self, refusal: ScenarioError) -> None: ...
     def show(self, number: int, run: LiveRun, frame: Frame, axes: tuple[int, ...]) -> None: ...
 
 
@@ -143,8 +143,8 @@ class Player:
     def _load(self, document: dict[str, Any], restart: bool) -> None:
         try:
             scenario = scenario_for_dashboard(document)
-        except ScenarioError as problem:
-            self._audience.refused(problem)
+        except ScenarioError as refusal:
+            self._audience.refused(refusal)
             return
         if restart or self._run is None or not self._run.retune(scenario):
             self._run = LiveRun(scenario)
