@@ -7,8 +7,10 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
+from mixsde_core import RunWarning, ScenarioError
 from mixsde_core.errors import RunStoppedError, message_of
 
+from .layout import column
 from .state import Explorer, Remark
 
 _SETTING_NAMES = {"scale": "the rate scale"}
@@ -19,7 +21,7 @@ _IN_SIGHT = {"position": "sticky", "bottom": "0", "z-index": "2"}  # where the p
 Action = tuple[str, Callable[[], None]]
 
 
-def remedy_action(explorer: Explorer, changes: dict[str, Any], restart: bool = False) -> Action:
+def _remedy_action(explorer: Explorer, changes: dict[str, Any], restart: bool = False) -> Action:
     if changes.get("precondition"):
         label = "Precondition"
     elif "rule" in changes:
@@ -29,6 +31,11 @@ def remedy_action(explorer: Explorer, changes: dict[str, Any], restart: bool = F
         shown = value if isinstance(value, str) else f"{value:,.7g}"
         label = f"Set {_SETTING_NAMES.get(key, key)} to {shown}"
     return label, lambda: explorer.apply_remedy(changes, restart)
+
+
+def stop_message(refusal: ScenarioError) -> str:
+    """Empty unless the refusal came from a run that was under way."""
+    return f"The run was stopped: {refusal.problem}" * isinstance(refusal, RunStoppedError)
 
 
 class Notice:
@@ -81,6 +88,13 @@ class Notice:
             button.param.update(label=label, visible=bool(label))
         self.layout.visible = bool(text)
 
+    def warn(self, explorer: Explorer, warnings: Sequence[RunWarning], otherwise: str = "") -> None:
+        """Shows the first, with a button for its remedy."""
+        first = warnings[0] if warnings else RunWarning("", otherwise)
+        restart = first.code in _LOSES_PATHS
+        actions = [_remedy_action(explorer, first.remedy, restart)] if first.remedy else []
+        self.show(first.message, actions)
+
 
 class Notices:
     def __init__(self, explorer: Explorer) -> None:
@@ -89,11 +103,10 @@ class Notices:
         self._plan = Notice("news")
         self._remarks = {True: Notice("problem"), False: Notice("news")}
         self._warnings: list[Notice] = []
-        self.layout = pn.Column(
+        self.layout = column(
             self._refusal.layout,
             self._plan.layout,
             *(notice.layout for notice in self._remarks.values()),
-            sizing_mode="stretch_width",
             margin=(0, 0, 4, 0),
             styles=_IN_SIGHT,
         )
@@ -116,11 +129,9 @@ class Notices:
         label = "Rates" if refusal.field == "matrix" else explorer.labels.get(refusal.field)
         named = message_of(refusal, label or refusal.field)
         named = named[0].upper() + named[1:]
-        remedies = [remedy_action(explorer, changes) for changes in refusal.remedies]
+        remedies = [_remedy_action(explorer, changes) for changes in refusal.remedies]
         self._refusal.show(
-            f"The run was stopped: {refusal.problem}"
-            if isinstance(refusal, RunStoppedError)
-            else f"Not applied, so the last good scenario stays. {named}",
+            stop_message(refusal) or f"Not applied, so the last good scenario stays. {named}",
             [*remedies[: _MOST_BUTTONS - 1], ("Undo", explorer.undo)],
         )
 
@@ -130,11 +141,5 @@ class Notices:
         while len(self._warnings) < len(warnings):
             self._warnings.append(Notice("warning"))
             self.layout.append(self._warnings[-1].layout)
-        for notice, warning in zip(self._warnings, warnings, strict=False):
-            restart = warning.code in _LOSES_PATHS
-            notice.show(
-                warning.message,
-                [remedy_action(explorer, warning.remedy, restart)] * bool(warning.remedy),
-            )
-        for notice in self._warnings[len(warnings) :]:
-            notice.show("")
+        for index, notice in enumerate(self._warnings):
+            notice.warn(explorer, warnings[index:])

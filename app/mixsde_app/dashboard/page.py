@@ -45,9 +45,8 @@ def build_page(first: Address | None = None) -> Any:
     explorer, visit = Explorer(), Visit()
     sidebar, tabs = Sidebar(explorer, visit), Tabs(explorer, visit)
     opening = Opening(explorer, visit, tabs.open, tabs.open_table, first)
-    lessons, presenting = Lessons(explorer, opening.open), Presenting(explorer)
     files = [opening.picker, Saving(explorer, visit).dialog]
-    presenting.hide_on_projector(*files)
+    lessons, presenting = Lessons(explorer, opening.open), Presenting(explorer, files)
     helpers = [opening.address, Keys(explorer.press), Hints()]
     restyle(tabs.layout, **{"min-height": "27rem"})  # under many controls, the page scrolls
     stage = stack(pn.Column, Strip(explorer).layout, tabs.layout, Notices(explorer).layout)

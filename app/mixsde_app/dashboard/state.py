@@ -131,12 +131,12 @@ class Explorer(param.Parameterized):
         document = document_of(scenario)
         if self.preset == OWN:
             self.own_draft = self.draft
-        self.draft, self.wants_restart, self.last_edit = Draft(document), True, Place("")
+        self.draft, self.last_edit = Draft(document), Place("")
         self.param.update(preset=_preset_of(document), playing=playing)
         self.accept(document, scenario)
         if not self.opened:
             del self._good[:-1]
-        self.announce_rewrite()
+        self.announce_rewrite(restart=True)
 
     def set_value(self, key: str, value: Any, component: int | None = None) -> None:
         self.draft.set(key, value, component)
@@ -145,9 +145,9 @@ class Explorer(param.Parameterized):
             self._become_own()
         self.param.trigger("edited")
 
-    def announce_rewrite(self, own: bool = False) -> None:
+    def announce_rewrite(self, own: bool = False, restart: bool = False) -> None:
         """Call after changing the draft directly; `own` if its mixture is now no preset's."""
-        self.last_edit = Place("")
+        self.last_edit, self.wants_restart = Place(""), restart
         if own:
             self._become_own()
         self.param.trigger("replaced")
@@ -156,19 +156,16 @@ class Explorer(param.Parameterized):
     def apply_remedy(self, changes: dict[str, Any], restart: bool = False) -> None:
         for key, value in changes.items():
             self.draft.set(key, value)
-        self.wants_restart = restart
-        self.announce_rewrite()
+        self.announce_rewrite(restart=restart)
 
     def open_preset(self, name: str) -> None:
         """A look at a preset does not lose the visitor's own mixture."""
         if self.preset == OWN:
             self.own_draft = self.draft
-        self.draft = (
-            self.own_draft if name == OWN and self.own_draft else Draft(read_document(name))
-        )
-        self.wants_restart = True
+        own = self.own_draft if name == OWN else None
+        self.draft = own or Draft(read_document(name))
         self.param.update(preset=name, playing=True, lesson=None)
-        self.announce_rewrite()
+        self.announce_rewrite(restart=True)
 
     @property
     def can_undo(self) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
@@ -12,6 +12,7 @@ from mixsde_core import Scenario
 
 from ... import typed
 from ..browser.components import FoldHeading
+from ..inputs import on_input, set_quietly
 from ..layout import SMALL, Drawer, column, row
 from ..state import Explorer, Place
 
@@ -32,12 +33,12 @@ class Field:
     """One key of the draft: of a component if `component` is given, else a setting."""
 
     def __init__(
-        self, explorer: Explorer, key: str, widget: Any, component: Callable[[], int] | None
+        self, explorer: Explorer, key: str, widget: Any, component: Callable[[], int] | None = None
     ) -> None:
         self.key, self.widget = key, widget
         self._explorer = explorer
         self._component: Callable[[], int | None] = component or (lambda: None)
-        self._following = self._committing = False
+        self._committing = False
         self.message = pn.pane.Str(
             visible=False,
             margin=(0, 6, 4, 8),
@@ -50,7 +51,7 @@ class Field:
         )
         self.control = widget
         explorer.labels[key] = widget.label
-        widget.param.watch(self._changed, "value")
+        on_input(widget, self._commit)
         explorer.param.watch(self.show_refusal, "refusal")
         if component is None:
             explorer.param.watch(self._follow_twin, "edited")
@@ -63,10 +64,6 @@ class Field:
     def _default(self) -> Any:
         return None if self._component() is not None else getattr(Scenario, self.key)
 
-    def _changed(self, event: Any) -> None:
-        if not self._following:
-            self._commit(event.new)
-
     def _commit(self, value: Any) -> None:
         self._committing = True
         self._explorer.set_value(self.key, value, self._component())
@@ -78,14 +75,10 @@ class Field:
             self.follow_draft()
 
     def _show(self, value: Any) -> None:
-        self.widget.value = value
+        set_quietly(self.widget, value=value)
 
     def follow_draft(self) -> None:
-        self._following = True
-        try:
-            self._show(self._default if self._value is None else self._value)
-        finally:
-            self._following = False
+        self._show(self._default if self._value is None else self._value)
         self.show_refusal()
 
     def _is_at(self, key: str) -> bool:
@@ -95,30 +88,14 @@ class Field:
         refusal, (key, component) = self._explorer.refusal, self._explorer.fault
         # All-zero weights are no one component's fault, but a start may be the run's own.
         anywhere = component is None and key not in ("start", "matrix")
-        here = (
-            refusal is not None
-            and self._is_at(key)
-            and (anywhere or component == self._component())
-        )
+        here = bool(refusal) and self._is_at(key) and (anywhere or component == self._component())
         self.widget.error_state = here
-        text = (
-            re.sub("^[a-z]+ ", lambda word: word[0].capitalize(), refusal.problem) if here else ""
-        )
+        text = refusal.problem if here else ""
+        text = re.sub("^[a-z]+ ", lambda word: word[0].capitalize(), text)
         self.message.param.update(object=text, visible=here)
 
 
-class Choice(Field):
-    def __init__(self, explorer: Explorer, key: str, label: str, labels: Mapping[str, str]) -> None:
-        options = {text: name for name, text in labels.items()}
-        super().__init__(explorer, key, mui.Select(label=label, options=options, **SMALL), None)
-
-
 class Flag(Field):
-    def __init__(self, explorer: Explorer, key: str, label: str) -> None:
-        super().__init__(
-            explorer, key, mui.Checkbox(label=label, size="small", margin=(0, 8)), None
-        )
-
     def show_refusal(self, *events: object) -> None:
         """A box has no room for one; the notice under the plots says it."""
 
@@ -150,7 +127,7 @@ class Entry(Field):
                 stylesheets=[_UNLABELLED],
                 **SMALL | {"margin": (0, 6, 0, 0)},
             )
-            self._slider.param.watch(self._slid, "value")
+            on_input(self._slider, self._slid)
             self.control = row(box, self._slider)
 
     def _commit(self, value: Any) -> None:
@@ -161,7 +138,7 @@ class Entry(Field):
         text = f"{value:,}" if self.key == "M" and isinstance(value, int) else typed.write(value)
         if self.key == "labels" and isinstance(value, list):
             text = "; ".join(value)
-        self.widget.value = text
+        super()._show(text)
         self._place_slider(value)
 
     def _place_slider(self, value: Any) -> None:
@@ -170,24 +147,16 @@ class Entry(Field):
         self._slider.visible = not isinstance(value, list | None)
         if not isinstance(value, int | float) or not 0 <= abs(value) < 1e100:
             return
-        self._stops = self._stops_around(value) if self._accepts(value) else self._stops
+        if self._stops_around is not geometric_stops or value > 1e-100:
+            self._stops = self._stops_around(value)
         if self._stops:
             nearest = min(range(len(self._stops)), key=lambda i: abs(self._stops[i] - value))
-            following, self._following = self._following, True
-            self._slider.param.update(end=len(self._stops) - 1, value=nearest)
-            self._following = following
+            set_quietly(self._slider, end=len(self._stops) - 1, value=nearest)
 
-    def _accepts(self, value: float) -> bool:
-        return self._stops_around is not geometric_stops or value > 1e-100
-
-    def _slid(self, event: Any) -> None:
-        if self._following or event.new >= len(self._stops):
-            return
-        text = typed.write(self._stops[event.new])
-        self._following = True
-        self.widget.value = text
-        self._following = False
-        Field._commit(self, self._stops[event.new])
+    def _slid(self, stop: int) -> None:
+        if stop < len(self._stops):
+            super()._show(typed.write(self._stops[stop]))
+            super()._commit(self._stops[stop])
 
 
 def lay_out(*fields: Field) -> list[Any]:

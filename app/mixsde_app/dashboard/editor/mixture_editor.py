@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-import panel as pn
-
 from mixsde_core.components import KINDS, PARAMETERS
 from mixsde_core.components.base import potential_latex
 from mixsde_core.components.named import Named
@@ -16,15 +14,15 @@ from mixsde_core.problems.scenario import problem_of
 
 from ... import typed
 from ..draft import Draft
-from ..layout import Drawer, row, small_print, typeset
-from ..limits import MAX_COMPONENTS
+from ..inputs import set_quietly
+from ..layout import Drawer, column, row, small_print, typeset
 from ..state import Explorer
 from .fields import Entry, Fold, geometric_stops, lay_out
 from .part_editor import PartEditor
 
 
 class MixtureEditor(PartEditor):
-    kind, most = Mixture, MAX_COMPONENTS
+    kind = Mixture
 
     def __init__(self, explorer: Explorer) -> None:
         super().__init__(explorer, "Components")
@@ -39,13 +37,12 @@ class MixtureEditor(PartEditor):
         }
         self._formula, self._caveat = typeset(), small_print()
         self._shape = Fold("Shape and dimensions", row(self._kind, self._dimension, self._sizing))
-        self.layout = pn.Column(
+        self.layout = column(
             *self._top,
             *(drawer.layout for drawer in self._drawers.values()),
             self._formula,
             self._caveat,
             self._shape.layout,
-            sizing_mode="stretch_width",
         )
         self._begin()
 
@@ -133,7 +130,8 @@ class MixtureEditor(PartEditor):
                 self._entries[key].follow_draft()
             drawer.show(key in shown)
         self._shape.sum_up(f"{KINDS[kind].label}, {scenario.dimension}-D")
-        self._kind.value, self._sizing.value = kind, sized_by
+        set_quietly(self._kind, value=kind)
+        set_quietly(self._sizing, value=sized_by)
         self._kind.disabled = self._sizing.disabled = explorer.refusal is not None
         self._dimension.disabled &= not self._dimensions_differ
         if explorer.refusal is not None and not explorer.is_running(index):

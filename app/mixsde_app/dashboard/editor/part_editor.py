@@ -10,8 +10,9 @@ import panel_material_ui as mui
 from mixsde_core.plotting.palette import REGIME_COLOURS
 from mixsde_core.problems.problem import Problem
 
+from ..inputs import on_input, set_quietly
 from ..layout import LINK, SMALL, heading, row, wide
-from ..limits import MAX_DIMENSION
+from ..limits import MAX_DIMENSION, most_parts
 from ..state import Explorer
 
 _CHIP_STYLE: dict[str, Any] = {
@@ -34,16 +35,14 @@ class PartEditor(ABC):
     """It rests while the draft is of the other kind."""
 
     kind: type[Problem]
-    most: int
 
     def __init__(self, explorer: Explorer, title: str) -> None:
         self._explorer = explorer
         self._index = 0
-        self._following = False
         self._chips = mui.RadioButtonGroup(
             size="small", sx=_CHIP_STYLE, margin=(2, 4, 8, 4), sizing_mode="stretch_width"
         )
-        self._chips.param.watch(self._unless_following(self._select_part), "value")
+        on_input(self._chips, self._select_part)
         self._add = mui.Button(label="Add", icon="add", on_click=self._add_part, **LINK)
         self._remove = mui.Button(
             label="Remove", icon="delete_outline", on_click=self._remove_part, **LINK
@@ -77,11 +76,8 @@ class PartEditor(ABC):
         tight = {"& .MuiSelect-select": {"paddingLeft": "10px", "paddingRight": "26px !important"}}
         size = {"styles": wide(rem)["styles"]} if rem else {}
         select = mui.Select(label=label, options=options, sx=tight, **SMALL | size)
-        select.param.watch(self._unless_following(action), "value")
+        on_input(select, action)
         return select
-
-    def _unless_following(self, action: Callable[[Any], None]) -> Callable[[Any], None]:
-        return lambda event: None if self._following else action(event.new)
 
     def _select_part(self, number: int | None) -> None:
         self._index = (number or self._index + 1) - 1
@@ -102,12 +98,11 @@ class PartEditor(ABC):
         explorer, count = self._explorer, len(self._explorer.draft.components)
         if explorer.draft.kind is not self.kind:
             return
-        self._index, self._following = min(self._index, count - 1), True
-        self._chips.param.update(options=list(range(1, count + 1)), value=self._index + 1)
+        self._index = min(self._index, count - 1)
+        set_quietly(self._chips, options=list(range(1, count + 1)), value=self._index + 1)
         if explorer.settled:
-            self._dimension.value = explorer.scenario.dimension
+            set_quietly(self._dimension, value=explorer.scenario.dimension)
         self._dimension.disabled = explorer.refusal is not None
-        self._add.disabled = explorer.refusal is not None or count >= self.most
+        self._add.disabled = explorer.refusal is not None or count >= most_parts(self.kind)
         self._remove.disabled = count == 1
         self._show_state()
-        self._following = False

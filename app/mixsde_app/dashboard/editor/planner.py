@@ -1,6 +1,5 @@
 """The Plan button: chooses the scheme, h, M and T for a tolerance, and applies them."""
 
-from collections.abc import Callable
 from functools import partial
 
 import panel_material_ui as mui
@@ -13,7 +12,7 @@ from ..layout import SMALL, row
 from ..limits import most_particles
 from ..state import Explorer
 from ..work.job import Job
-from ..work.task import Task
+from ..work.task import Task, Work
 from ..work.visit import Visit
 
 
@@ -33,14 +32,14 @@ class Planner:
 
     def _show_refusal(self, refusal: ScenarioError | None) -> None:
         self._tolerance.error_state = refusal is not None and refusal.field == "tolerance"
-        self._say("" if refusal is None else str(refusal))
+        self._say(str(refusal or ""))
 
     def _scenario_changed(self, event: object) -> None:
         if self._explorer.scenario != self._applied:
             self._job.cancel()
             self._say("")
 
-    def _prepare(self) -> Callable[[Task], None]:
+    def _prepare(self) -> Work:
         scenario, tolerance = self._explorer.scenario, typed.read_count(self._tolerance.value)
         self._say("Comparing schemes and step sizes…")
 

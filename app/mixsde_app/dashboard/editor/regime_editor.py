@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
-
 from mixsde_core.problems.sde.problem import SwitchingSDE
 from mixsde_core.regimes.regime import latex_of
 
 from ... import typed
-from ..layout import Drawer, heading, row, small_print, typeset
+from ..layout import Drawer, column, heading, row, small_print, typeset
 from ..limits import MAX_REGIMES
 from ..state import Explorer
 from .fields import Entry, lay_out
@@ -45,7 +43,7 @@ class _RateEntry(Entry):
 
 
 class RegimeEditor(PartEditor):
-    kind, most = SwitchingSDE, MAX_REGIMES
+    kind = SwitchingSDE
 
     def __init__(self, explorer: Explorer) -> None:
         super().__init__(explorer, "Regimes")
@@ -64,7 +62,7 @@ class RegimeEditor(PartEditor):
         self._drawers = [Drawer(*lay_out(rate)) for rate in self._rates]
         self._equation, self._matrix = typeset(), typeset()
         self._hint = small_print("Commas between coordinates, and semicolons between σ's rows.")
-        self.layout = pn.Column(
+        self.layout = column(
             *self._top,
             row(name.control, self._dimension),
             name.message,
@@ -75,7 +73,6 @@ class RegimeEditor(PartEditor):
             row(heading("Switching")),
             *(drawer.layout for drawer in self._drawers),
             self._matrix,
-            sizing_mode="stretch_width",
         )
         self._begin()
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import panel_material_ui as mui
+
 from mixsde_core.dynamics.base import NOISES
 from mixsde_core.problems.mixture.problem import Mixture
 from mixsde_core.problems.problem import Problem
@@ -10,8 +12,9 @@ from mixsde_core.rates import RULE_LABELS
 from mixsde_core.schemes import SCHEMES
 
 from ... import typed
+from ..layout import SMALL
 from ..state import Explorer
-from .fields import Choice, Entry, Field, Flag, geometric_stops
+from .fields import Entry, Field, Flag, geometric_stops
 
 LABELS = {
     "rule": "Rate rule",
@@ -49,9 +52,11 @@ _HINTS = {
 
 def setting_field(explorer: Explorer, key: str, kind: type[Problem] = Mixture) -> Field:
     schemes = {name: SCHEMES[name].label for name in kind.schemes()}
-    if options := {"rule": RULE_LABELS, "scheme": schemes, "noise": NOISES}.get(key):
-        return Choice(explorer, key, LABELS[key], options)
+    label = LABELS[key]
+    if choices := {"rule": RULE_LABELS, "scheme": schemes, "noise": NOISES}.get(key):
+        options = {text: name for name, text in choices.items()}
+        return Field(explorer, key, mui.Select(label=label, options=options, **SMALL))
     if key == "precondition":
-        return Flag(explorer, key, LABELS[key])
+        return Flag(explorer, key, mui.Checkbox(label=label, size="small", margin=(0, 8)))
     read, stops = _READERS.get(key, typed.read_number), geometric_stops if key in SLIDING else None
-    return Entry(explorer, key, LABELS[key], read, stops=stops, hint=_HINTS.get(key, ""))
+    return Entry(explorer, key, label, read, stops=stops, hint=_HINTS.get(key, ""))

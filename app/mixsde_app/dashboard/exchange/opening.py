@@ -1,6 +1,5 @@
 """Scenarios that come from outside: in the address, or in a file."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -12,12 +11,13 @@ from mixsde_core.io.address import Address, address_of, read_fragment, to_fragme
 from mixsde_core.io.link import STAMP
 from mixsde_core.io.scenario_file import document_in
 from mixsde_core.io.view import View
+from mixsde_core.problems.scenario import PROBLEMS
 
 from ..browser.components import AddressBar, FilePicker
 from ..limits import scenario_for_dashboard, too_large
 from ..state import VIEW_KEYS, Explorer, Remark
 from ..work.job import Refresher
-from ..work.task import Task
+from ..work.task import Task, Work
 from ..work.visit import Visit
 
 Reader = Callable[[Callable[[str], object]], Address]  # is given somewhere to leave its notes
@@ -27,9 +27,8 @@ _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")
 
 def _is_table(name: str, content: bytes) -> bool:
     text = content[:1_000_000].decode("latin-1")
-    scenario_like = STAMP.search(text) or re.search(
-        r"\[\[(component|regime)", text.lower().replace("\0", "")
-    )
+    plain = text.lower().replace("\0", "")
+    scenario_like = STAMP.search(text) or any(f"[[{kind.part}" in plain for kind in PROBLEMS)
     return PurePath(name).suffix.lower() in _TABLES and not scenario_like
 
 
@@ -44,7 +43,7 @@ class Opening:
     ) -> None:
         self._explorer, self._open_tab, self._open_table = explorer, open_tab, open_table
         self._first = first
-        self._work: Callable[[Task], None] = lambda task: None
+        self._work: Work = lambda task: None
         self._loader = Refresher(
             visit, lambda: self._work, partial(self._refuse, "That"), queued=False
         )
@@ -75,17 +74,15 @@ class Opening:
 
     def _follow_address(self, fragment: Any) -> None:
         if fragment:
-            self._load(_LINK, lambda note: read_fragment(str(fragment)), {})
-            return
-        if self._first is not None and not self._explorer.opened:
+            self._load(_LINK, lambda note: read_fragment(str(fragment)))
+        elif self._first is not None and not self._explorer.opened:
             self.open("The scenario", self._first)
-            return
-        self._explorer.opened = True
-        self._kept_for = None
-        self._write_address()
+        else:
+            self._explorer.opened, self._kept_for = True, None
+            self._write_address()
 
     def open(self, source: str, address: Address) -> None:
-        self._load(source, lambda note: address, {})
+        self._load(source, lambda note: address)
 
     def _open_file(self, name: str, content: bytes | None) -> None:
         if content is None:
@@ -93,16 +90,16 @@ class Opening:
         elif _is_table(name, content):
             self._open_table(name, content)
         else:
-            self._load("The file", lambda note: address_of(document_in(content, name, note)), {})
+            self._load("The file", lambda note: address_of(document_in(content, name, note)))
 
-    def _load(self, source: str, read: Reader, changes: dict[str, Any]) -> None:
+    def _load(self, source: str, read: Reader, **changes: Any) -> None:
         def work(task: Task) -> None:
             notes: list[str] = []
             try:
                 document, view = read(notes.append)
                 scenario = scenario_for_dashboard(document, **changes)
             except ScenarioError as error:
-                retry = [partial(self._load, source, read, changes | r) for r in error.remedies]
+                retry = partial(self._load, source, read, **changes)
                 task.post(partial(self._refuse, source, error, retry))
             else:
                 task.post(partial(self._show, scenario, view, " ".join(notes), source == _LINK))
@@ -127,14 +124,12 @@ class Opening:
         self._open_tab(view.tab)
         self._write_address()
 
-    def _refuse(self, source: str, error: ScenarioError, retries: Any = ()) -> None:
+    def _refuse(self, source: str, error: ScenarioError, retry: Any = bool) -> None:
         explorer = self._explorer
-        labels = [
-            f"Open with {key} = {value:,}"
-            if isinstance(value, int)
-            else f"Open with {key} = {value}"
-            for r in error.remedies
-            for key, value in r.items()
+        actions = [
+            (f"Open with {key} = {value:{',' * isinstance(value, int)}}", partial(retry, **remedy))
+            for remedy in error.remedies
+            for key, value in remedy.items()
         ]
         if error.field == "link":
             text = f"{_LINK} {error.problem}"
@@ -143,5 +138,5 @@ class Opening:
         if source == _LINK:
             self._kept_for = explorer.scenario
             text += " What is running is not the link's scenario."
-        explorer.remark = Remark(text, True, list(zip(labels, retries, strict=False)))
+        explorer.remark = Remark(text, True, actions)
         explorer.opened = True

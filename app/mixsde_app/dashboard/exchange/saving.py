@@ -1,14 +1,12 @@
 """What the Save dialog offers, for the scenario and for the tab in view."""
 
 import re
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.engine.batch import Progress
-from mixsde_core.errors import RunStoppedError
 from mixsde_core.export.findings import Findings
 from mixsde_core.export.python_script import RUN, to_python
 from mixsde_core.export.saving import (
@@ -18,11 +16,13 @@ from mixsde_core.export.saving import (
     scenario_content,
 )
 from mixsde_core.io.address import to_fragment
+from mixsde_core.io.document import parts_in
 from mixsde_core.plotting.chart import render
 from mixsde_core.plotting.clip import clip
 from mixsde_core.problems.scenario import problem_of
 
 from ..browser.components import SaveDialog
+from ..notices import stop_message
 from ..state import Explorer
 from ..work.task import Task
 from ..work.visit import Visit
@@ -110,12 +110,7 @@ class Saving:
         if problem_of(scenario).stationary:
             yield _offer("Chains", "eight long ones, for ArviZ", chains)
         studies = [findings for tab, findings in found.items() if tab not in ("live", "paper")]
-        studies = [
-            s
-            for s in studies
-            if (s.scenario.components, s.scenario.regimes)
-            == (scenario.components, scenario.regimes)
-        ]
+        studies = [s for s in studies if parts_in(s.scenario) == parts_in(scenario)]
         report = self._file("HTML", "-report.html", partial(downloads.report, scenario, studies))
         yield _offer("Report", "one file: the run, and every study that is up to date", report)
         if here is not None:
@@ -131,24 +126,17 @@ class Saving:
                 offers=list(self._offers()), status=stale * bool(self._explorer.refusal)
             )
         elif (name := message.get("key")) in self._makers:
-            self._task = Task(
-                self._visit, lambda share, status: self._say(f"{status}. Close to cancel.")
-            )
-            self._say("Working…")
-            work = (name, self._makers[name], self._task)
-            threading.Thread(target=self._make, args=work, name="mixsde-job", daemon=True).start()
+            work = partial(self._make, name, self._makers[name])
+            self._task = Task(self._visit, work, self._ended, self._report)
+            self.dialog.send(status="Working…")
 
-    def _say(self, status: str, failed: bool = False) -> None:
-        self.dialog.send(status=status, failed=failed)
+    def _report(self, status: str, share: float) -> None:
+        self.dialog.send(status=f"{status}. Close to cancel.")
 
     def _make(self, name: str, maker: Maker, task: Task) -> None:
-        def work(task: Task) -> None:
-            content = maker(task.progress)
-            task.post(
-                partial(self.dialog.send, name=name, content=content, status=f"Saved {name}.")
-            )
+        content = maker(task.progress)
+        task.post(partial(self.dialog.send, name=name, content=content, status=f"Saved {name}."))
 
-        if (refusal := task.attempt(work)) is not None:
-            stopped = isinstance(refusal, RunStoppedError)
-            text = f"The run was stopped: {refusal.problem}" if stopped else str(refusal)
-            task.post(partial(self._say, text, True))
+    def _ended(self, task: Task) -> None:
+        if task.refusal and not task.cancelled:
+            self.dialog.send(status=stop_message(task.refusal) or str(task.refusal), failed=True)

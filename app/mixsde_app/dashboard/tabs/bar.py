@@ -5,6 +5,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
+from ..inputs import on_input, set_quietly
 from ..layout import hastened, stack
 from ..state import Explorer, tabs_for
 from ..work.visit import Visit
@@ -48,7 +49,7 @@ class Tabs:
     def __init__(self, explorer: Explorer, visit: Visit) -> None:
         self._explorer, self._visit = explorer, visit
         self._built: dict[str, Any] = {"live": LiveTab(explorer, visit)}
-        self._offered, self._following = list(_TABS), False
+        self._offered = list(_TABS)
         self.menu = mui.TabMenu(
             items=[title for title, _ in _TABS.values()],
             active=0,
@@ -58,7 +59,7 @@ class Tabs:
             margin=0,
             sizing_mode="stretch_width",
         )
-        self.menu.param.watch(self._clicked, "active")
+        on_input(self.menu, self._clicked, "active")
         self.layout = stack(pn.Column, hastened(self._built["live"].layout))
         explorer.param.watch(self._show, ["tab", "scenario", "present"])
 
@@ -79,15 +80,13 @@ class Tabs:
         for name, tab in self._built.items():
             tab.layout.visible = name == chosen
 
-    def _clicked(self, event: Any) -> None:
-        if not self._following and event.new in range(len(self._offered)):
-            self.open(self._offered[event.new])
+    def _clicked(self, index: Any) -> None:
+        if index in range(len(self._offered)):
+            self.open(self._offered[index])
 
     def _show(self, *events: object) -> None:
         tab, self._offered = self._explorer.tab, tabs_for(self._explorer.scenario)
         self._show_only(tab)
-        self._following = True
         self.menu.visible = self._explorer.offers("tabs")
-        self.menu.items = [_TABS[name][0] for name in self._offered]
-        self.menu.active = self._offered.index(tab)
-        self._following = False
+        set_quietly(self.menu, items=[_TABS[name][0] for name in self._offered])
+        set_quietly(self.menu, active=self._offered.index(tab))

@@ -25,7 +25,6 @@ from ... import typed
 from ...wording import fitted_order
 from ..layout import TOOL, WRAPPING, Table, stack, toolbar, wide
 from ..limits import MAX_STUDY_PARTICLES
-from ..notices import Notice
 from ..state import Explorer
 from ..work.job import Job
 from ..work.sizing import timely_particles
@@ -72,16 +71,12 @@ class ConvergenceTab:
         }
         self._suggested = dict.fromkeys(self._boxes, "")
         self._job = Job(visit, "Run study", self._prepare, self._show_refusal)
-        self._refusal, self._view, self._table = (
-            Notice("problem"),
-            SweepView(),
-            Table("Runs", 9.4),
-        )
+        self._view, self._table = SweepView(), Table("Runs", 9.4)
         self.layout = stack(
             pn.Column,
             toolbar(self._against, self._job.button, self._job.progress),
             toolbar(*self._boxes.values(), self._schemes, self._richardson),
-            self._refusal.layout,
+            self._job.notice.layout,
             self._view.layout,
             self._table.layout,
         )
@@ -153,9 +148,9 @@ class ConvergenceTab:
         for key, box in self._boxes.items():
             box.error_state = refusal is not None and refusal.field == key
         if refusal is not None and refusal.field in self._boxes:
-            self._refusal.show(f"{self._boxes[refusal.field].label}: {refusal.problem}")
+            self._job.notice.show(f"{self._boxes[refusal.field].label}: {refusal.problem}")
         else:
-            self._refusal.show("" if refusal is None else str(refusal))
+            self._job.notice.show(str(refusal or ""))
 
     def _prepare(self) -> Callable[[Task], None]:
         """A box that still holds our own suggestion gets a new one."""

@@ -1,11 +1,9 @@
 """The live tab: joins the page's state, the player's thread and the plots."""
 
 import copy
-from typing import Any
 
 import panel as pn
 
-from mixsde_core import Scenario, ScenarioError
 from mixsde_core.estimators.law import snapshot_of
 from mixsde_core.estimators.live import Frame, LiveRun
 from mixsde_core.export.findings import Findings, live_findings
@@ -32,7 +30,7 @@ _NOTICE_TURNS = 20  # a count of rejected paths that changed every frame could n
 class LiveTab:
     def __init__(self, explorer: Explorer, visit: Visit) -> None:
         self._explorer, self._visit = explorer, visit
-        self._player = Player(self)
+        self._player = Player(explorer, visit, self._show)
         self._playback = PlaybackControls(explorer, self._player.step, self._player.restart)
         self._line, self._timelines = LineView(self._handle), Timelines()
         self._views: dict[int, LineView | PlaneView] = {1: self._line}  # by coordinates viewed
@@ -52,7 +50,7 @@ class LiveTab:
         explorer.param.watch(
             self._steer, ["playing", "speed", "axes", "tab", "show_law", "guessing"]
         )
-        visit.on_close(self._player.close)
+        pn.state.on_session_destroyed(lambda context: self._player.close())
         explorer.param.watch(self._begin, "opened")
         explorer.findings["live"] = self._findings
 
@@ -69,15 +67,11 @@ class LiveTab:
             explorer.draft.move_component(explorer.scenario, index, amounts)
         else:
             explorer.draft.start_at(explorer.scenario, amounts)
-        explorer.wants_restart = True
-        explorer.announce_rewrite(own=gesture == "move")
+        explorer.announce_rewrite(own=gesture == "move", restart=True)
         self._after_gesture = True
 
     def _findings(self) -> Findings | None:
-        if self._shown is None:
-            return None
-        frame, axes = self._shown
-        return live_findings(frame, axes)
+        return None if self._shown is None else live_findings(*self._shown)
 
     def _begin(self, event: object) -> None:
         self._submit()
@@ -98,13 +92,7 @@ class LiveTab:
             explorer.show_law,
         )
 
-    # The rest is the player's audience, and runs on its thread.
-
-    def accepted(self, document: dict[str, Any], scenario: Scenario) -> None:
-        self._visit.post(lambda: self._explorer.accept(document, scenario))
-
-    def refused(self, refusal: ScenarioError) -> None:
-        self._visit.post(lambda: self._explorer.refuse(refusal))
+    # The rest runs on the player's thread.
 
     def _scene_updates(self, run: LiveRun, axes: tuple[int, ...]) -> tuple[Scene, Updates]:
         old, scenario, guessing = self._scene, run.scenario, self._explorer.guessing
@@ -134,7 +122,7 @@ class LiveTab:
             scene, fresh
         )
 
-    def show(self, number: int, run: LiveRun, frame: Frame, axes: tuple[int, ...]) -> None:
+    def _show(self, number: int, run: LiveRun, frame: Frame, axes: tuple[int, ...]) -> None:
         scene, updates = self._scene_updates(run, axes)
         streaming = self._player.streaming and not updates
         self._shown_run, self._shown = run, (frame, axes)

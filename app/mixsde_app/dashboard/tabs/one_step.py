@@ -27,7 +27,7 @@ from ..plots.canvas import card, new_clock, saying
 from ..plots.step_plots import DRAW, DRIFT, PARTS, CloseUp, DrawLine, Whereabouts
 from ..state import Explorer
 from ..work.job import Refresher
-from ..work.task import Task
+from ..work.task import Task, Work
 from ..work.visit import Visit
 from .step_formulas import Account, accounts
 
@@ -127,7 +127,7 @@ class StepTab:
         elif self._explorer.scenario != self._walked:
             self._ask("reset")
 
-    def _prepare(self) -> Callable[[Task], None]:
+    def _prepare(self) -> Work:
         wishes, self._wishes, scenario = self._wishes, [], self._explorer.scenario
         if scenario != self._walked:  # a click may overtake the news that this tab is open
             wishes.insert(0, "reset")

@@ -15,7 +15,6 @@ from mixsde_core.export.findings import Findings
 
 from ...wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
 from ..layout import TOOL, Table, small_print, stack, toolbar, wide
-from ..notices import Notice
 from ..state import Explorer
 from ..work.job import Job
 from ..work.task import Task
@@ -41,14 +40,12 @@ class PaperTab:
             variant="outlined",
             **TOOL,
         )
-        problem = Notice("problem")
-        self._job = Job(
-            visit, "Reproduce", self._prepare, lambda error: problem.show(str(error or ""))
-        )
+        self._job = Job(visit, "Reproduce", self._prepare)
         self._table = Table("The paper's tables")
         self._picture = pn.pane.PNG(sizing_mode="scale_both", margin=4)
         self._waiting = small_print("The figures appear as each example's runs finish.")
-        left = [toolbar(self._job.button, self._effort, self._job.progress), problem.layout]
+        tools = toolbar(self._job.button, self._effort, self._job.progress)
+        left = [tools, self._job.notice.layout]
         self._figure_tools = toolbar(self._choice, self._download, visible=False)
         right = [self._figure_tools, self._waiting, self._picture]
         self.layout = stack(

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from functools import partial
 
 import panel as pn
 import panel_material_ui as mui
@@ -14,6 +15,7 @@ from mixsde_core.plotting.chart import axis_name
 from mixsde_core.problems.scenario import problem_of
 
 from ..browser.channel import Updates
+from ..inputs import on_input, set_quietly
 from ..layout import TOOL, UNBROKEN, filler, main_button, side_button, toolbar, wide
 from ..plots.canvas import new_clock, saying
 from ..plots.regimes import swatch
@@ -35,10 +37,9 @@ class PlaybackControls:
         speeds = {_SPEED_NAMES.get(name, f"{name}×"): name for name in SPEEDS}
         self._speed = mui.Select(label="Speed", options=speeds, value=explorer.speed, **wide(6))
         self._speed.param.watch(lambda event: explorer.param.update(speed=event.new), "value")
-        self._names: list[str] = []
         self._axes = [mui.Select(label=label, **wide(5)) for label in ("Across", "Up")]
         for position, select in enumerate(self._axes):
-            select.param.watch(lambda event, i=position: self._choose_axis(i, event.new), "value")
+            on_input(select, partial(self._choose_axis, position))
         self._law = mui.Checkbox(label="Noise-free curve", sx=UNBROKEN, **TOOL)
         self._law.param.watch(lambda event: explorer.param.update(show_law=event.new), "value")
         self._clock = new_clock()
@@ -67,8 +68,8 @@ class PlaybackControls:
 
     def _choose_axis(self, position: int, name: str | None) -> None:
         """Choosing the other's coordinate swaps the two."""
-        axes = list(self._explorer.axes)
-        if name not in self._names or (axis := self._names.index(name)) == axes[position]:
+        axes, names = list(self._explorer.axes), self._axes[position].options
+        if name not in names or (axis := names.index(name)) == axes[position]:
             return
         if axis == axes[1 - position]:
             axes[1 - position] = axes[position]
@@ -94,12 +95,9 @@ class PlaybackControls:
         if len(set(names)) < dimension:  # there is one coordinate, or two have the same name
             names = [f"x{axis + 1}" for axis in range(dimension)]
         rem = min(3.8 + 0.5 * max(map(len, names)), 13)
-        self._names = []  # so that this is not taken for the visitor's choice
+        look = {"visible": dimension > 2, "styles": wide(rem)["styles"]}
         for select, axis in zip(self._axes, axes, strict=True):
-            select.param.update(
-                options=names, value=names[axis], visible=dimension > 2, styles=wide(rem)["styles"]
-            )
-        self._names = names
+            set_quietly(select, options=names, value=names[axis], **look)
         self._law.visible = (
             dimension <= 2 and problem_of(scenario).stationary and self._explorer.offers("law")
         )

@@ -19,7 +19,6 @@ from mixsde_core.tuning.race import Race, Standing, race_plots
 
 from ..browser.channel import Channel, Updates
 from ..layout import stack, toolbar
-from ..notices import Notice
 from ..plots.canvas import (
     card,
     drawn,
@@ -102,18 +101,11 @@ class RaceTab:
         )
         self._painted = threading.Event()
         self._channel = Channel([], lambda number: self._painted.set())
-        problem = Notice("problem")
-        self._job = Job(
-            visit,
-            "Start the race",
-            self._prepare,
-            lambda error: problem.show(str(error or "")),
-            queued=False,
-        )
+        self._job = Job(visit, "Start the race", self._prepare, queued=False)
         self.layout = stack(
             pn.Column,
             toolbar(self._job.button, self._job.progress),
-            problem.layout,
+            self._job.notice.layout,
             stack(pn.Row, *(lane.layout for lane in self._lanes), share=1.6),
             stack(pn.Row, *(card(chart.caption, chart.plot) for chart in self._charts)),
             self._channel.layout,

@@ -23,7 +23,7 @@ from mixsde_core.tuning.switch_record import (
 from ...wording import flow_table, mixing_facts
 from ..browser.channel import Channel, Updates
 from ..layout import Table, heading, row, stack, wide
-from ..notices import Notice, remedy_action
+from ..notices import Notice
 from ..plots.rate_plots import RatePlots
 from ..state import Explorer
 from ..work.job import Refresher
@@ -63,7 +63,7 @@ class RatesTab:
         self._origin = mui.Select(label="Draw rates out of", options=[1], **wide(9.5))
         self._flows, self._advice = Table("Flows", 7), Notice("warning")
         self._refresher = Refresher(
-            visit, self._prepare, lambda problem: self._advice.show(str(problem))
+            visit, self._prepare, lambda error: self._advice.show(str(error))
         )
         title = heading(
             "Flow between regimes: switches in unit time for each particle, as seen in a run",
@@ -127,8 +127,4 @@ class RatesTab:
 
     def _show_numbers(self, found: Mixing) -> None:
         self._numbers.object = _tiles(mixing_facts(found))
-        warning = found.warnings[0] if found.warnings else None
-        remedies = (
-            [remedy_action(self._explorer, warning.remedy)] if warning and warning.remedy else []
-        )
-        self._advice.show(warning.message if warning else "", remedies)
+        self._advice.warn(self._explorer, found.warnings)

@@ -1,6 +1,5 @@
 """The tuning tab: gap, bias and time against scale for every rule, and a button for the best."""
 
-from collections.abc import Callable
 from functools import partial
 
 import panel as pn
@@ -15,11 +14,11 @@ from mixsde_core.rates import RULES
 from ... import typed
 from ...wording import tuning_table
 from ..layout import TOOL, Table, dim, small_print, stack, toolbar, wide
-from ..notices import Notice, remedy_action
+from ..notices import Notice
 from ..plots.sweep_plots import SweepPlots
 from ..state import Explorer
 from ..work.job import Job
-from ..work.task import Task
+from ..work.task import Task, Work
 from ..work.visit import Visit
 
 _KEY = (
@@ -34,23 +33,16 @@ class TuneTab:
         self._explorer, self._tab = explorer, tab
         self._found: Tuning | None = None
         self._answered: tuple[tuple[Scenario, str, list[str]], Tuning] | None = None
-        self._applying = True
         self._tolerance = mui.TextInput(label="Accuracy, as a TVD", value="0.05", **wide(9.5))
         self._transport = mui.Checkbox(label="Allow transport", value=True, **TOOL)
-        self._advice, problem = Notice("warning"), Notice("problem")
-        self._job = Job(
-            visit,
-            "Find and apply the best",
-            self._prepare,
-            lambda e: problem.show(str(e or "")),
-            "auto_fix_high",
-        )
+        self._advice = Notice("warning")
+        self._job = Job(visit, "Find and apply the best", self._prepare, icon="auto_fix_high")
         self._plots, self._table = SweepPlots(len(TUNING_MEASURES)), Table("Tuning", 5.25)
         controls = (self._job.button, self._tolerance, self._transport, self._job.progress)
         self.layout = stack(
             pn.Column,
             toolbar(*controls),
-            problem.layout,
+            self._job.notice.layout,
             self._plots.layout,
             small_print(_KEY),
             self._table.layout,
@@ -71,9 +63,7 @@ class TuneTab:
     def _opened(self, event: object) -> None:
         """Opening the tab draws the curves, but only the button changes the scenario."""
         if self._explorer.tab == self._tab and not self._is_current and not self._job.running:
-            self._applying = False
-            self._job.start()
-            self._applying = True
+            self._job.start(self._prepare(apply=False))
 
     def _scenario_changed(self, event: object) -> None:
         dim(not self._is_current, self._plots.layout, self._table.layout)
@@ -81,12 +71,12 @@ class TuneTab:
             self._job.cancel()
             self._job.say("The scenario has changed since these curves were drawn.")
 
-    def _prepare(self) -> Callable[[Task], None]:
+    def _prepare(self, apply: bool = True) -> Work:
         rules = [rule for rule in RULES if rule != "transport" or self._transport.value]
         question = self._explorer.scenario, self._tolerance.value, rules
         if self._answered is not None and self._answered[0] == question:
             return partial(self._apply, self._answered[1])
-        return partial(self._tune, *question, self._applying)
+        return partial(self._tune, *question, apply)
 
     def _tune(
         self, scenario: Scenario, tolerance: str, rules: list[str], apply: bool, task: Task
@@ -109,11 +99,7 @@ class TuneTab:
 
     def _apply(self, found: Tuning, task: Task) -> None:
         best = found.after.scenario
-        changes: dict[str, object] = {
-            "rule": best.rule,
-            "scale": best.scale,
-            "formula": best.formula,
-        }
+        changes = {key: getattr(best, key) for key in ("rule", "scale", "formula")}
         changes["beta"] = best.beta and list(best.beta)
         task.post(partial(self._show, found))
         task.post(partial(self._explorer.apply_remedy, changes, True))
@@ -123,14 +109,6 @@ class TuneTab:
         dim(not self._is_current, self._plots.layout, self._table.layout)
         self._plots.show(tuning_plots(found))
         self._table.show(table_html(*tuning_table(found)))
-        if found.warnings:
-            warning = found.warnings[0]
-            self._advice.show(
-                warning.message,
-                [remedy_action(self._explorer, warning.remedy)] * bool(warning.remedy),
-            )
-        else:
-            self._advice.show(
-                "Above 2-D only the time is measured, by simulation."
-                * (found.before.scenario.dimension > 2)
-            )
+        simulated = found.before.scenario.dimension > 2
+        note = "Above 2-D only the time is measured, by simulation." * simulated
+        self._advice.warn(self._explorer, found.warnings, otherwise=note)

@@ -21,15 +21,12 @@ _FIRST_CHOICE = ["play", "tabs"]
 
 
 class Presenting:
-    def __init__(self, explorer: Explorer) -> None:
-        self._explorer, self._hidden = explorer, list[Any]()
+    def __init__(self, explorer: Explorer, hidden_on_projector: list[Any]) -> None:
+        self._explorer, self._hidden = explorer, hidden_on_projector
         options = [[name, _NAMES[name]] for name in CONTROLS]
         self.dialog = PresentDialog(self._present, options=options, chosen=_FIRST_CHOICE)
         self.look = Look(lambda dark: explorer.param.update(theme="dark" if dark else "light"))
         explorer.param.watch(self._show, ["present", "theme", "lesson"])
-
-    def hide_on_projector(self, *parts: Any) -> None:
-        self._hidden += parts
 
     def _present(self, message: dict[str, Any]) -> None:
         chosen = message["controls"]

@@ -1,7 +1,6 @@
 """Two ways to run tasks: from a button with a progress bar, and whenever a view is stale."""
 
 import html
-import threading
 from collections.abc import Callable
 
 import panel as pn
@@ -10,31 +9,34 @@ from mixsde_core import ScenarioError
 
 from ...wording import duration
 from ..layout import filler, main_button
-from .task import Task
+from ..notices import Notice
+from .task import Task, Work
 from .visit import Visit
 
 _STATUS = {"color": "var(--muted)", "font-size": "0.8125rem"}
 
 
 class Job:
-    """`prepare` runs on the event loop at each start, and returns the work for the thread."""
+    """`prepare` runs on the event loop and returns the work, unless `start` is given some.
+
+    A refusal shows in `notice`, unless `on_refusal` takes it.
+    """
 
     def __init__(
         self,
         visit: Visit,
         label: str,
-        prepare: Callable[[], Callable[[Task], None]],
-        on_refusal: Callable[[ScenarioError | None], None],
+        prepare: Callable[[], Work],
+        on_refusal: Callable[[ScenarioError | None], None] | None = None,
         icon: str = "play_arrow",
         queued: bool = True,
     ) -> None:
-        self._queued = queued
-        self._visit, self._idle = visit, {"label": label, "icon": icon}
-        self._prepare, self._on_refusal = prepare, on_refusal
+        self._visit, self._prepare, self._queued = visit, prepare, queued
+        self._idle, self.notice = {"label": label, "icon": icon}, Notice("problem")
+        self._on_refusal = on_refusal or (lambda refusal: self.notice.show(str(refusal or "")))
         self._task: Task | None = None
         self.button = main_button(on_click=self._clicked)
         self._status = pn.pane.HTML(margin=(0, 12), sizing_mode="stretch_width", styles=_STATUS)
-        self._share = 0.0
         self.progress = filler(self._status, least=11)
         self._finish("")
 
@@ -50,40 +52,32 @@ class Job:
             self._task.cancelled = True
             self._finish("Cancelled. What was finished is kept.")
 
-    def start(self) -> None:
+    def start(self, work: Work | None = None) -> None:
         self.cancel()
         self._on_refusal(None)
-        work = self._prepare()
-        task = self._task = Task(self._visit, self.report)
+        work = work or self._prepare()
+        self._task = Task(self._visit, work, self._ended, self.say, self._queued)
         self.button.param.update(label="Cancel", icon="stop")
-        self.report(0, "Working…")
-        threading.Thread(
-            target=self._run, args=(work, task), name="mixsde-job", daemon=True
-        ).start()
+        self.say("Working…")
 
-    def report(self, share: float, status: str) -> None:
-        self._share = share
-        self.say(status)
-
-    def say(self, status: str) -> None:
-        percent = round(100 * self._share)
+    def say(self, status: str, share: float = 0) -> None:
+        percent = round(100 * share)
         look = f"linear-gradient(90deg, var(--accent) {percent}%, var(--faint) 0)"
         role = f'role="progressbar" aria-label="Progress" aria-valuenow="{percent}"'
         bar = f'<div {role} style="height:4px;background:{look}"></div>'
         self._status.object = html.escape(status) + bar * self.running
 
-    def _finish(self, status: str, refusal: ScenarioError | None = None) -> None:
+    def _finish(self, status: str) -> None:
         self._task = None
         self.button.param.update(**self._idle)
         self.say(status)
-        if refusal is not None:
-            self._on_refusal(refusal)
 
-    def _run(self, work: Callable[[Task], None], task: Task) -> None:
-        if (refusal := task.attempt(work, self._queued)) is not None:
-            task.post(lambda: self._finish("Not run", refusal))
-        else:
-            task.post(lambda: self._finish(f"Finished in {duration(task.seconds)}"))
+    def _ended(self, task: Task) -> None:
+        if task.cancelled:
+            return
+        self._finish("Not run" if task.refusal else f"Finished in {duration(task.seconds)}")
+        if task.refusal:
+            self._on_refusal(task.refusal)
 
 
 class Refresher:
@@ -94,7 +88,7 @@ class Refresher:
     def __init__(
         self,
         visit: Visit,
-        prepare: Callable[[], Callable[[Task], None]],
+        prepare: Callable[[], Work],
         on_refusal: Callable[[ScenarioError], None],
         queued: bool = True,
     ) -> None:
@@ -105,25 +99,20 @@ class Refresher:
 
     def request(self, patiently: bool = False) -> None:
         """A patient request lets the running task finish."""
-        self._wanted = True
-        if self._task is not None:
-            self._task.deadline = self._task.deadline if patiently else self._PATIENCE
-            return
-        self._wanted, self._task = False, Task(self._visit, lambda share, status: None)
-        work = (self._prepare(), self._task)
-        threading.Thread(target=self._run, args=work, name="mixsde-job", daemon=True).start()
+        self._wanted = self._task is not None
+        if self._task is None:
+            self._task = Task(self._visit, self._prepare(), self._ended, queued=self._queued)
+        elif not patiently:
+            self._task.deadline = self._PATIENCE
 
     def cancel(self) -> None:
         self._wanted = False
         if self._task is not None:
             self._task.cancelled = True
 
-    def _run(self, work: Callable[[Task], None], task: Task) -> None:
-        if (refusal := task.attempt(work, self._queued)) is not None:
-            task.post(lambda: self._on_refusal(refusal))
-        task.post_always(self._finished)
-
-    def _finished(self) -> None:
+    def _ended(self, task: Task) -> None:
+        if task.refusal and not task.cancelled:
+            self._on_refusal(task.refusal)
         self._task = None
         if self._wanted:
             self.request()

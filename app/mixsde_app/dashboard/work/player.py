@@ -3,27 +3,25 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from functools import partial
+from typing import Any
 
-from mixsde_core import Scenario, ScenarioError
+from mixsde_core import ScenarioError
 from mixsde_core.estimators.live import Frame, LiveRun
 
 from ..limits import scenario_for_dashboard
+from ..state import Explorer
 from .pacing import Pace
 from .turns import FRAMES
+from .visit import Visit
 
 _FRAMES_IN_FLIGHT = 2
 _SHORTEST_SDE = 8  # seconds
 _log = logging.getLogger(__name__)
 
-
-class Audience(Protocol):
-    """Called on the player's thread."""
-
-    def accepted(self, document: dict[str, Any], scenario: Scenario) -> None: ...
-    def refused(self, refusal: ScenarioError) -> None: ...
-    def show(self, number: int, run: LiveRun, frame: Frame, axes: tuple[int, ...]) -> None: ...
+Show = Callable[[int, LiveRun, Frame, tuple[int, ...]], None]  # the frame's number comes first
 
 
 @dataclass
@@ -37,8 +35,8 @@ class _Requests:
 
 
 class Player:
-    def __init__(self, audience: Audience) -> None:
-        self._audience = audience
+    def __init__(self, explorer: Explorer, visit: Visit, show: Show) -> None:
+        self._explorer, self._visit, self._show = explorer, visit, show
         self._changed = threading.Condition()
         self._requests = _Requests()
         self._playing, self._speed, self._axes = False, 1.0, (0, 1)
@@ -109,7 +107,7 @@ class Player:
                 if not isinstance(error, ScenarioError):
                     _log.exception("the live run failed")
                     error = ScenarioError("scenario", "could not be run. Undo the last change.")
-                self._audience.refused(error)
+                self._visit.post(partial(self._explorer.refuse, error))
         self._run = None
 
     def _handle(self, requests: _Requests) -> None:
@@ -138,14 +136,14 @@ class Player:
         axes = self._axes if max(self._axes) < dimension else (0, 1)[:dimension]
         self._sent += 1
         self.streaming = self._running and requests == _Requests()
-        self._audience.show(self._sent, run, run.frame(axes, self._with_law), axes)
+        self._show(self._sent, run, run.frame(axes, self._with_law), axes)
 
     def _load(self, document: dict[str, Any], restart: bool) -> None:
         try:
             scenario = scenario_for_dashboard(document)
         except ScenarioError as refusal:
-            self._audience.refused(refusal)
+            self._visit.post(partial(self._explorer.refuse, refusal))
             return
         if restart or self._run is None or not self._run.retune(scenario):
             self._run = LiveRun(scenario)
-        self._audience.accepted(document, scenario)
+        self._visit.post(partial(self._explorer.accept, document, scenario))

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import math
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -19,16 +20,30 @@ _log = logging.getLogger(__name__)
 
 
 class Task:
-    """What the work sees: a way to report progress, and to update the page."""
+    """Starts `work` at once. `on_end` runs on the event loop, however that ends.
 
-    def __init__(self, visit: Visit, report: Callable[[float, str], None]) -> None:
+    `queued` work takes turns with other visitors' studies.
+    """
+
+    def __init__(
+        self,
+        visit: Visit,
+        work: "Work",
+        on_end: Callable[["Task"], None],
+        report: Callable[[str, float], None] = lambda status, share: None,
+        queued: bool = True,
+    ) -> None:
         self.cancelled = False
+        self.refusal: ScenarioError | None = None  # what stopped it
         self.deadline = math.inf  # in seconds from its start
-        self._visit, self._report = visit, report
+        self._visit, self._on_end, self._report = visit, on_end, report
         self._began = self._reported = self._sampling_since = time.monotonic()
         self._held: Callable[[], object] | None = None
         self._drawn = -math.inf
         self._share_turn: Callable[[], object] = bool
+        threading.Thread(
+            target=self._run, args=(work, queued), name="mixsde-job", daemon=True
+        ).start()
 
     def post(self, callback: Callable[[], object]) -> None:
         """On the event loop, unless the task has been cancelled by then."""
@@ -61,13 +76,9 @@ class Task:
             self._sampling_since = now
         elif now - self._reported >= _REPORT_SECONDS:
             self._reported, left = now, max((now - self._sampling_since) * (1 - share) / share, 1)
-            self.post(lambda: self._report(share, f"About {duration(left)} left"))
+            self.post(lambda: self._report(f"About {duration(left)} left", share))
 
-    def attempt(self, work: Callable[["Task"], None], queued: bool = True) -> ScenarioError | None:
-        """Do the work, and return what stopped it, unless that was a cancellation.
-
-        `queued` work takes turns with other visitors' studies.
-        """
+    def _run(self, work: "Work", queued: bool) -> None:
         try:
             with contextlib.ExitStack() as stack:
                 if queued:
@@ -78,12 +89,15 @@ class Task:
         except CancelledError:
             self.cancelled = True
         except ScenarioError as error:
-            return error
+            self.refusal = error
         except Exception:
             _log.exception("a study failed")
-            return ScenarioError("scenario", "could not be studied. Try other settings.")
-        return None
+            self.refusal = ScenarioError("scenario", "could not be studied. Try other settings.")
+        self.post_always(lambda: self._on_end(self))
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._began
+
+
+Work = Callable[[Task], None]

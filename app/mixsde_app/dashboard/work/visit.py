@@ -33,18 +33,11 @@ class Visit:
     def __init__(self) -> None:
         self._document = pn.state.curdoc
         self._closed = False
-        self._closers: list[Callable[[], None]] = []
         pn.state.on_session_destroyed(self._close)
 
     def _close(self, context: object) -> None:
         self._closed = True
-        for closer in self._closers:
-            closer()
-        self._closers.clear()
         IOLoop.current().call_later(_TEARDOWN_SECONDS, _give_memory_back)
-
-    def on_close(self, closer: Callable[[], None]) -> None:
-        self._closers.append(closer)
 
     @property
     def gone(self) -> bool:
