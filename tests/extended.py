@@ -1,11 +1,10 @@
 """A copy of the source, with the scheme, rule and component that docs/architecture.md adds."""
 
-from helpers import ROOT
 import os
 import re
 import shutil
-from pathlib import Path
 
+from helpers import ROOT
 
 
 def extended_copy(folder):

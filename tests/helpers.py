@@ -1,8 +1,8 @@
 """Shared by the tests: running single expressions on the kernel, and statistical checks."""
 
-from pathlib import Path
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 

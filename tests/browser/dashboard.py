@@ -1,6 +1,5 @@
 """Starts the real server on loopback and drives the page. The benchmarks use it too."""
 
-from helpers import ROOT
 import contextlib
 import re
 import shutil
@@ -9,10 +8,10 @@ import subprocess
 import sys
 import time
 import urllib.request
-from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
+from helpers import ROOT
 from mixsde_core import load
 from mixsde_core.io.address import to_fragment
 

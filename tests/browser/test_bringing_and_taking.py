@@ -1,19 +1,18 @@
 """Links, files, tables and direct handling in; samples, figures and reports out."""
 
-from helpers import SAMPLES
 import csv
 import io
 import re
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from dashboard import Dashboard
+from helpers import SAMPLES
 from mixsde_core import fit, load, run, sample, save
 from mixsde_core.digits import plus_minus
 from mixsde_core.io.address import to_fragment

@@ -1,13 +1,12 @@
 """Lessons, one step slowly, the projector mode and the keys."""
 
-from helpers import SAMPLES
 import re
-from pathlib import Path
 
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from helpers import SAMPLES
 from mixsde_core import load
 from mixsde_core.estimators.one_step import Walk
 from mixsde_core.io.document import scenario_from

@@ -1,15 +1,14 @@
 """Lessons: their numbers, their format and their links."""
 
-from helpers import SAMPLES
 import json
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from helpers import SAMPLES
 from mixsde_app.cli import main
 from mixsde_app.cli.claims import check_claims
 from mixsde_app.dashboard.limits import scenario_for_dashboard

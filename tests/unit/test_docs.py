@@ -1,6 +1,5 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
-from helpers import ROOT
 import contextlib
 import os
 import re
@@ -12,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from dashboard import fetched, free_port, wait_until_listening
+from helpers import ROOT
 from mixsde_core import load, run
 
 PAGES = {

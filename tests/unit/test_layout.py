@@ -1,6 +1,5 @@
 """Imports run one way, and the public surface is the documented one and never shrinks."""
 
-from helpers import ROOT
 import argparse
 import ast
 import collections
@@ -11,12 +10,12 @@ import importlib.util
 import inspect
 import json
 import re
-from pathlib import Path
 
 import pytest
 
 import mixsde_app
 import mixsde_core
+from helpers import ROOT
 from mixsde_app.cli.arguments import build_parser
 
 CORE, PAGE = "mixsde_core", "mixsde_app.dashboard"

@@ -2,8 +2,6 @@ import mixsde_core as mixsde
 from mixsde_app.dashboard.plots.canvas import Scene
 from mixsde_app.dashboard.plots.histogram import HistogramPlot
 from mixsde_core.estimators.live import LiveRun
-from mixsde_core.problems.scenario import problem_of
-from mixsde_core.problems.target_marginals import density_of
 
 
 def test_the_axis_comes_back_down_after_a_spike():

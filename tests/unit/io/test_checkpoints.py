@@ -1,4 +1,3 @@
-from helpers import SAMPLES
 import json
 import shutil
 import signal
@@ -11,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import agrees, numbers_of
+from helpers import SAMPLES, agrees, numbers_of
 from mixsde_core import ScenarioError, load, run
 from mixsde_core.engine import batch, threads
 from mixsde_core.io import checkpoint

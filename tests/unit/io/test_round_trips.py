@@ -1,15 +1,14 @@
 """A scenario comes back whole from a file, a link, a script and every kind of result."""
 
-from helpers import SAMPLES
 import base64
 import zlib
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from helpers import SAMPLES
 from mixsde_app.dashboard.limits import scenario_for_dashboard
 from mixsde_core import (
     Banana,

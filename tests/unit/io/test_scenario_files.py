@@ -1,8 +1,6 @@
-from helpers import SAMPLES
-from pathlib import Path
-
 import pytest
 
+from helpers import SAMPLES
 from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, load
 
 SAMPLE = SAMPLES / "format1.toml"
