@@ -1,10 +1,10 @@
 import re
 
 import pytest
-from mixsde_core.studies.digits import plus_minus
 from playwright.sync_api import expect
 
 from mixsde_core import load, run
+from mixsde_core.digits import plus_minus
 
 
 def test_a_newcomer_builds_a_mixture_and_gets_a_convergence_plot(newcomer):
