@@ -48,7 +48,7 @@ def test_the_plan_button_applies_its_plan(dashboard):
     dashboard.click("Plan h, M, T")
     dashboard.shows("takes about")
     expect(dashboard.box("Particles M")).to_have_value("27,000")
-    dashboard.shows("% accepted")
+    dashboard.runs_until("% accepted")
 
 
 @pytest.mark.slow
