@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from mixsde_core.engine.assembler import assemble
 from mixsde_core.engine.chunk import Chunk
@@ -61,3 +62,7 @@ def program_and_chunk(scenario, precision=SINGLE, index=0):
     simulation = replace(problem_of(scenario).simulation(), precision=precision)
     step = simulation.step()
     return step.program, Chunk(simulation, index, step.extra_rows)
+
+
+def slow(*case):
+    return pytest.param(*case, marks=pytest.mark.slow)

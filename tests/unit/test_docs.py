@@ -41,6 +41,7 @@ def test_every_block_is_of_a_kind_that_is_tested():
         assert kinds <= {"python", "toml", "sh", *["py", "text"] * (page.stem == "architecture")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "code"), blocks("python"))
 def test_python_examples_run(page, code, tmp_path):
     done = subprocess.run(
@@ -68,6 +69,7 @@ def on_loopback(line, port):
     return words
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "script"), blocks("sh"))
 def test_commands_run(page, script, tmp_path):
     for text in blocks_in(page, "toml"):

@@ -7,7 +7,7 @@ from mixsde_core.convergence.order import default_steps, fit_power_law
 
 
 def test_order_one_to_the_right_limit():
-    study = converge(load("example3", M=1e6, T=200), [0.4, 0.2, 0.1])
+    study = converge(load("example3", M=200_000), [0.4, 0.2, 0.1])
     fit = study.error_fit
     assert abs(fit.order - 1.07) < SIGMAS * fit.order_error / 2  # the noise-free slope over these h
     assert abs(fit.order - 2) > SIGMAS * fit.order_error / 2

@@ -26,6 +26,7 @@ def land(points, curve, factor=1):
     )
 
 
+@pytest.mark.slow
 def test_against_step_size_and_computing_time():
     study = StepStudy(scenarios_for(load("example2"), [0.2, 0.1]), ["euler", "splitting"])
     stages = [study.snapshot().against_step(True) for _ in study.fill(300_000, quietly)]
@@ -51,6 +52,7 @@ def test_against_time():
     assert np.log(top / bottom) / T == pytest.approx(0.0768, rel=0.03)
 
 
+@pytest.mark.slow
 def test_against_particles():
     *_, last = against_particles(load("example1", h=0.4), 20_000, quietly)
     ensemble = last.error[0]

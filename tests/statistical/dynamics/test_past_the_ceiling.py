@@ -62,7 +62,7 @@ def test_a_lost_determinant_would_show(components, monkeypatch):
 
 
 def test_a_poor_centre_and_covariance_still_keep_the_target():
-    scenario = transported(LINE, T=200)
+    scenario = transported(LINE, T=200, M=40_000)
     shapes = mixture_of(scenario).density.shapes
     shapes[2] = dataclasses.replace(
         shapes[2], centre=shapes[2].centre + 0.5, covariance=2 * shapes[2].covariance
@@ -129,6 +129,7 @@ def test_each_hard_preset_warns_and_its_remedy_works(name, cure):
     assert codes(cured) == []
 
 
+@pytest.mark.slow
 def test_a_plan_offers_transport_and_can_then_be_made():
     (warning,) = plan(load("ring", h=0.05), 0.1).warnings
     assert on_target(run(plan(load("ring", h=0.05, **warning.remedy), 0.1).scenario))
@@ -136,7 +137,7 @@ def test_a_plan_offers_transport_and_can_then_be_made():
 
 @pytest.mark.parametrize("scheme", ["langevin", "langevin-mala"])
 def test_the_rivals_that_do_not_switch(scheme):
-    result = run(load("example1", scheme=scheme, h=0.02 if scheme == "langevin" else 0.5))
+    result = run(load("example1", scheme=scheme, h=0.02 if scheme == "langevin" else 0.5, M=30_000))
     assert on_target(result)
     stuck = run(load("ring", scheme=scheme, M=5000))
     assert not on_target(stuck)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import twin
-from helpers import SIGMAS, agrees, program_and_chunk, shares_agree
+from helpers import SIGMAS, agrees, program_and_chunk, shares_agree, slow
 from mixsde_core import Gaussian, Scenario, law, load, run, sample
 from mixsde_core.engine.chunk import CHUNK
 from mixsde_core.engine.kernel.machine import BLOCK, Op
@@ -47,7 +47,7 @@ def test_one_step_switches_with_probability_h_q(count, regime, rule):
     assert not shares_agree(run(scenario.replace(scale=0.93)).occupancy, expected, scenario.M)
 
 
-@pytest.mark.parametrize("scheme", ["euler", "euler-simultaneous", "tamed"])
+@pytest.mark.parametrize("scheme", ["euler", slow("euler-simultaneous"), slow("tamed")])
 @pytest.mark.parametrize("rule", ["density", "metropolis", "gibbs"])
 def test_many_components_follow_the_noise_free_law(rule, scheme):
     scenario = mixture(8, rule, scheme=scheme, h=0.125, T=2, M=400_000)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers import SIGMAS, agrees, codes, shares_agree
+from helpers import SIGMAS, agrees, codes, shares_agree, slow
 from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, law, laws, load, run
 from mixsde_core.convergence.equilibrium import approach
 from mixsde_core.convergence.paper import verdict
@@ -78,7 +78,7 @@ def test_on_any_scale(shift, unit):
 
 
 @pytest.mark.parametrize(
-    "settings", [{"rule": "metropolis"}, {"observable": "x > 1"}, {"scheme": "mala", "T": 5}]
+    "settings", [{"rule": "metropolis"}, slow({"observable": "x > 1"}), {"scheme": "mala", "T": 5}]
 )
 def test_its_own_error_estimate_covers_a_much_finer_grid(settings, monkeypatch):
     scenario = load("example1", h=0.4, **settings)
@@ -111,7 +111,7 @@ CURVED = [
         load(
             "example2", h=0.2, T=4, start=1, rule="scaled", beta=[0.5, 1, 2], observable="|x| + m"
         ),
-        Scenario(CURVED, h=0.25, T=2, rule="barker", start_regime=2, observable="x*y + m"),
+        slow(Scenario(CURVED, h=0.25, T=2, rule="barker", start_regime=2, observable="x*y + m")),
     ],
     ids=["1-D", "2-D"],
 )

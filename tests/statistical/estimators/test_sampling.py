@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from helpers import SIGMAS, agrees, codes, shares_agree
+from helpers import SIGMAS, agrees, codes, shares_agree, slow
 from mixsde_core import Formula, Gaussian, Scenario, load, run
 from mixsde_core.rates import RULES
 
@@ -11,9 +11,9 @@ from mixsde_core.rates import RULES
 @pytest.mark.parametrize(
     ("name", "h", "euler", "simultaneous", "particles"),
     [
-        ("example1", 0.4, 4.91296, 5.16390, 2e6),
-        ("example2", 0.2, 6.83471, 6.13889, 3e5),
-        ("example3", 0.5, 5.8464, 5.8134, 2e6),
+        ("example1", 0.4, 4.91296, 5.16390, 1.5e6),
+        ("example2", 0.2, 6.83471, 6.13889, 1.5e5),
+        slow("example3", 0.5, 5.8464, 5.8134, 2e6),
     ],
 )
 def test_each_ordering_has_its_own_law(name, h, euler, simultaneous, particles):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers import agrees, codes, shares_agree
+from helpers import agrees, codes, shares_agree, slow
 from mixsde_core import Formula, Gaussian, Scenario, load, run, time_average
 from mixsde_core.engine.chunk import CHUNK
 
@@ -11,8 +11,8 @@ UNBIASED = load("example1", scheme="mala", h=1)
 @pytest.mark.parametrize(
     "estimator",
     [
-        lambda scenario: time_average(scenario, chains=1, length=12_000, threads=1),
-        lambda scenario: time_average(scenario, chains=6, length=2000, threads=1),
+        slow(lambda scenario: time_average(scenario, chains=1, length=12_000, threads=1)),
+        slow(lambda scenario: time_average(scenario, chains=6, length=2000, threads=1)),
         lambda scenario: time_average(scenario, chains=200, length=600, threads=1),
         lambda scenario: run(scenario.replace(M=1000), threads=1),
     ],

@@ -130,6 +130,7 @@ def test_order_one_to_the_closed_form(scheme, noise):
     assert agrees(limit, exact) and not agrees(rows[1], exact)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ORDERINGS)
 def test_order_one_to_the_pde_with_rates_that_depend_on_the_state(scheme):
     scenario = load("thermostat", scheme=scheme, M=400_000, T=2)
@@ -189,6 +190,7 @@ def test_python_functions_take_the_paths_of_the_same_formulas(scheme):
     )
 
 
+@pytest.mark.slow
 def test_functions_in_two_dimensions_and_what_can_be_saved_of_them(tmp_path):
     functions = pair(
         lambda t, x: ((0, x[0] ** 2 / (1 + x[0] ** 2)), (t, 0)),

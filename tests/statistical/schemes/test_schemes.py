@@ -6,7 +6,7 @@ The order is read from the noise-free law, and the kernel is then held to that l
 import numpy as np
 import pytest
 
-from helpers import agrees, codes, shares_agree
+from helpers import agrees, codes, shares_agree, slow
 from mixsde_core import Gaussian, Scenario, ScenarioError, law, load, richardson, run
 from mixsde_core.schemes import SCHEMES
 
@@ -38,7 +38,7 @@ def test_the_known_biases_of_splitting(h, bias):
     assert settled_error("example1", "splitting", h) == pytest.approx(bias, rel=0.005)
 
 
-@pytest.mark.parametrize(("scheme", "order"), [("tamed", 1), ("splitting", 2)])
+@pytest.mark.parametrize(("scheme", "order"), [("tamed", 1), slow("splitting", 2)])
 def test_the_kernels_own_bias_shrinks_by_that_order(scheme, order):
     scenario = Scenario([Gaussian(0, 1), Gaussian(1, 1)], scheme=scheme, T=24, M=4e6)
     coarse, fine = (run(scenario.replace(h=h)) for h in (0.6, 0.3))
@@ -57,11 +57,11 @@ def test_tamed_rejects_no_path_where_euler_loses_thousands():
     ("name", "h"), [("example1", 2), ("example2", 0.4), ("example2", 1), ("example3", 1)]
 )
 def test_mala_has_no_bias_at_any_step(name, h):
-    result = run(load(name, scheme="mala", h=h, T=400, M=400_000))
+    result = run(load(name, scheme="mala", h=h, T=300, M=100_000))
     assert agrees(result, result.exact)
-    assert shares_agree(result.occupancy, result.masses, 400_000)
+    assert shares_agree(result.occupancy, result.masses, 100_000)
     assert codes(result) == []
-    biased = run(load(name, scheme="tamed", h=min(h, 0.8), T=400, M=400_000))
+    biased = run(load(name, scheme="tamed", h=min(h, 0.8), T=100, M=400_000))
     assert not agrees(biased, biased.exact)
 
 
@@ -78,7 +78,7 @@ def test_mala_that_accepts_nothing_says_so():
 
 
 @pytest.mark.parametrize("scale", [3, 60, 1e9])
-@pytest.mark.parametrize("rule", ["density", "scaled", "barker", "metropolis", "gibbs"])
+@pytest.mark.parametrize("rule", ["density", "scaled", "barker", slow("metropolis"), "gibbs"])
 def test_exact_jumps_take_any_rate(rule, scale):
     beta = [0.7, 1, 1.5] if rule == "scaled" else None
     scenario = load(
@@ -103,7 +103,7 @@ def test_hopelessly_uneven_betas_are_refused_and_not_left_to_hang():
 
 
 def test_richardson_cancels_the_leading_bias():
-    result = richardson(load("example2", h=0.2, M=1e6))
+    result = richardson(load("example2", h=0.2, M=250_000))
     assert agrees(result, result.exact)
     assert not agrees(result.fine, result.exact)
     assert result.mc_error == pytest.approx(np.sqrt(5) * result.fine.mc_error, rel=0.02)

@@ -53,6 +53,7 @@ def test_one_correlated_gaussian_in_closed_form(precondition, unit):
     assert (found.gap, found.asymptotic_variance) == pytest.approx((gap, variance), rel=5e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, {"rule": "transport", "scale": 0.1}, {"precondition": True}]
 )
@@ -61,6 +62,7 @@ def test_in_the_plane_the_generator_agrees_with_the_chains_law(settings):
     assert mixing(scenario).gap == pytest.approx(approach(scenario).rate, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_simulation_in_four_dimensions_finds_the_line_that_is_hidden_there():
     hidden = [
         Gaussian([0, 0, 0, 0], [2, 1, 1, 1], alpha=0.5),
@@ -111,14 +113,14 @@ def test_the_rates_that_are_drawn():
     ("scenario", "rules", "winner", "least_gain"),
     [
         (load("example1", scale=0.3), None, "transport", 10),
-        (load("example2"), ["density", "scaled", "barker"], None, 2),
+        (load("example2"), ["density", "scaled", "barker"], "density", 2),
         (load("example3", h=0.25), ["metropolis"], "metropolis", 2),
     ],
 )
 def test_simulation_confirms_the_gain_that_tuning_predicts(scenario, rules, winner, least_gain):
     found = tune(scenario, rules=rules)
     after = found.after.scenario
-    assert after.rule == (winner or after.rule) and after.h == scenario.h
+    assert after.rule == winner and after.h == scenario.h
     assert found.before.time > least_gain * found.after.time
     assert (found.simulated_before, found.simulated_after) == pytest.approx(
         (found.before.time, found.after.time), rel=0.15
@@ -134,6 +136,7 @@ def test_tuning_beta_widens_the_gap():
     assert density < scaled < found.langevin_gap
 
 
+@pytest.mark.slow
 def test_tuning_rescues_a_stuck_mixture_or_says_that_it_cannot():
     stuck = Scenario([Gaussian([-9] * 3, 1, weight=1), Gaussian([9] * 3, 1, weight=3)], h=0.2)
     found = tune(stuck, 0.1, rules=["gibbs", "transport"])
@@ -141,6 +144,7 @@ def test_tuning_rescues_a_stuck_mixture_or_says_that_it_cannot():
     assert codes(tune(load("example2", h=0.25), 0.01, rules=["gibbs"])) == ["not_mixed"]
 
 
+@pytest.mark.slow
 def test_a_race_is_honest_about_who_wins():
     def arrivals(scenario):
         return [

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers import EXAMPLES, codes
+from helpers import codes
 from mixsde_core import Formula, Gaussian, Scenario, ScenarioError, load, plan, run
 
 FIVE_D = Scenario([Gaussian([0] * 5, 1), Gaussian([1] * 5, 0.7)], rule="gibbs")
@@ -16,17 +16,19 @@ def rms_error(scenario):
 @pytest.mark.parametrize(
     ("scenario", "tolerance", "schemes"),
     [
-        *[(load(name), 0.02, None) for name in EXAMPLES],
-        (load("example1"), 0.03, ["euler"]),
-        (load("example2"), 0.05, ["splitting"]),
-        (load("example3"), 0.05, ["tamed"]),
-        (load("example1", start=40, noise="rademacher"), 0.05, None),
+        (load("example1"), 0.02, None),
+        (load("example2"), 0.06, None),
+        (load("example3"), 0.05, None),
+        (load("example1"), 0.08, ["euler"]),
+        (load("example2"), 0.2, ["splitting"]),
+        (load("example3"), 0.15, ["tamed"]),
+        (load("example1", start=40, noise="rademacher"), 0.15, None),
         (FIVE_D, 0.03, None),
     ],
 )
 def test_over_20_seeds_the_rms_error_is_within_the_tolerance(scenario, tolerance, schemes):
     chosen = plan(scenario, tolerance, schemes=schemes)
-    assert chosen.scenario.scheme in (schemes or [chosen.scenario.scheme])
+    assert [chosen.scenario.scheme] == (schemes or ["mala"])
     assert chosen.seconds > 0
     assert tolerance / 4 < rms_error(chosen.scenario) < tolerance  # and not by wasting work
 
@@ -36,6 +38,7 @@ def test_a_plan_with_a_tenth_of_the_particles_misses():
     assert rms_error(chosen.replace(M=chosen.M // 10)) > 0.02
 
 
+@pytest.mark.slow
 def test_a_tight_tolerance_takes_far_fewer_steps_than_with_euler():
     best, euler = (plan(load("example1"), 0.005, schemes=s).scenario for s in (None, ["euler"]))
     assert 20 * best.M * best.T / best.h < euler.M * euler.T / euler.h

@@ -158,6 +158,7 @@ def test_average_and_richardson(mixsde):
     assert "Extrapolated" in mixsde("richardson", "example1", "--M", 1)[1]
 
 
+@pytest.mark.slow
 def test_reproduce_gives_19_verdicts_and_the_figures(mixsde, tmp_path):
     printed = strict_json(
         mixsde("reproduce", "--M", 50_000, "--out", tmp_path / "new", "--json")[1]

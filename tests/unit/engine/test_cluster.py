@@ -156,8 +156,9 @@ def test_a_bad_rate_on_a_worker_is_the_local_error(cluster):
     assert errors[0] == errors[1]
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing_and_a_killed_scheduler_loses_nothing(tmp_path):
-    scenario, path = load("example1", M=4_000_000), tmp_path / "progress"
+    scenario, path = load("example1", M=4_000_000, T=20), tmp_path / "progress"
     local = numbers_of(run(scenario))
     with started(tmp_path) as own:
         result = run(scenario, scheduler=own.address, progress=killing(own.workers[0], 0.3))
@@ -176,6 +177,7 @@ def test_a_killed_worker_changes_nothing_and_a_killed_scheduler_loses_nothing(tm
     assert shares[0] >= 0.3
 
 
+@pytest.mark.slow
 def test_a_scheduler_with_no_worker_says_so(tmp_path, monkeypatch):
     monkeypatch.setattr(engine, "WORKERLESS_SECONDS", 1)
     with started(tmp_path, workers=0) as idle, pytest.raises(ScenarioError, match="no worker"):

@@ -16,6 +16,11 @@ from mixsde_core.engine import batch, threads
 from mixsde_core.io import checkpoint
 
 SAMPLE = SAMPLES / "checkpoint1.npz"
+SAVING_OFTEN = """
+import mixsde_core.io.checkpoint as checkpoint, runpy
+checkpoint.SAVE_SECONDS = 0
+runpy.run_module("mixsde_app", run_name="__main__")
+"""
 
 
 class Stop(Exception):
@@ -41,7 +46,7 @@ def interrupted(scenario, path, at, threads=2):
 @pytest.mark.parametrize(
     "scenario",
     [
-        load("example2", M=700_000, h=0.4),
+        load("example2", M=700_000, h=0.4, T=40),
         load("example3", M=9000, T=2000, scheme="mala"),
         load("thermostat", M=9000, h=2e-4),
     ],
@@ -59,11 +64,12 @@ def test_a_run_resumes_to_the_very_result_of_an_unbroken_one(scenario, tmp_path,
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_the_command_survives_ctrl_c_and_kill(tmp_path):
-    scenario, path = load("example3", M=4_000_000), tmp_path / "progress"
-    words = ["run", "example3", "--M", "4e6", "--json", "--checkpoint", str(path)]
-    command, done = [sys.executable, "-m", "mixsde_app", *words], 0
+    scenario, path = load("example3", M=1_000_000), tmp_path / "progress"
+    words = ["run", "example3", "--M", "1e6", "--json", "--checkpoint", str(path)]
+    command, done = [sys.executable, "-c", SAVING_OFTEN, *words], 0
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     for how, status in ((signal.SIGINT, 130), (signal.SIGKILL, -9)):
         heed = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}

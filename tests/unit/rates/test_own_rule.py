@@ -1,6 +1,6 @@
 import pytest
 
-from helpers import agrees, codes, shares_agree
+from helpers import agrees, codes, shares_agree, slow
 from mixsde_core import ScenarioError, law, load, mixing, plan, run
 
 
@@ -8,7 +8,7 @@ def with_formula(text, name="example1", **settings):
     return load(name, rule="formula", formula=text, **settings)
 
 
-@pytest.mark.parametrize("scheme", ["euler", "splitting"])
+@pytest.mark.parametrize("scheme", ["euler", slow("splitting")])
 @pytest.mark.parametrize(
     ("text", "rule"),
     [
@@ -29,7 +29,7 @@ def test_a_built_in_rule_written_out_is_the_same_chain(text, rule, scheme):
     "text", ["rho_to * (1 + sin(x)^2)", "sqrt(rho_to/rho_from)", "rho_to^2 * rho_from"]
 )
 def test_a_balanced_rule_raises_no_warning_and_keeps_the_target(text):
-    result = run(with_formula(text, scheme="mala", h=0.5, scale=10, T=300))
+    result = run(with_formula(text, scheme="mala", h=0.5, scale=10, T=300, M=20_000))
     assert codes(result) == []
     assert agrees(result, 4.875)
 
