@@ -1,6 +1,6 @@
 """What follows the # of the dashboard's address. A browser never sends that in a request."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 from urllib.parse import parse_qsl
 
@@ -9,11 +9,21 @@ from ..problems.scenario import Scenario
 from .document import Document, check_storable
 from .lesson import Lesson, holds_lesson, lesson_from, shipped_lesson
 from .link import pack, read_stamp, stamp, unpack
-from .view import CONTROLS, SPEEDS, STUDIES, TABS, THEMES, View
+from .view import CONTROLS, SPEEDS, STUDIES, TABS, THEMES
 
 MAX_LINK = 64_000  # characters; the least that a current browser keeps is about 80,000
 KEYS = ("tab", "study", "speed", "theme", "present", "lesson", "mixsde")
 _OPTIONS = {"tab": TABS, "study": STUDIES, "speed": SPEEDS, "theme": THEMES}
+
+
+@dataclass(frozen=True)
+class View:
+    tab: str = "live"
+    study: str = "bias"
+    speed: str = "1"
+    theme: str = ""  # the system's own
+    present: tuple[str, ...] | None = None  # the controls on the projector; None off it
+    lesson: Lesson | None = None
 
 
 class Address(NamedTuple):
@@ -32,13 +42,9 @@ def lesson_fragment(lesson: Lesson) -> str:
     return _check_length(f"lesson={lesson.name or pack(lesson.source)}")
 
 
-def _view_of(lesson: Lesson) -> View:
-    return View(tab=lesson.tab, speed=lesson.speed, lesson=lesson)
-
-
 def to_fragment(scenario: Scenario, view: View | None = None) -> str:
     view = view or View()
-    usual = View() if view.lesson is None else _view_of(view.lesson)
+    usual = View() if view.lesson is None else lesson_address(view.lesson).view
     parts = [
         f"{key}={value}"
         for key in _OPTIONS
@@ -50,7 +56,7 @@ def to_fragment(scenario: Scenario, view: View | None = None) -> str:
 
 
 def lesson_address(lesson: Lesson) -> Address:
-    return Address(lesson.document, _view_of(lesson))
+    return Address(lesson.document, View(tab=lesson.tab, speed=lesson.speed, lesson=lesson))
 
 
 def address_of(document: Document) -> Address:

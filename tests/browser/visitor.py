@@ -12,8 +12,7 @@ import uuid
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-from mixsde_core.io.address import to_fragment
-from mixsde_core.io.view import View
+from mixsde_core.io.address import View, to_fragment
 
 
 def objects_in(value):

@@ -13,11 +13,11 @@ from mixsde_app.cli import main
 from mixsde_app.cli.claims import check_claims
 from mixsde_app.dashboard.limits import scenario_for_dashboard
 from mixsde_core import ScenarioError, load
-from mixsde_core.io.address import lesson_fragment, read_fragment, to_fragment
+from mixsde_core.io.address import View, lesson_fragment, read_fragment, to_fragment
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.lesson import lesson_from, shipped_lessons
 from mixsde_core.io.toml_text import parse_toml
-from mixsde_core.io.view import CONTROLS, SPEEDS, STUDIES, TABS, View
+from mixsde_core.io.view import CONTROLS, SPEEDS, STUDIES, TABS
 
 TEXT = (SAMPLES / "lesson1.toml").read_text(encoding="utf-8")
 # Links to these are stored in people's slides.

@@ -11,9 +11,10 @@ import param
 from mixsde_core import DataFit, Scenario, ScenarioError, load, presets
 from mixsde_core.errors import MIXED_DIMENSIONS, RunStoppedError
 from mixsde_core.export.findings import Findings
+from mixsde_core.io.address import View
 from mixsde_core.io.document import document_of, parts_of
 from mixsde_core.io.scenario_file import read_document
-from mixsde_core.io.view import TABS, View
+from mixsde_core.io.view import TABS
 from mixsde_core.problems.scenario import problem_of
 
 from .draft import Draft

@@ -28,10 +28,9 @@ from mixsde_core import (
 )
 from mixsde_core.export.python_script import to_python
 from mixsde_core.export.saving import scenario_content
-from mixsde_core.io.address import MAX_LINK, read_fragment, to_fragment
+from mixsde_core.io.address import MAX_LINK, View, read_fragment, to_fragment
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.scenario_file import document_in
-from mixsde_core.io.view import View
 from mixsde_core.rates import RULES
 from mixsde_core.schemes import SCHEMES
 

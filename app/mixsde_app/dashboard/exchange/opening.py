@@ -8,10 +8,9 @@ from pathlib import PurePath
 from typing import Any
 
 from mixsde_core import Scenario, ScenarioError
-from mixsde_core.io.address import Address, address_of, read_fragment, to_fragment
+from mixsde_core.io.address import Address, View, address_of, read_fragment, to_fragment
 from mixsde_core.io.link import STAMP
 from mixsde_core.io.scenario_file import document_in
-from mixsde_core.io.view import View
 
 from ..browser.components import AddressBar, FilePicker
 from ..limits import scenario_for_dashboard, too_large
