@@ -72,12 +72,6 @@ def _scenario_flags() -> argparse.ArgumentParser:
     return flags
 
 
-def _cluster_flags() -> argparse.ArgumentParser:
-    flags = argparse.ArgumentParser(add_help=False)
-    flags.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    return flags
-
-
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mixsde",
@@ -87,6 +81,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"mixsde {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    scenario, cluster = _scenario_flags(), argparse.ArgumentParser(add_help=False)
+    cluster.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     def command(
         action: Callable[..., None], summary: str, *parents: argparse.ArgumentParser
@@ -118,38 +114,26 @@ def build_parser() -> argparse.ArgumentParser:
         help="a name that visitors on other machines will type; may be repeated",
     )
     add = command(
-        commands.run,
-        "sample one ensemble and compare it with the exact answer",
-        _scenario_flags(),
-        _cluster_flags(),
+        commands.run, "sample one ensemble and compare it with the exact answer", scenario, cluster
     )
     add("--checkpoint", type=Path, metavar="FILE", help="keep progress here, and resume from it")
-    add = command(
-        commands.converge,
-        "show error and TVD against the step size",
-        _scenario_flags(),
-        _cluster_flags(),
-    )
+    add = command(commands.converge, "show error and TVD against the step size", scenario, cluster)
     add("--hs", type=_numbers, metavar="H,H,…", help="step sizes; default: five around h")
-    add = command(commands.law, "the chain's law on a grid, with no sampling", _scenario_flags())
+    add = command(commands.law, "the chain's law on a grid, with no sampling", scenario)
     add("--hs", type=_numbers, metavar="H,H,…", help="give a row for each of these step sizes")
     add("--times", type=_numbers, metavar="T,T,…", help="a row for each time, to the nearest step")
-    command(commands.kolmogorov, "solve the PDEs of a general SDE in 1-D", _scenario_flags())
-    command(commands.richardson, "run at h and h/2, and cancel the leading bias", _scenario_flags())
-    add = command(
-        commands.average, "average along the chains, in place of across them", _scenario_flags()
-    )
+    command(commands.kolmogorov, "solve the PDEs of a general SDE in 1-D", scenario)
+    command(commands.richardson, "run at h and h/2, and cancel the leading bias", scenario)
+    add = command(commands.average, "average along the chains, in place of across them", scenario)
     add("--chains", type=_number, help="default: as many as make the cost that of `run`")
     add("--length", type=_number, help="of each chain, in time; default: 20 times T")
     add("--burn-in", type=_number, help="time left out at the start; default: T")
     add("--compare", action="store_true", help="also run the ensemble at equal cost")
-    add = command(
-        commands.plan, "choose the cheapest scheme, h, M and T for a tolerance", _scenario_flags()
-    )
+    add = command(commands.plan, "choose the cheapest scheme, h, M and T for a tolerance", scenario)
     add("--tolerance", type=_number, required=True, help="the RMS error to stay within")
     add("--run", action="store_true", help="then run the plan")
-    command(commands.rates, "how well the switching rates mix", _scenario_flags())
-    add = command(commands.tune, "find the rates that reach the target soonest", _scenario_flags())
+    command(commands.rates, "how well the switching rates mix", scenario)
+    add = command(commands.tune, "find the rates that reach the target soonest", scenario)
     add("--tolerance", type=_number, default=0.05, help="a TVD from the target; default: 0.05")
     add("--rules", type=lambda text: text.split(","), metavar="RULE,…", help="default: all")
     add = command(commands.fit, "print a scenario of Gaussians fitted to a table")
@@ -161,7 +145,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--encoding", help="such as cp1250, if names in an old file come out wrong")
     add("--seed", type=_number, default=1, help="of the fit, and of the scenario")
     add("--json", action="store_true", help="print one JSON object, which holds the scenario")
-    add = command(sharing.show, "print a scenario as a file, a script or a link", _scenario_flags())
+    add = command(sharing.show, "print a scenario as a file, a script or a link", scenario)
     add("--python", action="store_true", help="as a script that runs it")
     add(
         "--link",
@@ -174,10 +158,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("lesson", nargs="?", help="a lesson's file, or the name of one that ships with mixsde")
     add("--link", default=_HERE, metavar="ADDRESS", help=f"the dashboard's; default: {_HERE}")
     add = command(
-        commands.reproduce,
-        "the paper's tables and figures beside ours",
-        _common_flags(),
-        _cluster_flags(),
+        commands.reproduce, "the paper's tables and figures beside ours", _common_flags(), cluster
     )
     add("--full", action="store_true", help="use the paper's own M, over an hour on two cores")
     add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")

@@ -6,15 +6,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from mixsde_core import Scenario, kolmogorov, law, mixing, run, time_average
 from mixsde_core.errors import ScenarioError, quoted, suggestion
-from mixsde_core.estimators.kolmogorov import kolmogorov
-from mixsde_core.estimators.law import law
-from mixsde_core.estimators.sampling import run
-from mixsde_core.estimators.time_average import time_average
 from mixsde_core.io.document import scenario_from
 from mixsde_core.io.lesson import Claim, Lesson
-from mixsde_core.problems.scenario import Scenario
-from mixsde_core.tuning.spectral_gap import mixing
 
 _COMMANDS: dict[str, Callable[[Scenario], Any]] = {
     "run": run,

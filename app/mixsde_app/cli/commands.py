@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +24,14 @@ from .given import check_outputs, given_scenario
 from .output import print_exactly, print_json, print_note, progress_bar
 
 
-def _deliver(
-    arguments: Namespace, found: Any, content: dict[str, Any], show: Callable[[], object]
-) -> None:
-    """Printed before it is saved, so that a full disk loses nothing."""
-    subject = subject_of(found[0] if isinstance(found, list) else found)
-    print_json(content, subject) if arguments.json else show()
+def _deliver(arguments: Namespace, found: Any, show: Callable[[Any], object], **more: Any) -> None:
+    """Printed before it is saved, so that a full disk loses nothing. `more` joins the JSON."""
+    if not arguments.json:
+        show(found)
+    elif isinstance(found, list):
+        print_json({"rows": [row.to_dict() for row in found]}, subject_of(found[0]))
+    else:
+        print_json(found.to_dict() | more, subject_of(found))
     for path in arguments.out:
         saving.save_as(found, path, "--out")
 
@@ -58,7 +61,7 @@ def fit(arguments: Namespace) -> None:
             f"BIC chose {len(found.scenario.components)} of 1 to {max(found.bic)} components."
         )
     text = saving.scenario_content(found.scenario, "toml")
-    _deliver(arguments, found, found.to_dict(), lambda: print_exactly(text))
+    _deliver(arguments, found, lambda _: print_exactly(text))
 
 
 def _sampled(scenario: Scenario, arguments: Namespace) -> Result:
@@ -90,7 +93,7 @@ def run(arguments: Namespace) -> None:
         )
         files.finish(result)
     arguments.out = [path for path in arguments.out if path not in streamed]
-    _deliver(arguments, result, result.to_dict(), lambda: tables.print_result(result))
+    _deliver(arguments, result, tables.print_result)
 
 
 def converge(arguments: Namespace) -> None:
@@ -105,7 +108,7 @@ def converge(arguments: Namespace) -> None:
             progress=progress,
             scheduler=arguments.scheduler,
         )
-    _deliver(arguments, study, study.to_dict(), lambda: tables.print_convergence(study))
+    _deliver(arguments, study, tables.print_convergence)
 
 
 def law(arguments: Namespace) -> None:
@@ -114,30 +117,26 @@ def law(arguments: Namespace) -> None:
         raise ScenarioError("--times", "can't be given together with --hs. Keep one of them.")
     with progress_bar("", "Carrying the law forward"):
         if arguments.times is not None:
-            rows = list(mixsde_core.laws(scenario, arguments.times))
+            found: Any = list(mixsde_core.laws(scenario, arguments.times))
+        elif arguments.hs is not None:
+            found = [mixsde_core.law(row) for row in scenarios_for(scenario, arguments.hs)]
         else:
-            scenarios = (
-                [scenario] if arguments.hs is None else scenarios_for(scenario, arguments.hs)
-            )
-            rows = [mixsde_core.law(row) for row in scenarios]
-    if arguments.hs is None and arguments.times is None:
-        _deliver(arguments, rows[0], rows[0].to_dict(), lambda: lab_tables.print_law(rows[0]))
-    else:
-        content = {"rows": [row.to_dict() for row in rows]}
-        _deliver(arguments, rows, content, lambda: lab_tables.print_laws(rows))
+            found = mixsde_core.law(scenario)
+    show = lab_tables.print_laws if isinstance(found, list) else lab_tables.print_law
+    _deliver(arguments, found, show)
 
 
 def kolmogorov(arguments: Namespace) -> None:
     with progress_bar("", "Solving"):
         found = mixsde_core.kolmogorov(given_scenario(arguments)[0])
-    _deliver(arguments, found, found.to_dict(), lambda: lab_tables.print_kolmogorov(found))
+    _deliver(arguments, found, lab_tables.print_kolmogorov)
 
 
 def richardson(arguments: Namespace) -> None:
     scenario, _ = given_scenario(arguments)
     with progress_bar("Sampling") as progress:
         result = mixsde_core.richardson(scenario, threads=arguments.threads, progress=progress)
-    _deliver(arguments, result, result.to_dict(), lambda: lab_tables.print_extrapolation(result))
+    _deliver(arguments, result, lab_tables.print_extrapolation)
 
 
 def average(arguments: Namespace) -> None:
@@ -146,12 +145,8 @@ def average(arguments: Namespace) -> None:
     with progress_bar("Averaging") as progress:
         result = mixsde_core.time_average(scenario, **layout, progress=progress)
     rival = _sampled(result.equal_cost, arguments) if arguments.compare else None
-    _deliver(
-        arguments,
-        result,
-        result.to_dict() | {"ensemble": rival and rival.to_dict()},
-        lambda: lab_tables.print_time_average(result, rival),
-    )
+    show = partial(lab_tables.print_time_average, ensemble=rival)
+    _deliver(arguments, result, show, ensemble=rival and rival.to_dict())
 
 
 def plan(arguments: Namespace) -> None:
@@ -164,14 +159,14 @@ def plan(arguments: Namespace) -> None:
     if not arguments.json:
         lab_tables.print_plan(chosen, scenario, arguments.scenario, vars(arguments))
     result = _sampled(chosen.scenario, arguments) if arguments.run and chosen.scenario else None
-    content = chosen.to_dict() | {"result": result and result.to_dict()}
-    _deliver(arguments, chosen, content, lambda: tables.print_result(result) if result else None)
+    more = {"result": result and result.to_dict()}
+    _deliver(arguments, chosen, lambda _: tables.print_result(result) if result else None, **more)
 
 
 def rates(arguments: Namespace) -> None:
     with progress_bar("", "Measuring"):
         found = mixsde_core.mixing(given_scenario(arguments)[0])
-    _deliver(arguments, found, found.to_dict(), lambda: rate_tables.print_mixing(found))
+    _deliver(arguments, found, rate_tables.print_mixing)
 
 
 def tune(arguments: Namespace) -> None:
@@ -179,7 +174,7 @@ def tune(arguments: Namespace) -> None:
         found = mixsde_core.tune(
             given_scenario(arguments)[0], arguments.tolerance, rules=arguments.rules
         )
-    _deliver(arguments, found, found.to_dict(), lambda: rate_tables.print_tuning(found))
+    _deliver(arguments, found, rate_tables.print_tuning)
 
 
 def reproduce(arguments: Namespace) -> None:
