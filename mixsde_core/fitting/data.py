@@ -4,13 +4,15 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..engine.batch import Progress
 from ..io.scenario_file import PRESETS
-from ..io.table.columns import Table, read_table, table_from
 from ..io.text import read_bytes
 from .gaussians import DataFit, fit_points
+
+if TYPE_CHECKING:
+    from ..io.table.columns import Table
 
 MAX_TABLE_BYTES = 100_000_000
 SAMPLE_TABLE = PRESETS / "penguins.csv"
@@ -18,7 +20,7 @@ SAMPLE_CREDIT = "penguins measured by Kristen Gorman and the Palmer Station LTER
 
 
 def fit_table(
-    table: Table,
+    table: "Table",
     notes: Sequence[str],
     components: int | None,
     columns: Sequence[str | int] | str | None,
@@ -48,6 +50,8 @@ def fit(
     With no number of `components`, BIC chooses it. `columns` are names or numbers from 1; by
     default, all that hold measurements. Read the result's `notes`: they tell what was left out.
     """
+    from ..io.table.columns import read_table, table_from  # pandas is slow to import
+
     notes: list[str] = []
     if isinstance(data, str | os.PathLike):
         sample = data == SAMPLE_TABLE.stem and not Path(data).is_file()

@@ -1,6 +1,7 @@
 """Reads text files as editors save them."""
 
 import codecs
+import json
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -9,21 +10,6 @@ from ..errors import ScenarioError, quoted
 
 Note = Callable[[str], object]  # is told of each guess that was made, in plain words
 _CODE_PAGES = ("cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gbk")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if b"\0" in data[:2]:  # UTF-16 with no mark, whose first character is ASCII
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"
 
 
 def _legacy_code_page(data: bytes) -> str:
@@ -40,14 +26,9 @@ def _legacy_code_page(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def _unreadable(name: str, encoding: str, line: int) -> ScenarioError:
-    problem = f"{name} is not {encoding.upper()} text at line {line}. Save it as UTF-8."
-    return ScenarioError("file", problem)
-
-
 def decode(data: bytes, name: str, note: Note, encoding: str | None = None) -> str:
     """A legacy code page can't be told from the bytes, so that guess is noted."""
-    chosen = encoding or _encoding(data)
+    chosen = encoding or json.detect_encoding(data).removesuffix("-sig")  # by its mark or its zeros
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -56,7 +37,9 @@ def decode(data: bytes, name: str, note: Note, encoding: str | None = None) -> s
     except UnicodeError as error:
         before = data[: getattr(error, "start", 0)]
         if encoding or chosen != "utf-8" or before.startswith(codecs.BOM_UTF8):
-            raise _unreadable(name, chosen, before.count(b"\n") + 1) from None
+            line = before.count(b"\n") + 1
+            problem = f"{name} is not {chosen.upper()} text at line {line}. Save it as UTF-8."
+            raise ScenarioError("file", problem) from None
         guess = _legacy_code_page(data)
         text = data.decode(guess, "replace")
         if "\0" not in text:

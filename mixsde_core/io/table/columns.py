@@ -1,18 +1,19 @@
 """A table's columns as numbers, and the choice of those to fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ... import fields
 from ...errors import ScenarioError, quoted, suggestion
 from ...formula.expression import Floats
 from ..text import Note, decode
-from .cells import Row, cell_of, text_rows, workbook_rows
-from .numbers import Cell, decimal_mark, is_missing, marks_shown, readings
-from .outline import Outline, outline_of
+from .cells import cell_of, text_rows, workbook_rows
+from .numbers import Cell, column_readings, decimal_mark, is_missing, marks_shown
+from .outline import outline_of
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _LABELS = ("", "id", "index", "regime", "unnamed: 0")
@@ -23,9 +24,9 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 class Column:
     name: str
     values: Floats  # NaN where there is no number
-    unfit: str = ""  # why it is not fitted unless asked for
-    doubt: ScenarioError | None = None  # why it can't be read with certainty
-    spoilt: Cell = ""  # the first cell that is neither a number nor plainly missing
+    unfit: str  # why it is not fitted unless asked for
+    doubt: ScenarioError | None  # why it can't be read with certainty
+    spoilt: Cell  # the first cell that is neither a number nor plainly missing
 
     @property
     def has_numbers(self) -> bool:
@@ -36,7 +37,7 @@ class Column:
 class Table:
     columns: list[Column]
     lines: Sequence[int]
-    sheets: Sequence[str] = ()
+    sheets: Sequence[str]
 
     @property
     def likely(self) -> list[Column]:
@@ -81,12 +82,11 @@ class Table:
         return [column.name for column in columns], values[whole]
 
 
-def _unfit(name: str, values: Floats, cells: Sequence[Cell]) -> str:
-    known = values[np.isfinite(values)]
-    texts = [cell for cell, v in zip(cells, values, strict=True) if v != v and not is_missing(cell)]
+def _unfit(name: str, values: pd.Series, texts: list[Cell]) -> str:
+    known = values.dropna()
     if len(texts) > len(known):
         return f"it holds text, such as {quoted(texts[0])}"
-    if not len(known):
+    if known.empty:
         return "it is empty"
     if known.min() == known.max():
         return "it has only one value"
@@ -97,46 +97,33 @@ def _unfit(name: str, values: Floats, cells: Sequence[Cell]) -> str:
     return ""
 
 
-def _mixed_percents(name: str, cells: Sequence[tuple[int, Cell]]) -> ScenarioError | None:
-    signed = next(
-        (line for line, cell in cells if str(cell).endswith("%") and readings(cell).is_number), 0
-    )
-    plain = signed and next(
-        (line for line, cell in cells if not str(cell).endswith("%") and readings(cell).point > 0),
-        0,
-    )
-    problem = f"{quoted(name)} has a % sign in line {signed}, but none in line {plain}."
-    return ScenarioError("file", f"{problem} Make them alike.") if plain else None
+def _check_percents(cells: pd.Series, read: pd.DataFrame) -> None:
+    has_sign = cells.dtype == object and cells.astype(str).str.endswith("%")
+    signed = read[read.notna().any(axis=1) & has_sign].first_valid_index()
+    if signed and (plain := read[~has_sign & (read["."] > 0)].first_valid_index()):
+        problem = f"{quoted(cells.name)} has a % sign in line {signed}, but none in line {plain}."
+        raise ScenarioError("file", f"{problem} Make them alike.")
 
 
-def _table(outline: Outline, delimiter: str, decimal: str | None) -> Table:
-    lines, width = [row.line for row in outline.body], len(outline.names)
-    # A row that is too long has a stray delimiter somewhere, so none of its cells can be trusted.
-    grid = [
-        row.cells + [""] * (width - len(row.cells)) if len(row.cells) <= width else [""] * width
-        for row in outline.body
-    ]
-    texts = list(zip(*grid, strict=True))
-    read = [list(map(readings, cells)) for cells in texts]
-    numeric = [column for column in read if 2 * sum(r.is_number for r in column) > len(column)]
-    shown = {mark for column in numeric for mark in marks_shown(column)}
+def _table(
+    grid: pd.DataFrame, delimiter: str = "", decimal: str | None = None, sheets: Sequence[str] = ()
+) -> Table:
+    both = [(cells, column_readings(cells)) for _, cells in grid.items()]
+    numeric = [read for _, read in both if read.notna().any(axis=1).mean() > 0.5]
+    shown = {mark for read in numeric for mark in marks_shown(read)}
     columns = []
-    for name, cells, both in zip(outline.names, texts, read, strict=True):
-        doubt, placed = None, list(zip(lines, cells, strict=True))
+    for cells, read in both:
+        doubt, values = None, read.max(axis=1)
         try:
-            mark = decimal or decimal_mark(name, placed, both, shown, delimiter)
+            values = read[decimal or decimal_mark(cells, read, shown, delimiter)]
+            _check_percents(cells, read)
         except ScenarioError as error:
-            mark, doubt = ".", error
-        points, commas = np.array(both).T
-        values = points if mark == "." else commas
-        judged = np.fmax(points, commas) if doubt else values
-        unnamed_index = name == "column 1" and width > 1 and outline.names[1] != "column 2"
-        unfit = _unfit("" if unnamed_index else name, judged, cells)
-        spoilt = next(
-            (c for c, v in zip(cells, values, strict=True) if v != v and not is_missing(c)), ""
-        )
-        columns.append(Column(name, values, unfit, doubt or _mixed_percents(name, placed), spoilt))
-    return Table(columns, lines)
+            doubt = error
+        texts = [cell for cell in cells[values.isna()] if not is_missing(cell)]
+        unnamed_index = cells.name == "column 1" and list(grid)[1:2] not in ([], ["column 2"])
+        unfit = _unfit("" if unnamed_index else cells.name, values, texts)
+        columns.append(Column(cells.name, values.to_numpy(), unfit, doubt, next(iter(texts), "")))
+    return Table(columns, grid.index, sheets)
 
 
 def read_table(
@@ -154,34 +141,26 @@ def read_table(
         raise ScenarioError("file", problem)
     if data.startswith(b"PK\x03\x04"):
         rows, sheets = workbook_rows(data, name, sheet, note)
-        return replace(_table(outline_of(rows, name, note), "", decimal), sheets=sheets)
+        return _table(outline_of(rows, name, note), "", decimal, sheets)
     rows, delimiter = text_rows(decode(data, name, note, encoding), name, decimal)
     return _table(outline_of(rows, name, note), delimiter, decimal)
+
+
+def _cells_of(values: pd.Series) -> pd.Series:
+    if values.dtype == "category":
+        return "category " + values.astype(str).fillna("nan")
+    return values.astype(float) if values.dtype.kind in "fiu" else values.map(cell_of)
 
 
 def table_from(data: Any) -> Table:
     """From a data frame, or an array with a row for each observation."""
     try:
-        kinds = getattr(data, "dtypes", None) if hasattr(data, "columns") else None
-        if coded := [n for n, kind in getattr(kinds, "items", tuple)() if str(kind) == "category"]:
-            data = data.assign(**{name: "category " + data[name].astype(str) for name in coded})
-        grid = np.asarray(
-            np.ma.filled(data.astype(float), np.nan) if np.ma.isMaskedArray(data) else data
-        )
-        grid = grid[:, None] if grid.ndim == 1 else grid
+        frame = pd.DataFrame(data if isinstance(data, pd.DataFrame) else np.asanyarray(data))
     except ValueError:
-        grid = np.empty(0)
-    if grid.ndim != 2 or not grid.size:
+        frame = pd.DataFrame()
+    if frame.empty:
         problem = "must be a file's path, a data frame, or an array with a row for each point."
         raise ScenarioError("data", problem)
-    names = [
-        str(n) for n in getattr(data, "columns", [f"column {i + 1}" for i in range(len(grid.T))])
-    ]
-    if grid.dtype.kind in "fiu":
-        arrays = grid.T.astype(np.float64)
-        columns = [
-            Column(n, v, _unfit(n, v, v.tolist())) for n, v in zip(names, arrays, strict=True)
-        ]
-        return Table(columns, range(1, len(grid) + 1))
-    cells = [list(map(cell_of, row)) for row in grid.astype(object)]
-    return _table(Outline(names, [Row(i, row) for i, row in enumerate(cells, 1)]), "", None)
+    names = getattr(data, "columns", [f"column {i + 1}" for i in range(frame.shape[1])])
+    frame.index, frame.columns = range(1, len(frame) + 1), list(map(str, names))
+    return _table(frame.apply(_cells_of))

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
+
+import pandas as pd
 
 from ...errors import ScenarioError, quoted
 
@@ -70,48 +71,43 @@ def readings(cell: Cell) -> Readings:
     return _NOTHING if match is None else Readings(_value(match, "."), _value(match, ","))
 
 
-def marks_shown(column: Sequence[Readings]) -> dict[str, int]:
-    """For each decimal mark, the first row that can be read with that one alone."""
-    shown: dict[str, int] = {}
-    for row, (point, comma) in enumerate(column):
-        if (point == point) != (comma == comma):
-            shown.setdefault("." if point == point else ",", row)
-    return shown
+def column_readings(cells: pd.Series) -> pd.DataFrame:
+    """The values under each decimal mark, "." and ",". Here rows go by their line numbers."""
+    if cells.dtype == float:
+        finite = cells.where(cells.abs() < math.inf)
+        return pd.DataFrame({".": finite, ",": finite})
+    return pd.DataFrame(map(readings, cells), cells.index, [".", ","])
 
 
-def decimal_mark(
-    name: str,
-    cells: Sequence[tuple[int, Cell]],
-    column: Sequence[Readings],
-    elsewhere: set[str],
-    delimiter: str,
-) -> str:
-    """From the column itself, or else the other columns, or else the delimiter.
+def marks_shown(read: pd.DataFrame) -> dict[str, int]:
+    """For each decimal mark, the first line that can be read with that one alone."""
+    alone = read[read.count(axis=1) == 1]
+    return {mark: line for mark in read if (line := alone[mark].first_valid_index())}
 
-    `cells` holds each row's line number and text.
-    """
 
-    def example(row: int) -> str:
-        return f"{quoted(cells[row][1])} in line {cells[row][0]}"
+def decimal_mark(cells: pd.Series, read: pd.DataFrame, elsewhere: set[str], delimiter: str) -> str:
+    """From the column itself, or else the other columns, or else the delimiter."""
 
-    shown = marks_shown(column)
+    def example(line: int) -> str:
+        return f"{quoted(cells[line])} in line {line}"
+
+    name, shown = quoted(cells.name), marks_shown(read)
     if len(shown) == 2:
         raise ScenarioError(
             "decimal",
-            f"{quoted(name)} has both decimal points and decimal commas: {example(shown['.'])} and "
+            f"{name} has both decimal points and decimal commas: {example(shown['.'])} and "
             f"{example(shown[','])}. Make them alike, or choose a mark and lose the other rows.",
         )
     if shown or len(elsewhere) == 1:
         return next(iter(shown or elsewhere))
-    doubtful = next((i for i, r in enumerate(column) if r.is_number and r.point != r.comma), None)
-    if doubtful is None:
+    if (line := read[read["."] != read[","]].first_valid_index()) is None:
         return "."
-    mark = "," if "," in str(cells[doubtful][1]) else "."
+    mark = "," if "," in cells[line] else "."
     if (mark == ",") == (delimiter == ";") and not elsewhere:
         return mark
-    both = column[doubtful]
+    point, comma = read.loc[line]
     raise ScenarioError(
         "decimal",
-        f"in {quoted(name)}, {example(doubtful)} could be {both.point:g} or {both.comma:g}. "
+        f"in {name}, {example(line)} could be {point:g} or {comma:g}. "
         "Say whether the decimal mark is a point or a comma.",
     )

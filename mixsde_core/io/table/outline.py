@@ -3,7 +3,8 @@
 import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+
+import pandas as pd
 
 from ...errors import ScenarioError, quoted
 from ...fields import MAX_TITLE
@@ -22,12 +23,6 @@ _STATISTIC = re.compile(
 _UNIT = re.compile(
     r"[\[(].*[\])]|([kcmµn]?(m|g|s|l|Hz|Pa|V|W|J|N)|°[CF]|min|h|%|USD|EUR|units?|-)([/²³].{0,4})?|"
 )
-
-
-@dataclass(frozen=True)
-class Outline:
-    names: list[str]
-    body: list[Row]
 
 
 def _is_comment(row: Row) -> bool:
@@ -127,7 +122,8 @@ def _summary_rows(body: list[Row]) -> list[Row]:
     return foot[::-1] if len(foot) < 12 and any(labelled(row, _TOTAL) for row in foot) else []
 
 
-def outline_of(rows: list[Row], name: str, note: Note) -> Outline:
+def outline_of(rows: list[Row], name: str, note: Note) -> pd.DataFrame:
+    """The cells of the data, by line number and name."""
     if not _numeric_positions([row for row in rows if not _is_comment(row)]):
         example = f" Line {rows[-1].line} begins {quoted(rows[-1].cells[0])}." if rows else ""
         raise ScenarioError("file", f"{name} has no column of numbers.{example} Give a table.")
@@ -146,7 +142,9 @@ def outline_of(rows: list[Row], name: str, note: Note) -> Outline:
         note("No header was found, so the columns are numbered.")
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     cells = [] if header is None else _header_cells(rows[header], body, width)
-    if max(width, len(cells)) > MAX_COLUMNS:
+    if (width := max(width, len(cells))) > MAX_COLUMNS:
         problem = f"{name} has over {MAX_COLUMNS:,} columns. Put one observation in each row."
         raise ScenarioError("file", problem)
-    return Outline(_names(cells, max(width, len(cells))), body)
+    # A row that is too long has a stray delimiter somewhere, so none of its cells can be trusted.
+    grid = [(row.cells * (len(row.cells) <= width) + [""] * width)[:width] for row in body]
+    return pd.DataFrame(grid, [row.line for row in body], _names(cells, width), dtype=object)
