@@ -1,6 +1,5 @@
 """The Plan button: chooses the scheme, h, M and T for a tolerance, and applies them."""
 
-from collections.abc import Callable
 from functools import partial
 
 import panel_material_ui as mui
@@ -13,7 +12,7 @@ from ..layout import SMALL, row
 from ..limits import most_particles
 from ..state import Explorer
 from ..work.job import Job
-from ..work.task import Task
+from ..work.task import Task, Work
 from ..work.visit import Visit
 
 
@@ -22,7 +21,7 @@ class Planner:
         self._explorer = explorer
         self._tolerance = mui.TextInput(label="Error to stay within", value="0.02", **SMALL)
         self._job = Job(
-            visit, "Plan h, M, T", self._prepare, self._show_problem, icon="auto_fix_high"
+            visit, "Plan h, M, T", self._prepare, self._show_refusal, icon="auto_fix_high"
         )
         self._applied: Scenario | None = None
         self.layout = row(self._tolerance, self._job.button)
@@ -31,16 +30,16 @@ class Planner:
     def _say(self, text: str) -> None:
         self._explorer.plan_outcome = text
 
-    def _show_problem(self, problem: ScenarioError | None) -> None:
-        self._tolerance.error_state = problem is not None and problem.field == "tolerance"
-        self._say("" if problem is None else str(problem))
+    def _show_refusal(self, refusal: ScenarioError | None) -> None:
+        self._tolerance.error_state = refusal is not None and refusal.field == "tolerance"
+        self._say(str(refusal or ""))
 
     def _scenario_changed(self, event: object) -> None:
         if self._explorer.scenario != self._applied:
             self._job.cancel()
             self._say("")
 
-    def _prepare(self) -> Callable[[Task], None]:
+    def _prepare(self) -> Work:
         scenario, tolerance = self._explorer.scenario, typed.read_count(self._tolerance.value)
         self._say("Comparing schemes and step sizes…")
 
