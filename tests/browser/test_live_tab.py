@@ -69,7 +69,8 @@ def test_the_watched_run_ends_on_the_batch_result_and_replays(dashboard):
 def test_rates_and_h_act_on_the_running_cloud_but_a_seed_restarts_it(dashboard):
     dashboard.wait_for_frames(3)
     dashboard.pause()
-    assert (step := last_step(dashboard)) > 0
+    step = last_step(dashboard)
+    assert step > 0
     dashboard.choose("Rate rule", "Gibbs")
     dashboard.enter("Step size h", "0.05")
     dashboard.shows(f"step {step:,} · h = 0.05")

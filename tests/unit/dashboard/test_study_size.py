@@ -7,16 +7,21 @@ import pytest
 from mixsde_app.dashboard.work import sizing
 from mixsde_core import load, run
 from mixsde_core.convergence.order import affordable_particles, scenarios_for
+from mixsde_core.problems.scenario import problem_of
 
 
 @pytest.mark.parametrize(
-    ("steps_a_second", "particles"), [(1e11, 5_000_000), (4.15e8, 1_000_000), (1e6, 500_000)]
+    ("a_second", "particles"), [(1e8, 5_000_000), (1e5, 1_000_000), (1e3, 500_000)]
 )
-def test_a_slow_machine_gets_what_it_does_in_ten_seconds(monkeypatch, steps_a_second, particles):
+def test_a_slow_machine_gets_what_it_does_in_ten_seconds(monkeypatch, a_second, particles):
+    """The machine takes so many particles `a_second` through the whole study."""
+    rows = scenarios_for(load("example1"), None)
+    whole = sum(problem_of(row).path_cost for row in rows)
+
     def timed(scenario, progress):
         result = run(scenario.replace(M=100), progress=progress)
-        return replace(result, seconds=scenario.M * result.steps / steps_a_second)
+        share = problem_of(scenario).path_cost / whole
+        return replace(result, seconds=scenario.M * share / a_second)
 
     monkeypatch.setattr(sizing, "run", timed)
-    rows = scenarios_for(load("example1"), None)  # 4,150 steps in all
     assert sizing.timely_particles(rows, bool) == particles <= affordable_particles(rows)
