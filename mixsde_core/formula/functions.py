@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import inspect
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import ScenarioError
+from .arguments import Role, arguments_of, forms_of
 from .expression import Expr, Floats
 
 STAND_IN = "<Python function "  # how one is written in a saved result
@@ -109,9 +109,17 @@ class Output:
         return out[self.row].reshape(shape)
 
 
-def _required_arguments(function: Callable[..., Any]) -> int:
-    parameters = inspect.signature(function).parameters.values()
-    return sum(parameter.default is parameter.empty for parameter in parameters)
+def _followed_by(earlier: Any, argument: Any) -> Any:
+    """A compiled function of (t, x, m) that gives the `earlier` one's tuple, and one more."""
+    from numba import njit
+
+    if argument is Role.TIME:
+        return njit(lambda t, x, m: earlier(t, x, m) + (t,))  # noqa: RUF005
+    if argument is Role.POSITION:
+        return njit(lambda t, x, m: earlier(t, x, m) + (x,))  # noqa: RUF005
+    if argument is Role.REGIME:
+        return njit(lambda t, x, m: earlier(t, x, m) + (int(m),))  # noqa: RUF005
+    return njit(lambda t, x, m: earlier(t, x, m) + (argument,))  # noqa: RUF005
 
 
 @functools.lru_cache(maxsize=128)
@@ -120,34 +128,25 @@ def _compiled(function: Any, field: str, start: tuple[float, ...], captured: obj
     from numba.extending import is_jitted
 
     _teach_numba()
-    forms = "f(x) or f(x, m)" if field == "observable" else "f(t, x) or f(x)"
     try:
-        count = _required_arguments(function)
-        own = (
-            function
-            if is_jitted(function)
-            else njit(function, error_model="numpy", boundscheck=True)
-        )
-        if count not in (1, 2):
-            raise TypeError(f"it takes {count} arguments")
-        if count == 1:
-            call = njit(lambda t, x, m: own(x))
-        elif field == "observable":
-            call = njit(lambda t, x, m: own(x, int(m)))
-        else:
-            call = njit(lambda t, x, m: own(t, x))
+        plain, arguments = arguments_of(function, field)
+        own = plain if is_jitted(plain) else njit(plain, error_model="numpy", boundscheck=True)
+        ordered = functools.reduce(_followed_by, arguments, njit(lambda t, x, m: ()))
+        call = njit(lambda t, x, m: own(*ordered(t, x, m)))
         with warnings.catch_warnings(action="ignore"):
             value = call(0.0, start[0] if len(start) == 1 else np.array(start), 1.0)
             loop, shape = _looped(call, len(start) == 1), np.array(value, np.float64).shape
             loop(np.zeros(0), np.zeros((len(start), 0)), np.zeros(0), -1.0, np.zeros((1, 0)))
+    except ScenarioError:
+        raise
     except Exception as error:
         reason = " ".join(str(error).split("\nFile ")[0].split())[:300]
         raise ScenarioError(
             field,
             f"is a function that Numba can't compile or run at the start: {reason}. Write it as "
-            f"{forms}, with math or NumPy. The dimension is that of `start`.",
+            f"{forms_of(field)}, with math or NumPy. The dimension is that of `start`.",
         ) from None
-    return Compiled(field, shape, count == 2 and field != "observable", loop)
+    return Compiled(field, shape, any(one is Role.TIME for one in arguments), loop)
 
 
 def captured_by(function: Any) -> tuple[Any, ...]:
@@ -155,8 +154,11 @@ def captured_by(function: Any) -> tuple[Any, ...]:
 
     They are part of every cache's key, so that a notebook's edited constant takes effect.
     """
+    values: list[Any] = []
+    if isinstance(function, functools.partial):
+        function, values = function.func, [*function.args, *function.keywords.values()]
     code, outside = getattr(function, "__code__", None), getattr(function, "__globals__", {})
-    values = [outside.get(name) for name in code.co_names] if code else []
+    values += [outside.get(name) for name in code.co_names] if code else []
     values += [cell.cell_contents for cell in getattr(function, "__closure__", None) or ()]
     kinds = (int, float, tuple, np.number, np.ndarray)
     return tuple(
