@@ -5,6 +5,7 @@ from typing import Any
 
 from ..problems.mixture.problem import Mixture
 from ..problems.problem import Problem
+from .misread_matrix import misread_matrix
 from .no_variation import no_variation
 from .not_mixed import not_mixed
 from .rejected_paths import rejected_paths
@@ -17,6 +18,7 @@ from .warning import Outcome, RunWarning
 Checks = dict[Callable[..., RunWarning | None], Any]
 
 _BEFORE: Checks = {
+    misread_matrix: Problem,
     step_adjusted: Problem,
     unstable_step: Problem,
     unbalanced_rates: Mixture,

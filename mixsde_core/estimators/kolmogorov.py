@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import fields
+from ..diagnostics.misread_matrix import misread_matrix
+from ..diagnostics.warning import RunWarning, as_dicts
 from ..digits import finite
 from ..engine.batch import Progress
 from ..errors import ScenarioError
 from ..formula.expression import Floats
 from ..grids.bins import Bins
-from ..problems.scenario import Scenario, problem_as
+from ..problems.scenario import Scenario, problem_as, problem_of
 from ..problems.sde.evolution import solver_for, system_bins
 from ..problems.sde.problem import SwitchingSDE
 from ..regimes.system import System, bad_rate
@@ -67,7 +69,13 @@ class Kolmogorov(Tabular):
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde kolmogorov --json` prints."""
         shown = {k: v for k, v in vars(self).items() if k != "scenario" and not k.startswith("_")}
-        return shown | {"occupancy": list(self.occupancy), "T": self.scenario.T}
+        shown |= {"occupancy": list(self.occupancy), "T": self.scenario.T}
+        return shown | {"warnings": as_dicts(warnings_of(self))}
+
+
+def warnings_of(found: Kolmogorov) -> tuple[RunWarning, ...]:
+    """Those about the SDE itself, as no scheme or step plays a part."""
+    return tuple(filter(None, [misread_matrix(problem_of(found.scenario))]))
 
 
 def _check_rates(system: System, found: "Refined") -> None:

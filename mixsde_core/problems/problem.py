@@ -17,6 +17,7 @@ from ..formula.functions import refuse_stand_in, stand_in
 from ..formula.meaning import read_observable
 from ..formula.observable import Observable
 from ..grids.time_steps import count_steps, step_size
+from ..regimes.misreading import Misreading
 from ..schemes import SCHEMES
 from .settings import Settings, check_names, check_run
 from .target import BinnedTarget, ChainLaw, Goals
@@ -44,6 +45,7 @@ class Problem(ABC):
     has_potential: ClassVar[bool]  # of which its drift is the slope
     step_ladder: ClassVar[tuple[float, ...]]  # times h, for a study of convergence
     rejection_advice: ClassVar[str] = ""  # besides a smaller h
+    misreading: Misreading | None = None  # if its rates look like some other kind of matrix
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings

@@ -117,7 +117,7 @@ class System:
     def _compiled(self, function: Any, field: str) -> Compiled:
         return compiled(function, field, tuple(next(iter(self.starts.values())).tolist()))
 
-    def _array(self, given: Any, field: str, only: int) -> np.ndarray:
+    def array_of(self, given: Any, field: str, only: int) -> np.ndarray:
         """Of expressions, in the shape that was given or that the function returns."""
         if callable(given):
             function = self._compiled(given, field)
@@ -132,14 +132,14 @@ class System:
         if regime.start is not None:
             fields.point(regime.start, "start", d)
         size = d if callable(regime.drift) else _entries(regime.drift)
-        drift = (
-            self._array(regime.drift, "drift", m).ravel().tolist() if size == d else [_ZERO] * size
-        )
+        drift = [_ZERO] * size
+        if size == d:
+            drift = self.array_of(regime.drift, "drift", m).ravel().tolist()
         if len(drift) != d:
             problem = f"{MIXED_DIMENSIONS}: it has {len(drift)} entries, but the SDE is {d}-D."
             advice = "Write decimals with a point, as a comma parts coordinates. " * (d == 1)
             raise ScenarioError("drift", f"{problem} {advice}Give every drift and start {d}.")
-        diffusion = self._array(regime.diffusion, "diffusion", m)
+        diffusion = self.array_of(regime.diffusion, "diffusion", m)
         if diffusion.ndim > 2 or diffusion.shape[:1] not in ((), (d,)):
             problem = f"must have {d} rows, one for each coordinate, or be a list of {d}."
             raise ScenarioError("diffusion", problem)
@@ -165,7 +165,7 @@ class System:
 
     def _rate(self, i: int, j: int) -> Expr:
         try:
-            rate, *more = self._array(self.matrix[i][j], "matrix", i).ravel()
+            rate, *more = self.array_of(self.matrix[i][j], "matrix", i).ravel()
         except ScenarioError as error:
             raise rate_error(i, j, f"won't do: {error.problem}") from None
         if more:
@@ -181,7 +181,7 @@ class System:
         regimes = range(len(self.regimes))
         if not callable(self.matrix):
             return [[_ZERO if i == j else self._rate(i, j) for j in regimes] for i in regimes]
-        whole = self._array(self.matrix, "matrix", -1)
+        whole = self.array_of(self.matrix, "matrix", -1)
         if whole.shape != (len(regimes),) * 2:
             raise ScenarioError(
                 "matrix", f"must return {len(regimes)} rows of {len(regimes)} rates."

@@ -9,6 +9,7 @@ from rich.console import Console
 from mixsde_core import Extrapolation, Kolmogorov, Law, Plan, Result, Scenario, TimeAverage
 from mixsde_core.convergence.paper import Row
 from mixsde_core.digits import UNKNOWN, beside_error, exact_mean, plus_minus, short
+from mixsde_core.estimators.kolmogorov import warnings_of
 from mixsde_core.problems.scenario import problem_of
 
 from ..wording import PAPER_HEADINGS, PAPER_KEY, duration, paper_cells
@@ -72,6 +73,7 @@ def print_kolmogorov(found: Kolmogorov) -> None:
     )
     rows = [(str(m), short(share, 5)) for m, share in enumerate(found.occupancy, 1)]
     console.print(table_of(("Regime", "Occupancy"), rows))
+    print_warnings(console, warnings_of(found))
 
 
 def _estimator_row(name: str, result: Result | TimeAverage | Extrapolation) -> list[str]:

@@ -1,5 +1,6 @@
 """Results as tables for the terminal."""
 
+import json
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -51,7 +52,11 @@ def as_flags(settings: dict[str, object]) -> str:
 def print_warnings(console: Console, warnings: Iterable[RunWarning], prefix: str = "") -> None:
     for warning in warnings:
         console.print(f"Warning ({prefix}{warning.code}): {warning.message}", style="yellow")
-        if changes := {key: value for key, value in warning.remedy.items() if value is not None}:
+        changes = {key: value for key, value in warning.remedy.items() if value is not None}
+        if "matrix" in changes:  # which has no flag
+            lines = ", ".join(f"{key} = {json.dumps(value)}" for key, value in changes.items())
+            console.print(f"  Try, under [rates]: {lines}", soft_wrap=True)
+        elif changes:
             console.print(f"  Try: {as_flags(changes)}")
 
 

@@ -15,6 +15,7 @@ from ...fields import ROUNDING
 from ...formula.expression import REGIME, Expr, Floats, constant, coordinates
 from ...formula.functions import compiled
 from ...rates.limits import check_scale, too_likely
+from ...regimes.misreading import misreading, with_diagonal
 from ...regimes.regime import Regime
 from ...regimes.system import MAX_REGIMES, System, checked_matrix, checked_regimes, dimension_of
 from ...schemes import EULER_SCHEMES
@@ -42,6 +43,7 @@ class SwitchingSDE(Problem):
 
     def _check_parts(self) -> tuple[int, list[str]]:
         settings, regimes = self.settings, checked_regimes(self.settings.regimes)
+        self._given_matrix = settings.matrix
         fields.settle(
             settings, regimes=regimes, matrix=checked_matrix(settings.matrix, len(regimes))
         )
@@ -59,6 +61,9 @@ class SwitchingSDE(Problem):
         if (probability := self.h * self.system.least_peak) > 1 + ROUNDING:
             raise too_likely(self.h, settings.scale, probability, where="")
         _ = self.observable
+        self.misreading = misreading(self.system, self._given_matrix, settings.h)
+        if self.misreading:  # the evidence must outlast `replace`, a file and a link
+            fields.settle(settings, matrix=with_diagonal(settings.matrix, self._given_matrix))
 
     @cached_property
     def system(self) -> System:

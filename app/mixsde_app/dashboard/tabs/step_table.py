@@ -9,6 +9,7 @@ from mixsde_core.problems.scenario import problem_of
 
 _HEADINGS = ("Scheme", "h", "Estimate", "Error", "Noise-free error", "TVD", "Seconds", "Notes")
 _SHORT_WARNINGS = {
+    "misread_matrix": "the matrix may not hold rates; see Live",
     "not_mixed": "not mixed by T",
     "unstable_step": "unstable step",
     "rejected_paths": "some paths exploded",
