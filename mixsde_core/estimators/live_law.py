@@ -8,12 +8,24 @@ from ..problems.scenario import Scenario, mixture_of, problem_of
 from ..problems.target_marginals import marginal_curves
 
 if TYPE_CHECKING:
+    from ..reference.chain_law.chain import GridChain
     from ..reference.chain_law.readout import Snapshot
 
 _FEW_STEPS = 40  # are quicker taken one by one
 _MOST_LOST = 0.1
+_LEAK = 1e-4  # a lattice that has lost more is widened
 _MOST_ENTRIES = 1e7  # about 100 MB, as every visitor may hold one
 _REASONS = dict.fromkeys("hT", "needs too fine a grid") | {"rule": "returns after a reset"}
+
+
+def _after(chain: "GridChain", masses: Floats, steps: int) -> Floats:
+    from ..reference.chain_law.krylov import evolve
+
+    if steps > _FEW_STEPS:
+        return next(evolve(chain, masses, [steps], lambda: None))
+    for _ in range(steps):
+        masses = chain.step(masses)
+    return masses
 
 
 class LawFollower:
@@ -32,9 +44,8 @@ class LawFollower:
             self._owed.append((scenario, steps))
 
     def _take(self, scenario: Scenario, steps: int) -> None:
-        from ..reference.chain_law.krylov import evolve
         from ..reference.chain_law.readout import Readout, Snapshot
-        from ..reference.chain_law.solve import first_chain
+        from ..reference.chain_law.solve import first_chain, widening
 
         if self._now is not None and scenario is self._scenario:
             readout, masses = self._now.readout, self._now.raw
@@ -48,13 +59,15 @@ class LawFollower:
             masses = (
                 readout.chain.initial() if self._now is None else self._now.moved_to(readout.chain)
             )
-        if steps > _FEW_STEPS:
-            (masses,) = evolve(readout.chain, masses, [steps], lambda: None)
-        else:
-            for _ in range(steps):
-                masses = readout.chain.step(masses)
+        earlier = Snapshot(readout, masses, False)
+        for chain in widening(readout.chain, _MOST_ENTRIES):
+            if chain is not readout.chain:
+                readout, masses = Readout(chain), earlier.moved_to(chain)
+            after = _after(chain, masses, steps)
+            self._now = Snapshot(readout, after, scenario.reject_radius is not None)
+            if self._now.left < _LEAK or scenario.dimension > 1:  # too slow between frames
+                break
         self._scenario = scenario
-        self._now = Snapshot(readout, masses, scenario.reject_radius is not None)
 
     def marginals(self) -> dict[int, tuple[Floats, Floats]]:
         """(x, density) along each coordinate. Empty before the first step, or see `reason`."""

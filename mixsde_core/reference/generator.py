@@ -8,6 +8,7 @@ square of the spacing.
 import itertools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -26,6 +27,8 @@ _MOST_CELLS = {1: 6000, 2: 150}  # along an axis
 _WIDTH = 2.2  # times the box worth plotting: 7.7 standard deviations
 _DEEPEST = 34  # cells where a density is further than this under its peak are left out
 _UNRESOLVED = 1e-8  # of a component's own rate of relaxation; a gap under that is rounding
+_FASTEST = 1e4  # times diffusion across a cell; faster switching adds only rounding
+_TAIL = 3e-4  # of the mass of a regime's heaviest node
 
 
 def grid_for(geometry: Geometry, halvings: int) -> list[Floats]:
@@ -77,23 +80,39 @@ class _Elements:
         )
 
 
+class Spectrum(NamedTuple):
+    gap: float
+    variance: float | None  # asymptotic, of the observable's time average
+    in_tails: float  # the share of the slowest mode that lies far out, near where the grid ends
+
+
 @dataclass(frozen=True, eq=False)
 class Generator:
-    """−L as `diffusion` + scale·`switching`, symmetric in the basis scaled by √mass."""
+    """−L as diffusion and switching, made symmetric by `scaling` with the masses' roots."""
 
-    diffusion: sparse.csr_array
-    switching: sparse.csr_array
+    stiffness: sparse.csr_array
+    links: sparse.coo_array  # the flux between two nodes, at scale one
+    scaling: sparse.csr_array
+    tails: np.ndarray
     root_masses: Floats
     observable: Floats
     flows: Floats  # [from, to] among the active regimes, at scale one
     occupancy: Floats  # of the active regimes
     pace: float  # the slowest rate at which a lone component relaxes
 
-    def solve(self, scale: float) -> tuple[float, float | None]:
-        """The spectral gap, and the asymptotic variance of the observable's time average."""
+    def _matrix(self, scale: float) -> sparse.csr_array:
+        links, own = self.links, self.stiffness.diagonal()
+        most = _FASTEST * np.minimum(own[links.row], own[links.col])
+        with np.errstate(over="ignore"):
+            fluxes = np.minimum(scale * links.data, most)
+        switching = sparse.csr_array((fluxes, (links.row, links.col)), links.shape)
+        whole = self.stiffness + sparse.diags_array(switching.sum(axis=1)) - switching
+        return self.scaling @ whole @ self.scaling.T
+
+    def solve(self, scale: float) -> Spectrum:
         size, constant = len(self.root_masses), self.root_masses
         shift = _UNRESOLVED * self.pace / 10
-        matrix = self.diffusion + scale * self.switching + shift * sparse.eye_array(size)
+        matrix = self._matrix(scale) + shift * sparse.eye_array(size)
         factors = splu(sparse.csc_array(matrix), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
 
         def inverse(vector: Floats) -> Floats:
@@ -102,13 +121,14 @@ class Generator:
 
         start = np.random.default_rng(0).standard_normal(size)
         operator = LinearOperator((size, size), inverse, dtype=float)
-        (largest,) = eigsh(operator, 1, v0=start, tol=1e-6, ncv=12, return_eigenvectors=False)
+        (largest,), mode = eigsh(operator, 1, v0=start, tol=1e-6, ncv=12)
         gap = 1 / largest - shift
         if gap < _UNRESOLVED * self.pace:
-            return 0.0, None
+            return Spectrum(0.0, None, 0.0)
         centred = constant * (self.observable - constant**2 @ self.observable)
         variance = 2 * float(centred @ inverse(centred))  # the Poisson equation
-        return float(gap), variance if math.isfinite(variance) else None
+        in_tails = float((mode[self.tails] ** 2).sum())
+        return Spectrum(float(gap), variance if math.isfinite(variance) else None, in_tails)
 
 
 def _pace(geometry: Geometry) -> float:
@@ -128,14 +148,16 @@ def _generator(
 ) -> Generator:
     kept, whole = masses > 0, masses.sum()
     scaling = sparse.csr_array(sparse.diags_array(np.where(kept, masses, 1) ** -0.5))[kept]
-    switching = sparse.diags_array(links.sum(axis=1)) - links
+    by_regime = masses.reshape(len(flows), -1)
     return Generator(
-        diffusion=scaling @ stiffness @ scaling.T,
-        switching=scaling @ switching @ scaling.T,
+        stiffness=stiffness,
+        links=sparse.coo_array(links),
+        scaling=scaling,
+        tails=(by_regime < _TAIL * by_regime.max(axis=1, keepdims=True)).ravel()[kept],
         root_masses=np.sqrt(masses[kept] / whole),
         observable=moments[kept] / masses[kept],
         flows=flows / whole,
-        occupancy=masses.reshape(len(flows), -1).sum(axis=1) / whole,
+        occupancy=by_regime.sum(axis=1) / whole,
         pace=pace,
     )
 

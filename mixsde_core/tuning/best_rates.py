@@ -16,7 +16,7 @@ from ..estimators.tabular import Record, Tabular
 from ..problems.scenario import Scenario, mixture_of, problem_of
 from ..rates import RULES
 from ..rates.rates import Rates
-from .mixing_time import MixingTime, MixingTimesByLaw, simulated_mixing_time
+from .mixing_time import HORIZON, MixingTime, MixingTimesByLaw, simulated_mixing_time
 from .spectral_gap import has_generator, langevin_gap, rough_gap
 
 _SHARES = (1, 0.5, 0.2, 0.07, 0.02, 0.005)  # of the highest scale tried
@@ -157,6 +157,19 @@ def _best(before: Setting, tried: Sequence[Setting]) -> Setting:
     return next((s for s in reaching if (s.time or 0) <= 1.01 * soonest), before)
 
 
+def _never_within(tolerance: float, settings: Sequence[Setting]) -> RunWarning:
+    """A smaller h cures a bias, but makes slow mixing worse."""
+    opening = f"No rates come within {tolerance:g} of the target"
+    if biases := [setting.bias for setting in settings if setting.bias is not None]:
+        message = f"{opening}: the nearest settle at {min(biases):.2g}. Raise that, or lower h."
+        return RunWarning("not_mixed", message)
+    by_law = settings[0].scenario.dimension <= 2
+    limit = f"in the steps that were tried, {HORIZON:,} at most" if by_law else "in a short trial"
+    message = f"{opening} {limit}. They may later. Raise h, or that tolerance"
+    untried = all(setting.scenario.rule != "transport" for setting in settings)
+    return RunWarning("not_mixed", message + ", or try the rule transport" * untried + ".")
+
+
 def tune(
     scenario: Scenario,
     tolerance: float = 0.05,
@@ -206,8 +219,7 @@ def tune(
     }
     warnings = [w for w in warnings_before(problem_of(after.scenario)) if w.code != "step_adjusted"]
     if after.time is None:
-        message = f"No rates come within {tolerance:g} of the target. Raise that, or lower h."
-        warnings.append(RunWarning("not_mixed", message))
+        warnings.append(_never_within(tolerance, [before, *tried]))
     return Tuning(
         **known,
         after=after,

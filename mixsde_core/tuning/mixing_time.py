@@ -7,17 +7,23 @@ overlap, the histogram can look right before the regimes are.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..engine.batch import Progress
 from ..engine.ensemble import Ensemble
+from ..errors import ScenarioError
 from ..formula.expression import Floats
 from ..problems.mixture.problem import Mixture
 from ..problems.scenario import Scenario, problem_of
 
-_HORIZON = 2**19  # steps
-_STOPS = np.unique(np.geomspace(1, _HORIZON, 19 * 6 + 1).round().astype(int)).tolist()
+if TYPE_CHECKING:
+    from ..reference.chain_law.readout import Readout
+
+HORIZON = 2**19  # steps
+_STOPS = np.unique(np.geomspace(1, HORIZON, 19 * 6 + 1).round().astype(int)).tolist()
+_LEAK = 0.01  # of the tolerance: the most mass that a lattice may lose
 
 
 @dataclass(frozen=True)
@@ -44,24 +50,38 @@ class MixingTimesByLaw:
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
-        self._chains: dict = {}
+        self._readouts: dict[bool, Readout] = {}  # by whether the rule transports
 
     def of(self, problem: Mixture, tolerance: float, gap: float) -> MixingTime:
         """Raises ScenarioError where there is no law."""
-        from ..reference.chain_law.krylov import evolve
-        from ..reference.chain_law.readout import Readout, Snapshot
-        from ..reference.chain_law.solve import first_chain
+        from ..reference.chain_law.readout import Readout
+        from ..reference.chain_law.solve import first_chain, holds_ball, widening
 
-        sampler = problem.sampler()
-        h = problem.h
         chart = problem.transports
-        target = problem.target()
-        if chart not in self._chains:
-            self._chains[chart] = Readout(first_chain(sampler))
-        readout = self._chains[chart]
-        chain, history = readout.chain.with_rates(sampler), []
-        if gap * h * _HORIZON < 3:
+        if chart not in self._readouts:
+            self._readouts[chart] = Readout(first_chain(problem.sampler()))
+        if gap * problem.h * HORIZON < 3:
             return MixingTime(None, None)
+        before = math.inf
+        for chain in widening(self._readouts[chart].chain):
+            if chain is not self._readouts[chart].chain:
+                self._readouts[chart] = Readout(chain)
+            found, left = self._followed(problem, self._readouts[chart], tolerance, gap)
+            exploding = problem.dimension > 1 and left > before / 2 and not problem.scheme.adjusted
+            if left < _LEAK * tolerance or holds_ball(chain) or exploding:
+                return found
+            before = left
+        raise ScenarioError("component", "has tails too heavy for a grid. Sample it.")
+
+    def _followed(
+        self, problem: Mixture, readout: "Readout", tolerance: float, gap: float
+    ) -> tuple[MixingTime, float]:
+        """With the mass that left the lattice, which counts towards the distance."""
+        from ..reference.chain_law.krylov import evolve
+        from ..reference.chain_law.readout import Snapshot
+
+        h, target = problem.h, problem.target()
+        chain, history = readout.chain.with_rates(problem.sampler()), []
         for step, masses in zip(
             _STOPS, evolve(chain, chain.initial(), _STOPS, lambda: self._progress(0.0)), strict=True
         ):
@@ -74,8 +94,8 @@ class MixingTimesByLaw:
                 and recent[-1] < 0.9
                 and np.ptp(recent) < 0.02 * recent[-1] + 1e-5
             ) or law.left > 0.5:
-                return MixingTime(crossing(history, tolerance), history[-1][1])
-        return MixingTime(crossing(history, tolerance), None)
+                return MixingTime(crossing(history, tolerance), history[-1][1]), law.left
+        return MixingTime(crossing(history, tolerance), None), law.left
 
 
 def _simulated_distances(
@@ -83,7 +103,7 @@ def _simulated_distances(
 ) -> Iterator[tuple[float, float]]:
     problem = problem_of(scenario)
     h, target = problem.h, problem.target()
-    ensemble = Ensemble(replace(problem.simulation(), T=h * _HORIZON))
+    ensemble = Ensemble(replace(problem.simulation(), T=h * HORIZON))
     floor = target.tvd_floor(scenario.M) or 0
     for step in _STOPS:
         if step * ensemble.step_cost > operations:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 Measured = tuple[float | None, float | None]  # a value and its error
 
 _CHAINS = 4096
+_IN_TAILS = 0.1  # a slowest mode with more of itself there depends on where the grid ends
 _RELAXATIONS = 40  # in the length of each, so that its ends cost under 3% of the variance
 
 
@@ -96,18 +97,24 @@ def has_generator(scenario: Scenario) -> bool:
 
 def rough_gap(scenario: Scenario) -> float:
     """From the coarser grid alone, to within a few percent."""
-    return _generator(continuous(scenario), 0, False).solve(scenario.scale)[0]
+    return _generator(continuous(scenario), 0, False).solve(scenario.scale).gap
 
 
 @functools.lru_cache(maxsize=64)
-def _on_two_grids(scenario: Scenario, scale: float, langevin: bool) -> tuple[Measured, Measured]:
-    """Richardson's extrapolation, with its correction as the error."""
+def _on_two_grids(
+    scenario: Scenario, scale: float, langevin: bool
+) -> tuple[Measured, Measured, bool]:
+    """The gap and the variance by Richardson's extrapolation, with its correction as the error;
+    and whether the tails set that gap, in which case it is only an upper bound.
+    """
     coarse, fine = (_generator(scenario, halvings, langevin).solve(scale) for halvings in (0, 1))
     gap, variance = (
         (b, None) if not (a and b) else (max(b + (b - a) / 3, b / 2), abs(b - a) / 3)
-        for a, b in zip(coarse, fine, strict=True)
+        for a, b in ((coarse.gap, fine.gap), (coarse.variance, fine.variance))
     )
-    return gap, variance
+    if fine.in_tails > _IN_TAILS:
+        return (gap[0], None), (variance[0], None), True
+    return gap, variance, False
 
 
 def langevin_gap(scenario: Scenario, progress: Progress) -> Measured:
@@ -150,11 +157,17 @@ def settled_law(scenario: Scenario, progress: Progress | None = None) -> Law | N
         return None
 
 
-def _warnings(problem: Mixture, gap: Measured) -> tuple[RunWarning, ...]:
+def _warnings(problem: Mixture, gap: Measured, by_tails: bool) -> tuple[RunWarning, ...]:
     found = list(filter(None, [unbalanced_rates(problem)]))
     if not gap[0]:
         message = "The gap is too small to resolve: this mixture hardly mixes under these rates."
         found.append(RunWarning("not_mixed", message, transport_remedy(problem)))
+    if by_tails:
+        message = (
+            "The slowest paths are far out in the tails, where the grid ends. The true gap is "
+            "smaller, and zero for tails that fall as a power; the variance may be larger."
+        )
+        found.append(RunWarning("slow_tails", message))
     return tuple(found)
 
 
@@ -167,7 +180,7 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
     mixture = problem.density
     if by_generator := has_generator(scenario):
         process = continuous(scenario)
-        gap, variance = _on_two_grids(process, scenario.scale, False)
+        gap, variance, by_tails = _on_two_grids(process, scenario.scale, False)
         generator = _generator(process, 1, False)
         flows = np.zeros((len(mixture),) * 2)
         flows[np.ix_(mixture.active, mixture.active)] = scenario.scale * generator.flows
@@ -176,7 +189,7 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
         if problem.exact() is None:  # the grid's edge would stand in for an infinite mean
             variance = None, None
     else:
-        gap, variance = _simulated(scenario, tick)
+        (gap, variance), by_tails = _simulated(scenario, tick), False
         fine = near_continuous(scenario, "splitting")
         record = record_switches(
             fine.replace(T=fine.h * math.ceil(min(8 / (gap[0] or 1e-300), 2e4 * fine.h) / fine.h)),
@@ -196,5 +209,5 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
         flows=tuple(map(tuple, flows.tolist())),
         holding_times=holding_times(flows, shares),
         settled=settled_law(scenario, progress),
-        warnings=_warnings(problem, gap),
+        warnings=_warnings(problem, gap, by_tails),
     )

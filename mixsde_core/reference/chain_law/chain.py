@@ -17,6 +17,7 @@ from .sampler import Sampler
 
 _SOURCES_AT_ONCE = 400
 _NEGLIGIBLE = 1e-13
+_MOST_SWITCHES = 1e100  # in a step; by then they have settled, and more would overflow
 
 
 class GridChain:
@@ -71,7 +72,9 @@ class GridChain:
         sampler, identity = self.sampler, np.eye(len(self.regimes))
         duration = self.h / 2 if sampler.scheme.switches_twice else self.h
         rates = np.nan_to_num(sampler.rates.matrix(self.log_densities, self.sites)).clip(0)
-        rates = duration * sampler.scale * rates.transpose(2, 0, 1)
+        # All of a site's rates are slowed alike, so that they settle on the same shares.
+        slowed = _MOST_SWITCHES / rates.max(axis=(0, 1)).clip(1e-200)
+        rates = (np.minimum(duration * sampler.scale, slowed) * rates).transpose(2, 0, 1)
         generators = rates - identity * rates.sum(axis=2, keepdims=True)
         if not sampler.scheme.switches:
             matrices = np.repeat(

@@ -6,13 +6,22 @@ import numpy as np
 
 from .chain import GridChain
 from .krylov import evolve
-from .solve import Tick
+from .solve import Tick, widening
 
 HORIZON = 2**22  # steps; a chain that needs more does not mix in any time worth waiting
 
 
 def relaxation_rate(chain: GridChain, horizon: int, tick: Tick) -> float | None:
     """The chain's spectral gap, in units of time. None if it hardly relaxes in `horizon` steps."""
+    for wider in widening(chain):
+        rate, leaks = _decay(wider, horizon, tick)
+        if rate is not None or not leaks:
+            break
+    return rate
+
+
+def _decay(chain: GridChain, horizon: int, tick: Tick) -> tuple[float | None, bool]:
+    """That rate, and whether mass that left the lattice cut the measurement short."""
     size = chain.lattice.size
     logs = np.nan_to_num(chain.log_densities[:, :size], nan=-np.inf)
     target = np.exp(logs - logs.max())
@@ -35,5 +44,5 @@ def relaxation_rate(chain: GridChain, horizon: int, tick: Tick) -> float | None:
             break
     (early, large), (late, small) = sizes[max(len(sizes) - 3, 0)], sizes[-1]
     if small > 0.03 or large < 1.5 * small:
-        return None
-    return math.log(large / small) / (late - early) / chain.h
+        return None, small < floor
+    return math.log(large / small) / (late - early) / chain.h, small < floor

@@ -47,6 +47,11 @@ class Lattice:
         return math.prod(self.shape)
 
     @property
+    def box(self) -> Floats:
+        """[side, axis]"""
+        return np.array([self.low, self.low + self.spacing * (np.array(self.shape) - 1)])
+
+    @property
     def cell(self) -> float:
         return self.spacing ** len(self.shape)
 

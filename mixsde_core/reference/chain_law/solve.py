@@ -1,7 +1,7 @@
 """Chooses a lattice, widens and refines it until the law stops changing, or declines."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,25 +109,51 @@ def first_chain(sampler: Sampler, most: float = _MAX_ENTRIES) -> GridChain:
     return GridChain(sampler, lattice)
 
 
+def _ball_box(sampler: Sampler) -> Floats:
+    """A lattice over it loses only the paths that the scheme rejects."""
+    centre, radius = sampler.ball
+    cube = grid_points(list(centre[:, None] + [-radius, radius]))
+    corners = np.hstack([sampler.geometry.to_chart(m, cube) for m in sampler.mixture.active])
+    margin = _longest_noise(sampler)
+    return np.array([corners.min(axis=1) - margin, corners.max(axis=1) + margin])
+
+
+def _wider(box: Floats, ball: Floats) -> Floats:
+    growth = 1.0 if len(box[0]) == 1 else 0.2
+    return (box + growth * np.outer([-1, 1], box[1] - box[0])).clip(*ball)
+
+
+def holds_ball(chain: GridChain) -> bool:
+    box, ball = chain.lattice.box, _ball_box(chain.sampler)
+    slack = chain.lattice.spacing / 2
+    return bool((box[0] <= ball[0] + slack).all() and (box[1] >= ball[1] - slack).all())
+
+
+def widening(chain: GridChain, most: float = _MAX_ENTRIES) -> Iterator[GridChain]:
+    """The chain, and then on ever wider lattices, for a caller who finds that mass leaks."""
+    yield chain
+    sampler = chain.sampler
+    while not holds_ball(chain):
+        box = _wider(chain.lattice.box, _ball_box(sampler))
+        if (lattice := lattice_for(sampler, box, chain.lattice.spacing, most)) is None:
+            return
+        yield (chain := GridChain(sampler, lattice))
+
+
 class _Solver:
     def __init__(self, sampler: Sampler, steps: Sequence[int], tick: Tick) -> None:
         self._sampler, self._steps, self._tick = sampler, steps, tick
-        centre, radius = sampler.ball
-        cube = grid_points(list(centre[:, None] + [-radius, radius]))
-        corners = np.hstack([sampler.geometry.to_chart(m, cube) for m in sampler.mixture.active])
-        margin = _longest_noise(sampler)
-        self._ball = np.array([corners.min(axis=1) - margin, corners.max(axis=1) + margin])
+        self._ball = _ball_box(sampler)
 
     def on(self, box: Floats, spacing: float) -> Solution | None:
         lattice = lattice_for(self._sampler, box, spacing)
         if lattice is None:
             return None
         chain = GridChain(self._sampler, lattice)
-        holds_ball = bool((box == self._ball).all())
-        readout = Readout(chain)
-        sink_counts = holds_ball and self._sampler.counts_rejected
+        readout, whole = Readout(chain), bool((box == self._ball).all())
+        sink_counts = whole and self._sampler.counts_rejected
         states = evolve(chain, chain.initial(), self._steps, self._tick)
-        return Solution(chain, [Snapshot(readout, s, sink_counts) for s in states], [], holds_ball)
+        return Solution(chain, [Snapshot(readout, s, sink_counts) for s in states], [], whole)
 
     def wide_enough(self, spacing: float) -> tuple[Floats, Solution]:
         box = first_box(self._sampler).clip(*self._ball)
@@ -138,8 +164,7 @@ class _Solver:
             not solution.holds_ball
             and (left := solution.snapshots[-1].left) > _LOST_AIM[len(box[0])]
         ):
-            growth = 1.0 if len(box[0]) == 1 else 0.2
-            wider = (box + growth * np.outer([-1, 1], box[1] - box[0])).clip(*self._ball)
+            wider = _wider(box, self._ball)
             if (better := self.on(wider, spacing)) is None:
                 break
             box, solution = wider, better
