@@ -24,6 +24,15 @@ _OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops pro
 HALFWAY_SECONDS = 1.0  # between copies of a chunk that takes long
 
 
+def _processor_clock() -> Callable[[], float]:
+    """The thread's own, unless it ticks too seldom to time a chunk, as on Windows (15.6 ms).
+
+    The resolution that Python reports for it there is far finer, so it has to be tried.
+    """
+    fine = len({time.thread_time() for _ in range(200)}) > 3
+    return time.thread_time if fine else time.perf_counter
+
+
 class ChunkedRun(ABC, Generic[Total]):
     """Subclasses say what is done with one chunk. What they return must add up."""
 
@@ -35,7 +44,8 @@ class ChunkedRun(ABC, Generic[Total]):
         self._particle_steps = 0
         self._halfway: dict[int, Halfway] = {}
         self.ledger = Ledger()
-        self.processor_seconds = 0.0  # unlike the clock, this does not count others' work
+        self._clock = _processor_clock()
+        self.processor_seconds = 0.0  # where that clock allows, without others' work
 
     @abstractmethod
     def run_chunk(self, index: int) -> Total: ...
@@ -49,10 +59,10 @@ class ChunkedRun(ABC, Generic[Total]):
         return Chunk(self._simulation, index, self._step.extra_rows)
 
     def _timed_chunk(self, index: int) -> Total:
-        began = time.thread_time()
+        began = self._clock()
         total = self.run_chunk(index)
         with self._lock:
-            self.processor_seconds += time.thread_time() - began
+            self.processor_seconds += self._clock() - began
         return total
 
     def _advance(self, chunk: Chunk, steps: int, between: Callable[[], object] = bool) -> None:
@@ -141,7 +151,7 @@ class Batch(ChunkedRun[Summary]):
         summarise(chunk, self._simulation, self._bins, [chunk.snapshot()])
 
     def run_chunk(self, index: int) -> Summary:
-        simulation, copied = self._simulation, time.monotonic()
+        simulation, copied = self._simulation, time.perf_counter()
         if (resumed := self._halfway.get(index)) is None:
             chunk, earlier = self._chunk(index), []
         else:
@@ -150,9 +160,9 @@ class Batch(ChunkedRun[Summary]):
 
         def copy_if_due() -> None:
             nonlocal copied
-            if time.monotonic() - copied >= HALFWAY_SECONDS:
+            if time.perf_counter() - copied >= HALFWAY_SECONDS:
                 self._halfway[index] = Halfway(copy.deepcopy(chunk), tuple(earlier))
-                copied = time.monotonic()
+                copied = time.perf_counter()
 
         for step in simulation.memory_steps(simulation.steps)[len(earlier) :]:
             self._advance(chunk, step - chunk.steps, copy_if_due)

@@ -10,10 +10,11 @@ import logging
 import operator
 import pickle
 import time
+import uuid
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, wait
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..errors import ScenarioError, quoted
@@ -79,6 +80,20 @@ def _run_chunks(version: str, job: bytes, first: int, count: int) -> Summary:
     return total
 
 
+@dataclass(frozen=True)
+class _Order:
+    """Unpickling it does the work. So the scheduler sees only bytes and needs no mixsde, and on a
+    worker that lacks it the task fails with an ImportError, where Dask itself would hang.
+    """
+
+    job: bytes
+    first: int
+    count: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run_chunks, (VERSION, self.job, self.first, self.count)
+
+
 def _tasks(first: int, end: int, threads: int) -> Iterator[tuple[int, int]]:
     """Whole groups if there are enough to go round, and otherwise single chunks."""
     grouped = end - first >= 2 * GROUP * threads
@@ -95,12 +110,12 @@ class ClusterRun:
 
         self._client, self._chunks = client, count_chunks(particles)
         self._job = cloudpickle.dumps(make_batch)
-        self._threads, self._asked, self._staffed = 0, -float("inf"), time.monotonic()
+        self._threads, self._asked, self._staffed = 0, -float("inf"), time.perf_counter()
         self.ledger = Ledger()
 
     def _look_around(self) -> None:
         """Dask would wait for ever, both for workers and for its scheduler to come back."""
-        if (now := time.monotonic()) - self._asked < 1:
+        if (now := time.perf_counter()) - self._asked < 1:
             return
         if self._client.status != "running":
             raise ConnectionError
@@ -133,7 +148,8 @@ class ClusterRun:
         try:
             while self.ledger.done < self._chunks:
                 while len(pending) < _AHEAD * max(self._threads, 2) and (task := next(tasks, None)):
-                    future = self._client.submit(_run_chunks, VERSION, self._job, *task, pure=False)
+                    order, key = pickle.dumps(_Order(self._job, *task)), f"mixsde-{uuid.uuid4()}"
+                    future = self._client.submit(pickle.loads, order, key=key)
                     pending.append((future, task[1]))
                 summary = self._fetch(pending[0][0], tick)
                 self.ledger = self.ledger.after(summary, pending.popleft()[1])
@@ -158,11 +174,12 @@ class ClusterRun:
 
         try:
             self._gather(tick)
-        except (KilledWorker, ImportError) as error:
-            problem = f"lost its workers on this run ({type(error).__name__})."
-            raise _refusal(
-                f"{problem} See that each has mixsde {VERSION} and memory to spare."
-            ) from None
+        except ImportError as error:
+            problem = f"has a worker that can't import {error.name or 'what this run needs'}."
+            raise _refusal(f"{problem} Install mixsde {VERSION} on every one.") from None
+        except KilledWorker:
+            problem = "lost its workers on this run."
+            raise _refusal(f"{problem} See that each has memory to spare.") from None
         except Exception as error:
             lost = isinstance(error, OSError) or type(error) in CancelledError.__subclasses__()
             if isinstance(error, ScenarioError) or not (lost or self._client.status != "running"):

@@ -2,12 +2,14 @@
 
 import contextlib
 import hashlib
+import pickle
+import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from numba import njit
-from numba.core import event
+from numba.core import event, serialize
 
 # Kernels never allocate, so they do without reference counts, which are atomic operations.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -26,20 +28,40 @@ def inlined(function: Callable[..., Any]) -> Any:
     return njit(function, forceinline=True, fastmath=False, no_cpython_wrapper=True, **_OPTIONS)
 
 
-def _load_quickly(compiled: Any) -> None:
-    """Before it reads its cache Numba imports all of its compiler, which takes half a second.
+def _guard_cache(compiled: Any) -> None:
+    """A cache that is damaged or can't be written costs a compilation, and nothing else.
 
-    Kernels need none of that. If this hook goes, only time is lost.
+    Numba would fail at every start, or crash on damaged machine code. It would also import all
+    of its compiler before reading, which takes half a second. Kernels need none of that.
     """
-    cache = getattr(compiled, "_cache", None)
-    if cache is None or not hasattr(cache, "_load_overload"):
+    cache: Any = getattr(compiled, "_cache", None)
+    if not {"_load_overload", "_save_overload", "_cache_file"} <= set(dir(cache)):
         return
+    files = cache._cache_file
+    read, write = files.load, files.save
+
+    def write_with_checksum(key: Any, entry: Any) -> None:
+        content = serialize.dumps(entry)
+        write(key, (zlib.crc32(content), content))
+
+    def read_if_whole(key: Any) -> Any:
+        checksum, content = read(key) or (None, b"")
+        return pickle.loads(content) if checksum == zlib.crc32(content) else None
 
     def load(signature: Any, context: Any) -> Any:
-        with contextlib.suppress(OSError):
+        try:
             return cache._load_overload(signature, context)
+        except Exception:  # a damaged pickle fails in many ways
+            with contextlib.suppress(OSError):
+                files.flush()  # since saving reads the index too
+            return None
 
-    cache.load_overload = load
+    def save(signature: Any, result: Any) -> None:
+        with contextlib.suppress(Exception):  # a full disk, or a damaged index that stays
+            cache._save_overload(signature, result)
+
+    files.load, files.save = read_if_whole, write_with_checksum
+    cache.load_overload, cache.save_overload = load, save
 
 
 def entry_point(function: Callable[..., Any], **options: Any) -> Any:
@@ -51,7 +73,7 @@ def entry_point(function: Callable[..., Any], **options: Any) -> Any:
         compiled = njit(function, nogil=True, cache=True, **_OPTIONS | options)
     except RuntimeError:  # no folder is writable: compile in every process
         return njit(function, nogil=True, **_OPTIONS | options)
-    _load_quickly(compiled)
+    _guard_cache(compiled)
     return compiled
 
 
