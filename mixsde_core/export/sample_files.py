@@ -8,17 +8,18 @@ import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Self
 
 import numpy as np
 
 from ..engine.chunk import Cloud
 from ..engine.simulation import SINGLE
+from ..errors import ScenarioError
 from ..estimators.result import Result
 from ..io.document import document_of
 from ..io.scenario_file import sidecar
 from ..io.toml_text import to_toml
-from ..io.writing import atomic_file
+from ..io.writing import SavedElsewhereError, atomic_file, write_atomically
 from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
 from .result_files import RESULT_FORMAT, provenance_arrays
@@ -75,40 +76,60 @@ class NpzSamples:
                     np.save(member, value)
 
 
-class SampleFiles:
-    """Give `add` each cloud, then `finish` the result. Nothing is in place before that."""
+class SampleFile:
+    """Give `add` each cloud, then `finish` the result. Nothing is in place before that.
 
-    def __init__(
-        self, stack: contextlib.ExitStack, paths: list[Path], scenario: Scenario, field: str
-    ) -> None:
-        self._writers: list[Any] = []
-        self._endings: list[Any] = []
-        for path in paths:
-            file = stack.enter_context(atomic_file(path, field))
+    A write that fails must not end the run, so its refusal waits for `finish`.
+    """
+
+    def __init__(self, path: Path, scenario: Scenario, field: str) -> None:
+        self._path, self._field = path, field
+        self._refusal: ScenarioError | None = None
+        self._open = contextlib.ExitStack()
+        self._writer: CsvSamples | NpzSamples
+        with self._kept_open() as stack:
+            self._file = stack.enter_context(atomic_file(path, field))
             if path.suffix.lower() == ".csv":
-                beside = stack.enter_context(atomic_file(sidecar(path), field))
-                self._writers.append(CsvSamples(file, scenario))
-                self._endings.append(
-                    lambda result, beside=beside: beside.write(sidecar_text(result))
-                )
+                self._writer = CsvSamples(self._file, scenario)
             else:
                 scratch: Any = functools.partial(tempfile.TemporaryFile, dir=path.parent)
-                writer = NpzSamples(
-                    (stack.enter_context(scratch()), stack.enter_context(scratch()))
-                )
-                self._writers.append(writer)
-                self._endings.append(functools.partial(writer.finish, file))
+                x, regimes = stack.enter_context(scratch()), stack.enter_context(scratch())
+                self._writer = NpzSamples((x, regimes))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._open.__exit__(*error)
+
+    @contextlib.contextmanager
+    def _kept_open(self) -> Iterator[contextlib.ExitStack]:
+        """Unless the block fails. Then what was written is removed, which frees its room."""
+        with self._open as stack:
+            yield stack
+            self._open = stack.pop_all()
 
     def add(self, cloud: Cloud) -> None:
-        for writer in self._writers:
-            writer.add(cloud)
+        if self._refusal is None:
+            try:
+                with self._kept_open():
+                    self._writer.add(cloud)
+            except ScenarioError as refusal:
+                self._refusal = refusal
 
     def finish(self, result: Result) -> None:
-        for ending in self._endings:
-            ending(result)
+        if self._refusal is not None:
+            raise self._refusal
+        try:
+            with self._open:
+                if isinstance(self._writer, NpzSamples):
+                    self._writer.finish(self._file, result)
+        except SavedElsewhereError as refusal:
+            self._describe(refusal.place, result)
+            raise
+        self._describe(self._path, result)
 
-
-@contextlib.contextmanager
-def sample_files(paths: list[Path], scenario: Scenario, field: str) -> Iterator[SampleFiles]:
-    with contextlib.ExitStack() as stack:
-        yield SampleFiles(stack, paths, scenario, field)
+    def _describe(self, path: Path, result: Result) -> None:
+        """Only once the CSV is in place, so that an older one keeps its own scenario."""
+        if isinstance(self._writer, CsvSamples):
+            write_atomically(sidecar(path), sidecar_text(result), self._field)

@@ -22,7 +22,7 @@ from .findings import Findings, findings_of
 from .python_script import RUN, to_python
 from .report import to_report
 from .result_files import chains_netcdf, table_csv, table_npz, to_json
-from .sample_files import sample_files
+from .sample_files import SampleFile
 
 SCENARIO_FORMATS = ("toml", "py", "json")
 TABLE_FORMATS = ("csv", "npz")
@@ -59,13 +59,13 @@ def findings_content(findings: Findings, kind: str) -> bytes:
 
 
 def _save_samples(samples: Samples, path: Path, field: str) -> None:
-    with sample_files([path], samples.result.scenario, field) as files:
+    with SampleFile(path, samples.result.scenario, field) as file:
         for first in range(0, len(samples.x), CHUNK):
             x, regimes = samples.x[first : first + CHUNK].T, samples.regimes[first : first + CHUNK]
-            files.add(
+            file.add(
                 Cloud(x, regimes - 1, np.zeros(len(regimes), bool), np.ones(len(regimes), bool))
             )
-        files.finish(samples.result)
+        file.finish(samples.result)
 
 
 def save_as(what: Any, path: Path, field: str) -> None:

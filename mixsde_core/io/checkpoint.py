@@ -3,6 +3,7 @@
 It is an NPZ archive with no pickles. Its checksums tell if it was cut short or damaged.
 """
 
+import math
 import time
 import tomllib
 from collections.abc import Mapping
@@ -68,11 +69,18 @@ def _halfway_from(index: int, stored: Arrays, simulation: Simulation) -> Halfway
     return Halfway(chunk, tuple(stored[f"chunk{index}_earlier"]))
 
 
+def _question(scenario: Scenario) -> dict[str, Any]:
+    """All that bears on the result, which names and a rate matrix's diagonal don't."""
+    settings = {key: value for key, value in scenario.__getstate__().items() if key not in NAMES}
+    rows: Any = scenario.matrix or ()
+    return settings | {"matrix": [(*row[:i], *row[i + 1 :]) for i, row in enumerate(rows)]}
+
+
 class Checkpoint:
     def __init__(self, path: Path, scenario: Scenario, note: Note) -> None:
         self._path, self._scenario, self._note = path, check_storable(scenario), note
         self._edges = np.concatenate(problem_of(scenario).target().bins.edges)
-        self._due = 0.0
+        self._due, self._failing = -math.inf, False
         check_writable(path, _FIELD)
         self._first = self._read() if path.exists() else Ledger()
 
@@ -83,9 +91,9 @@ class Checkpoint:
     def _check_same_question(self, stored: Arrays) -> None:
         if int(stored["checkpoint_format"]) > CHECKPOINT_FORMAT:
             raise self._refusal("was made by a newer mixsde")
-        theirs = vars(scenario_from(tomllib.loads(str(stored["scenario"]))))
-        ours = self._scenario.__getstate__()
-        if changed := [key for key in ours if key not in NAMES and theirs[key] != ours[key]]:
+        theirs = _question(scenario_from(tomllib.loads(str(stored["scenario"]))))
+        ours = _question(self._scenario)
+        if changed := [key for key in ours if theirs[key] != ours[key]]:
             raise self._refusal(f"is of another scenario, which differs in {', '.join(changed)}")
         edges, slack = stored["edges"], 1e-4 * np.ptp(self._edges)
         if edges.shape != self._edges.shape or np.abs(edges - self._edges).max() > slack:
@@ -121,7 +129,7 @@ class Checkpoint:
         return self._first
 
     def keep(self, ledger: Ledger, now: bool = False) -> None:
-        if (began := time.monotonic()) < self._due and not now:
+        if (began := time.perf_counter()) < self._due and not now:
             return
         arrays: dict[str, Any] = {
             "checkpoint_format": CHECKPOINT_FORMAT,
@@ -137,6 +145,13 @@ class Checkpoint:
         for index, half in ledger.halfway.items():
             arrays |= {f"chunk{index}_{name}": getattr(half.chunk, name) for name in _CHUNK_PARTS}
             arrays[f"chunk{index}_earlier"] = np.array(half.earlier)
-        with atomic_file(self._path, _FIELD) as file:
-            np.savez(file, **arrays)
-        self._due = began + max(SAVE_SECONDS, 50 * (time.monotonic() - began))
+        try:
+            with atomic_file(self._path, _FIELD, or_elsewhere=False) as file:
+                np.savez(file, **arrays)
+        except ScenarioError as error:
+            if not self._failing:
+                self._note(f"{error} The run goes on, and keeps trying to save it.")
+            self._failing = True
+        else:
+            self._failing = False
+        self._due = began + max(SAVE_SECONDS, 50 * (time.perf_counter() - began))

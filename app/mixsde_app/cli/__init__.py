@@ -1,6 +1,7 @@
 """The `mixsde` command."""
 
 import atexit
+import errno
 import gc
 import os
 import sys
@@ -32,7 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         resume = ". The same command carries on" * bool(getattr(arguments, "checkpoint", None))
         print(f"mixsde: interrupted{resume}", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError) and error.errno != errno.ENOSPC:
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return PIPE_CLOSED
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        print(f"mixsde: can't write the output: {error.strerror}.", file=sys.stderr)
+        return BAD_INPUT
     return 0

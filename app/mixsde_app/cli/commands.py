@@ -1,7 +1,8 @@
 """The commands that compute."""
 
+import contextlib
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,29 +12,39 @@ from mixsde_core import Result, Scenario, ScenarioError
 from mixsde_core.convergence import paper
 from mixsde_core.convergence.order import affordable_particles, scenarios_for
 from mixsde_core.convergence.paper import EXAMPLES, QUICK_PARTICLES
+from mixsde_core.engine.chunk import Cloud
 from mixsde_core.engine.cluster import connected
 from mixsde_core.estimators import sampling
 from mixsde_core.estimators.tabular import subject_of
 from mixsde_core.export import saving
-from mixsde_core.export.sample_files import sample_files
+from mixsde_core.export.sample_files import SampleFile
 from mixsde_core.io.checkpoint import Checkpoint
-from mixsde_core.io.writing import prepare_folder, write_atomically
+from mixsde_core.io.writing import prepare_folder, save_each, write_atomically
 
 from . import lab_tables, rate_tables, tables
 from .given import check_outputs, given_scenario
 from .output import print_exactly, print_json, print_note, progress_bar
 
 
-def _deliver(arguments: Namespace, found: Any, show: Callable[[Any], object], **more: Any) -> None:
-    """Printed before it is saved, so that a full disk loses nothing. `more` joins the JSON."""
-    if not arguments.json:
-        show(found)
-    elif isinstance(found, list):
-        print_json({"rows": [row.to_dict() for row in found]}, subject_of(found[0]))
-    else:
-        print_json(found.to_dict() | more, subject_of(found))
-    for path in arguments.out:
-        saving.save_as(found, path, "--out")
+def _deliver(
+    arguments: Namespace,
+    found: Any,
+    show: Callable[[Any], object],
+    unfinished: Sequence[Callable[[], object]] = (),
+    /,
+    **more: Any,
+) -> None:
+    """Printed and saved, each whatever becomes of the others. `more` joins the JSON."""
+    saves = [partial(saving.save_as, found, path, "--out") for path in arguments.out]
+    try:
+        if not arguments.json:
+            show(found)
+        elif isinstance(found, list):
+            print_json({"rows": [row.to_dict() for row in found]}, subject_of(found[0]))
+        else:
+            print_json(found.to_dict() | more, subject_of(found))
+    finally:
+        save_each([*unfinished, *saves])
 
 
 def fit(arguments: Namespace) -> None:
@@ -82,18 +93,24 @@ def run(arguments: Namespace) -> None:
     keeper = arguments.checkpoint and Checkpoint(arguments.checkpoint, scenario, print_note)
     if keeper and keeper.share_done:
         print_note(f"Resuming from {keeper.share_done:.0%} done.")
-    with sample_files(streamed, scenario, "--out") as files, progress_bar("Sampling") as progress:
-        result = sampling.run_ensemble(
-            scenario,
-            threads=arguments.threads,
-            progress=progress,
-            scheduler=arguments.scheduler,
-            keeper=keeper,
-            sink=files.add if streamed else None,
-        )
-        files.finish(result)
     arguments.out = [path for path in arguments.out if path not in streamed]
-    _deliver(arguments, result, tables.print_result)
+    with contextlib.ExitStack() as stack:
+        files = [stack.enter_context(SampleFile(path, scenario, "--out")) for path in streamed]
+
+        def sink(cloud: Cloud) -> None:
+            for file in files:
+                file.add(cloud)
+
+        with progress_bar("Sampling") as progress:
+            result = sampling.run_ensemble(
+                scenario,
+                threads=arguments.threads,
+                progress=progress,
+                scheduler=arguments.scheduler,
+                keeper=keeper,
+                sink=sink if files else None,
+            )
+        _deliver(arguments, result, tables.print_result, [partial(f.finish, result) for f in files])
 
 
 def converge(arguments: Namespace) -> None:
@@ -193,11 +210,12 @@ def reproduce(arguments: Namespace) -> None:
         progress_bar("Sampling", "Carrying the laws forward") as progress,
     ):
         *_, rows = paper.reproduce(examples, particles, arguments.threads, progress, client)
-    files = []
-    for name, content in all_figures(rows).items():
-        write_atomically(folder / name, content, "--out")
-        files.append(str(folder / name))
-    if arguments.json:
-        print_json({"rows": [row.to_dict() for row in rows], "figures": files}, None)
-    else:
-        lab_tables.print_paper(rows, folder)
+    figures = {folder / name: content for name, content in all_figures(rows).items()}
+    try:
+        save_each(partial(write_atomically, *figure, "--out") for figure in figures.items())
+    finally:
+        if arguments.json:
+            paths = list(map(str, figures))
+            print_json({"rows": [row.to_dict() for row in rows], "figures": paths}, None)
+        else:
+            lab_tables.print_paper(rows, folder)
