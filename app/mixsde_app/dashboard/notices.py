@@ -12,6 +12,7 @@ from mixsde_core.errors import RunStoppedError, message_of
 
 from .layout import column
 from .state import Explorer, Remark
+from .work.failure import FailureError
 
 _SETTING_NAMES = {"scale": "the rate scale"}
 _MOST_BUTTONS = 3
@@ -24,6 +25,8 @@ Action = tuple[str, Callable[[], None]]
 def _remedy_action(explorer: Explorer, changes: dict[str, Any], restart: bool = False) -> Action:
     if changes.get("precondition"):
         label = "Precondition"
+    elif "matrix" in changes:
+        label = "Convert the matrix"
     elif "rule" in changes:
         label = f"Use the rule {changes['rule']}"
     else:
@@ -35,7 +38,8 @@ def _remedy_action(explorer: Explorer, changes: dict[str, Any], restart: bool = 
 
 def stop_message(refusal: ScenarioError) -> str:
     """Empty unless the refusal came from a run that was under way."""
-    return f"The run was stopped: {refusal.problem}" * isinstance(refusal, RunStoppedError)
+    stopped = isinstance(refusal, RunStoppedError | FailureError)
+    return f"The run was stopped: {refusal.problem}" * stopped
 
 
 class Notice:

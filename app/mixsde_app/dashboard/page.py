@@ -16,7 +16,7 @@ from .exchange.opening import Opening
 from .exchange.saving import Saving
 from .layout import restyle, stack
 from .notices import Notices
-from .state import Explorer
+from .state import Explorer, Remark
 from .tabs.bar import Tabs
 from .teaching.lessons import Lessons
 from .teaching.presenting import Presenting
@@ -42,7 +42,8 @@ def build_page(first: Address | None = None) -> Any:
     shared_pool()  # before a study, with its lower priority, can be the first to ask
     if pn.state.curdoc is not None:
         pn.state.curdoc.theme = PLOT_THEME
-    explorer, visit = Explorer(), Visit()
+    explorer = Explorer()
+    visit = Visit(lambda text: explorer.param.update(remark=Remark(text, is_refusal=True)))
     sidebar, tabs = Sidebar(explorer, visit), Tabs(explorer, visit)
     opening = Opening(explorer, visit, tabs.open, tabs.open_table, first)
     files = [opening.picker, Saving(explorer, visit).dialog]

@@ -1,5 +1,6 @@
 """One visitor's state. It is changed only on the server's event loop."""
 
+import copy
 import dataclasses
 import functools
 import time
@@ -156,7 +157,7 @@ class Explorer(param.Parameterized):
 
     def apply_remedy(self, changes: dict[str, Any], restart: bool = False) -> None:
         for key, value in changes.items():
-            self.draft.set(key, value)
+            self.draft.set(key, copy.deepcopy(value))
         self.announce_rewrite(restart=restart)
 
     def open_preset(self, name: str) -> None:
@@ -192,11 +193,11 @@ class Explorer(param.Parameterized):
             if (
                 place.key
                 and place == self.last_edit
-                and time.monotonic() - then < _ONE_GESTURE_SECONDS
+                and time.perf_counter() - then < _ONE_GESTURE_SECONDS
             ):
                 self._good.pop()
             self._good = [*self._good[-_UNDO_DEPTH:], Version(document, self.preset)]
-            self._gesture = self.last_edit, time.monotonic()
+            self._gesture = self.last_edit, time.perf_counter()
         elif self.draft.document == document:
             self._good[-1] = Version(document, self.preset)
         axes = self.axes if max(self.axes) < max(scenario.dimension, 2) else (0, 1)

@@ -25,7 +25,7 @@ def test_posts_arrive_in_order_on_the_loop_even_while_panel_discards_events():
         session = await context.create_session_if_needed("a", token=generate_jwt_token("a"))
         document = session.document
         with set_curdoc(document):
-            visit = Visit()
+            visit = Visit(print)
 
         def work():
             document.add_next_tick_callback(lambda: note("the control"))

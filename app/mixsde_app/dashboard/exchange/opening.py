@@ -48,7 +48,7 @@ class Opening:
         )
         self._kept_for: Scenario | None = None  # a bad link stays in the address while this runs
         self._fits_link = True
-        self.address = AddressBar(self._follow_address)
+        self.address = AddressBar(visit.guarded(self._follow_address))
         self.picker = FilePicker(self._open_file, text="Open", takes_drops=True)
         explorer.param.watch(lambda event: self._clear_refusal(), "edited")
         explorer.param.watch(self._write_address, ["scenario", "opened", *VIEW_KEYS])

@@ -32,7 +32,7 @@ class LiveTab:
         self._explorer, self._visit = explorer, visit
         self._player = Player(explorer, visit, self._show)
         self._playback = PlaybackControls(explorer, self._player.step, self._player.restart)
-        self._line, self._timelines = LineView(self._handle), Timelines()
+        self._line, self._timelines = LineView(visit.guarded(self._handle)), Timelines()
         self._views: dict[int, LineView | PlaneView] = {1: self._line}  # by coordinates viewed
         self._channel = Channel([self._line.stage], self._player.painted)
         self._scene: Scene | None = None
@@ -117,7 +117,7 @@ class LiveTab:
             or old.scenario.observable != scenario.observable
         )
         if len(axes) not in self._views:  # built only now, as it slows the page's start
-            self._views[len(axes)] = PlaneView(self._handle)
+            self._views[len(axes)] = PlaneView(self._visit.guarded(self._handle))
         return scene, self._views[len(axes)].set_scene(scene) | self._timelines.set_scene(
             scene, fresh
         )

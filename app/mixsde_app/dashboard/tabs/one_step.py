@@ -66,7 +66,8 @@ class StepTab:
         self._walk: Walk | None = None
         self._part = DRIFT
         self._wishes: list[str] = []
-        self._timer = pn.state.add_periodic_callback(self._tick, _PART_MS, start=False)
+        tick = visit.guarded(self._tick)
+        self._timer = pn.state.add_periodic_callback(tick, _PART_MS, start=False)
         self._note = Notice("news")
         self._worker = Refresher(visit, self._prepare, self._stop, queued=False)
         self._next = main_button(label="Next", icon="skip_next", on_click=self._wishing("next"))

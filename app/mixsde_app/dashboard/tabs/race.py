@@ -161,9 +161,9 @@ class RaceTab:
         while True:
             share = min(share * math.exp(growth), 1)
             with FRAMES.turn():
-                began, standings = time.monotonic(), race.advance_to(share)
+                began, standings = time.perf_counter(), race.advance_to(share)
             updates, self._latest = self._draw(race.goal, standings), (race.goal, standings)
-            seconds = time.monotonic() - began
+            seconds = time.perf_counter() - began
             self._painted.clear()
             task.post_always(partial(self._channel.send_next, updates))
             done = 1 + math.log(share) / (pace * _SECONDS) if pace else 1
@@ -172,9 +172,9 @@ class RaceTab:
                 task.progress(done)
             if share >= 1:
                 return
-            time.sleep(max(began + _FRAME_SECONDS - time.monotonic(), 0))
+            time.sleep(max(began + _FRAME_SECONDS - time.perf_counter(), 0))
             affordable = growth * _LONGEST_FRAME / seconds if growth else math.inf
-            growth = min(pace * (time.monotonic() - began), max(affordable, 1e-4))
+            growth = min(pace * (time.perf_counter() - began), max(affordable, 1e-4))
 
     def _draw(self, goal: float | None, standings: Sequence[Standing]) -> Updates:
         updates: Updates = {}

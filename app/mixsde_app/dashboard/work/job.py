@@ -10,6 +10,7 @@ from mixsde_core import ScenarioError
 from ...wording import duration
 from ..layout import filler, main_button
 from ..notices import Notice
+from .failure import FailureError
 from .task import Task, Work
 from .visit import Visit
 
@@ -50,7 +51,7 @@ class Job:
     def cancel(self) -> None:
         if self._task is not None:
             self._task.cancelled = True
-            self._finish("Cancelled. What was finished is kept.")
+            self._ended(self._task)
 
     def start(self, work: Work | None = None) -> None:
         self.cancel()
@@ -73,10 +74,14 @@ class Job:
         self.say(status)
 
     def _ended(self, task: Task) -> None:
-        if task.cancelled:
+        if task is not self._task:
             return
-        self._finish("Not run" if task.refusal else f"Finished in {duration(task.seconds)}")
-        if task.refusal:
+        if task.cancelled:
+            self._finish("Cancelled. What was finished is kept.")
+        elif task.refusal is None:
+            self._finish(f"Finished in {duration(task.seconds)}")
+        else:
+            self._finish("Failed" if isinstance(task.refusal, FailureError) else "Not run")
             self._on_refusal(task.refusal)
 
 
@@ -111,8 +116,8 @@ class Refresher:
             self._task.cancelled = True
 
     def _ended(self, task: Task) -> None:
+        self._task = None
         if task.refusal and not task.cancelled:
             self._on_refusal(task.refusal)
-        self._task = None
         if self._wanted:
             self.request()

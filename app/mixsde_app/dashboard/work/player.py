@@ -1,6 +1,5 @@
 """Runs one visitor's simulation on its own thread, no faster than the browser paints."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -13,13 +12,13 @@ from mixsde_core.estimators.live import Frame, LiveRun
 
 from ..limits import scenario_for_dashboard
 from ..state import Explorer
+from .failure import refusal_for
 from .pacing import Pace
 from .turns import FRAMES
 from .visit import Visit
 
 _FRAMES_IN_FLIGHT = 2
 _SHORTEST_SDE = 8  # seconds
-_log = logging.getLogger(__name__)
 
 Show = Callable[[int, LiveRun, Frame, tuple[int, ...]], None]  # the frame's number comes first
 
@@ -90,7 +89,7 @@ class Player:
         with self._changed:
             while not self._closed and self._requests == _Requests():
                 ready = self._running and self._sent - self._painted < _FRAMES_IN_FLIGHT
-                delay = self._pace.due - time.monotonic()
+                delay = self._pace.due - time.perf_counter()
                 if ready and delay <= 0:
                     break
                 self._changed.wait(delay if ready else None)
@@ -104,10 +103,7 @@ class Player:
                     self._handle(requests)
             except Exception as error:
                 self._failed = True
-                if not isinstance(error, ScenarioError):
-                    _log.exception("the live run failed")
-                    error = ScenarioError("scenario", "could not be run. Undo the last change.")
-                self._visit.post(partial(self._explorer.refuse, error))
+                self._visit.post(partial(self._explorer.refuse, refusal_for(error)))
         self._run = None
 
     def _handle(self, requests: _Requests) -> None:
@@ -122,11 +118,11 @@ class Player:
         if requests == _Requests() and not self._running:
             return  # paused while it waited for its turn
         if requests == _Requests():
-            began = time.monotonic()
+            began = time.perf_counter()
             shortest = 0 if run.problem.stationary else _SHORTEST_SDE
             steps = self._pace.steps_now(began, run.problem.steps, self._speed, shortest)
             run.advance(steps)
-            self._pace.record(steps, max(time.monotonic() - began, 1e-6), FRAMES.waiting)
+            self._pace.record(steps, max(time.perf_counter() - began, 1e-6), FRAMES.waiting)
         else:
             self._pace.rest()
             # Edits come thick and fast from a slider, and must not freeze the cloud.

@@ -1,7 +1,6 @@
 """Work on its own thread: how it reports, updates the page, and is stopped."""
 
 import contextlib
-import logging
 import math
 import threading
 import time
@@ -11,12 +10,12 @@ from concurrent.futures import CancelledError
 from mixsde_core import ScenarioError
 
 from ...wording import duration
+from .failure import refusal_for
 from .turns import STUDIES, give_way_to_frames
 from .visit import Visit
 
 _REPORT_SECONDS = 0.4
 _REDRAW_SECONDS = 1.5
-_log = logging.getLogger(__name__)
 
 
 class Task:
@@ -37,7 +36,7 @@ class Task:
         self.refusal: ScenarioError | None = None  # what stopped it
         self.deadline = math.inf  # in seconds from its start
         self._visit, self._on_end, self._report = visit, on_end, report
-        self._began = self._reported = self._sampling_since = time.monotonic()
+        self._began = self._reported = self._sampling_since = time.perf_counter()
         self._held: Callable[[], object] | None = None
         self._drawn = -math.inf
         self._share_turn: Callable[[], object] = bool
@@ -47,10 +46,20 @@ class Task:
 
     def post(self, callback: Callable[[], object]) -> None:
         """On the event loop, unless the task has been cancelled by then."""
-        self._visit.post(lambda: None if self.cancelled else callback())
+        self.post_always(lambda: None if self.cancelled else callback())
 
     def post_always(self, callback: Callable[[], object]) -> None:
-        self._visit.post(callback)
+        """A callback that fails, fails the task."""
+
+        def call() -> None:
+            try:
+                callback()
+            except Exception as error:
+                if self.cancelled:
+                    raise
+                self.refusal = self.refusal or refusal_for(error)
+
+        self._visit.post(call)
 
     def post_latest(self, callback: Callable[[], object]) -> None:
         """Like `post`, but held back, and dropped if overtaken: redrawing slows the work."""
@@ -58,11 +67,13 @@ class Task:
         self.flush(_REDRAW_SECONDS)
 
     def flush(self, unless_within: float = 0) -> None:
-        if self._held is not None and time.monotonic() - self._drawn >= unless_within:
+        if self._held is not None and time.perf_counter() - self._drawn >= unless_within:
             self.post(self._held)
-            self._held, self._drawn = None, time.monotonic()
+            self._held, self._drawn = None, time.perf_counter()
 
     def _check(self) -> None:
+        if self.refusal is not None:
+            raise self.refusal
         if self.cancelled or self._visit.gone or self.seconds > self.deadline:
             raise CancelledError
 
@@ -71,7 +82,7 @@ class Task:
         self._check()
         self._share_turn()
         self.flush(_REDRAW_SECONDS)
-        now = time.monotonic()
+        now = time.perf_counter()
         if share == 0:  # work of unknown length, which says nothing of the pace to come
             self._sampling_since = now
         elif now - self._reported >= _REPORT_SECONDS:
@@ -88,16 +99,13 @@ class Task:
             self.flush()
         except CancelledError:
             self.cancelled = True
-        except ScenarioError as error:
-            self.refusal = error
-        except Exception:
-            _log.exception("a study failed")
-            self.refusal = ScenarioError("scenario", "could not be studied. Try other settings.")
-        self.post_always(lambda: self._on_end(self))
+        except Exception as error:
+            self.refusal = refusal_for(error)
+        self._visit.post(lambda: self._on_end(self))
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._began
+        return time.perf_counter() - self._began
 
 
 Work = Callable[[Task], None]

@@ -33,7 +33,7 @@ class Turns:
 
     def _admit(self) -> None:
         with self._lock:
-            now = time.monotonic()
+            now = time.perf_counter()
             while self._queue and sum(end > now for end in self._expiries.values()) < self._places:
                 ticket = self._queue.popleft()
                 self._expiries[ticket] = now + self._lease
@@ -59,7 +59,7 @@ class Turns:
         ticket = threading.Event()
 
         def share() -> None:
-            if self._expiries[ticket] - time.monotonic() < self._lease / 2:
+            if self._expiries[ticket] - time.perf_counter() < self._lease / 2:
                 self._wait(ticket, False, check)
 
         try:

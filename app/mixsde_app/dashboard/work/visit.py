@@ -4,12 +4,16 @@ import contextlib
 import ctypes
 import logging
 import sys
+import weakref
 from collections.abc import Callable
+from typing import Any
 
 import panel as pn
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 from tornado.websocket import WebSocketClosedError
+
+from .failure import refusal_for
 
 _TEARDOWN_SECONDS = 6  # Panel collects a closed page's garbage within that time
 
@@ -30,10 +34,32 @@ def _give_memory_back() -> None:
 
 
 class Visit:
-    def __init__(self) -> None:
-        self._document = pn.state.curdoc
+    """`tell` shows the visitor an exception that nothing else caught."""
+
+    def __init__(self, tell: Callable[[str], object]) -> None:
+        self._document, self._tell = pn.state.curdoc, tell
         self._closed = False
         pn.state.on_session_destroyed(self._close)
+        if self._document is not None:
+            # For widgets' callbacks. Panel keeps this while the document lives, which it must not
+            # prolong.
+            visit = weakref.proxy(self)
+            pn.config.exception_handler = lambda error: visit._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        if not isinstance(error, WebSocketClosedError):
+            self._tell(str(refusal_for(error)))
+
+    def guarded(self, callback: Callable[..., object]) -> Callable[..., None]:
+        """For the event loop's callbacks that Panel does not guard: Bokeh's own, and timers."""
+
+        def call(*arguments: Any) -> None:
+            try:
+                callback(*arguments)
+            except Exception as error:
+                self._fail(error)
+
+        return call
 
     def _close(self, context: object) -> None:
         self._closed = True
@@ -55,7 +81,7 @@ class Visit:
 
         async def run(document: object) -> None:
             with set_curdoc(document):
-                callback()
+                self.guarded(callback)()
 
         if not self._closed:
             with contextlib.suppress(AttributeError):  # there is no page, or it was just torn down
