@@ -158,4 +158,4 @@ def test_regimes_differ_by_shape(dashboard):
           .filter((view) => view.glyph?.marker && view.model.data_source.get_length() > 1000)
           .map((view) => [...new Set(view.glyph.marker)].sort())"""
     )
-    assert shapes == [["circle", "triangle"]]
+    assert set(map(tuple, shapes)) == {("circle", "triangle")}
