@@ -6,6 +6,7 @@ Libraries disagree on the order, so a name counts for more than a place.
 import enum
 import functools
 import inspect
+from inspect import Parameter
 from typing import Any
 
 from ..errors import ScenarioError
@@ -69,6 +70,6 @@ def arguments_of(function: Any, field: str) -> tuple[Any, list[Any]]:
             "names in either order, and give any other argument a default.",
         )
     parameters = list(signature.parameters.values())
-    while parameters[-1].name not in values:
+    while parameters[-1].name not in values and parameters[-1].kind != Parameter.KEYWORD_ONLY:
         parameters.pop()
     return function, [values.get(one.name, one.default) for one in parameters]

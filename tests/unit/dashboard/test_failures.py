@@ -13,10 +13,11 @@ from mixsde_app.dashboard.exchange import downloads
 from mixsde_app.dashboard.exchange.saving import Saving
 from mixsde_app.dashboard.state import Explorer
 from mixsde_app.dashboard.tabs.race import RaceTab
+from mixsde_app.dashboard.tabs.tune import TuneTab
 from mixsde_app.dashboard.work.job import Job, Refresher
 from mixsde_app.dashboard.work.player import Player
 from mixsde_app.dashboard.work.visit import Visit
-from mixsde_core import ScenarioError, load
+from mixsde_core import Gaussian, Scenario, ScenarioError, load, tune
 
 
 class LoopedVisit(Visit):
@@ -99,6 +100,16 @@ def test_a_view_that_cannot_be_drawn_says_so_and_can_be_asked_for_again(visit):
         refresher.request()
         visit.run_until(lambda count=count: len(refusals) == count)
     assert "StopIteration" in str(refusals[1])
+
+
+def test_tune_shows_a_warning_that_has_no_remedy(visit):
+    explorer = Explorer()
+    explorer.scenario = Scenario([Gaussian(0, 0.7), Gaussian(12, 0.5)], rule="gibbs", h=0.4)
+    tab = TuneTab(explorer, visit, "tune")
+    found = tune(explorer.scenario, rules="gibbs")
+    tab._job.start(lambda task: task.post(lambda: tab._show(found)))
+    assert outcome(visit, tab._job)[0].startswith("Finished")
+    assert "No rates come within 0.05" in tab._advice.layout[0].object
 
 
 def test_a_widgets_callback_that_fails_is_shown(visit):

@@ -78,5 +78,5 @@ def test_a_decay_in_odeints_order_decays():
 
 
 def test_fixed_arguments_and_the_time_reach_a_compiled_function():
-    drift = partial(lambda x, k, t=0.0: k * t, k=2.0)
+    drift = partial(lambda x, k, *, t=0.0, power=1: k * t**power, k=2.0)
     assert estimate(drift, observable=lambda m, x: m + x) == pytest.approx(1 + 1 + 9, abs=0.04)

@@ -23,6 +23,7 @@ from mixsde_core.schemes import SCHEMES
 
 from ... import typed
 from ...wording import fitted_order
+from ..inputs import on_input, set_quietly
 from ..layout import TOOL, WRAPPING, Table, stack, toolbar, wide
 from ..limits import MAX_STUDY_PARTICLES
 from ..state import Explorer
@@ -57,7 +58,7 @@ class ConvergenceTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
         self._found: dict[str, tuple[Scenario, Any]] = {}  # by study; "cost" shares "bias"
-        self._running, self._following = "", False
+        self._running = ""
         self._against = mui.RadioButtonGroup(
             options=_VIEWS, value=explorer.study, sx=WRAPPING, **TOOL
         )
@@ -83,10 +84,10 @@ class ConvergenceTab:
         explorer.findings[tab] = self._findings
         explorer.param.watch(self._opened, "tab")
         explorer.param.watch(self._scenario_changed, "scenario")
-        self._against.param.watch(self._opened, "value")
+        on_input(self._against, self._opened)
         self._against.param.watch(lambda event: explorer.param.update(study=event.new), "value")
         explorer.param.watch(self._follow_study, "study")
-        self._schemes.param.watch(self._schemes_changed, "value")
+        on_input(self._schemes, self._schemes_changed)
         self._richardson.param.watch(lambda event: self._show(), "value")
 
     @property
@@ -102,7 +103,7 @@ class ConvergenceTab:
 
     def _opened(self, event: object) -> None:
         self._view.in_sight = self._explorer.tab == self._tab
-        if not self._view.in_sight or self._following:
+        if not self._view.in_sight:
             return
         self._offer_what_suits()
         self._boxes["hs"].visible = self._schemes.visible = self._study == "bias"
@@ -116,7 +117,7 @@ class ConvergenceTab:
 
     def _offer_what_suits(self) -> None:
         """A general SDE has no equilibrium to start away from, or to average along."""
-        scenario, self._following = self._explorer.scenario, True
+        scenario = self._explorer.scenario
         views = {
             k: v
             for k, v in _VIEWS.items()
@@ -125,12 +126,11 @@ class ConvergenceTab:
         schemes = _named(problem_of(scenario).schemes())
         if schemes != self._schemes.options:
             chosen = self._against.value if self._against.value in views.values() else "bias"
-            self._against.param.update(options=views, value=chosen)
-            self._schemes.param.update(options=schemes, value=[scenario.scheme])
-        self._following = False
+            set_quietly(self._against, options=views, value=chosen)
+            set_quietly(self._schemes, options=schemes, value=[scenario.scheme])
 
     def _schemes_changed(self, event: object) -> None:
-        if self._explorer.tab == self._tab and not self._following:
+        if self._explorer.tab == self._tab:
             self._job.start()
 
     def _scenario_changed(self, event: Any) -> None:
