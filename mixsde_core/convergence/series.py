@@ -1,13 +1,10 @@
 """What a sweep yields for plotting: noise-free curves, and sampled points that land on them."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..errors import ScenarioError
-
-_MOST_DECADES = 6
 
 
 class Point(NamedTuple):
@@ -58,11 +55,6 @@ class Plot:
     span: tuple[float, float]
     x_ticks: Sequence[float] | None = None
 
-    @property
-    def ends(self) -> tuple[float, float]:
-        low, high = self.span
-        return (low / 1.25, high * 1.25) if low > 0 else (0, high * 1.04)
-
     def records(self) -> list[dict[str, Any]]:
         rows = []
         for series in self.series:
@@ -74,21 +66,6 @@ class Plot:
                 for p in series.points
             ]
         return rows
-
-
-def limits_of(series: Sequence[Series]) -> tuple[float, float]:
-    """Whole decades around the curves and the noise, so the axis seldom moves as points arrive."""
-    curves = [size for one in series for _, size in one.curve or one.guide]
-    points = [point for one in series for point in one.points]
-    highs = [size for size in (*curves, *(p.size + p.bar for p in points)) if size > 0]
-    if not highs:
-        return 1e-3, 1e-1
-    lows = [*curves, *(max(p.size - p.bar, p.bar / 2) for p in points)]
-    top = math.ceil(math.log10(max(highs) * 1.05))
-    if max([*curves, *(point.size for point in points)]) <= 1:  # as a TVD always is
-        top = min(top, 0)
-    bottom = math.floor(math.log10(min(size for size in (*lows, *highs) if size > 0) / 1.05))
-    return 10.0 ** min(max(bottom, top - _MOST_DECADES), top - 1), 10.0**top
 
 
 def power_guide(
@@ -109,14 +86,3 @@ def no_law(refusal: ScenarioError) -> str:
     return (
         f"There is no noise-free law: {subject} {refusal.problem.partition('. ')[0].rstrip('.')}."
     )
-
-
-def log_ticks(low: float, high: float, most: int) -> list[float]:
-    """Round values for a log axis. Bokeh's own turn linear over a short range."""
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for mantissas in ((1, 2, 5), (1, 3), (1,)):
-        ticks = [float(f"{m}e{power}") for power in powers for m in mantissas]
-        ticks = [tick for tick in ticks if low * 0.999 <= tick <= high * 1.001]
-        if len(ticks) <= most:
-            break
-    return ticks[:: -(-len(ticks) // most) or 1]

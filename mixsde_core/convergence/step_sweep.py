@@ -16,7 +16,7 @@ from ..estimators.sampling import in_parts, run
 from ..problems.scenario import Scenario, problem_of
 from ..schemes import SCHEMES
 from .order import Convergence, error_in_noise
-from .result_plots import error_points, has_tvd, tvd_points
+from .points import error_points, has_tvd, tvd_points
 from .series import Point, Series, Sweep, no_law, power_guide
 
 SETTLING = 6  # bias is read at this many times T, to part it from what is left of the start

@@ -1,11 +1,10 @@
 """What a study found, in the parts that files and reports are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..convergence.order import Convergence
-from ..convergence.result_plots import convergence_plots, tuning_plots
 from ..convergence.series import Plot
 from ..errors import ScenarioError, quoted
 from ..estimators.kolmogorov import Kolmogorov
@@ -18,13 +17,15 @@ from ..estimators.tabular import Record, Tabular, records_html, records_of, subj
 from ..estimators.time_average import TimeAverage
 from ..fitting.gaussians import DataFit
 from ..plotting.chart import Chart
-from ..plotting.clouds import fit_chart, histogram_chart, history_chart, kolmogorov_chart, law_chart
+from ..plotting.clouds import histogram_chart, history_chart, kolmogorov_chart, law_chart
+from ..plotting.fit import fit_chart
 from ..plotting.rates import rates_chart
-from ..plotting.series import series_chart
-from ..problems.scenario import Scenario, mixture_of
+from ..plotting.series import series_chart, series_subplot
+from ..plotting.studies import convergence_plots, tuning_plots
+from ..plotting.subplot import Subplot
+from ..problems.scenario import Scenario
 from ..tuning.best_rates import Tuning
 from ..tuning.spectral_gap import Mixing
-from ..tuning.switch_record import rate_profile, record_switches
 from .python_script import RUN
 
 STEP_HEADING = "Error and TVD against the step size"
@@ -43,14 +44,6 @@ class Findings:
 
 def printing(call: str) -> str:
     return f"result = mixsde.{call}\nprint(result.to_dict())"
-
-
-def _late_rates_chart(scenario: Scenario) -> Chart:
-    def paint(figure: Any) -> None:
-        profile = rate_profile(scenario, mixture_of(scenario).density.active[0])
-        rates_chart(scenario, profile, record_switches(scenario, lambda share: None)).paint(figure)
-
-    return Chart("rates", "The rates, and where switches happen", scenario, paint, (7, 3.3))
 
 
 def _described(result: Any, scenario: Scenario) -> tuple[str, str, list[Chart], str]:
@@ -73,7 +66,7 @@ def _described(result: Any, scenario: Scenario) -> tuple[str, str, list[Chart], 
         case Extrapolation():
             return "richardson", "Richardson's extrapolation", [], printing("richardson(scenario)")
         case Mixing():
-            charts = [_late_rates_chart(scenario)]
+            charts = [rates_chart(scenario)]
             return "rates", "How well the rates mix", charts, printing("mixing(scenario)")
         case Tuning():
             title = "Gap, bias and time against the rates' scale"
@@ -135,9 +128,12 @@ def live_findings(frame: Frame, axes: tuple[int, ...]) -> Findings:
 
 
 def plotted_findings(
-    name: str, heading: str, scenario: Scenario, plots: Sequence[Plot]
+    name: str,
+    heading: str,
+    scenario: Scenario,
+    plots: Sequence[Plot],
+    subplot_of: Callable[[Plot], Subplot] = series_subplot,
 ) -> Findings:
     records = [record for plot in plots for record in plot.records()]
-    return Findings(
-        name, heading, scenario, records, charts=[series_chart(name, heading, scenario, plots)]
-    )
+    chart = series_chart(name, heading, scenario, plots, subplot_of)
+    return Findings(name, heading, scenario, records, charts=[chart])

@@ -5,15 +5,19 @@ import io
 import re
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..io.link import stamp
 from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
+from .painter import paint_subplot
+from .palette import MUTED
+from .subplot import Subplot
 
 DOTS_PER_INCH = 300
+MOST_NAMED = 8  # in a legend
 DRAWING = threading.RLock()  # Matplotlib's text layout is not safe across threads
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -23,8 +27,12 @@ class Chart:
     name: str  # for a file
     title: str
     scenario: Scenario
-    paint: Callable[[Any], object]  # is given the Figure
-    size: tuple[float, float] = (5.4, 3.6)  # inches
+    subplots: Callable[[], Sequence[Subplot]]  # called only when the figure is wanted
+    size: tuple[float, float] = (7, 3.5)  # inches
+    legend_columns: int = 4
+    remark: str = ""
+    widths: Sequence[float] = (1, 1, 1)  # of the subplots, in proportion
+    of_paper: bool = False  # as the paper sets them: titled, with one subplot above the other
 
 
 def axis_name(scenario: Scenario, axis: int) -> str:
@@ -46,27 +54,23 @@ def observable_name(scenario: Scenario) -> str:
     )
 
 
-def literal(text: str) -> str:
-    """Matplotlib would typeset what lies between dollar signs."""
-    return "".join(letter if letter.isprintable() else " " for letter in text).replace("$", r"\$")
+def regime_labels(scenario: Scenario, word: str) -> list[str]:
+    names = enumerate(problem_of(scenario).regime_names, 1)
+    return [f"{number}: {name[:20]}" if name else f"{word} {number}" for number, name in names]
 
 
-def regime_label(scenario: Scenario, regime: int, word: str = "regime") -> str:
-    name = scenario.regimes[regime].name if scenario.regimes else None
-    return literal(f"{regime + 1}: {name[:20]}") if name else f"{word} {regime + 1}"
+def by_regime(scenario: Scenario, word: str = "regime") -> dict[str, Any]:
+    """The colours and labels of a mark with a row for each regime."""
+    labels = regime_labels(scenario, word)
+    return {"colour": range(len(labels)), "labels": labels * (len(labels) <= MOST_NAMED)}
 
 
-def label_axes(axes: Any, scenario: Scenario, *coordinates: int) -> None:
-    names = [literal(axis_name(scenario, axis)) for axis in coordinates]
-    axes.set(xlabel=names[0], ylabel=names[1] if len(names) > 1 else "Density")
-
-
-def legend_below(figure: Any, columns: int = 4) -> None:
+def _legend_below(figure: Any, columns: int) -> None:
     """One entry for each label, from all the figure's axes."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries |= {k: v for k, v in zip(labels, handles, strict=True) if k not in entries}
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
     if entries:
         place = {"loc": "outside lower center", "frameon": False, "fontsize": 8, "ncols": columns}
         figure.legend(entries.values(), entries, **place)
@@ -92,16 +96,26 @@ def _figure_class() -> type:
 
 
 def figure_of(chart: Chart) -> Any:
+    subplots = chart.subplots()
     with DRAWING:
         figure = _figure_class()(chart.size, layout="constrained")
-        chart.paint(figure)
+        if chart.of_paper:
+            figure.suptitle(chart.title, fontsize=11)
+            figure.subplots(len(subplots), sharex=True)
+        else:
+            figure.subplots(1, len(subplots), width_ratios=chart.widths[: len(subplots)])
+        for axes, subplot in zip(figure.axes, subplots, strict=True):
+            paint_subplot(axes, subplot)
+            if chart.of_paper:
+                axes.label_outer()
+        if chart.remark:
+            figure.suptitle(chart.remark, fontsize=9, color=MUTED)
+        _legend_below(figure, chart.legend_columns)
         for axes in figure.axes:
-            axes.tick_params(labelsize=8)
+            axes.tick_params(which="both", labelsize=8)
             axes.title.set_fontsize(9)
             for axis in (axes.xaxis, axes.yaxis):
                 axis.label.set_fontsize(9)
-            if axes.get_label() != "<colorbar>":
-                axes.spines[["top", "right"]].set_visible(False)
     return figure
 
 

@@ -12,16 +12,16 @@ from ..estimators.live import LANE_JITTER, Frame, LiveRun
 from ..io.link import stamp
 from ..problems.scenario import Scenario, problem_of
 from ..problems.target_marginals import density_of, histogram_density
-from .chart import DRAWING, axis_name, label_axes, literal, regime_label
+from .chart import DRAWING, axis_name, regime_labels
+from .painter import MARKERS, literal, paint_mark, paint_subplot
 from .palette import AXIS, DARK, INK, PAPER, regime_colour, regime_shape
+from .subplot import DASHED, Axis, Contours, Dots, Histogram, Lines, Mark, Subplot
 
 _FRAMES, _FRAME_MS, _LAST_FRAME_MS = 100, 80, 2000
 _INCHES, _DOTS, _TYPE = (12.8, 7.2), 100, 18
-_MARKERS = {"circle": "o", "triangle": "^", "square": "s", "diamond": "D"}
-_MARKERS |= {"inverted_triangle": "v", "plus": "P"}
 _MOST_NAMED = 6
 
-Painter = Callable[[Frame], Sequence[Any]]  # updates its artists, and returns them
+Scene = tuple[Subplot, Callable[[Frame], Sequence[Mark]]]  # what stays, and what moves over it
 
 
 def _frames(scenario: Scenario, axes: tuple[int, ...] | None, progress: Progress) -> list[Frame]:
@@ -37,94 +37,67 @@ def _frames(scenario: Scenario, axes: tuple[int, ...] | None, progress: Progress
     return frames
 
 
-def _dots(axes: Any, regime: int, **style: Any) -> Any:
-    marker, colour = _MARKERS[regime_shape(regime)], regime_colour(regime)
-    return axes.plot(
-        [], [], marker, color=colour, markeredgewidth=0, animated=True, in_layout=False, **style
-    )[0]
+def _cloud(scenario: Scenario, axes: tuple[int, ...], ink: str) -> Scene:
+    problem, flat = problem_of(scenario), len(axes) == 1
+    edges, count = problem.target(axes).bins.edges, problem.regime_count
+
+    def moving(frame: Frame) -> list[Mark]:
+        x, regimes = frame.cloud.x, frame.cloud.regimes
+        y = regimes + 1 + LANE_JITTER[: len(regimes)] if flat else x[axes[1]]
+        return [Dots(x[axes[0]], y, 11, colour=regimes, alpha=0.75)]
+
+    x, *y = (Axis(axis_name(scenario, a), (e[0], e[-1])) for a, e in zip(axes, edges, strict=True))
+    if flat:
+        lanes = Axis("Regime", (0.5, count + 0.5), ticks=range(1, count + 1, -(-count // 4)))
+        return Subplot(x, lanes, []), moving
+    return Subplot(x, y[0], [Contours(density_of(problem, axes), 1.8, colour=ink)]), moving
 
 
-def _cloud(plot: Any, scenario: Scenario, axes: tuple[int, ...], ink: str) -> Painter:
-    regimes, edges = (
-        range(problem_of(scenario).regime_count),
-        problem_of(scenario).target(axes).bins.edges,
-    )
-    dots = [_dots(plot, m, markersize=5.5, alpha=0.75) for m in regimes]
-    if len(axes) == 1:
-        plot.set(ylim=(0.5, len(dots) + 0.5), ylabel="Regime")
-        plot.set_yticks(range(1, len(dots) + 1, -(-len(dots) // 4)))
-        plot.tick_params(labelbottom=False)
-    else:
-        if (density := density_of(problem_of(scenario), axes)) is not None:
-            levels = np.unique(density.levels)
-            plot.contour(*density.centres, density.total.T, levels, colors=ink, linewidths=1.2)
-        label_axes(plot, scenario, *axes)
-        plot.set_ylim(edges[1][[0, -1]])
-    plot.set_xlim(edges[0][[0, -1]])
-
-    def paint(frame: Frame) -> list[Any]:
-        cloud = frame.cloud
-        lanes = cloud.regimes + 1 + LANE_JITTER[: len(cloud.regimes)]
-        points = np.array([cloud.x[axes[0]], lanes if len(axes) == 1 else cloud.x[axes[1]]])
-        for m in regimes:
-            dots[m].set_data(*points[:, cloud.regimes == m])
-        return dots
-
-    return paint
-
-
-def _histogram(plot: Any, scenario: Scenario, frames: Sequence[Frame], ink: str) -> Painter:
-    bins = problem_of(scenario).target((0,)).bins
+def _histogram(scenario: Scenario, frames: Sequence[Frame], ink: str) -> Scene:
+    problem = problem_of(scenario)
+    bins, final = problem.target((0,)).bins, density_of(problem, (0,))
 
     def heights(frame: Frame) -> Any:
         return histogram_density(frame.counts, frame.counted, bins, 0)
 
-    look = {"fill": True, "linewidth": 0, "alpha": 0.85, "animated": True}
-    layers = [
-        plot.stairs(layer, bins.edges[0], color=regime_colour(m), **look)
-        for m, layer in enumerate(heights(frames[-1]))
-    ]
-    (curve,), final = (
-        plot.plot([], color=ink, lw=2.5, animated=True),
-        density_of(problem_of(scenario), (0,)),
-    )
+    def moving(frame: Frame) -> list[Mark]:
+        regimes, density = range(problem.regime_count), final
+        if final and not problem.stationary:
+            density = density_of(problem, (0,), frame.t) if frame.t else None
+        curves = [Lines(density.centres[0], density.total, 3.75, colour=ink)] if density else []
+        return [Histogram(bins.edges[0], heights(frame), colour=regimes, alpha=0.85), *curves]
+
     peaks = [heights(frame).sum(axis=0).max() for frame in frames[len(frames) // 3 :]]
-    plot.set(ylim=(0, 1.2 * max(*peaks, final.total.max() if final else 0) or 1))
-    plot.set(xlabel=literal(axis_name(scenario, 0)), ylabel="Density")
-
-    def paint(frame: Frame) -> list[Any]:
-        tops = np.cumsum(own := heights(frame), axis=0)
-        for layer, top, bottom in zip(layers, tops, tops - own, strict=True):
-            layer.set_data(top, baseline=bottom)
-        moving = not problem_of(scenario).stationary and final is not None
-        if (
-            density := (frame.t and density_of(problem_of(scenario), (0,), frame.t))
-            if moving
-            else final
-        ):
-            curve.set_data(density.centres[0], density.total)
-        return [*layers, curve]
-
-    return paint
+    top = 1.2 * max(*peaks, final.total.max() if final else 0) or 1
+    return Subplot(Axis(axis_name(scenario, 0)), Axis("Density", (0, top)), []), moving
 
 
-def _occupancy(plot: Any, scenario: Scenario, frames: Sequence[Frame]) -> Painter:
-    regimes, goals = range(problem_of(scenario).regime_count), problem_of(scenario).goals()
+def _occupancy(scenario: Scenario, frames: Sequence[Frame]) -> Scene:
+    regimes, goals = np.arange(problem_of(scenario).regime_count), problem_of(scenario).goals()
     t = np.array([frame.t for frame in frames])
     shares = np.array([frame.history.occupancy[:, -1] for frame in frames]).T
-    for m, goal in enumerate(goals.occupancy):
-        plot.plot(goals.t, goal, "--", color=regime_colour(m), linewidth=1.5)
-    style = {"linestyle": "-", "linewidth": 3, "markersize": 12, "markevery": [-1]}
-    lines = [_dots(plot, m, **style, clip_on=False) for m in regimes]
-    top = np.nanmax([1e-3, *shares.ravel(), *goals.occupancy.ravel()])
-    plot.set(xlim=(0, scenario.T), ylim=(0, 1.1 * top), xlabel="Time", ylabel="Share of particles")
 
-    def paint(frame: Frame) -> list[Any]:
-        for line, share in zip(lines, shares, strict=True):
-            line.set_data(t[t <= frame.t], share[t <= frame.t])
-        return lines
+    def moving(frame: Frame) -> list[Mark]:
+        past = shares[:, t <= frame.t]
+        heads = Dots([frame.t] * len(past), past[:, -1], 24, colour=regimes)
+        return [Lines(t[t <= frame.t], past, 4.5, colour=regimes), heads]
 
-    return paint
+    top = 1.1 * np.nanmax([1e-3, *shares.ravel(), *goals.occupancy.ravel()])
+    exact = Lines(goals.t, goals.occupancy, 2.25, DASHED, colour=range(len(goals.occupancy)))
+    x, y = Axis("Time", (0, scenario.T)), Axis("Share of particles", (0, top))
+    return Subplot(x, y, [exact]), moving
+
+
+def _overpaint(plot: Any, marks: Sequence[Mark], clipped: bool) -> None:
+    """Draws the marks on the canvas as it is, and keeps none of them."""
+    lasting = set(plot.get_children())
+    for mark in marks:
+        paint_mark(plot, mark)
+    for artist in plot.get_children():
+        if artist not in lasting:
+            artist.set_clip_on(clipped)
+            plot.draw_artist(artist)
+            artist.remove()
 
 
 def _pictures(frames: Sequence[Frame], axes: tuple[int, ...], dark: bool) -> Iterator[Any]:
@@ -138,25 +111,27 @@ def _pictures(frames: Sequence[Frame], axes: tuple[int, ...], dark: bool) -> Ite
     figure = Figure(_INCHES, _DOTS, facecolor=paper, layout="constrained")
     canvas, flat = FigureCanvasAgg(figure), len(axes) == 1
     plots = figure.subplot_mosaic("AC;BC" if flat else "AC", width_ratios=(2, 1))
-    painters = [_cloud(plots["A"], scenario, axes, ink), _occupancy(plots["C"], scenario, frames)]
+    scenes = {"A": _cloud(scenario, axes, ink), "C": _occupancy(scenario, frames)}
     if flat:
-        plots["B"].sharex(plots["A"])
-        painters.append(_histogram(plots["B"], scenario, frames, ink))
-    for plot in plots.values():
+        scenes["B"] = _histogram(scenario, frames, ink)
+    for key, plot in plots.items():
+        paint_subplot(plot, scenes[key][0])
         plot.set_facecolor(paper)
         plot.tick_params(labelsize=_TYPE - 2, colors=rule, labelcolor=ink)
-        plot.spines[["top", "right"]].set_visible(False)
         plot.spines[["left", "bottom"]].set_color(rule)
         for axis in (plot.xaxis, plot.yaxis):
             axis.label.set(color=ink, fontsize=_TYPE)
+    if flat:
+        plots["B"].sharex(plots["A"])
+        plots["A"].label_outer()
     clock = plots["A"].set_title(" ", loc="left", color=ink, fontsize=_TYPE + 2, animated=True)
     if (count := problem_of(scenario).regime_count) <= _MOST_NAMED:
         keys = [
-            Line2D([], [], color=regime_colour(m), marker=_MARKERS[regime_shape(m)], ms=11, lw=0)
+            Line2D([], [], color=regime_colour(m), marker=MARKERS[regime_shape(m)], ms=11, lw=0)
             for m in range(count)
         ]
         place = {"loc": "outside lower center", "frameon": False, "ncols": count}
-        names = [regime_label(scenario, m, "Regime") for m in range(count)]
+        names = list(map(literal, regime_labels(scenario, "Regime")))
         figure.legend(keys, names, fontsize=_TYPE - 2, labelcolor=ink, handletextpad=0, **place)
     with DRAWING:
         canvas.draw()
@@ -165,8 +140,9 @@ def _pictures(frames: Sequence[Frame], axes: tuple[int, ...], dark: bool) -> Ite
         clock.set_text(f"t = {beside_error(frame.t, 10 * frame.result.h)}")
         with DRAWING:
             canvas.restore_region(background)
-            for artist in (clock, *(artist for paint in painters for artist in paint(frame))):
-                figure.draw_artist(artist)
+            figure.draw_artist(clock)
+            for key, (_, moving) in scenes.items():
+                _overpaint(plots[key], moving(frame), clipped=key != "C")
         yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 

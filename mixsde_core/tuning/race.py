@@ -1,11 +1,9 @@
 """Two scenarios run side by side through the same stretch of time."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..convergence.series import Plot, Series
 from ..estimators.live import Frame, LiveRun
 from ..formula.expression import Floats
 from ..problems.scenario import Scenario, problem_of
@@ -19,7 +17,6 @@ _CHECKPOINTS = 90
 class Standing:
     frame: Frame
     times: Floats
-    work: Floats  # kernel operations for each particle, by each of those times
     distances: Floats  # TVD, plus the share of paths that were rejected
     arrival: tuple[float, float] | None  # (time, work) from which it has stayed under the goal
 
@@ -46,7 +43,7 @@ class Contestant:
         times, distances = np.reshape(self._distances, (-1, 2)).T.copy()
         time = crossing(self._distances, goal) if goal and self._distances else None
         arrival = None if time is None else (time, time * self.work_rate)
-        return Standing(run.frame(), times, times * self.work_rate, distances, arrival)
+        return Standing(run.frame(), times, distances, arrival)
 
 
 class Race:
@@ -58,20 +55,3 @@ class Race:
     def advance_to(self, share: float) -> list[Standing]:
         """To that share of T."""
         return [contestant.advance_to(share, self.goal) for contestant in self.contestants]
-
-
-def race_plots(goal: float, standings: Sequence[Standing]) -> list[Plot]:
-    plots = []
-    for label, measure in (("Time", "times"), ("Operations for each particle", "work")):
-        series = []
-        for name, standing in zip("AB", standings, strict=True):
-            own = standing.frame.result.scenario
-            rates = f", {own.rule} at {own.scale:g}" * problem_of(own).scheme.switches
-            curve = list(
-                zip(getattr(standing, measure).tolist(), standing.distances.tolist(), strict=True)
-            )
-            series.append(Series(f"{name}: {own.scheme}, h = {own.h:g}{rates}", curve))
-        xs = [x for one in series for x, _ in one.curve] or [1.0]
-        series.append(Series("", guide=[(min(xs), goal), (max(xs), goal)], guide_label="the goal"))
-        plots.append(Plot(label, (label, "TVD"), series, (min(xs), max(xs))))
-    return plots

@@ -17,6 +17,7 @@ from mixsde_core.export import saving
 from mixsde_core.export.sample_files import sample_files
 from mixsde_core.io.checkpoint import Checkpoint
 from mixsde_core.io.writing import prepare_folder, write_atomically
+from mixsde_core.plotting.paper import all_figures
 
 from . import lab_tables, rate_tables, tables
 from .given import check_outputs, given_scenario
@@ -183,8 +184,6 @@ def tune(arguments: Namespace) -> None:
 
 
 def reproduce(arguments: Namespace) -> None:
-    from mixsde_core.plotting.paper import all_figures  # Matplotlib is slow to import
-
     if arguments.full and arguments.M is not None:
         raise ScenarioError("--M", "can't be given together with --full. Keep one of them.")
     settings = {"M": QUICK_PARTICLES if arguments.M is None else arguments.M}

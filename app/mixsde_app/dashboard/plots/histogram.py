@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from mixsde_core.estimators.live import Frame
-from mixsde_core.plotting.clouds import data_bins
+from mixsde_core.plotting.fit import data_bins
 from mixsde_core.plotting.palette import INK, LAW_COLOUR
 from mixsde_core.problems.target_marginals import density_of, histogram_density
 

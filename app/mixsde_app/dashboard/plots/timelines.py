@@ -4,11 +4,11 @@ import numpy as np
 import panel as pn
 from bokeh.models import FixedTicker, Range1d
 
-from mixsde_core.convergence.series import log_ticks
 from mixsde_core.digits import beside_error, plus_minus, short
 from mixsde_core.estimators.live import OPENING, Frame, expected_estimates
 from mixsde_core.plotting.chart import observable_name
 from mixsde_core.plotting.palette import ACCENT, INK
+from mixsde_core.plotting.subplot import log_ticks
 
 from ..browser.channel import Updates
 from ..layout import stack

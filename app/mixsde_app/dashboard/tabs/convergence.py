@@ -13,11 +13,11 @@ from mixsde_core import Scenario, ScenarioError, fields
 from mixsde_core.convergence import particle_sweep, time_sweep
 from mixsde_core.convergence.order import scenarios_for
 from mixsde_core.convergence.particle_sweep import SEEDS, against_particles
-from mixsde_core.convergence.result_plots import TVD_LABEL, error_label
 from mixsde_core.convergence.series import Sweep
 from mixsde_core.convergence.step_sweep import SETTLING, StepStudy
 from mixsde_core.convergence.time_sweep import against_time
 from mixsde_core.export.findings import STEP_HEADING, Findings, plotted_findings
+from mixsde_core.plotting.studies import TVD_LABEL, error_label
 from mixsde_core.problems.scenario import problem_of
 from mixsde_core.schemes import SCHEMES
 

@@ -13,13 +13,13 @@ from mixsde_core import DataFit, ScenarioError
 from mixsde_core.export.findings import Findings, findings_of
 from mixsde_core.fitting.data import SAMPLE_CREDIT, SAMPLE_TABLE, fit_table
 from mixsde_core.io.table.columns import Table, read_table
+from mixsde_core.plotting.fit import bic_subplot, data_subplot
 
-from ..browser.channel import Channel
 from ..browser.components import FilePicker
 from ..layout import dim, main_button, small_print, stack, toolbar, wide
 from ..limits import MAX_DIMENSION, too_large
 from ..notices import Notice
-from ..plots.fit_plots import FitPlots
+from ..plots.cards import PlotCards
 from ..state import Explorer
 from ..work.job import Refresher
 from ..work.task import Task
@@ -60,7 +60,7 @@ class DataTab:
             label="Sample this fit", icon="play_arrow", on_click=self._sample_fit
         )
         picker = FilePicker(self.open_table, text="Choose a table…", css_classes=[], margin=(0, 4))
-        self._plots, self._channel = FitPlots(), Channel()
+        self._plots = PlotCards({"The data under the fit": 2, "BIC": 1})
         self._status, self._notes, self._problem = small_print(), Notice("news"), Notice("problem")
         self._fitter = Refresher(visit, self._prepare, self._show_problem)
         self.layout = stack(
@@ -70,7 +70,7 @@ class DataTab:
             self._problem.layout,
             self._plots.layout,
             self._notes.layout,
-            self._channel.layout,
+            self._plots.channel.layout,
         )
         for widget in (self._columns, self._count, self._mark, self._sheet):
             widget.param.watch(self._changed, "value")
@@ -138,7 +138,7 @@ class DataTab:
             None if by_default else columns,
             progress=task.progress,
         )
-        task.post(partial(self._channel.send_next, self._plots.draw(found)))
+        task.post(partial(self._plots.show, [data_subplot(found), bic_subplot(found)]))
         task.post(partial(self._show_fit, found))
 
     def _show_reading(self, reading: _Reading, columns: list[str]) -> None:

@@ -12,6 +12,7 @@ from mixsde_core import load
 from mixsde_core.convergence.paper import EXAMPLES, QUICK_PARTICLES, Row, printed_rows, reproduce
 from mixsde_core.estimators.tabular import table_html
 from mixsde_core.export.findings import Findings
+from mixsde_core.plotting.paper import all_figures, paper_charts
 
 from ...wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
 from ..layout import TOOL, Table, small_print, stack, toolbar, wide
@@ -69,26 +70,17 @@ class PaperTab:
         return partial(self._reproduce, self._effort.value or None)
 
     def _reproduce(self, particles: int | None, task: Task) -> None:
-        from mixsde_core.plotting.paper import FIGURES, all_figures  # slow, for Matplotlib
-
         waiting = list(EXAMPLES)
         for rows in reproduce(
             {name: load(name) for name in EXAMPLES}, particles, None, task.progress
         ):
             task.post_latest(partial(self._show_rows, rows))
             own = [row for row in rows if waiting and row.example == waiting[0]]
-            if own and own[-1].sampled is not None:
-                titles = {
-                    title: name
-                    for name, (title, _) in FIGURES.items()
-                    if name.startswith(waiting[0])
-                }
+            if titles := {chart.title: chart.name for chart in paper_charts(own)}:
                 task.post(partial(self._add_figures, titles, all_figures(own)))
                 del waiting[0]
 
     def _findings(self) -> Findings | None:
-        from mixsde_core.plotting.paper import paper_charts
-
         if (first := self._rows[0].sampled) is None:
             return None
         charts = [chart for chart in paper_charts(self._rows) if chart.name == self._choice.value]

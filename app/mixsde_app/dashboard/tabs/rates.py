@@ -11,7 +11,7 @@ import panel_material_ui as mui
 from mixsde_core import Mixing, Scenario, mixing
 from mixsde_core.estimators.tabular import table_html
 from mixsde_core.export.findings import Findings, findings_of
-from mixsde_core.plotting.rates import rates_chart
+from mixsde_core.plotting.rates import Headroom, rates_chart, rates_subplot, switches_subplot
 from mixsde_core.problems.scenario import mixture_of, problem_of
 from mixsde_core.tuning.switch_record import (
     SwitchRecord,
@@ -21,10 +21,10 @@ from mixsde_core.tuning.switch_record import (
 )
 
 from ...wording import flow_table, mixing_facts
-from ..browser.channel import Channel, Updates
 from ..layout import Table, heading, row, stack, wide
 from ..notices import Notice, remedy_action
-from ..plots.rate_plots import RatePlots
+from ..plots.canvas import SteadyRange
+from ..plots.cards import PlotCards
 from ..state import Explorer
 from ..work.job import Refresher
 from ..work.task import Task
@@ -53,10 +53,21 @@ def _tiles(values: dict[str, str]) -> str:
     return f"<section>{''.join(tiles)}</section>"
 
 
+def _steady_headroom() -> Headroom:
+    span = SteadyRange(None, 0.15, from_zero=True)
+
+    def headroom(height: float) -> float:
+        span.fit(0, height)
+        return span.high
+
+    return headroom
+
+
 class RatesTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
-        self._plots, self._channel = RatePlots(), Channel()
+        self._plots = PlotCards({"Rates": 1, "Where switches happen": 1})
+        self._rate_room, self._switch_room = _steady_headroom(), _steady_headroom()
         self._numbers = pn.pane.HTML(
             _tiles({}), stylesheets=[_TILES], sizing_mode="stretch_width", margin=(2, 8, 8, 8)
         )
@@ -76,7 +87,7 @@ class RatesTab:
             row(title, self._origin),
             self._flows.layout,
             self._advice.layout,
-            self._channel.layout,
+            self._plots.channel.layout,
         )
         explorer.param.watch(self._refresh, ["tab", "scenario"])
         self._origin.param.watch(self._refresh, "value")
@@ -96,19 +107,16 @@ class RatesTab:
             scenario = scenario.replace(scheme="mala", noise="gaussian")
         return partial(self._measure, scenario, origin - 1)
 
-    def _draw(self, updates: Updates, task: Task) -> None:
-        """Even if overtaken, since the axes' ranges are already reckoned as moved."""
-        task.post_always(partial(self._channel.send_next, updates))
-
     def _measure(self, scenario: Scenario, origin: int, task: Task) -> None:
         profile = rate_profile(scenario, origin)
-        self._draw(self._plots.draw_rates(scenario, profile), task)
+        task.post(partial(self._plots.show, [rates_subplot(scenario, profile, self._rate_room)]))
         if scenario.dimension == 1 and problem_of(scenario).balanced:  # quick enough to lead
             task.post(partial(self._show_numbers, mixing(scenario)))
         else:
             task.post(lambda: self._numbers.param.update(object=_tiles({})))
         record = record_switches(scenario, task.progress)
-        self._draw(self._plots.draw_switches(scenario, record), task)
+        switches = switches_subplot(scenario, record, self._switch_room)
+        task.post(partial(self._plots.show, [None, switches]))
         task.post(partial(self._show_flows, record))
         found = mixing(scenario, progress=task.progress)
         task.post(partial(self._show_numbers, found))

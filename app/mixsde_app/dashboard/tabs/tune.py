@@ -7,9 +7,9 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario, Tuning, tune
-from mixsde_core.convergence.result_plots import TUNING_MEASURES, tuning_plots
 from mixsde_core.estimators.tabular import table_html
 from mixsde_core.export.findings import Findings, findings_of
+from mixsde_core.plotting.studies import TUNING_MEASURES, tuning_plots
 from mixsde_core.rates import RULES
 
 from ... import typed

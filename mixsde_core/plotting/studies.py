@@ -1,16 +1,12 @@
 """The series that a finished study is drawn as."""
 
-import math
-from collections.abc import Callable, Iterable
-from operator import attrgetter
-
-from ..estimators.result import Result
+from ..convergence.order import Convergence
+from ..convergence.points import error_points, has_tvd, tvd_points
+from ..convergence.series import Plot, Point, Series, Sweep, power_guide
 from ..problems.scenario import Scenario, problem_of
 from ..rates import RULES
 from ..schemes import SCHEMES
 from ..tuning.best_rates import Tuning
-from .order import Convergence, error_in_noise, lost_in_error_bar, tvd_in_noise
-from .series import Plot, Point, Series, Sweep, power_guide
 
 TVD_LABEL = "Total variation distance"
 TUNING_MEASURES = {
@@ -20,43 +16,10 @@ TUNING_MEASURES = {
 }
 
 
-def error_points(
-    runs: Iterable[Result], across: Callable[[Result], float] = attrgetter("h")
-) -> list[Point]:
-    """With no exact mean, the run at the least h stands in for it."""
-    known = [run for run in runs if run.estimate is not None]
-    if not known or known[0].exact is not None:
-        return [
-            Point(across(run), abs(run.error or 0), run.mc_error or 0, error_in_noise(run))
-            for run in known
-        ]
-    finest, points = min(known, key=lambda run: run.h), []
-    for run in known:
-        gap = abs((run.estimate or 0) - (finest.estimate or 0))
-        bar = math.hypot(run.mc_error or 0, finest.mc_error or 0)
-        if run is not finest:
-            points.append(Point(across(run), gap, bar, lost_in_error_bar(gap, bar)))
-    return points
-
-
 def error_label(scenario: Scenario) -> str:
     return (
         f"|Estimate − {'that at the least h' if problem_of(scenario).exact() is None else 'exact'}|"
     )
-
-
-def has_tvd(scenario: Scenario) -> bool:
-    return problem_of(scenario).target().probabilities is not None
-
-
-def tvd_points(
-    runs: Iterable[Result], across: Callable[[Result], float] = attrgetter("h")
-) -> list[Point]:
-    return [
-        Point(across(run), run.tvd, run.tvd_floor or 0, tvd_in_noise(run))
-        for run in runs
-        if run.tvd is not None
-    ]
 
 
 def convergence_plots(study: Convergence) -> list[Plot]:

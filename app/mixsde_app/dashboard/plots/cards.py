@@ -1,0 +1,42 @@
+"""A row of captioned plots that are redrawn often, so only their numbers are sent."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import panel as pn
+
+from mixsde_core.plotting.subplot import Subplot
+
+from ..browser.channel import Channel, Updates
+from ..layout import stack
+from .canvas import card, framed, new_caption, new_plot, saying
+from .drawing import Drawing
+
+
+class PlotCards:
+    """From each one's title and share of the width. `channel.layout` must be on the page too."""
+
+    def __init__(
+        self, shares: Mapping[str, float], on_painted: Callable[[int], object] = bool
+    ) -> None:
+        self.channel = Channel([], on_painted)
+        self._captions = [new_caption(title) for title in shares]
+        self._drawings: dict[int, Drawing] = {}
+        blanks = [new_plot("", "") for _ in shares]
+        self.layout = stack(pn.Row, *map(card, self._captions, blanks, shares.values()))
+
+    def show(self, subplots: Sequence[Subplot | None], others: Updates | None = None) -> None:
+        """On the event loop. None leaves a plot as it is; `others` go in the same message."""
+        updates = dict(others or {})
+        for place, subplot in enumerate(subplots):
+            if subplot is not None:
+                updates |= self._redraw(place, subplot) | saying(
+                    self._captions[place], subplot.caption
+                )
+        self.channel.send_next(updates)
+
+    def _redraw(self, place: int, subplot: Subplot) -> Updates:
+        if place in self._drawings and (updates := self._drawings[place].updates(subplot)):
+            return updates
+        self._drawings[place] = Drawing(subplot)
+        self.layout[place][-1] = framed(self._drawings[place].plot)
+        return {}
