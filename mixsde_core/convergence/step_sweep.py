@@ -101,9 +101,8 @@ class StepStudy:
         errors: list[Series] = []
         distances: list[Series] = []
         guided: set[int] = set()
-        known = (
-            problem_of(self.scenarios[0]).exact() is not None
-        )  # a difference of runs has no one slope
+        # A difference of runs has no one slope.
+        known = problem_of(self.scenarios[0]).exact() is not None
         for track in self.tracks.values():
             scheme, runs = SCHEMES[track.scheme], track.runs.values()
             guide = known and not scheme.adjusted and scheme.order not in guided

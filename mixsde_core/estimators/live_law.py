@@ -39,10 +39,8 @@ class LawFollower:
         if self._now is not None and scenario is self._scenario:
             readout, masses = self._now.readout, self._now.raw
         else:
-            if (
-                self._scenario
-                and problem_of(self._scenario).transports != problem_of(scenario).transports
-            ):
+            transports = problem_of(scenario).transports
+            if self._scenario and problem_of(self._scenario).transports != transports:
                 raise ScenarioError("rule", "changed to or from transport")
             readout = Readout(first_chain(mixture_of(scenario).sampler(), _MOST_ENTRIES))
             masses = (

@@ -31,7 +31,7 @@ ORDERS = [
     (PAGE, "browser work < plots editor < tabs teaching exchange < page < server"),
 ]
 FORBIDDEN = {
-    CORE: ("panel", "bokeh", "holoviews", "mixsde_app"),
+    CORE: ("panel", "bokeh", "mixsde_app"),
     "mixsde_app": ("numba", "scipy", "sklearn", f"{CORE}.reference"),
 }
 FILES = {

@@ -79,9 +79,8 @@ def _look(system: System, steps: int) -> tuple[PilotRun, int]:
         states.append(chunk.snapshot())
     rows = np.stack(states, axis=1)
     x = np.where(np.isfinite(rows[0]), rows[: system.dimension], np.nan)
-    return PilotRun(
-        marks * simulation.h, x, rows[REGIME_ROW]
-    ), steps * step.program.cost * _PARTICLES
+    cost = steps * step.program.cost * _PARTICLES
+    return PilotRun(marks * simulation.h, x, rows[REGIME_ROW]), cost
 
 
 def _agree(coarse: PilotRun, fine: PilotRun) -> bool:

@@ -117,12 +117,9 @@ class ConvergenceTab:
     def _offer_what_suits(self) -> None:
         """A general SDE has no equilibrium to start away from, or to average along."""
         scenario, self._following = self._explorer.scenario, True
-        views = {
-            k: v
-            for k, v in _VIEWS.items()
-            if v in ("bias", "cost") or problem_of(scenario).stationary
-        }
-        schemes = _named(problem_of(scenario).schemes())
+        problem = problem_of(scenario)
+        views = {k: v for k, v in _VIEWS.items() if v in ("bias", "cost") or problem.stationary}
+        schemes = _named(problem.schemes())
         if schemes != self._schemes.options:
             chosen = self._against.value if self._against.value in views.values() else "bias"
             self._against.param.update(options=views, value=chosen)
@@ -217,10 +214,8 @@ class ConvergenceTab:
             case _:
                 key = f"Lines: the least RMS error of any of these steps in that time. {_POINTS}"
                 titles = ("Error against computing time", "TVD against computing time")
-                labels = (
-                    error_label(scenario) if problem_of(scenario).exact() is None else "Error",
-                    TVD_LABEL,
-                )
+                known = problem_of(scenario).exact() is not None
+                labels = "Error" if known else error_label(scenario), TVD_LABEL
                 plots = finding.against_seconds().plots("Processor seconds", labels, titles)
                 self._view.show(plots, key, finding.note)
 
@@ -246,16 +241,12 @@ class ConvergenceTab:
             else f"{name} against step size"
             for name, fit in fits.items()
         ]
-        sweep, key = (
+        sweep, stationary = (
             study.against_step(self._richardson.value),
-            (
-                f"{_LAW} "
-                + f"It is read at {SETTLING}·T, to leave only bias. "
-                * (problem_of(scenario).stationary)
-            )
-            * bool(track.biases)
-            + _POINTS,
+            problem_of(scenario).stationary,
         )
+        settled = f"It is read at {SETTLING}·T, to leave only bias. " * stationary
+        key = f"{_LAW} {settled}" * bool(track.biases) + _POINTS
         plots = sweep.plots("Step size h", (error_label(scenario), TVD_LABEL), titles, study.steps)
         self._view.show(plots, key, sweep.note)
         self._table.show(step_table(study))

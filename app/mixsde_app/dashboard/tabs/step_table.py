@@ -24,15 +24,9 @@ def _cells(row: Result, bias: float | None) -> list[str]:
     notes = [f"{' and '.join(lost)} lost in noise"] * bool(lost)
     notes += [_SHORT_WARNINGS.get(warning.code, warning.message) for warning in row.warnings]
     notes += [] if row.acceptance is None else [f"{row.acceptance:.0%} of moves accepted"]
-    return [
-        *(
-            problem_of(row.scenario).scheme.name,
-            f"{row.h:.4g}",
-            plus_minus(row.estimate, row.mc_error),
-        ),
-        *(beside_error(row.error, row.mc_error), short(bias), short(row.tvd)),
-        *(f"{row.seconds:.2f}", "; ".join(notes)),
-    ]
+    scheme, estimate = problem_of(row.scenario).scheme.name, plus_minus(row.estimate, row.mc_error)
+    errors = beside_error(row.error, row.mc_error), short(bias), short(row.tvd)
+    return [scheme, f"{row.h:.4g}", estimate, *errors, f"{row.seconds:.2f}", "; ".join(notes)]
 
 
 def step_table(study: StepStudy) -> str:
