@@ -16,7 +16,7 @@ from ..estimators.sampling import in_parts, run
 from ..problems.scenario import Scenario, problem_of
 from ..schemes import SCHEMES
 from .order import Convergence, error_in_noise
-from .result_plots import error_points, has_tvd, tvd_points
+from .points import error_points, has_tvd, tvd_points
 from .series import Point, Series, Sweep, no_law, power_guide
 
 SETTLING = 6  # bias is read at this many times T, to part it from what is left of the start
@@ -101,9 +101,8 @@ class StepStudy:
         errors: list[Series] = []
         distances: list[Series] = []
         guided: set[int] = set()
-        known = (
-            problem_of(self.scenarios[0]).exact() is not None
-        )  # a difference of runs has no one slope
+        # A difference of runs has no one slope.
+        known = problem_of(self.scenarios[0]).exact() is not None
         for track in self.tracks.values():
             scheme, runs = SCHEMES[track.scheme], track.runs.values()
             guide = known and not scheme.adjusted and scheme.order not in guided
