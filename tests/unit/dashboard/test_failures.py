@@ -146,6 +146,6 @@ def test_a_race_ends_though_a_frame_takes_under_a_tick_of_windows_clock(visit, m
     explorer = Explorer()
     explorer.scenario = load("example1", M=100, T=1)
     tab = RaceTab(explorer, visit, "race")
-    monkeypatch.setattr(tab._channel, "send_next", lambda updates: tab._painted.set())
+    monkeypatch.setattr(tab._plots.channel, "send_next", lambda updates: tab._painted.set())
     explorer.tab = "race"
     assert outcome(visit, tab._job)[0].startswith("Finished")
