@@ -52,7 +52,6 @@ class Search:
         self.best: Option | None = None
         self.unmixed: DoesNotMixError | None = None
         self._fastest: Approach | None = None
-        self._too_slow = 0.0  # an h whose law took too many steps to follow, as any less would
 
     def _follow(self, options: Iterator[Option | None], patience: int = _PATIENCE) -> None:
         """Take options while they improve. None stands for one that misses the tolerance."""
@@ -74,8 +73,6 @@ class Search:
         return ideal is not None and ideal.cost / 1.5 > self.best.cost
 
     def _solved(self, candidate: Scenario, horizon: int | None = None) -> Approach | None:
-        if candidate.h <= self._too_slow:
-            return None
         sd = self._fastest.settled.sd if self._fastest else None
         try:
             found = approach(
@@ -83,7 +80,6 @@ class Search:
             )
         except ScenarioError as error:
             self.unmixed = error if isinstance(error, DoesNotMixError) else self.unmixed
-            self._too_slow = candidate.h if error.field == "T" else self._too_slow
             return None
         check_affordable(found.settled.sd or 0, self._tolerance)
         if self._fastest is None or found.rate > self._fastest.rate:
