@@ -1,24 +1,22 @@
-"""Cuts a file into rows of cells, finding the delimiter or the sheet."""
+"""Cuts a text file into rows of cells, finding the delimiter."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ...errors import ScenarioError, quoted, suggestion
-from ..text import Note
+from ...errors import ScenarioError, quoted
+from .notations import is_notated
 from .numbers import Cell, readings
 
 MAX_CELLS = 5_000_000
-_MAX_UNZIPPED = 400_000_000
 _SAMPLE_LINES = 300
 _SPACES, _NONE = " ", "\0"
 _DELIMITERS = ("\t", ";", "|", ",", _NONE, _SPACES)  # the earlier wins a tie
 _WITH_UNIT = re.compile(r"[-+−]?[\d.,]{1,30}\s?((?:[^\W\d]|°)(?:[^\W\d]|[/²³]){0,7})")
+_WORD = re.compile(r"[^\W\d]{3}")
 _RULE = re.compile(r"([-:=]{3,} *)*")  # under a header
 _INVISIBLE = " \t\n\xa0\u200b\u202f\u3000\ufeff"
 
@@ -45,7 +43,7 @@ def _without_units(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _kept(rows: Iterable[tuple[int, Iterable[Cell]]], name: str) -> list[Row]:
+def kept_rows(rows: Iterable[tuple[int, Iterable[Cell]]], name: str) -> list[Row]:
     """Trimmed, and without blank rows."""
     kept, count = list[Row](), 0
     for line, given in rows:
@@ -59,13 +57,21 @@ def _kept(rows: Iterable[tuple[int, Iterable[Cell]]], name: str) -> list[Row]:
     return _without_units(kept)
 
 
+def _with_names_quoted(text: str) -> str:
+    """A header whose names hold single spaces has wider gaps between them."""
+    lines = text.split("\n", _SAMPLE_LINES)
+    sample = lines[:_SAMPLE_LINES]
+    widths = Counter(len(sample[n - 1].split()) for n in _telling_lines(sample))
+    for index, line in enumerate(sample if widths else ()):
+        names = re.split("  +", line.strip())
+        if len(line.split()) > len(names) == widths.most_common(1)[0][0] and '"' not in line:
+            lines[index] = " ".join(f'"{name}"' for name in names)
+    return "\n".join(lines)
+
+
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     if delimiter == _SPACES:
-        text = re.sub(r"(?m)^ +", "", text.replace("\t", " "))
-        lines = text.strip().split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
-        if len(lines[0].split()) > len(re.split("  +", lines[0].strip())) == len(lines[-1].split()):
-            header, _, rest = text.lstrip().partition("\n")  # its names hold single spaces
-            text = " ".join(f'"{name}"' for name in re.split("  +", header.strip())) + "\n" + rest
+        text = _with_names_quoted(re.sub(r"(?m)^ +", "", text.replace("\t", " ")))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     for cells in reader:
@@ -75,24 +81,33 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         line = reader.line_num + 1
 
 
-def _digits_read(rows: list[Row]) -> int:
-    numbers = (cell for row in rows for cell in row.cells if readings(cell).is_number)
-    return sum(sum(map(str.isdigit, str(cell))) for cell in numbers)
+def digits_read(rows: list[Row], notated: bool = True) -> int:
+    """Of numbers, and perhaps of times and ranges."""
+    cells = (cell for row in rows for cell in row.cells)
+    read = (cell for cell in cells if readings(cell).is_number or (notated and is_notated(cell)))
+    return sum(sum(map(str.isdigit, str(cell))) for cell in read)
 
 
 def _usual_width(rows: list[Row]) -> int:
-    widths = Counter(len(row.cells) for row in rows if _digits_read([row]))
+    widths = Counter(len(row.cells) for row in rows if digits_read([row]))
     return widths.most_common(1)[0][0] if widths else 0
 
 
-def _comma_delimits(rows: list[Row], decimal: str | None) -> bool:
+def _telling_lines(lines: list[str]) -> set[int]:
+    """The numbers of the lines to judge by. Prose has figures too, so bare figures come first."""
+    figures = {n for n, line in enumerate(lines, 1) if re.search(r"\d", line)}
+    bare = {n for n in figures if not _WORD.search(lines[n - 1])}
+    return bare if len(bare) >= max(3, len(figures) / 5) else figures
+
+
+def _comma_delimits(rows: list[Row], telling: set[int], decimal: str | None) -> bool:
     """Lines such as 3,14 could be two columns or one. A header settles it."""
     if decimal:
         return decimal == "."
-    first = next(index for index, row in enumerate(rows) if _digits_read([row]))
+    first = next(i for i, row in enumerate(rows) if row.line in telling and digits_read([row]))
     if first:
         return len(rows[first - 1].cells) > 1
-    if any(len(row.cells) == 1 and _digits_read([row]) for row in rows):
+    if any(len(row.cells) == 1 and digits_read([row]) for row in rows):
         return False
     line = ",".join(map(str, rows[0].cells))
     raise ScenarioError(
@@ -104,18 +119,23 @@ def _comma_delimits(rows: list[Row], decimal: str | None) -> bool:
 
 def _delimiter(text: str, decimal: str | None) -> str:
     """The one under which most digits turn out to be numbers."""
-    sample = "\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
+    lines = text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    sample, telling = "\n".join(lines), _telling_lines(lines)
     tries, scores = {}, {}
     for delimiter in _DELIMITERS:
         try:
-            rows = tries[delimiter] = _kept(_split(sample, delimiter), "")
+            rows = tries[delimiter] = kept_rows(_split(sample, delimiter), "")
         except csv.Error:
             continue
-        used = delimiter == _NONE or _usual_width(rows) > 1 or f"{delimiter}\n" in sample
-        scores[delimiter] = _digits_read(rows) * used
+        rows = [row for row in rows if row.line in telling]
+        width = _usual_width(rows)
+        used = delimiter == _NONE or width > 1 or f"{delimiter}\n" in sample
+        if delimiter == _SPACES:  # they also cut figures out of prose, and times out of dates
+            rows = [row for row in rows if len(row.cells) <= width]
+        scores[delimiter] = digits_read(rows, notated=delimiter != _SPACES) * used
     best = max(scores, key=scores.__getitem__, default=",")
     tied = best == "," and scores.get(_NONE, 0) >= 0.9 * scores.get(",", 0) > 0
-    return _NONE if tied and not _comma_delimits(tries[","], decimal) else best
+    return _NONE if tied and not _comma_delimits(tries[","], telling, decimal) else best
 
 
 def text_rows(text: str, name: str, decimal: str | None) -> tuple[list[Row], str]:
@@ -124,7 +144,7 @@ def text_rows(text: str, name: str, decimal: str | None) -> tuple[list[Row], str
     text = text[declared.end() - 1 :] if declared else text
     try:
         delimiter = declared[1] if declared else _delimiter(text, decimal)
-        return _kept(_split(text, delimiter), name), delimiter
+        return kept_rows(_split(text, delimiter), name), delimiter
     except (csv.Error, ValueError) as error:
         if isinstance(error, ScenarioError):
             raise
@@ -137,43 +157,7 @@ def cell_of(value: Any) -> Cell:
     return "" if value is None else str(value).strip()
 
 
-def _sheet_rows(book: Any, name: str, sheet: str | None, note: Note) -> list[Row]:
-    shown = [page for page in book.worksheets if page.sheet_state == "visible"]
-    if sheet is not None:
-        shown = [p for p in book.worksheets if p.title.strip().lower() == sheet.strip().lower()]
-        if not shown:
-            problem = f"{quoted(sheet)} is not in {name}. {suggestion(sheet, book.sheetnames)}"
-            raise ScenarioError("sheet", problem)
-    found = {}
-    for page in shown:
-        page.reset_dimensions()  # some programs write them wrongly
-        lines = enumerate(page.iter_rows(values_only=True), 1)
-        found[page.title] = _kept(((line, map(cell_of, row)) for line, row in lines), name)
-    if not found:
-        return []
-    title = max(found, key=lambda t: sum(bool(_digits_read([row])) for row in found[t][:5000]))
-    if len(found) > 1:
-        note(f"Read the sheet {quoted(title)}, which has most numbers, of {len(found)}.")
-    return found[title]
-
-
-def workbook_rows(
-    data: bytes, name: str, sheet: str | None, note: Note
-) -> tuple[list[Row], list[str]]:
-    """And the names of all the sheets."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        if size > _MAX_UNZIPPED:
-            problem = f"{name} unpacks to over {_MAX_UNZIPPED:,} bytes. Give fewer rows."
-            raise ScenarioError("file", problem)
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles that play no part
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        return _sheet_rows(book, name, sheet, note), book.sheetnames
-    except ScenarioError:
-        raise
-    except Exception:  # a damaged workbook fails in many ways
-        problem = f"{name} is damaged, or is not an xlsx workbook. Save it as xlsx or CSV."
-        raise ScenarioError("file", problem) from None
+def listed_lines(lines: Sequence[int]) -> str:
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}" + ", …" * (
+        len(lines) > 5
+    )
