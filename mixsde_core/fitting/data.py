@@ -24,14 +24,25 @@ def fit_table(
     notes: Sequence[str],
     components: int | None,
     columns: Sequence[str | int] | str | None,
+    weights: Any = None,
     seed: int = 1,
     progress: Progress | None = None,
 ) -> DataFit:
     """`notes` are those from reading the table."""
+    from .frequencies import recognised_weights, weighted_rows, weights_column
+
     notes = list(notes)
-    labels, points = table.chosen(columns, notes.append)
-    found = fit_points(points, labels, components, seed, progress or (lambda share: None))
-    return replace(found, dropped=len(table.lines) - len(points), notes=(*notes, *found.notes))
+    if weights is None:
+        column = recognised_weights(table, columns, notes.append)
+    else:
+        column = weights_column(table, weights)
+    if column is None:
+        labels, points = table.chosen(columns, notes.append)
+        counts, rows = None, len(points)
+    else:
+        labels, points, counts, rows = weighted_rows(table, columns, column, notes.append)
+    found = fit_points(points, counts, rows, labels, components, seed, progress or (lambda _: None))
+    return replace(found, dropped=len(table.lines) - rows, notes=(*notes, *found.notes))
 
 
 def fit(
@@ -39,6 +50,7 @@ def fit(
     components: int | None = None,
     *,
     columns: Sequence[str | int] | str | None = None,
+    weights: Any = None,
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -48,9 +60,11 @@ def fit(
     """Fit Gaussians to a CSV, TSV or xlsx file, a data frame, an array, or "penguins".
 
     With no number of `components`, BIC chooses it. `columns` are names or numbers from 1; by
-    default, all that hold measurements. Read the result's `notes`: they tell what was left out.
+    default, all that hold measurements. `weights` say how often each row occurs: a column's name
+    or number, or an array. Read the result's `notes`: they tell what was left out or guessed.
     """
     from ..io.table.columns import read_table, table_from  # pandas is slow to import
+    from .frequencies import in_row_order, with_counted_values
 
     notes: list[str] = []
     if isinstance(data, str | os.PathLike):
@@ -59,5 +73,6 @@ def fit(
         content = read_bytes(path, MAX_TABLE_BYTES)
         table = read_table(content, path.name, notes.append, decimal, sheet, encoding)
     else:
-        table = table_from(data)
-    return fit_table(table, notes, components, columns, seed, progress)
+        weights = in_row_order(weights, data)
+        table = table_from(with_counted_values(data))
+    return fit_table(table, notes, components, columns, weights, seed, progress)

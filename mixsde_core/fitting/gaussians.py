@@ -1,4 +1,4 @@
-"""Fits Gaussians to points with scikit-learn, and chooses how many by BIC."""
+"""Fits Gaussians to weighted points, and chooses how many by BIC."""
 
 import math
 import warnings
@@ -16,12 +16,16 @@ from ..estimators.tabular import Tabular
 from ..formula.expression import Floats
 from ..problems.scenario import Scenario
 from .converters import suited
+from .em import Model
+from .search import best_model
+from .weights import are_whole, drawn_evenly
 
 MAX_FITTED = 100  # components, and columns
 MOST_TRIED = 12
 _PATIENCE = 3  # counts in a row that do no better, before BIC's search ends
 _MOST_NUMBERS = 400_000  # rows times columns; beyond that, rows are drawn at random
 _MOST_NUMBERS_TRIED = 40_000
+_MOST_SHOWN = 100_000  # rows that stand for weighted ones
 _FINEST = 1e-5  # of a column's spread
 
 
@@ -30,17 +34,18 @@ class DataFit(Tabular):
     """`scenario` samples the fit. `notes` say what was left out or guessed."""
 
     scenario: Scenario = field(repr=False)
-    data: Floats = field(repr=False)  # [row, column], of the rows that were kept
+    data: Floats = field(repr=False)  # [row, column], of the rows kept, repeated by weight
     bic: dict[int, float]  # by the number of components tried; lower is better
     dropped: int = 0
     notes: tuple[str, ...] = ()
+    _rows: int = field(default=0, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde fit --json` prints."""
         return {
             "components": len(self.scenario.components),
             "columns": list(self.scenario.labels or ()),
-            "rows_used": len(self.data),
+            "rows_used": self._rows or len(self.data),
             "dropped": self.dropped,
             "bic": {str(count): value for count, value in self.bic.items()},
             "notes": list(self.notes),
@@ -70,85 +75,56 @@ def _check_points(points: Floats, labels: Sequence[str]) -> None:
 
 
 class _Fitter:
-    """Works in units of each column's rounding error, and keeps components at least that wide.
+    """Carries points into the units of their rounding errors, and models back out of them."""
 
-    Otherwise one of them shrinks onto a repeated value, and BIC rewards it without limit.
-    """
-
-    def __init__(self, points: Floats, seed: int) -> None:
-        self.origin, spread = points.mean(axis=0), points.std(axis=0)
+    def __init__(self, points: Floats, counts: Floats, seed: int) -> None:
+        self.origin = np.average(points, 0, counts)
+        spread = np.sqrt(np.average((points - self.origin) ** 2, 0, counts))
         steps = [np.diff(np.unique(values)).min() for values in points.T]
         self.unit = np.maximum(np.array(steps) / math.sqrt(12), _FINEST * spread)
-        self._spread, self._seed = spread / self.unit, seed % 2**32
-        ordered = points[np.lexsort(points.T[::-1])]  # so the rows' order plays no part
-        self._points = (np.random.default_rng(seed).permutation(ordered) - self.origin) / self.unit
+        # Sorted and merged, so that neither the rows' order nor how repeats are written matters.
+        distinct, positions = np.unique(points, axis=0, return_inverse=True)
+        order = np.random.default_rng(seed).permutation(len(distinct))
+        self._points = ((distinct[order] - self.origin) / self.unit).T
+        self._counts: Floats = np.bincount(positions.ravel(), counts)[order].astype(float)
+        self._seed = seed
+        self._models: dict[tuple[int, int], Model] = {}
+        self.distinct = len(distinct)
 
-    def rows(self, numbers: int) -> Floats:
-        return self._points[: max(numbers // len(self.unit), 5000)]
+    def model(self, count: int, numbers: int) -> Model:
+        """On no more than that many numbers."""
+        rows, counts = min(max(numbers // len(self.unit), 5000), self.distinct), self._counts
+        if rows < self.distinct:
+            counts = drawn_evenly(counts, rows) * min(1.0, counts.sum() / rows)
+        if (count, rows) not in self._models:
+            points = np.ascontiguousarray(self._points[:, counts > 0])
+            self._models[count, rows] = best_model(points, counts[counts > 0], count, self._seed)
+        return self._models[count, rows]
 
-    def model(self, count: int, points: Floats) -> Any:
-        from sklearn.cluster import KMeans
-        from sklearn.mixture import GaussianMixture
-
-        # k-means on columns of equal spread makes the starts; its own would follow the units.
-        standard, candidates = points / self._spread, []
-        for attempt in range(1 if count == 1 else 3):
-            state = (self._seed + attempt) % 2**32
-            groups = KMeans(count, n_init=1, random_state=state).fit_predict(standard)
-            members = [points[groups == k] if (groups == k).any() else points for k in range(count)]
-            spreads = [
-                np.atleast_2d(np.cov(m.T, bias=True)) + np.eye(len(self.unit)) for m in members
-            ]
-            precisions = np.linalg.inv(spreads)
-            sizes = np.array([len(m) for m in members])
-            model = GaussianMixture(
-                count,
-                reg_covar=1.0,
-                tol=1e-5,
-                max_iter=400,
-                init_params="random_from_data",
-                weights_init=sizes / sizes.sum(),
-                means_init=[m.mean(axis=0) for m in members],
-                precisions_init=(precisions + precisions.transpose(0, 2, 1)) / 2,
-                random_state=state,
-            )
-            candidates.append(self._widened(model.fit(points), points))
-        return max(candidates, key=lambda candidate: candidate.score(points))
-
-    def starved(self, model: Any, points: Floats) -> np.ndarray:
-        """The components that rest on too few rows to have a covariance."""
-        return model.weights_ * len(points) < len(self.unit) + 1.5
-
-    def _widened(self, model: Any, points: Floats) -> Any:
-        """Those get the others' mean covariance. Then only a true outlier is worth one to BIC."""
-        starved = self.starved(model, points)
-        if starved.any() and not starved.all():
-            pooled = np.average(model.covariances_[~starved], 0, model.weights_[~starved])
-            model.covariances_[starved] = pooled
-            model.precisions_cholesky_[starved] = np.linalg.inv(np.linalg.cholesky(pooled)).T
-        return model
-
-    def oddities(self, model: Any, points: Floats, labels: Sequence[str]) -> list[str]:
-        means = self.origin + model.means_ * self.unit
-        outliers = [place(mean) for mean in means[self.starved(model, points)]]
+    def oddities(self, model: Model, labels: Sequence[str]) -> list[str]:
+        means = self.origin + model.means * self.unit
+        outliers = [place(mean) for mean in means[model.starved]]
         notes = [
             f"Very few rows lie near {' and '.join(outliers)}, and they have a component of their "
             "own, as wide as the others. If they are mistakes, remove them."
         ] * bool(outliers)
-        variances = np.diagonal(model.covariances_, axis1=1, axis2=2)
+        variances = np.diagonal(model.covariances, axis1=1, axis2=2)
         return notes + [
             f"A component sits on the one value {means[k, axis]:.6g} of {quoted(labels[axis])}. "
             "If that is a code, or stands for a missing value, take it out."
             for k, axis in np.argwhere(variances < 1.001)[:3]
         ]
 
-    def bic(self, model: Any, points: Floats) -> float:
-        return float(model.bic(points) + 2 * len(points) * np.log(self.unit).sum())
+    def bic(self, model: Model) -> float:
+        (count, dimension), size = model.means.shape, model.counts.sum()
+        parameters = count * (dimension + 1) * (dimension + 2) / 2 - 1
+        log_likelihood = model.log_likelihood - size * np.log(self.unit).sum()
+        return float(parameters * math.log(size) - 2 * log_likelihood)
 
-    def components(self, model: Any) -> list[Gaussian]:
-        means = self.origin + model.means_ * self.unit
-        covariances = model.covariances_ * np.outer(self.unit, self.unit)
-        found = map(_tidy_gaussian, model.weights_.tolist(), means, covariances)
+    def components(self, model: Model) -> list[Gaussian]:
+        means = self.origin + model.means * self.unit
+        covariances = model.covariances * np.outer(self.unit, self.unit)
+        found = map(_tidy_gaussian, (model.sizes / model.sizes.sum()).tolist(), means, covariances)
         return sorted(found, key=lambda component: np.ravel(component.mean).tolist())
 
 
@@ -170,25 +146,48 @@ def _tidy_gaussian(weight: float, mean: Floats, covariance: Floats) -> Gaussian:
 
 
 def _search(fitter: _Fitter, most: int, progress: Progress) -> dict[int, float]:
-    points, scores = fitter.rows(_MOST_NUMBERS_TRIED), dict[int, float]()
+    scores = dict[int, float]()
     for count in range(1, most + 1):
         progress(count / (MOST_TRIED + 2))
-        scores[count] = fitter.bic(fitter.model(count, points), points)
+        scores[count] = fitter.bic(fitter.model(count, _MOST_NUMBERS_TRIED))
         if count >= min(scores, key=scores.__getitem__) + _PATIENCE:
             break
     return scores
 
 
+def _repeated(points: Floats, counts: Floats, labels: Sequence[str]) -> Floats:
+    """Rows in proportion to their weights, so that whatever draws the data needs no weights."""
+    size = counts.sum()
+    if size < len(labels) + 2 - fields.ROUNDING:
+        problem = f"amount to {size:.3g} observations. Give at least {len(labels) + 2}."
+        raise ScenarioError("weights", problem)
+    if not are_whole(counts) and size > len(points):
+        size = max(size, _MOST_SHOWN / 10)  # or rounding would show in the heights of the bars
+    repeats = drawn_evenly(counts, round(min(size, max(_MOST_SHOWN, len(points)))))
+    _check_points(repeated := np.repeat(points, repeats, axis=0), labels)
+    return repeated
+
+
 def fit_points(
-    points: Floats, labels: Sequence[str], components: int | None, seed: int, progress: Progress
+    points: Floats,
+    counts: Floats | None,
+    rows: int,
+    labels: Sequence[str],
+    components: int | None,
+    seed: int,
+    progress: Progress,
 ) -> DataFit:
+    """`counts` are the observations that each point stands for, and `rows` those of the table."""
     from sklearn.exceptions import ConvergenceWarning
 
-    warnings.filterwarnings("ignore", category=ConvergenceWarning)  # it is noted below
+    warnings.filterwarnings("ignore", category=ConvergenceWarning)  # k-means only makes starts
     _check_points(points, labels)
     seed = fields.whole(seed, "seed", 0, 2**63 - 1)
-    most = min(len(points) // (len(labels) + 1), len(np.unique(points, axis=0)), MAX_FITTED)
-    fitter, notes, scores = _Fitter(points, seed), [], {}
+    data = points if counts is None else _repeated(points, counts, labels)
+    source = f"{rows:,} {'rows' if counts is None else 'weighted rows'}"
+    counts = np.ones(len(points)) if counts is None else counts
+    fitter, notes, scores = _Fitter(points, counts, seed), [], {}
+    most = min(round(counts.sum()) // (len(labels) + 1), fitter.distinct, MAX_FITTED)
     if components is None:
         scores = _search(fitter, min(most, MOST_TRIED), progress)
         count = min(scores, key=scores.__getitem__)
@@ -196,19 +195,19 @@ def fit_points(
             count == MOST_TRIED
         )
     elif (count := fields.whole(components, "components", 1, MAX_FITTED)) > most:
-        problem = f"is {count}, too many for these {len(points):,} rows. Give at most {most}."
+        problem = f"is {count}, too many for these {source}. Give at most {most}."
         raise ScenarioError("components", problem)
-    used = fitter.rows(_MOST_NUMBERS)
-    model = fitter.model(count, used)
-    if len(used) < len(points):
-        notes.append(f"Fitted to {len(used):,} of {len(points):,} rows, drawn at random.")
-    notes += fitter.oddities(model, used, labels)
-    if not model.converged_:
+    model = fitter.model(count, _MOST_NUMBERS)
+    if len(model.counts) < fitter.distinct:
+        notes.append(f"Fitted to {len(model.counts):,} of {source}, drawn at random.")
+    notes += fitter.oddities(model, labels)
+    if not model.converged:
         notes.append("The fit was still improving slowly when it stopped. Fewer components may do.")
-    title = f"{count} Gaussian{'s' * (count > 1)} fitted to {len(points):,} rows"
+    title = f"{count} Gaussian{'s' * (count > 1)} fitted to {source}"
     return DataFit(
         scenario=suited(fitter.components(model), title=title, labels=labels, seed=seed),
-        data=points,
-        bic=scores or {count: fitter.bic(model, used)},
+        data=data,
+        bic=scores or {count: fitter.bic(model)},
         notes=tuple(notes),
+        _rows=rows,
     )

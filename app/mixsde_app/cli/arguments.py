@@ -140,6 +140,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("data", help="a CSV, TSV or xlsx file, or the sample table: penguins")
     add("--components", type=_count, metavar="K", help="default: auto, for the lowest BIC")
     add("--columns", type=_names, metavar="A,B,…", help="names, or numbers from 1; default: all")
+    add("--weights", metavar="COLUMN", help="that says how often each row occurs")
     add("--decimal", metavar="MARK", help="point or comma, where the file leaves a doubt")
     add("--sheet", help="of a workbook; default: the one with most numbers")
     add("--encoding", help="such as cp1250, if names in an old file come out wrong")

@@ -43,7 +43,7 @@ def fit(arguments: Namespace) -> None:
             raise ScenarioError("--out", f"{path} is the table itself. Choose another name.")
     options = {
         name: getattr(arguments, name)
-        for name in ("columns", "decimal", "sheet", "encoding", "seed")
+        for name in ("columns", "weights", "decimal", "sheet", "encoding", "seed")
     }
     try:
         with progress_bar("Fitting", "Reading") as progress:
