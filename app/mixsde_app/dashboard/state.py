@@ -41,7 +41,7 @@ class Version(NamedTuple):
 
 class Remark(NamedTuple):
     text: str = ""
-    is_problem: bool = False
+    is_refusal: bool = False
     actions: Sequence[tuple[str, Callable[[], None]]] = ()
 
 
@@ -65,7 +65,7 @@ def _preset_of(document: dict[str, Any]) -> str:
 
 class Explorer(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario, doc="The last good one, which is running.")
-    problem = param.ClassSelector(class_=ScenarioError, doc="Why the draft is not running.")
+    refusal = param.ClassSelector(class_=ScenarioError, doc="Why the draft is not running.")
     plan_outcome = param.String(default="")
     warnings = param.Parameter(default=())
     preset = param.Parameter(default=FIRST_PRESET, doc="OWN once the mixture is edited.")
@@ -132,12 +132,12 @@ class Explorer(param.Parameterized):
         document = document_of(scenario)
         if self.preset == OWN:
             self.own_draft = self.draft
-        self.draft, self.wants_restart, self.last_edit = Draft(document), True, Place("")
+        self.draft, self.last_edit = Draft(document), Place("")
         self.param.update(preset=_preset_of(document), playing=playing)
         self.accept(document, scenario)
         if not self.opened:
             del self._good[:-1]
-        self.announce_rewrite()
+        self.announce_rewrite(restart=True)
 
     def set_value(self, key: str, value: Any, component: int | None = None) -> None:
         self.draft.set(key, value, component)
@@ -146,9 +146,9 @@ class Explorer(param.Parameterized):
             self._become_own()
         self.param.trigger("edited")
 
-    def announce_rewrite(self, own: bool = False) -> None:
+    def announce_rewrite(self, own: bool = False, restart: bool = False) -> None:
         """Call after changing the draft directly; `own` if its mixture is now no preset's."""
-        self.last_edit = Place("")
+        self.last_edit, self.wants_restart = Place(""), restart
         if own:
             self._become_own()
         self.param.trigger("replaced")
@@ -157,23 +157,20 @@ class Explorer(param.Parameterized):
     def apply_remedy(self, changes: dict[str, Any], restart: bool = False) -> None:
         for key, value in changes.items():
             self.draft.set(key, value)
-        self.wants_restart = restart
-        self.announce_rewrite()
+        self.announce_rewrite(restart=restart)
 
     def open_preset(self, name: str) -> None:
         """A look at a preset does not lose the visitor's own mixture."""
         if self.preset == OWN:
             self.own_draft = self.draft
-        self.draft = (
-            self.own_draft if name == OWN and self.own_draft else Draft(read_document(name))
-        )
-        self.wants_restart = True
+        own = self.own_draft if name == OWN else None
+        self.draft = own or Draft(read_document(name))
         self.param.update(preset=name, playing=True, lesson=None)
-        self.announce_rewrite()
+        self.announce_rewrite(restart=True)
 
     @property
     def can_undo(self) -> bool:
-        return self.problem is not None or len(self._good) > 1
+        return self.refusal is not None or len(self._good) > 1
 
     @property
     def _draft_is_last_good(self) -> bool:
@@ -181,7 +178,7 @@ class Explorer(param.Parameterized):
 
     def undo(self) -> None:
         """Back to the last good scenario; from a good one, to the one before it."""
-        running = self.problem is None or isinstance(self.problem, RunStoppedError)
+        running = self.refusal is None or isinstance(self.refusal, RunStoppedError)
         if running and self._draft_is_last_good and len(self._good) > 1:
             self._good.pop()
         self.draft, self.preset = Draft(self._good[-1].document), self._good[-1].preset
@@ -204,18 +201,18 @@ class Explorer(param.Parameterized):
             self._good[-1] = Version(document, self.preset)
         axes = self.axes if max(self.axes) < max(scenario.dimension, 2) else (0, 1)
         tab = self.tab if self.tab in tabs_for(scenario) else "live"
-        self.param.update(scenario=scenario, problem=None, axes=axes, tab=tab)
+        self.param.update(scenario=scenario, refusal=None, axes=axes, tab=tab)
 
-    def refuse(self, problem: ScenarioError) -> None:
+    def refuse(self, refusal: ScenarioError) -> None:
         """A clash between fields is shown at the edit that caused it, and stays there."""
-        clash = problem.remedies or problem.problem.startswith(MIXED_DIMENSIONS)
-        if isinstance(problem, RunStoppedError):
+        clash = refusal.remedies or refusal.problem.startswith(MIXED_DIMENSIONS)
+        if isinstance(refusal, RunStoppedError):
             self.fault = Place("")
         elif not clash or not self.last_edit.key:
-            self.fault = Place(problem.field, problem.component and problem.component - 1)
-        elif self.problem is None or self.problem.field != problem.field:
+            self.fault = Place(refusal.field, refusal.component and refusal.component - 1)
+        elif self.refusal is None or self.refusal.field != refusal.field:
             self.fault = self.last_edit
-        self.problem = problem
+        self.refusal = refusal
 
     @property
     def _running_parts(self) -> list[dict[str, Any]]:
@@ -228,4 +225,4 @@ class Explorer(param.Parameterized):
     @property
     def settled(self) -> bool:
         """Whether the draft's mixture is the one running, so edits can be worked out from it."""
-        return self.problem is None and self.draft.components == self._running_parts
+        return self.refusal is None and self.draft.components == self._running_parts
