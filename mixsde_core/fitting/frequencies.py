@@ -72,27 +72,22 @@ def weights_column(table: Table, weights: Any) -> Column:
 
 
 def _restates(values: Floats, weights: Floats) -> bool:
-    """As the percentages and running totals beside a column of counts do."""
+    """As the percentages and running totals beside a column of counts do, but for rounding."""
     values, weights = np.nan_to_num(values), np.nan_to_num(weights)
-    if min(values.max(), weights.max()) <= 0 or np.allclose(np.diff(values, 2) / values.max(), 0):
-        return False
-    forms = (weights, weights.cumsum(), weights[::-1].cumsum()[::-1])
-    return any(
-        np.abs(values * form.max() / values.max() - form).max() < form.max() / 50 for form in forms
-    )
+    forms = (values, np.diff(values, prepend=0), -np.diff(values, append=0))
+    scaled = (form / form.max() * weights.max() for form in forms if form.max() > 0)
+    return any(np.abs(form - weights).max() < np.ptp(weights) / 25 for form in scaled)
 
 
 def beside(table: Table, weights: Column) -> Table:
     """The other columns, judged afresh now that their rows have weights."""
-    others = [
-        replace(column, unfit="it follows from the weights")
-        if _restates(column.values, weights.values)
-        else column
-        for column in table.columns
-        if column is not weights
-    ]
-    ordinals = [column for column in others if column.unfit in (COUNTS_ROWS, LABELS_ROWS)]
+    others = [column for column in table.columns if column is not weights]
+    derived = [column for column in others if _restates(column.values, weights.values)]
+    if len(derived) < sum(column.has_numbers for column in others):
+        reason = "it follows from the weights"
+        others = [replace(c, unfit=reason) if c in derived else c for c in others]
     if not replace(table, columns=others).likely:  # then 10, 11, 12 are the values counted
+        ordinals = [column for column in others if column.unfit in (COUNTS_ROWS, LABELS_ROWS)]
         values = ordinals[-2:] if len(_with_edges_paired(ordinals[-2:])) == 1 else ordinals[-1:]
         others = [replace(column, unfit="") if column in values else column for column in others]
     return replace(table, columns=others)
@@ -120,9 +115,10 @@ def _is_binned(columns: Sequence[Column], rows: np.ndarray) -> bool:
     for column in columns:
         values = np.unique(column.values[rows])
         even = column.widths is None and len(values) > 1
-        cells *= np.ptp(values) / np.diff(values).min() + 1 if even else len(values)
+        cells *= float(np.ptp(values)) / float(np.diff(values).min()) + 1 if even else len(values)
     points = np.column_stack([column.values[rows] for column in columns])
-    return len(np.unique(points, axis=0)) == len(points) >= cells / 2 ** len(columns)
+    fills = cells / 2 ** len(columns) <= len(points) < cells + 1
+    return fills and len(np.unique(points, axis=0)) == len(points)
 
 
 def _evidence(table: Table, counts: Column) -> int:
@@ -177,6 +173,12 @@ def recognised_weights(
         "If so, choose it as the weights (--weights on the command line)."
     )
     return None
+
+
+def default_names(table: Table, weights: str | None) -> list[str]:
+    """Of the columns that are fitted if none is asked for."""
+    column = table.column(weights) if weights else recognised_weights(table, None, lambda _: None)
+    return [likely.name for likely in (beside(table, column) if column else table).likely]
 
 
 def _spread(points: Floats, counts: Floats, widths: Floats) -> tuple[Floats, Floats]:

@@ -88,6 +88,22 @@ def test_a_table_is_fitted_shown_and_sampled(dashboard, tmp_path):
     assert dashboard.page.evaluate("window.hacked") is None
 
 
+@pytest.mark.slow
+def test_a_frequency_table_is_recognised_or_its_weights_are_chosen(dashboard, tmp_path):
+    rows = "".join(f"{10 + i},{n}\n" for i, n in enumerate([2, 9, 30, 41, 20, 8, 25, 50, 28, 7, 1]))
+    (path := tmp_path / "plain.csv").write_text("length,count\n" + rows)
+    dashboard.upload(path)
+    dashboard.shows("Read this as a frequency table")
+    (path := tmp_path / "fish.csv").write_text("length,fish\n" + rows)
+    dashboard.upload(path)
+    dashboard.shows("choose it as the weights")
+    dashboard.choose("Components", "2")
+    dashboard.choose("Weights", "fish")
+    dashboard.shows("2 Gaussians fitted to 11 weighted rows")
+    dashboard.click("Sample this fit")
+    dashboard.holds(lambda scenario: scenario == fit(path, 2, weights="fish").scenario)
+
+
 def test_dragging_a_centre_and_dropping_the_particles_can_be_undone(dashboard):
     with dashboard.playing():
         dashboard.drag((3, 2), (-4, 2))

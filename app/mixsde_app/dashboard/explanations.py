@@ -90,6 +90,7 @@ _TABS = {
     "Across|Up": "The coordinate along this axis of the plots.",
     "Choose a table…": "A CSV, TSV or xlsx file, with a row for each observation.",
     "Columns": "The measurements to fit. The first two are drawn.",
+    "Weights": "The column that says how often each row occurs, as in a frequency table.",
     "Components": "How many Gaussians to fit. BIC weighs a closer fit against more of them.",
     "Decimal mark": "How the file writes one and a half.",
     "Sheet": "The sheet of the workbook to read.",

@@ -1,5 +1,6 @@
 """Reads each column of cells as numbers, and judges whether it holds measurements."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from .workbook import RECALCULATE, UNSAVED
 COUNTS_ROWS, LABELS_ROWS = "it counts the rows", "it labels the rows"
 TIMES = "it holds times, which are fitted if you choose the column"
 RANGES = "it holds ranges, which are fitted if you choose the column"
+_DATE_NAME = re.compile(r"(\b|_)(date|datum|fecha|day|timestamp)(\b|_)", re.IGNORECASE)
 _LABELS = ("", "id", "index", "regime", "unnamed: 0")
 
 
@@ -65,6 +67,13 @@ def _texts(cells: pd.Series, values: pd.Series) -> list[Cell]:
     return [cell for cell in cells[values.isna()] if not is_missing(cell)]
 
 
+def _if_dates(name: str, values: pd.Series) -> str:
+    """A spreadsheet's dates are counts of days from 1900, and may be saved as those."""
+    if _DATE_NAME.search(name) and values.min() > 10_000 and values.max() < 80_000:
+        return f"{quoted(name)} looks like dates saved as numbers. If so, choose the other columns."
+    return ""
+
+
 def _notation(cells: pd.Series) -> str | None:
     """A time or a range, if the column is made of them. Bins may run 0, 1, 2, 3–4, 5–9."""
     sample = [cell for cell in cells.iloc[:: len(cells) // 200 + 1] if not is_missing(cell)]
@@ -112,9 +121,10 @@ def columns_of(grid: pd.DataFrame, delimiter: str, decimal: str | None) -> list[
         except ScenarioError as error:
             doubt = error
         texts = _texts(cells, values)
+        spoilt, remark = next(iter(texts), ""), _if_dates(cells.name, values)
         unnamed_index = cells.name == "column 1" and list(grid)[1:2] not in ([], ["column 2"])
         unfit = _unfit("" if unnamed_index else cells.name, values, texts)
-        return Column(cells.name, values.to_numpy(), unfit, doubt, next(iter(texts), ""))
+        return Column(cells.name, values.to_numpy(), unfit, doubt, spoilt, remark)
 
     def column(cells: pd.Series, read: pd.DataFrame) -> Column:
         if (example := _notation(cells)) is None:

@@ -53,17 +53,19 @@ def _sums(body: list[Row], shape: Shape) -> list[Row]:
     """Rows shown by arithmetic to be totals: the last, and any that is labelled as one."""
     labels = ((cell for cell in row.cells[:3] if isinstance(cell, str)) for row in body)
     marked = [i for i, cells in enumerate(labels) if _SUBTOTAL.search(" ".join(cells))]
+    marked = marked if 2 * len(marked) < len(body) else []  # or it is the name of a kind
     if not marked and len(body) <= _LEAST_ADDED:
         return []
-    # A total seldom equals a row's usual size, which spares most tables a second reading.
+    # A total stands out in size, which spares most tables a second reading.
     if not marked and len(body) > 200:
         sample = np.abs(_values([*body[:200], body[-1]], shape))
         if not (sample[-1] > np.fmax.reduce(sample[:-1])).any():
             return []
     values = _values(body, shape)
     plain, found = np.delete(values, marked, axis=0), []
-    for before, index in itertools.pairwise([-1, *marked][:1000]):
-        if any(_adds_up(values[index], rows, 1e-3) for rows in (values[before + 1 : index], plain)):
+    for before, index in itertools.pairwise([-1, *marked]):
+        parts = [values[before + 1 : index]] + [plain] * (index in (marked[0], marked[-1]))
+        if any(_adds_up(values[index], rows, 1e-3) for rows in parts):
             found.append(body[index])
     return found or [body[-1]] * (
         len(body) > _LEAST_ADDED and _adds_up(values[-1], values[:-1], 1e-9)
@@ -71,7 +73,7 @@ def _sums(body: list[Row], shape: Shape) -> list[Row]:
 
 
 def totals_and_footnotes(body: list[Row], shape: Shape) -> tuple[list[Row], list[Row]]:
-    """ "Max" alone could be a name, so a summary must include a total or a mean."""
+    """A summary must include a total or a mean, since Max alone could be a name."""
 
     def in_foot(row: Row) -> bool:
         return _labelled(row, _TOTAL, _STATISTIC) or _is_footnote(row, shape)

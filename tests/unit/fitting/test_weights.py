@@ -151,6 +151,13 @@ def test_other_tables_are_not(data, columns):
     assert "weights" not in notes_of(fit(data, 1, columns=columns))
 
 
+def test_measurements_that_resemble_the_weights_are_kept():
+    generator = np.random.default_rng(0)
+    points = np.column_stack([np.sort(generator.random(3000)), generator.normal(100, 0.5, 3000)])
+    assert fit(points, 1, weights=np.ones(3000)).scenario.dimension == 2
+    assert fit(SIZES, 1, weights=SIZES).scenario.dimension == 1
+
+
 def test_uneven_ranges_are_spread_over_their_widths():
     bins = pd.DataFrame({"age": ["0-9", "10-19", "20-39", "40-79"], "people": [100, 100, 200, 400]})
     found = fit(bins, 1, weights="people")

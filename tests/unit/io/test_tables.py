@@ -369,3 +369,8 @@ def test_dates_are_neither_times_nor_ranges():
         "size,a,b,c", *(f"{n}.5,2024-0{n},2024-01-0{n},2024-01-0{n} 12:30:00" for n in "137")
     )
     assert read(text)[0] == ["size"] and read(text)[2].count("it holds text") == 3
+
+
+def test_dates_saved_as_numbers_are_remarked_on():
+    assert "looks like dates" in read("date,size\n45292,1\n45300,5\n45310,2\n")[2]
+    assert read("salary,day\n45292,1\n45300,5\n45310,2\n")[2] == ""

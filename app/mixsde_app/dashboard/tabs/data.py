@@ -12,6 +12,7 @@ import panel_material_ui as mui
 from mixsde_core import DataFit, ScenarioError
 from mixsde_core.export.findings import Findings, findings_of
 from mixsde_core.fitting.data import SAMPLE_CREDIT, SAMPLE_TABLE, fit_table
+from mixsde_core.fitting.frequencies import default_names
 from mixsde_core.io.table.columns import Table, read_table
 
 from ..browser.channel import Channel
@@ -27,7 +28,8 @@ from ..work.visit import Visit
 
 _COUNTS = {"By BIC": 0} | {str(count): count for count in (*range(1, 13), 15, 20, 30, 40)}
 _SLIM = {"& .MuiSelect-select": {"padding": "6px 10px"}, "& .MuiChip-root": {"height": 24}}
-_MARKS = {"Automatic": "", "Point: 1.5": "point", "Comma: 1,5": "comma"}
+_AUTOMATIC = {"Automatic": ""}
+_MARKS = _AUTOMATIC | {"Point: 1.5": "point", "Comma: 1,5": "comma"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,7 @@ class DataTab:
             sx=_SLIM,
             styles={"flex": "1 0 18rem"},
         )
+        self._weights = mui.Select(label="Weights", options=_AUTOMATIC, value="", **wide(7))
         self._count = mui.Select(label="Components", options=_COUNTS, value=0, **wide(7))
         self._mark = mui.Select(
             label="Decimal mark", options=_MARKS, value="", visible=False, **wide(8)
@@ -63,16 +66,17 @@ class DataTab:
         self._plots, self._channel = FitPlots(), Channel()
         self._status, self._notes, self._refusal = small_print(), Notice("news"), Notice("problem")
         self._fitter = Refresher(visit, self._prepare, self._show_refusal)
+        choices = self._columns, self._weights, self._count, self._mark, self._sheet
         self.layout = stack(
             pn.Column,
-            toolbar(picker, self._columns, self._count, self._mark, self._sheet, self._sample),
+            toolbar(picker, *choices, self._sample),
             self._status,
             self._refusal.layout,
             self._plots.layout,
             self._notes.layout,
             self._channel.layout,
         )
-        for widget in (self._columns, self._count, self._mark, self._sheet):
+        for widget in choices:
             widget.param.watch(self._changed, "value")
         explorer.findings[tab] = self._findings
         self._fitter.request()
@@ -87,6 +91,7 @@ class DataTab:
         self._file, self._reading = (name, content), None
         self._quietly(self._mark, value="", visible=False)
         self._quietly(self._sheet, options=[""], value="", visible=False)
+        self._quietly(self._weights, options=_AUTOMATIC, value="")
         self._quietly(self._columns, options=[], value=[])
         self._fitter.cancel()
         self._fitter.request()
@@ -98,7 +103,9 @@ class DataTab:
 
     def _changed(self, event: Any) -> None:
         if not self._following:
-            if event.obj in (self._mark, self._sheet):
+            if event.obj is self._weights:  # they change which columns are measurements
+                self._quietly(self._columns, value=[])
+            if event.obj in (self._mark, self._sheet, self._weights):
                 self._reading = None
             self._fitter.cancel()
             self._fitter.request()
@@ -109,7 +116,7 @@ class DataTab:
         self._status.object = f"Fitting {html.escape(self._file[0])}…"
         dim(True, self._plots.layout)
         options = self._mark.value or None, self._sheet.value or None
-        chosen = list(self._columns.value), self._count.value or None
+        chosen = list(self._columns.value), self._weights.value or None, self._count.value or None
         return partial(self._fit, self._file, self._reading, options, *chosen)
 
     def _fit(
@@ -118,35 +125,40 @@ class DataTab:
         reading: _Reading | None,
         options: tuple[str | None, str | None],
         columns: list[str],
+        weights: str | None,
         count: int | None,
         task: Task,
     ) -> None:
         if reading is None:
             notes: list[str] = []
             reading = _Reading(read_table(file[1], file[0], notes.append, *options), notes)
-            names = [column.name for column in reading.table.columns]
+            names = [column.name for column in reading.table.columns if column.has_numbers]
+            weights = weights if weights in names else None
             columns = [name for name in columns if name in names]
-            columns = columns or [column.name for column in reading.table.likely[:MAX_DIMENSION]]
-            task.post(partial(self._show_reading, reading, columns))
+            columns = columns or default_names(reading.table, weights)[:MAX_DIMENSION]
+            task.post(partial(self._show_reading, reading, columns, weights))
         if len(columns) > MAX_DIMENSION:
             raise ScenarioError("columns", f"are {len(columns)}. Choose at most {MAX_DIMENSION}.")
-        by_default = columns == [column.name for column in reading.table.likely]
+        by_default = columns == default_names(reading.table, weights)
         found = fit_table(
             reading.table,
             reading.notes,
             count,
             None if by_default else columns,
+            weights,
             progress=task.progress,
         )
         task.post(partial(self._channel.send_next, self._plots.draw(found)))
         task.post(partial(self._show_fit, found))
 
-    def _show_reading(self, reading: _Reading, columns: list[str]) -> None:
+    def _show_reading(self, reading: _Reading, columns: list[str], weights: str | None) -> None:
         self._reading, table = reading, reading.table
         names = [column.name for column in table.columns if column.has_numbers]
         self._quietly(self._columns, options=names, value=columns)
+        options = _AUTOMATIC | {name: name for name in names}
+        self._quietly(self._weights, options=options, value=weights or "")
         if len(table.sheets) > 1:
-            sheets = {"Automatic": ""} | {name: name for name in table.sheets}
+            sheets = _AUTOMATIC | {name: name for name in table.sheets}
             self._quietly(self._sheet, options=sheets, visible=True)
 
     def _show_fit(self, found: DataFit) -> None:
