@@ -39,6 +39,10 @@ class RunStoppedError(ScenarioError):
     """The scenario is valid, but its run met a rate that can't be used."""
 
 
+class UnknownError(Exception):
+    """An exact value can't be had. The message is the reason."""
+
+
 def message_of(error: ScenarioError, label: str) -> str:
     """With the field called `label`."""
     part = "" if error.component is None else f"{error._part} {error.component}, "

@@ -5,11 +5,13 @@ moved by Δ over a lag with correlation r has about Δ·r/(1 − r) still to go.
 remainder can exceed the error bar even when Δ is lost in noise.
 """
 
+import contextlib
 import math
 
 import numpy as np
 
 from ..engine.summary import Moments, Summary
+from ..errors import UnknownError
 from ..formula.expression import Floats
 from ..grids.bins import Bins
 from ..problems.mixture.problem import Mixture
@@ -21,6 +23,8 @@ _FEWEST_FOR_DRIFT = 50
 _LONG_ODDS = 1500  # those against 3.2 standard deviations
 _STARVED = 0.1  # a bin or regime holding under this share of its due has not been reached
 _STARVED_MASS = 0.002
+_KOLMOGOROV = 2.0  # over √M, which perfect samples pass once in 1,500
+_BIN_ERROR = 2e-4
 
 
 def correlations(moments: Moments) -> Floats:
@@ -87,7 +91,7 @@ def _neglected_regime(problem: Mixture, summary: Summary) -> int:
     error_bar = 2 * math.sqrt(moments.squares[0, 0]) / moments.count
     for m in problem.density.active:
         due, own_mean = masses[m] * moments.count, problem.regime_means()[m]
-        shift = 0 if own_mean is None else masses[m] * abs(own_mean - moments.means[0, 0])
+        shift = 0 if isinstance(own_mean, str) else masses[m] * abs(own_mean - moments.means[0, 0])
         weighs = moments.count >= _FEWEST_FOR_DRIFT and shift > 2 * error_bar > 0
         starved = due > 20 and summary.regimes[m] < _STARVED * due
         if starved or (weighs and not summary.regimes[m]):
@@ -99,12 +103,10 @@ def _lopsided_axis(problem: Mixture, summary: Summary) -> int:
     """The number of a coordinate beyond the bins along which the cloud misses the target."""
     mixture, moments = problem.density, summary.memory[0]
     for axis in range(2, mixture.dimension):
-        mean, square = (
-            problem.exact(observable=f"(x{axis + 1} - {mixture.bounds[0, axis].item()!r})^{n}")
-            for n in (1, 2)
-        )
-        if mean is not None and square is not None:
-            gap = abs(moments.means[1, 1 + axis] - mixture.bounds[0, axis] - mean)
+        low = mixture.bounds[0, axis].item()
+        with contextlib.suppress(UnknownError):
+            mean, square = (problem.mean(observable=f"(x{axis + 1} - {low!r})^{n}") for n in (1, 2))
+            gap = abs(moments.means[1, 1 + axis] - low - mean)
             if gap > math.sqrt(max(square - mean**2, 0)) * (0.15 + 5 / math.sqrt(moments.count)):
                 return axis + 1
     return 0
@@ -129,7 +131,7 @@ def _unreached(problem: Mixture, summary: Summary) -> str:
     if axis := _lopsided_axis(problem, summary):
         return f"the cloud is far off centre along x{axis}"
     missed, target = 0.0, problem.target()
-    if target.probabilities is not None:
+    if target.probabilities is not None and target.bins.shape == summary.histogram.shape[1:]:
         shares = summary.histogram.sum(axis=0) / count
         hop = 2 * problem.geometry.noise_lengths(problem.settings.h)[1]
         excused = problem.settings.noise == "rademacher" and _within_a_hop(shares, target.bins, hop)
@@ -137,6 +139,18 @@ def _unreached(problem: Mixture, summary: Summary) -> str:
             with_outside(shares) * count, with_outside(target.probabilities), excused
         )
     return f"particles have hardly reached {missed:.1%} of the target's mass" if missed else ""
+
+
+def _visibly_off(problem: Mixture, summary: Summary) -> str:
+    """Kolmogorov's test along each binned coordinate, of all regimes together and one by one."""
+    target, count = problem.target().by_regime, summary.observable.count
+    if target is None or target.shape != summary.histogram.shape:
+        return ""
+    gaps = summary.histogram / count - target
+    along = [gaps] if gaps.ndim == 2 else [gaps.sum(axis=2), gaps.sum(axis=1)]
+    worst = max(np.abs(np.cumsum(part)).max() for own in along for part in (own, own.sum(axis=0)))
+    off = worst > _KOLMOGOROV / math.sqrt(count) + _BIN_ERROR
+    return "its histogram is off the target by more than chance" * bool(off)
 
 
 def reason_not_mixed(problem: Mixture, summary: Summary, stable: bool) -> str:
@@ -151,7 +165,10 @@ def reason_not_mixed(problem: Mixture, summary: Summary, stable: bool) -> str:
     if halfway.count >= _FEWEST_FOR_DRIFT and (drift > 0.5).any():
         return "the cloud is still drifting"
     # An unstable step can empty part of the target however long the run.
-    return _unreached(problem, summary) if stable else ""
+    if not stable:
+        return ""
+    unbiased = problem.scheme.adjusted and not summary.rejected
+    return _unreached(problem, summary) or (_visibly_off(problem, summary) if unbiased else "")
 
 
 def lengthening_needed(summary: Summary) -> float:

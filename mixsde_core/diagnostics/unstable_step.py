@@ -8,7 +8,7 @@ from .warning import RunWarning
 def unstable_step(problem: Problem) -> RunWarning | None:
     if (overshoot := problem.overshoot()) is None:
         return None
-    safe = dividing_step(problem.settings.T, overshoot.limit / 2.5)
+    safe = dividing_step(problem.settings.T, overshoot.safe)
     remedy = problem.preconditioning()
     other = ", or precondition, which scales each regime's step to its width" if remedy else ""
     return RunWarning(

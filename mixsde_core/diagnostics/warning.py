@@ -18,7 +18,25 @@ class RunWarning:
     remedy: dict[str, Any] = field(default_factory=dict, hash=False)
 
 
+class Measure(NamedTuple):
+    value: float
+    bar: float  # two standard errors
+
+
+class Estimate(NamedTuple):
+    """What any estimator finds. NaN stands for what can't be known."""
+
+    value: float
+    bar: float
+    sd: float  # of the observable
+    samples: float  # independent ones
+    step_error: Measure | None = None
+
+
 class Outcome(NamedTuple):
+    """Of an ensemble."""
+
+    estimate: Estimate
     summary: Summary
     at_end: bool
     judged_share: float  # of T, over which the summary's memory was taken

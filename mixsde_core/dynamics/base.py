@@ -51,7 +51,6 @@ class Dynamics(ABC):
         self.noises = self.dimension
         self.stages: list[AnyStage] = []
         self.tables: dict[str, Sequence[float]] = {}
-        self.counters: dict[str, Expr] = {}  # further rows of the state
         # Says what is wrong with the rates at (t, x, regime), if they can fail in several ways.
         self.bad_rate: Callable[[float, Floats, int], ScenarioError] | None = None
         self._draws = itertools.count()
@@ -93,4 +92,4 @@ class Dynamics(ABC):
 
     def rows_after(self, particle: Particle, tallies: Mapping[str, Expr]) -> dict[str, Expr]:
         *position, regime, monitor = particle.rows().items()
-        return dict([*position, *tallies.items(), *self.counters.items(), regime, monitor])
+        return dict([*position, *tallies.items(), regime, monitor])

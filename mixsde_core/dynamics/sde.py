@@ -16,14 +16,12 @@ from ..formula.expression import (
     total,
     variable,
 )
+from ..grids.time_steps import time_after
 from ..regimes.system import System, bad_rate
 from .base import Dynamics
 from .particle import Particle
-from .stages import Call, Stage
+from .stages import STEP, Call, Stage
 from .thinning import MOST_CHOSEN, Thinning, share_for
-
-# Time is counted in whole steps, which float32 holds exactly where a running sum would drift.
-_STEP = variable("step")
 
 
 @dataclass(eq=False, kw_only=True)
@@ -39,12 +37,11 @@ class SdeDynamics(Dynamics):
             self.thinning = None if share is None else Thinning(share)
         else:
             self.bad_rate = functools.partial(bad_rate, self.system, self.h)
-        if self.system.uses_time:
-            self.counters = {_STEP.data: _STEP + 1}
 
     def _at(self, entries: Sequence[Expr], x: Sequence[Expr], moved: bool) -> list[Expr]:
         """A user's function is called between stages, on rows, and leaves its values in rows."""
-        time = linear([self.h], [_STEP], self.h * moved) if self.counters else constant(0)
+        system = self.system
+        time = time_after(STEP + moved, self.h, system.T) if system.uses_time else constant(0)
         placed, calls = at_position(entries, x, t=time), {}
         for index, entry in enumerate(entries):
             if entry.op != "function":

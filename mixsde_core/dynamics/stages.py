@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..formula.expression import Expr
+from ..formula.expression import Expr, variable
 from ..formula.functions import Compiled
+
+STEP = variable("step")  # the steps taken so far, of which time is made
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from .kernel.lanes import LANES
 from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, STRIDE, Op
 from .lowering import DRAWS, lower
 from .program import CallingProgram, Program, StepProgram
+from .schedule import Schedule
 
 Tables = Mapping[str, Sequence[float]]  # rows that hold a number of each particle's regime
 
@@ -195,14 +196,15 @@ class _Listing:
     def _append(self, row: list[int]) -> None:
         self._code.append(row + [0] * (INSTRUCTION_WIDTH - len(row)))
 
-    def finish(self, dtype: DTypeLike) -> Program:
+    def finish(self, dtype: DTypeLike, schedule: Schedule) -> Program:
         code = np.array(self._code, np.int64).reshape(-1, INSTRUCTION_WIDTH)
         for slot in self._constant_slots:
             code[slot] += self._registers * STRIDE
         with np.errstate(over="ignore"):
             weights, constants = np.array(self._weights, dtype), np.array(self._constants, dtype)
         terms, cost = np.array(self._terms, np.int64), math.ceil(self._cost)
-        return Program(code, self._opening, terms, weights, constants, self._registers, cost)
+        opening, registers = self._opening, self._registers
+        return Program(code, opening, terms, weights, constants, registers, cost, schedule)
 
 
 def _rows_of(stage: AnyStage) -> Iterable[str]:
@@ -221,16 +223,19 @@ def assemble(
 
     The rows of `tables` follow the regime, provided that only a Thinned stage changes it.
     """
-    tables = tables or {}
-    names = list(dict.fromkeys(itertools.chain(updates, tables, *map(_rows_of, before))))
+    tables, schedule = tables or {}, Schedule([*before, Stage(updates)])
+    scheduled = schedule.rows.values()
+    names = list(dict.fromkeys(itertools.chain(updates, scheduled, tables, *map(_rows_of, before))))
     parts: list[Program | Call] = []
-    listing = _Listing(names, tables)
-    for stage in (*before, Stage(updates)):
+    listing, unscheduled = _Listing(names, tables), Schedule([])
+    for stage in schedule.stages:
         if isinstance(stage, Call):
-            parts += [listing.finish(dtype), stage]
+            parts += [listing.finish(dtype, unscheduled), stage]
             listing = _Listing(names, tables)
         else:
             listing.add_stage(stage)
-    last = listing.finish(dtype)
+    if not parts:
+        return listing.finish(dtype, schedule)
+    parts.append(listing.finish(dtype, unscheduled))
     cost = sum(part.cost if isinstance(part, Program) else _CALL_COST for part in parts)
-    return CallingProgram(names, [*parts, last], cost + last.cost) if parts else last
+    return CallingProgram(names, parts, cost, schedule)

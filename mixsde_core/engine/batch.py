@@ -20,7 +20,7 @@ Progress = Callable[[float], object]
 Sink = Callable[[Cloud], object]
 Total = TypeVar("Total")
 
-_OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops promptly
+OPERATIONS_PER_CALL = 50_000  # about 20 ms of a chunk, so that a run stops promptly
 HALFWAY_SECONDS = 1.0  # between copies of a chunk that takes long
 
 
@@ -66,7 +66,7 @@ class ChunkedRun(ABC, Generic[Total]):
         return total
 
     def _advance(self, chunk: Chunk, steps: int, between: Callable[[], object] = bool) -> None:
-        stride = max(1, _OPERATIONS_PER_CALL // self._step.program.cost)
+        stride = max(1, OPERATIONS_PER_CALL // self._step.program.cost)
         for done in range(0, steps, stride):
             self._going.wait()
             if self._stopped.is_set():

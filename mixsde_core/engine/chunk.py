@@ -53,7 +53,7 @@ class Cloud:
 class Chunk:
     """Up to CHUNK particles. Their paths depend on the seed and their numbers, not on M."""
 
-    def __init__(self, simulation: Simulation, index: int, extra_rows: int) -> None:
+    def __init__(self, simulation: Simulation, index: int, extra_rows: int = 0) -> None:
         self._dimension, self._counts_rejected = simulation.dimension, simulation.counts_rejected
         self.size = min(CHUNK, simulation.M - index * CHUNK)
         blocks = -(-self.size // BLOCK)
@@ -70,7 +70,7 @@ class Chunk:
 
     def advance(self, program: StepProgram, steps: int, traced: int = 0) -> Memory:
         self.steps += steps
-        return program.run(self.state, self.streams, steps, traced)
+        return program.run(self.state, self.streams, steps, traced, self.steps - steps)
 
     def snapshot(self) -> Memory:
         return self.state[:, : self.size].copy()

@@ -160,7 +160,7 @@ class Ensemble:
         def work(index: int) -> Summary:
             slots = sorted(self._earlier) if self.finished else []
             earlier = [self._earlier[slot][index] for slot in slots]
-            return summarise(self._chunks[index], self.simulation, bins, earlier)
+            return summarise(self._chunks[index], self.simulation, bins, earlier, self.finished)
 
         return functools.reduce(
             operator.add, self._each_chunk(work, _SUMMARY_OPERATIONS * self.simulation.M)

@@ -8,6 +8,7 @@ import numpy as np
 from ..dynamics.stages import Call
 from .kernel.machine import BLOCK, STRIDE, Integers, execute
 from .kernel.random import Memory, Words
+from .schedule import Schedule
 
 _CACHE_LINE = 64
 
@@ -21,8 +22,11 @@ class Program:
     constants: Memory
     registers: int
     cost: int  # of one step, roughly, in additions
+    schedule: Schedule  # whose rows follow the state's
 
-    def run(self, state: Memory, streams: Words, steps: int, traced: int = 0) -> Memory:
+    def run(
+        self, state: Memory, streams: Words, steps: int, traced: int = 0, taken: int = 0
+    ) -> Memory:
         """Advance `state` in place. Returns the first `traced` particles after each step."""
         dtype = self.weights.dtype
         if state.dtype != dtype or state.shape[1] != len(streams) * BLOCK:
@@ -33,7 +37,8 @@ class Program:
         memory[self.registers * STRIDE :] = self.constants
         trace = np.empty((steps, len(state), traced), dtype)
         program = self.code, self.opening, self.terms, self.weights
-        execute(*program, memory, np.empty(2 * BLOCK, np.int64), state, streams, steps, trace)
+        scheduled = self.schedule.values(taken, steps, dtype)
+        execute(*program, memory, np.empty(2 * BLOCK, np.int64), state, streams, scheduled, trace)
         return trace
 
 
@@ -44,15 +49,19 @@ class CallingProgram:
     names: list[str]
     parts: list[Program | Call]
     cost: int
+    schedule: Schedule
 
     def _span(self, names: Sequence[str]) -> slice:
         return slice(self.names.index(names[0]), self.names.index(names[-1]) + 1)
 
-    def run(self, state: Memory, streams: Words, steps: int, traced: int = 0) -> Memory:
+    def run(
+        self, state: Memory, streams: Words, steps: int, traced: int = 0, taken: int = 0
+    ) -> Memory:
         rows = np.zeros((len(self.names), state.shape[1]))
         rows[: len(state)], regimes = state, rows[self.names.index("m")]
         trace = np.empty((steps, len(state), traced))
-        for step in range(steps):
+        for step, scheduled in enumerate(self.schedule.values(taken, steps, rows.dtype)):
+            rows[len(state) :][: len(scheduled)] = scheduled[:, None]
             for part in self.parts:
                 if isinstance(part, Program):
                     part.run(rows, streams, 1)

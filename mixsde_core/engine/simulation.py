@@ -67,8 +67,7 @@ class Simulation:
     def assembled(self, dynamics: Dynamics, after: Particle, tallies: Mapping[str, Expr]) -> Step:
         rows = dynamics.rows_after(after, tallies)
         program = assemble(rows, self.precision, dynamics.stages, dynamics.tables)
-        extra_rows = len(tallies) + len(dynamics.counters)
-        return Step(program, dynamics, extra_rows, self.scheme.reads_rates_first)
+        return Step(program, dynamics, len(tallies), self.scheme.reads_rates_first)
 
     def essential_cost(self) -> int:
         """Of one step, less the labels that a scheme with no switching draws only for show."""

@@ -18,6 +18,8 @@ from .simulation import Simulation
 
 Counts = NDArray[np.int64]
 
+_EXTREMES = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Moments:
@@ -56,6 +58,25 @@ class Moments:
             )
 
 
+@dataclass(frozen=True, eq=False)
+class Extremes:
+    """The lowest and the highest of `count` values, each in rising order."""
+
+    count: int
+    lowest: Floats
+    highest: Floats
+
+    @classmethod
+    def of(cls, values: Floats) -> "Extremes":
+        rising = np.sort(values)
+        return cls(len(values), rising[:_EXTREMES].copy(), rising[-_EXTREMES:].copy())
+
+    def __add__(self, other: "Extremes") -> "Extremes":
+        lowest = np.sort(np.append(self.lowest, other.lowest))[:_EXTREMES]
+        highest = np.sort(np.append(self.highest, other.highest))[-_EXTREMES:]
+        return Extremes(self.count + other.count, lowest, highest)
+
+
 def accepted_share(moves: Counts) -> float | None:
     return float(moves[0] / moves[1]) if moves[1] else None
 
@@ -69,6 +90,7 @@ class Summary:
     moves: Counts  # accepted, and proposed, under an adjusted scheme
     # For each earlier instant, pairs (then, now) of the observable, coordinates and regimes.
     memory: tuple[Moments, ...]
+    extremes: Extremes  # of the observable
 
     @property
     def acceptance(self) -> float | None:
@@ -82,6 +104,7 @@ class Summary:
             self.rejected + other.rejected,
             self.moves + other.moves,
             tuple(a + b for a, b in zip(self.memory, other.memory, strict=True)),
+            self.extremes + other.extremes,
         )
 
 
@@ -108,7 +131,11 @@ def _memory(states: Sequence[Memory], simulation: Simulation) -> tuple[Moments, 
 
 
 def summarise(
-    chunk: Chunk, simulation: Simulation, bins: Bins, earlier: Sequence[Memory] = ()
+    chunk: Chunk,
+    simulation: Simulation,
+    bins: Bins,
+    earlier: Sequence[Memory] = (),
+    at_end: bool = True,
 ) -> Summary:
     regimes, now = simulation.regime_count, chunk.cloud()
     states = [*earlier, chunk.state[:, : chunk.size]]
@@ -122,4 +149,5 @@ def summarise(
         rejected,
         chunk.moves.copy(),
         _memory(states, simulation) if earlier else (),
+        Extremes.of(values[0] if at_end else values[0, :0]),
     )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import fields
 from ..diagnostics import warnings_before
+from ..diagnostics.undefined_observable import UNRESOLVED_OBSERVABLE
 from ..diagnostics.warning import RunWarning, as_dicts
 from ..digits import finite
 from ..engine.batch import Progress
@@ -92,6 +93,8 @@ def _law(scenario: Scenario, steps: int, found: ChainLaw) -> Law:
     if found.rejected > 1e-7:
         message = f"{100 * found.rejected:.3g}% of paths are rejected. Use a smaller h."
         warnings.append(RunWarning("rejected_paths", message))
+    if not math.isfinite(found.mean):
+        warnings.append(UNRESOLVED_OBSERVABLE)
     return Law(
         scenario=scenario,
         t=t,

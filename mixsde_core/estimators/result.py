@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..diagnostics import warnings_after
-from ..diagnostics.warning import Outcome, RunWarning, as_dicts
+from ..diagnostics.step_error import with_step_error
+from ..diagnostics.warning import Estimate, Outcome, RunWarning, as_dicts
 from ..digits import finite
 from ..engine.summary import Counts, Summary
 from ..formula.expression import Floats
+from ..problems.problem import Problem
 from ..problems.scenario import Scenario, problem_of
+from ..problems.target import BinnedTarget
 from .tabular import Estimated
 
 
@@ -45,6 +48,9 @@ class Result(Estimated):
     seconds: float  # sampling alone
     warnings: tuple[RunWarning, ...]
     histogram: Histogram = field(repr=False)
+    step_error: float | None = None  # what h adds to the estimate, where that was measured
+    step_error_bar: float | None = None
+    notes: tuple[str, ...] = ()  # why an exact answer is None
     _processor_seconds: float = field(default=0.0, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -59,6 +65,9 @@ class Result(Estimated):
             "occupancy": self.occupancy and list(self.occupancy),
             "masses": self.masses and list(self.masses),
             "warnings": as_dicts(self.warnings),
+            "step_error": self.step_error,
+            "step_error_bar": self.step_error_bar,
+            "notes": list(self.notes),
         }
 
 
@@ -76,19 +85,33 @@ def processor_seconds(result: Result) -> float:
     return result._processor_seconds
 
 
-def judge(
-    scenario: Scenario, summary: Summary, steps: int, seconds: float, judged_share: float = 1
-) -> Result:
-    problem = problem_of(scenario)
-    t = None if steps == problem.steps else steps * problem.h
-    target, masses = problem.target(t=t), problem.masses(t)
-    outcome = Outcome(summary, bool(summary.memory) or t is None, judged_share)
-    count = summary.observable.count
+def _estimate(problem: Problem, summary: Summary, at_end: bool) -> Estimate:
+    count, extremes = summary.observable.count, summary.extremes
+    mean = float(summary.observable.means[0, 0]) if count else math.nan
     variance = summary.observable.squares[0, 0] / (count - 1) if count > 1 else math.nan
+    found = Estimate(mean, 2 * math.sqrt(variance / max(count, 1)), math.sqrt(variance), count)
+    reach = float(extremes.highest[-1]) - float(extremes.lowest[0]) if extremes.count else found.sd
+    return with_step_error(problem, found, reach) if at_end else found
+
+
+def judge(
+    scenario: Scenario,
+    summary: Summary,
+    steps: int,
+    seconds: float,
+    judged_share: float = 1,
+    target: BinnedTarget | None = None,
+) -> Result:
+    problem, count = problem_of(scenario), summary.observable.count
+    t = None if steps == problem.steps else steps * problem.h
+    target, masses = target or problem.target(t=t), problem.masses(t)
+    at_end = bool(summary.memory) or t is None
+    outcome = Outcome(_estimate(problem, summary, at_end), summary, at_end, judged_share)
+    step_error, step_error_bar = outcome.estimate.step_error or (math.nan, math.nan)
     return Result(
         scenario=scenario,
-        estimate=finite(summary.observable.means[0, 0]) if count else None,
-        mc_error=finite(2 * math.sqrt(variance / max(count, 1))),
+        estimate=finite(outcome.estimate.value),
+        mc_error=finite(outcome.estimate.bar),
         exact=problem.exact(t),
         tvd=target.tvd(summary.histogram.sum(axis=0) / count) if count else None,
         tvd_floor=target.tvd_floor(count) if count else None,
@@ -101,4 +124,7 @@ def judge(
         seconds=seconds,
         warnings=tuple(warnings_after(problem, outcome)),
         histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),
+        step_error=finite(step_error),
+        step_error_bar=finite(step_error_bar),
+        notes=problem.unknowns(t),
     )

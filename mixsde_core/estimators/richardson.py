@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..diagnostics.step_error import GROSS
 from ..diagnostics.warning import RunWarning, as_dicts
 from ..engine.batch import Progress
 from ..errors import ScenarioError
@@ -58,7 +59,11 @@ class Extrapolation(Estimated):
 
     @property
     def warnings(self) -> tuple[RunWarning, ...]:
-        return tuple({w.code: w for w in (*self.fine.warnings, *self.coarse.warnings)}.values())
+        found = {w.code: w for w in (*self.fine.warnings, *self.coarse.warnings)}
+        gap = abs((self.coarse.estimate or 0) - (self.fine.estimate or 0))
+        if gap < GROSS * (self.fine.mc_error or 0) / 2 * math.sqrt(self.fine.scenario.M):
+            found.pop("step_too_long", None)  # so small an error is what extrapolating cancels
+        return tuple(found.values())
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde richardson --json` prints."""

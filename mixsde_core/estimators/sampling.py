@@ -13,7 +13,6 @@ import numpy as np
 from ..engine.batch import Batch, Progress, Sink
 from ..engine.chunk import Cloud
 from ..engine.cluster import ClusterRun, connected
-from ..engine.ledger import Keeper
 from ..engine.summary import Counts
 from ..engine.threads import thread_count
 from ..errors import ScenarioError
@@ -57,23 +56,24 @@ def run_ensemble(
     threads: int | None = None,
     progress: Progress | None = None,
     scheduler: Any = None,
-    keeper: Keeper | None = None,
+    keeper: Checkpoint | None = None,
     sink: Sink | None = None,
 ) -> Result:
     """`sink` is given the particles, and needs a local run with no `keeper`."""
     problem = problem_of(scenario)
-    make_batch = functools.partial(_batch_of, scenario, problem.target().bins)
+    target = keeper.target if keeper else problem.target()
+    make_batch = functools.partial(_batch_of, scenario, target.bins)
     if scheduler is not None:
         with connected(scheduler) as client:
             remote = ClusterRun(make_batch, scenario.M, client)
             summary = remote.run(progress, keeper)
-        return judge(scenario, summary, problem.steps, remote.ledger.seconds)
+        return judge(scenario, summary, problem.steps, remote.ledger.seconds, target=target)
     batch = make_batch(sink)
     batch.warm_up()
     summary, seconds = batch.run(threads, progress, keeper), batch.ledger.seconds
     if sink is not None:  # sampling goes on during part of the sink's time
         seconds = max(seconds - batch.sink_seconds, batch.processor_seconds / thread_count(threads))
-    result = judge(scenario, summary, problem.steps, seconds)
+    result = judge(scenario, summary, problem.steps, seconds, target=target)
     return replace(result, _processor_seconds=max(batch.processor_seconds, 1e-6))
 
 

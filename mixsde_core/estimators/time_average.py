@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from .. import fields
-from ..diagnostics import warnings_before
+from ..diagnostics import warnings_before, with_accuracy
 from ..diagnostics.convergence import starved_mass, stuck_correlation
+from ..diagnostics.heavy_tail import no_variance
 from ..diagnostics.not_mixed import needs_transport, reaches_target, unmixed_warning
 from ..diagnostics.rejected_paths import rejection_of
+from ..diagnostics.step_error import with_step_error
 from ..diagnostics.undefined_observable import UNDEFINED_OBSERVABLE
-from ..diagnostics.warning import RunWarning, as_dicts
+from ..diagnostics.warning import Estimate, RunWarning, as_dicts
 from ..digits import finite
 from ..engine.averaging import MANY_CHAINS, Averages
 from ..engine.batch import Batch, Progress
@@ -191,6 +193,10 @@ def time_average(
             patience = unmixed_warning(reason, "Lengthen the chains and the burn-in.", {})
             warnings.append(needs_transport(problem, reason) or patience)
         warnings.append(None if math.isfinite(means[0]) else UNDEFINED_OBSERVABLE)
+        warnings.append(no_variance(problem))
+        sd = math.sqrt(max(spreads[0], 0))
+        found = with_step_error(problem, Estimate(estimate, mc_error, sd, effective), 4 * sd)
+        warnings = [*with_accuracy(list(filter(None, warnings)), problem, found)]
     return TimeAverage(
         scenario=scenario,
         estimate=finite(estimate),

@@ -77,7 +77,7 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
-_NUMPY: dict[str, Callable[..., Any]] = {
+NUMPY: dict[str, Callable[..., Any]] = {
     "add": np.add,
     "sub": np.subtract,
     "mul": np.multiply,
@@ -128,7 +128,7 @@ def _shortcut(op: str, args: Sequence[Expr]) -> Expr | None:
     """What an operation with a neutral or settled operand comes to."""
     a, b = args[0], args[-1]
     if op in ("if_less", "if_equal") and a.op == args[1].op == "constant":
-        return args[2] if _NUMPY[op](a.data, args[1].data, True, False) else b
+        return args[2] if NUMPY[op](a.data, args[1].data, True, False) else b
     if (op in ("add", "sub") and b.equals(0)) or (op in ("mul", "div", "pow") and b.equals(1)):
         return a
     if (op == "add" and a.equals(0)) or (op == "mul" and a.equals(1)):
@@ -147,7 +147,7 @@ def apply(op: str, *operands: Operand) -> Expr:
     args = tuple(as_expression(operand) for operand in operands)
     if all(arg.op == "constant" for arg in args):
         with np.errstate(all="ignore"):
-            return constant(_NUMPY[op](*(np.float64(arg.data) for arg in args)))
+            return constant(NUMPY[op](*(np.float64(arg.data) for arg in args)))
     return _shortcut(op, args) or Expr(op, args)
 
 
@@ -232,7 +232,7 @@ def rebuild(node: Expr, args: Sequence[Expr]) -> Expr:
     """The node's operation on other arguments."""
     if node.op == "linear":
         return linear(node.data[1:], args, node.data[0])
-    if node.op in _NUMPY:
+    if node.op in NUMPY:
         return apply(node.op, *args)
     return Expr(node.op, tuple(args), node.data) if args else node
 
@@ -270,7 +270,7 @@ def evaluate(
         if node.op == "linear":
             offset, *weights = map(number, node.data)
             return sum(map(np.multiply, weights, args), offset)
-        return node.data(*args) if node.op == "function" else _NUMPY[node.op](*args)
+        return node.data(*args) if node.op == "function" else NUMPY[node.op](*args)
 
     shape = np.broadcast_shapes(*{array.shape for array in arrays.values()})
     with np.errstate(all="ignore"):

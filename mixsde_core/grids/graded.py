@@ -1,16 +1,20 @@
 """Grids that cover a density: fine near its modes, and coarse out in its tails."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formula.expression import Floats
-from .cubature import Depth, Functions, grid_points, integrate_cells
+from ..errors import UnknownError
+from ..formula.expression import Floats, apply, coordinate_name, total
+from ..formula.intervals import Range, enclose
+from .cubature import Integrand, grid_points, integrate_cells
 
 TRUSTED_ERROR = 1e-4
+DIVERGES = "it is infinite, or comes from the farthest tails"
 
+_DIVERGING_RIM = 0.02
 _MAX_CELLS = {1: 10_000, 2: 12_000, 3: 1_800}
 
 
@@ -21,28 +25,40 @@ class Grid:
     edges: tuple[Floats, ...]
     rim: NDArray[np.bool_]
 
-    def integrate(
-        self, depth: Depth, functions: Functions | None = None
-    ) -> tuple[Floats, Floats, Floats]:
-        """As `integrate_cells`, with each function's share in the rim between its two results."""
-        cells, error = integrate_cells(depth, self.edges, functions)
+    def integrate(self, integrand: Integrand) -> tuple[Floats, Floats, Floats]:
+        """As `integrate_cells`, with each part's share in the rim between its two results."""
+        cells, error = integrate_cells(integrand, self.edges)
         sizes = np.abs(cells).reshape(len(cells), -1)
         with np.errstate(all="ignore"):
             rim = sizes[:, self.rim.ravel()].sum(axis=1) / (sizes.sum(axis=1) + 1e-300)
         return cells, rim, error
 
-    def expectation(self, depth: Depth, function: Functions) -> float | None:
-        """None if it is infinite or undefined, or the quadrature can't be trusted."""
+    def _vanishes_outside(self, integrand: Integrand) -> bool:
+        names, function = list(map(coordinate_name, integrand.axes)), total(integrand.functions)
+        everywhere = dict.fromkeys(names, Range(-math.inf, math.inf))
+        return not any(
+            np.any(enclose([function], everywhere | {name: side})[function])
+            for name, edges in zip(names, self.edges, strict=True)
+            for side in (Range(-math.inf, edges[0]), Range(edges[-1], math.inf))
+        )
 
-        def with_size(points: Floats) -> Floats:
-            values = function(points)
-            return np.vstack([values, np.abs(values)])  # 1/x cancels itself, but has no mean
-
-        (mass, moment, _), rim, error = self.integrate(depth, with_size)
-        error[2] /= 30  # that has kinks, and need only be seen to converge
-        trusted = (rim < TRUSTED_ERROR / 10).all() and (error < TRUSTED_ERROR).all()
-        value = float(moment.sum() / mass.sum()) if trusted else math.nan
-        return value if math.isfinite(value) else None
+    def expectation(self, integrand: Integrand) -> float:
+        """Of the functions' sum, or an UnknownError."""
+        sizes = [apply("abs", part) for part in integrand.functions]  # 1/x cancels, but has no mean
+        both = replace(integrand, functions=[*integrand.functions, *sizes])
+        cells, rim, error = self.integrate(both)
+        mass, *sums = cells.reshape(len(cells), -1).sum(axis=1).tolist()
+        moment, size = sum(sums[: len(sizes)]), sum(sums[len(sizes) :])
+        error[-len(sizes) :] /= 30  # those have kinks, and need only be seen to converge
+        if not math.isfinite(size):
+            raise UnknownError("the observable is infinite or undefined where the target has mass")
+        if (rim > _DIVERGING_RIM).any():
+            raise UnknownError(DIVERGES)
+        if not (rim < TRUSTED_ERROR / 10).all() or not (size or self._vanishes_outside(integrand)):
+            raise UnknownError("it rests on tails too far out to integrate")
+        if not (error < TRUSTED_ERROR).all():
+            raise UnknownError("the observable has a pole, or detail too fine for the quadrature")
+        return moment / mass
 
 
 def _graded_edges(centres: Floats, widths: Floats, ends: Floats, coarseness: float) -> Floats:

@@ -1,6 +1,7 @@
 """How a stretch of time is cut into steps."""
 
 import math
+from typing import Any
 
 from ..fields import ROUNDING
 
@@ -22,3 +23,10 @@ def dividing_step(duration: float, limit: float) -> float:
     decade = float(f"1e{f'{limit:e}'.partition('e')[2]}")
     h = next(float(f"{m * decade:.3g}") for m in (5, 2.5, 2, 1) if m * decade <= limit * (1 + 1e-6))
     return step_size(duration, h)
+
+
+def time_after(steps: Any, h: float, duration: float) -> Any:
+    """A hair late, as a step stands for the time that follows it. So a window catches the right
+    steps however its ends and steps·h were rounded.
+    """
+    return steps * h + duration * 2.0**-47

@@ -13,11 +13,13 @@ from typing import Any
 
 import numpy as np
 
+from ..dynamics.particle import REGIME_ROW
 from ..engine.chunk import Chunk, count_chunks
 from ..engine.ledger import Halfway, Ledger
 from ..engine.simulation import Simulation
-from ..engine.summary import Moments, Summary
+from ..engine.summary import Extremes, Moments, Summary
 from ..errors import ScenarioError
+from ..grids.bins import Bins
 from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
 from .document import NAMES, check_storable, document_of, scenario_from
@@ -25,7 +27,7 @@ from .text import Note
 from .toml_text import to_toml
 from .writing import atomic_file, check_writable
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
 SAVE_SECONDS = 2.0
 _FIELD = "checkpoint"
 _CHUNK_PARTS = ("state", "streams", "moves", "steps")
@@ -40,6 +42,7 @@ def _summary_arrays(prefix: str, summary: Summary | None) -> Arrays:
     }
     for index, moments in enumerate((summary.observable, *summary.memory)):
         arrays |= {f"{name}{index}": value for name, value in vars(moments).items()}
+    arrays |= {f"extremes_{name}": value for name, value in vars(summary.extremes).items()}
     return {f"{prefix}_{name}": value for name, value in arrays.items()}
 
 
@@ -51,6 +54,7 @@ def _summary_from(prefix: str, stored: Arrays) -> Summary | None:
         Moments(int(own[f"count{i}"]), own[f"means{i}"], own[f"squares{i}"], own[f"products{i}"])
         for i in range(sum(name.startswith("count") for name in own))
     )
+    ends = (own.get(f"extremes_{end}", np.empty(0)) for end in ("lowest", "highest"))  # since 2
     return Summary(
         observable,
         own["regimes"],
@@ -58,12 +62,14 @@ def _summary_from(prefix: str, stored: Arrays) -> Summary | None:
         int(own["rejected"]),
         own["moves"],
         tuple(memory),
+        Extremes(int(own.get("extremes_count", 0)), *ends),
     )
 
 
 def _halfway_from(index: int, stored: Arrays, simulation: Simulation) -> Halfway:
     state, streams, moves, steps = (stored[f"chunk{index}_{name}"] for name in _CHUNK_PARTS)
-    chunk = Chunk(replace(simulation, precision=state.dtype), index, simulation.step().extra_rows)
+    chunk = Chunk(replace(simulation, precision=state.dtype), index)
+    state = np.vstack([state[: simulation.dimension], state[REGIME_ROW:]])  # 1 had a clock between
     chunk.state[:], chunk.streams[:], chunk.moves[:] = state, streams, moves
     chunk.steps = int(steps)
     return Halfway(chunk, tuple(stored[f"chunk{index}_earlier"]))
@@ -79,7 +85,7 @@ def _question(scenario: Scenario) -> dict[str, Any]:
 class Checkpoint:
     def __init__(self, path: Path, scenario: Scenario, note: Note) -> None:
         self._path, self._scenario, self._note = path, check_storable(scenario), note
-        self._edges = np.concatenate(problem_of(scenario).target().bins.edges)
+        self.target = problem_of(scenario).target()
         self._due, self._failing = -math.inf, False
         check_writable(path, _FIELD)
         self._first = self._read() if path.exists() else Ledger()
@@ -95,20 +101,28 @@ class Checkpoint:
         ours = _question(self._scenario)
         if changed := [key for key in ours if theirs[key] != ours[key]]:
             raise self._refusal(f"is of another scenario, which differs in {', '.join(changed)}")
-        edges, slack = stored["edges"], 1e-4 * np.ptp(self._edges)
-        if edges.shape != self._edges.shape or np.abs(edges - self._edges).max() > slack:
-            raise self._refusal(f"has other bins; finish it with mixsde {stored['version']}")
         if str(stored["version"]) != VERSION:
             self._note(
                 f"{self._path} was begun by mixsde {stored['version']}. The result is as valid, "
                 "but may differ within its error bar from an unbroken run's."
             )
 
+    def _keep_bins(self, stored: Arrays) -> None:
+        """Another release or machine may have chosen other bins, which the counts are in."""
+        edges, own = stored["edges"], np.concatenate(self.target.bins.edges)
+        if edges.shape == own.shape and np.abs(edges - own).max() <= 1e-4 * np.ptp(own):
+            return
+        if (counts := stored.get("groups_histogram", stored.get("rest_histogram"))) is not None:
+            parts = np.split(edges, [counts.shape[1] + 1])[: counts.ndim - 1]
+            bins = Bins(self.target.bins.axes, tuple(parts))
+            self.target = problem_of(self._scenario).target_on(bins)
+
     def _read(self) -> Ledger:
         try:
             with self._path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
                 stored = dict(archive)
             self._check_same_question(stored)
+            self._keep_bins(stored)
             simulation = problem_of(self._scenario).simulation()
             halfway = {i: _halfway_from(i, stored, simulation) for i in stored["halfway"].tolist()}
             groups, rest = (_summary_from(prefix, stored) for prefix in ("groups", "rest"))
@@ -135,7 +149,7 @@ class Checkpoint:
             "checkpoint_format": CHECKPOINT_FORMAT,
             "version": VERSION,
             "scenario": to_toml(document_of(self._scenario)),
-            "edges": self._edges,
+            "edges": np.concatenate(self.target.bins.edges),
             "done": ledger.done,
             "seconds": ledger.seconds,
             "halfway": np.array(list(ledger.halfway), np.int64),

@@ -11,11 +11,12 @@ import numpy as np
 from .. import fields
 from ..dynamics.base import Dynamics
 from ..engine.simulation import Simulation
-from ..errors import ScenarioError
+from ..errors import ScenarioError, UnknownError
 from ..formula.expression import Expr, Floats
 from ..formula.functions import refuse_stand_in, stand_in
 from ..formula.meaning import read_observable
 from ..formula.observable import Observable
+from ..grids.bins import Bins
 from ..grids.time_steps import count_steps, step_size
 from ..regimes.misreading import Misreading
 from ..schemes import SCHEMES
@@ -26,8 +27,8 @@ Tick = Callable[[], object]  # is called often during long work, and may raise t
 
 
 class Overshoot(NamedTuple):
-    limit: float  # the h from which steps overshoot
-    where: str  # in words, with that limit
+    safe: float  # an h well clear of it
+    where: str  # in words, with the h from which it happens
 
 
 class Problem(ABC):
@@ -44,6 +45,7 @@ class Problem(ABC):
     stationary: ClassVar[bool]
     has_potential: ClassVar[bool]  # of which its drift is the slope
     step_ladder: ClassVar[tuple[float, ...]]  # times h, for a study of convergence
+    why_no_density: ClassVar[str]
     rejection_advice: ClassVar[str] = ""  # besides a smaller h
     misreading: Misreading | None = None  # if its rates look like some other kind of matrix
 
@@ -148,8 +150,33 @@ class Problem(ABC):
     def _target(self, axes: tuple[int, ...], parts: int, t: float | None) -> BinnedTarget: ...
 
     @abstractmethod
+    def target_on(self, bins: Bins) -> BinnedTarget:
+        """At T, on the bins of a run that another release began."""
+
+    @abstractmethod
+    def mean(self, t: float | None = None) -> float:
+        """The observable's, or an UnknownError."""
+
     def exact(self, t: float | None = None) -> float | None:
-        """The observable's mean."""
+        try:
+            return self.mean(t)
+        except UnknownError:
+            return None
+
+    def unknowns(self, t: float | None = None) -> tuple[str, ...]:
+        """Which exact answers can't be had, and why."""
+        notes = []
+        try:
+            self.mean(t)
+        except UnknownError as reason:
+            notes.append(f"The exact mean is not known: {reason}.")
+        if self.target().by_regime is None:
+            notes.append(f"TVD is not known: {self.why_no_density}.")
+        return tuple(notes)
+
+    def has_no_variance(self, suspected: bool) -> bool:
+        """True only if that is known of the observable. It looks harder if it is `suspected`."""
+        return False
 
     @abstractmethod
     def masses(self, t: float | None = None) -> Floats | None:

@@ -10,6 +10,7 @@ import numpy as np
 from ..convergence.equilibrium import approach
 from ..diagnostics.remedies import transport_remedy
 from ..diagnostics.unbalanced_rates import unbalanced_rates
+from ..diagnostics.undefined_observable import UNRESOLVED_OBSERVABLE
 from ..diagnostics.warning import RunWarning, as_dicts
 from ..engine.batch import Progress
 from ..errors import ScenarioError
@@ -186,10 +187,12 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
         flows[np.ix_(mixture.active, mixture.active)] = scenario.scale * generator.flows
         shares = np.zeros(len(mixture))
         shares[list(mixture.active)] = generator.occupancy
-        if problem.exact() is None:  # the grid's edge would stand in for an infinite mean
+        # With no exact mean, the grid's edge might stand in for an infinite one.
+        grid_mean = float(generator.root_masses**2 @ generator.observable)
+        if unresolved := problem.exact() is None or not problem.is_seen_by_grid(grid_mean):
             variance = None, None
     else:
-        (gap, variance), by_tails = _simulated(scenario, tick), False
+        (gap, variance), by_tails, unresolved = _simulated(scenario, tick), False, False
         fine = near_continuous(scenario, "splitting")
         record = record_switches(
             fine.replace(T=fine.h * math.ceil(min(8 / (gap[0] or 1e-300), 2e4 * fine.h) / fine.h)),
@@ -209,5 +212,5 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
         flows=tuple(map(tuple, flows.tolist())),
         holding_times=holding_times(flows, shares),
         settled=settled_law(scenario, progress),
-        warnings=_warnings(problem, gap, by_tails),
+        warnings=_warnings(problem, gap, by_tails) + (UNRESOLVED_OBSERVABLE,) * unresolved,
     )

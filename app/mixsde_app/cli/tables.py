@@ -79,6 +79,7 @@ def print_result(result: Result) -> None:
     )
     speed = scenario.M * result.steps / result.seconds / 1e6
     bar = "" if result.mc_error is None else " (two standard errors)"
+    step_error = f"{plus_minus(result.step_error, result.step_error_bar)} (from a run at h/2)"
     print_facts(
         console,
         {
@@ -86,6 +87,7 @@ def print_result(result: Result) -> None:
             "Estimate": plus_minus(result.estimate, result.mc_error) + bar,
             "Exact": beside_error(result.exact, (result.mc_error or 0) / 100),
             "Error": beside_error(result.error, result.mc_error),
+            **({} if result.step_error is None else {"Error from h": step_error}),
             "TVD": f"{short(result.tvd)} (noise floor {short(result.tvd_floor)})",
             "Rejected": f"{result.rejected:,} paths",
             **(
@@ -98,7 +100,7 @@ def print_result(result: Result) -> None:
         },
     )
     console.print(occupancy_table(result.occupancy, scenario))
-    for caveat in caveats(scenario):
+    for caveat in (*result.notes, *caveats(scenario)):
         console.print(caveat, style="dim")
     print_warnings(console, result.warnings)
 

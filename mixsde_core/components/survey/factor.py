@@ -7,12 +7,13 @@ integrated in any dimension, one group at a time.
 import itertools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...errors import ScenarioError, place
 from ...formula.calculus import summands
-from ...formula.expression import Expr, Floats, axes_of, total
+from ...formula.expression import Expr, Floats, axes_of, coordinate_name, total, variable
 from ...grids.cubature import MAX_DIMENSION
 from ...grids.graded import TRUSTED_ERROR, Grid, graded_grid
 from ..potential import PLOT_TAIL, Shape
@@ -69,12 +70,12 @@ def _ranges(grid: Grid, cells: Floats, tail: float) -> Floats:
 def _moments(wells: Wells, grid: Grid) -> tuple[Floats, Floats] | None:
     origin, unit = wells.bottoms[:, :1], wells.extents[:, :1]
     pairs = list(itertools.combinations_with_replacement(range(len(origin) + 1), 2))
-
-    def products(points: Floats) -> Floats:
-        terms = [1.0, *(points - origin) / unit]
-        return np.array([terms[i] * terms[j] for i, j in pairs[1:]])
-
-    cells, rim, _ = grid.integrate(wells.depth, products)
+    places = zip(wells.axes, origin[:, 0], unit[:, 0], strict=True)
+    terms: list[Any] = [
+        1.0,
+        *((variable(coordinate_name(axis)) - at) / size for axis, at, size in places),
+    ]
+    cells, rim, _ = grid.integrate(wells.integrand([terms[i] * terms[j] for i, j in pairs[1:]]))
     if not (rim < 1e-3).all():
         return None
     raw = np.zeros((len(origin) + 1,) * 2)
@@ -178,7 +179,7 @@ def _integrated(wells: Wells) -> Factor:
         grid = graded_grid(wells.bottoms, wells.widths, wells.extents, reach)
         if grid is None:
             return _approximate(wells)
-        (cells,), (rim,), (error,) = grid.integrate(wells.depth)
+        (cells,), (rim,), (error,) = grid.integrate(wells.integrand())
         # Further out, a level valley between the axes would slip between the nodes.
         if rim < _EMPTY_RIM or (len(axes) > 1 and reach > 40 and not rim < 0.2):
             break

@@ -11,6 +11,7 @@ from ...fields import LARGEST
 from ...formula.calculus import gradient
 from ...formula.descent import descend
 from ...formula.expression import Expr, Floats, at_points, coordinate_name, evaluate, walk
+from ...grids.cubature import Integrand
 
 _DISTANCES = 2.0 ** np.arange(-240, 240, 0.5)
 _NEGLIGIBLE_DEPTH = 40  # a well this much shallower than the deepest holds no mass to speak of
@@ -42,6 +43,9 @@ class Wells:
     def depth(self, points: Floats) -> Floats:
         """U above its least value."""
         return evaluate([self.potential], at_points(points, self.axes))[0] - self.least
+
+    def integrand(self, functions: Sequence[Expr] = ()) -> Integrand:
+        return Integrand(self.axes, self.potential - self.least, functions)
 
     def scatter(self, count: int, reach: float) -> Floats:
         """Fixed pseudo-random points within `reach` extents of the wells."""

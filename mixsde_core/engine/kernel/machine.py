@@ -15,7 +15,19 @@ from numpy.typing import NDArray
 
 from . import fastmath
 from .compiling import entry_point, inlined
-from .lanes import LANES, Vector, absolute, item, load, multiply_add, polynomial, sqrt, store, where
+from .lanes import (
+    LANES,
+    Vector,
+    absolute,
+    item,
+    load,
+    multiply_add,
+    polynomial,
+    repeat,
+    sqrt,
+    store,
+    where,
+)
 from .random import Memory, Operand, Words, fill_normal, fill_signs, fill_uniform, read
 from .sparse import Places, choose, gather, look_up, refresh, scatter
 
@@ -258,12 +270,13 @@ def execute(
     chosen: Places,
     state: Memory,
     streams: Words,
-    steps: int,
+    scheduled: Memory,
     trace: Memory,
 ) -> None:
     """Advance `state[row, particle]` in place, with `streams[block]` for random numbers.
 
     The first `opening` instructions run once for each block, and the rest at every step.
+    Before each step, `scheduled[step, row]` fills the registers that follow the state's.
     `trace[step, row, particle]` receives the leading particles' state after every step.
     """
     rows, particles = state.shape
@@ -271,7 +284,10 @@ def execute(
         for row in range(rows):
             for i in range(0, BLOCK, LANES):
                 store(memory, row * STRIDE + i, load(state, row * particles + block * BLOCK + i))
-        for step in range(-1, steps):
+        for step in range(-1, len(scheduled)):
+            for row in range(scheduled.shape[1] if step >= 0 else 0):
+                for i in range(0, BLOCK, LANES):
+                    store(memory, (rows + row) * STRIDE + i, repeat(scheduled[step, row]))
             first, end = (0, opening) if step < 0 else (opening, len(code))
             _step(code, terms, weights, memory, streams[block], chosen, first, end)
             for particle in range(trace.shape[2] if block == 0 and step >= 0 else 0):

@@ -6,8 +6,11 @@ import numpy as np
 
 from ...components.base import Component
 from ...components.density import MixtureDensity
+from ...errors import UnknownError
+from ...formula.expression import substitute
+from ...formula.meaning import read_observable
 from ...grids.bins import bins_over
-from ...reference.quadrature.means import regime_means
+from ...reference.quadrature.means import component_mean
 from ...reference.quadrature.probabilities import bin_probabilities
 from ..target import BinnedTarget
 
@@ -23,5 +26,13 @@ def binned_target(
 
 
 @functools.lru_cache(maxsize=32)  # each key keeps its formulas' grids alive
-def means_by_regime(components: tuple[Component, ...], observable: str) -> dict[int, float | None]:
-    return regime_means(MixtureDensity(components), observable)
+def means_by_regime(components: tuple[Component, ...], observable: str) -> dict[int, float | str]:
+    """Within each active component: the mean, or the reason why it can't be had."""
+    mixture, means = MixtureDensity(components), dict[int, float | str]()
+    expression = read_observable(observable, mixture.dimension)
+    for m, potential in mixture.potentials.items():
+        try:
+            means[m] = component_mean(substitute([expression], {"m": m + 1})[0], potential)
+        except UnknownError as reason:
+            means[m] = str(reason)
+    return means

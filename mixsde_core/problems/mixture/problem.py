@@ -1,5 +1,6 @@
 """The Mixture: components, a rule for the rates, and exact answers by quadrature."""
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -18,16 +19,19 @@ from ...dynamics.thinning import thinning_for
 from ...engine.averaging import Averaging
 from ...engine.ensemble import Ensemble
 from ...engine.simulation import DOUBLE, SINGLE
-from ...errors import ScenarioError
+from ...errors import ScenarioError, UnknownError
 from ...fields import MAX_COMPONENTS, rounded_down
+from ...formula.calculus import degree
 from ...formula.expression import Expr, Floats, at_points, evaluate
+from ...grids.bins import Bins
+from ...grids.graded import DIVERGES
 from ...grids.time_steps import dividing_step
 from ...rates import OWN_RULE, RULES
 from ...rates.formula import own_rule
 from ...rates.limits import check_rates_fit
 from ...rates.rates import Rates
 from ...reference.chain_law.sampler import Sampler
-from ...reference.quadrature.means import mixed_mean
+from ...reference.quadrature.probabilities import bin_probabilities
 from ..problem import Overshoot, Problem, Tick
 from ..settings import Settings
 from ..target import BinnedTarget, ChainLaw, Goals
@@ -35,6 +39,8 @@ from .exact import binned_target, means_by_regime
 from .precision import fits_single, typical_value
 
 _STABILITY_LIMIT = 4  # of h·U″: beyond it, x − (h/2)U′ overshoots further than it started
+_GRID_TOLERANCE = 0.2  # less is left to the grid's own refinement
+_LONG_TAIL = 50  # times a component's plotted width, which only a power law reaches
 _UNLIKE_WIDTHS = 10
 _PILOT_PARTICLES = 4096
 _PILOT_OPERATIONS = 4e8  # about 20 ms
@@ -65,6 +71,7 @@ class Mixture(Problem):
     noun, field, part = "mixture", "components", "component"
     part_types, most_parts = KINDS, MAX_COMPONENTS
     declining = "gives a mixture, whose exact answers `run` has. Use law."
+    why_no_density = "a component has too many coupled coordinates, or too fine detail"
     stationary = has_potential = True
     step_ladder = (4, 2.5, 2, 1, 0.5)  # at h = 0.1, the paper's own steps
 
@@ -154,11 +161,30 @@ class Mixture(Problem):
     def _target(self, axes: tuple[int, ...], parts: int, t: float | None) -> BinnedTarget:
         return binned_target(self.density.components, axes, parts)
 
-    def regime_means(self, observable: str | None = None) -> dict[int, float | None]:
+    def target_on(self, bins: Bins) -> BinnedTarget:
+        return BinnedTarget(bins, bin_probabilities(self.density, bins))
+
+    def regime_means(self, observable: str | None = None) -> dict[int, float | str]:
         return means_by_regime(self.density.components, observable or self.observable.text)
 
-    def exact(self, t: float | None = None, observable: str | None = None) -> float | None:
-        return mixed_mean(self.density, self.regime_means(observable))
+    def mean(self, t: float | None = None, observable: str | None = None) -> float:
+        if (masses := self.density.masses) is None:
+            raise UnknownError("a component's mass could not be integrated")
+        result = 0.0
+        for m, mean in self.regime_means(observable).items():
+            if isinstance(mean, str):
+                raise UnknownError(mean)
+            result += float(masses[m]) * mean
+        return result
+
+    def has_no_variance(self, suspected: bool) -> bool:
+        shapes = self.density.shapes.values()
+        long = any(
+            shape.reach > _LONG_TAIL * np.ptp(shape.bounds, axis=0).max() for shape in shapes
+        )
+        if self.observable.is_bounded or self.density.all_gaussian or not (suspected or long):
+            return False
+        return DIVERGES in self.regime_means(f"({self.observable.text})^2").values()
 
     def masses(self, t: float | None = None) -> Floats | None:
         return self.density.masses
@@ -185,13 +211,27 @@ class Mixture(Problem):
             observable=self.observable,
         )
 
+    def is_seen_by_grid(self, grid_mean: float) -> bool:
+        """False if a grid's mean of the observable under the target shows that it misses much."""
+        if (exact := self.exact()) is None or degree(self.observable.expression) < math.inf:
+            return True
+        if abs(grid_mean - exact) <= _GRID_TOLERANCE * abs(exact):
+            return True
+        with contextlib.suppress(UnknownError):  # its positive and negative parts may cancel
+            size = self.mean(observable=f"abs({self.observable.text})")
+            return abs(grid_mean - exact) <= _GRID_TOLERANCE * size
+        return True
+
     def laws(self, steps: Sequence[int], tick: Tick, aim: float | None) -> list[ChainLaw]:
         from ...reference.chain_law.solve import solve  # SciPy's sparse matrices are slow to import
 
         solution, laws = solve(self.sampler(), steps, tick, aim), []
+        seen = self.is_seen_by_grid(solution.snapshots[-1].readout.under_target().moments[0])
         for snapshot, error in zip(solution.snapshots, solution.errors, strict=True):
             (mean, variance), rejected = snapshot.moments, snapshot.left * solution.holds_ball
             error += snapshot.readout.roughness * math.sqrt(variance)
+            if not seen:
+                mean = variance = error = math.nan
             lost = snapshot.left - rejected
             laws.append(
                 ChainLaw(mean, variance, error, snapshot.occupancy, lost, rejected, snapshot)
@@ -219,7 +259,7 @@ class Mixture(Problem):
         if self.h < (limit := _STABILITY_LIMIT / curvature) * (1 - 1e-9) or self.scheme.adjusted:
             return None
         where = f"component {m + 1}, whose particles overshoot from h = {rounded_down(limit):g}"
-        return Overshoot(limit, where)
+        return Overshoot(limit / 2.5, where)
 
     def preconditioning(self) -> dict[str, Any]:
         settings, shapes = self.settings, self.density.shapes.values()

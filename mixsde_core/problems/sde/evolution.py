@@ -40,14 +40,13 @@ def system_bins(system: System, axes: tuple[int, ...]) -> Bins:
 class Evolution:
     system: System
     found: "Refined | None"
+    why_no_mean: str = ""
 
     def mean(self, t: Any) -> Any:
         """NaN where it isn't known."""
-        if self.found is None or not self.found.covered:
+        if self.found is None or self.why_no_mean:
             return np.full(np.shape(t), np.nan)
-        return (
-            np.interp(t, self.found.levels[-1].times, self.found.numbers[:, 0]) + self.found.shift
-        )
+        return np.interp(t, self.found.levels[-1].times, self.found.trusted_means)
 
     def occupancy(self, t: Any) -> Floats | None:
         """[regime, time…]"""
@@ -87,15 +86,24 @@ class _Question:
 
 @functools.lru_cache(maxsize=16)
 def _solved(question: _Question) -> Evolution:
-    if question.system.dimension > 1:
-        return Evolution(question.system, None)
+    system = question.system
+    if system.dimension > 1:
+        return Evolution(system, None, "a general SDE has a grid in 1-D only")
     from ...reference.fokker_planck.solve import WORST_ACCEPTED
 
     try:
-        found, _ = solver_for(question.system, question.observable, bool).fokker_planck(_AIM)
-    except ScenarioError:
-        return Evolution(question.system, None)
-    return Evolution(question.system, found if found.relative_error() < WORST_ACCEPTED else None)
+        found, _ = solver_for(system, question.observable, bool).fokker_planck(_AIM)
+    except ScenarioError as error:
+        reason = error.problem.removesuffix(". Sample it.")
+        return Evolution(system, None, f"the {error.field} {reason}")
+    too_coarse = (
+        "it still changes on the finest grid, as for a rare event, or a drift that dwarfs the noise"
+    )
+    if not found.relative_error() < WORST_ACCEPTED:
+        return Evolution(system, None, too_coarse)
+    if not found.covered:
+        return Evolution(system, found, "it is infinite or undefined, or rests on the far tails")
+    return Evolution(system, found, too_coarse * (not found.is_sure))
 
 
 def evolution_of(system: System, observable: Observable, source: Any) -> Evolution:

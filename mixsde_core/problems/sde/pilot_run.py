@@ -16,11 +16,13 @@ from ...engine.simulation import DOUBLE, Simulation
 from ...fields import LARGEST
 from ...formula.expression import Floats, constant
 from ...formula.observable import Observable
-from ...regimes.system import System, values_of
+from ...regimes.forcing import MOST_MISSED, resolving_step
+from ...regimes.system import System
 from ...schemes import SCHEMES
 
 _PARTICLES = 4096
 _LOOKS = 32
+_MOST_STEPS = 2**17
 _PLOT_TAIL = 1e-3
 _OPERATIONS = 2e10  # about a second
 _RATE_ROUNDING = 1e-5  # of the largest rate
@@ -71,7 +73,7 @@ def _look(system: System, steps: int) -> tuple[PilotRun, int]:
         h=system.T / steps,
     )
     step = simulation.step()
-    chunk = Chunk(simulation, 0, step.extra_rows)
+    chunk = Chunk(simulation, 0)
     # Closer together early on, where a cloud changes fastest.
     marks, states = np.unique((steps * np.linspace(0, 1, _LOOKS + 1) ** 2).round().astype(int)), []
     for stride in np.diff(marks, prepend=0).tolist():
@@ -95,6 +97,8 @@ def _agree(coarse: PilotRun, fine: PilotRun) -> bool:
 def pilot_run(system: System) -> PilotRun:
     """The step is shortened until that changes little, so a stiff SDE is seen as it is."""
     steps = int(np.clip(2 * system.least_peak * system.T, 128, 2**15))
+    shortest = system.T / _MOST_STEPS
+    steps = round(system.T / resolving_step(system, system.T / steps, MOST_MISSED, shortest))
     found, cost = _look(system, steps)
     while 4 * cost < _OPERATIONS:
         coarse, (found, cost) = found, _look(system, steps := 4 * steps)
@@ -136,24 +140,6 @@ def extents(system: System) -> Floats:
         0.04 * (boxes[:, 1] - boxes[:, 0]), (least - boxes[:, 1] + boxes[:, 0]) / 2
     )
     return boxes + padding[:, None] * [[-1], [1]]
-
-
-@functools.lru_cache(maxsize=16)
-def stiffest(system: System) -> tuple[int, float]:
-    """The regime whose drift pulls back fastest where its paths commonly are, and that rate."""
-    t, x, regimes = pilot_run(system).places
-    nudges = np.diag(1e-4 * np.ptp(extents(system)[0], axis=0))[:, :, None]
-    rates = np.zeros(len(system.regimes))
-    for m, (drift, _) in enumerate(system.coefficients):
-        here = np.flatnonzero(regimes == m)[:: 1 + system.dimension // 4]
-        ahead, behind = (
-            values_of(drift, t[here], x[:, None, here] + sign * nudges) for sign in (1, -1)
-        )
-        with np.errstate(all="ignore"):
-            slopes = np.nan_to_num((ahead - behind) / (2 * nudges.sum(axis=0)), posinf=0, neginf=0)
-        if len(here):
-            rates[m] = np.quantile(-np.linalg.eigvals(slopes.T).real.min(axis=1), 0.85)
-    return int(rates.argmax()), float(rates.max())
 
 
 @functools.lru_cache(maxsize=16)

@@ -10,10 +10,11 @@ from ... import fields
 from ...digits import finite
 from ...dynamics.sde import SdeDynamics
 from ...engine.simulation import DOUBLE, SINGLE
-from ...errors import ScenarioError
+from ...errors import ScenarioError, UnknownError
 from ...fields import ROUNDING
 from ...formula.expression import REGIME, Expr, Floats, constant, coordinates
 from ...formula.functions import compiled
+from ...grids.bins import Bins
 from ...rates.limits import check_scale, too_likely
 from ...regimes.misreading import misreading, with_diagonal
 from ...regimes.regime import Regime
@@ -23,8 +24,9 @@ from ..problem import Overshoot, Problem, Tick
 from ..settings import Settings
 from ..target import BinnedTarget, ChainLaw, Goals
 from .evolution import Evolution, evolution_of, moving_target, solver_for
-from .pilot_run import busiest, extents, farthest, pilot_run, rate_slack, rejection_radius, stiffest
+from .pilot_run import busiest, extents, farthest, pilot_run, rate_slack, rejection_radius
 from .precision import fits_single
+from .stability import stability_limit
 
 
 class SwitchingSDE(Problem):
@@ -35,6 +37,7 @@ class SwitchingSDE(Problem):
         "gives a general SDE over a finite time, but this is about a mixture's "
         "equilibrium. Use run, converge, richardson, law or kolmogorov."
     )
+    why_no_density = "it needs a density in 1-D that noise keeps smooth"
     stationary = has_potential = False
     step_ladder = (20, 10, 5, 2, 1)  # large, as over a finite time the error is small
     rejection_advice = (
@@ -108,8 +111,13 @@ class SwitchingSDE(Problem):
     def _target(self, axes: tuple[int, ...], parts: int, t: float | None) -> BinnedTarget:
         return moving_target(self._evolution, axes, parts, self._time(t))
 
-    def exact(self, t: float | None = None) -> float | None:
-        return finite(self._evolution.mean(self._time(t)))
+    def target_on(self, bins: Bins) -> BinnedTarget:
+        return BinnedTarget(bins, self._evolution.in_bins(bins, self.settings.T))
+
+    def mean(self, t: float | None = None) -> float:
+        if (mean := finite(self._evolution.mean(self._time(t)))) is None:
+            raise UnknownError(self._evolution.why_no_mean or "the grid is too coarse at this time")
+        return mean
 
     def masses(self, t: float | None = None) -> Floats | None:
         return self._evolution.occupancy(self._time(t))
@@ -154,11 +162,13 @@ class SwitchingSDE(Problem):
         return [row[np.isfinite(x)] for row, x in zip(observed, pilot.x[0], strict=True)]
 
     def overshoot(self) -> Overshoot | None:
-        m, stiffness = stiffest(self.system)
-        if self.h * stiffness < 2 * (1 - 1e-6):
+        m, limit, spirals = stability_limit(self.system)
+        if self.h < limit * (1 - 1e-6):
             return None
-        limit = 2 / stiffness
-        return Overshoot(limit, f"regime {m + 1}, whose drift overshoots from h = {limit:.2g}")
+        fault = "rotation Euler's steps amplify" if spirals else "drift overshoots"
+        # Near its limit, a rotation's energy is off by about h over that limit.
+        safe = limit / (50 if spirals else 2.5)
+        return Overshoot(safe, f"regime {m + 1}, whose {fault} from h = {limit:.2g}")
 
     def switches_too_fast(self, h: float) -> bool:
         return h * busiest(self.system) > 0.7

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ...formula.expression import Floats, axes_of, walk
-from ...grids.bins import Bins
+from ...formula.expression import Floats, at_points, axes_of, coordinate_name, walk
+from ...grids.bins import Bins, subdivided
 from ...grids.cubature import grid_points
+from ...grids.features import narrow_features, with_marks
 from .chain import GridChain
 from .lattice import along_axes
 
@@ -37,46 +38,75 @@ class Readout:
         value = self.chain.sampler.observable.at(*next(iter(self.chain.sampler.starts.items())))
         return float(np.nan_to_num(value, posinf=0, neginf=0))
 
+    def _marks(self, axis: int) -> Floats:
+        """Of the observable's narrow features along one axis of the chart."""
+        chain, found = self.chain, [np.empty(0)]
+        for m in chain.regimes:
+            centre, root = (
+                chain.geometry.to_space(m, np.zeros(len(chain.sites))),
+                chain.geometry.chart_root(m),
+            )
+            held = at_points(chain.sampler.mixture.shapes[m].centre) | {"m": m + 1}
+            edges = centre[axis] + root[axis, axis] * chain.lattice.axes[axis]
+            observable = [chain.sampler.observable.expression]
+            if (
+                marks := narrow_features(observable, coordinate_name(axis), edges, held)
+            ) is not None:
+                found.append((marks - centre[axis]) / root[axis, axis])
+        return np.concatenate(found)
+
     @cached_property
-    def _fine_axes(self) -> list[Floats]:
-        """Midpoints that resolve a rough observable along the coordinates that it uses."""
+    def _fine_edges(self) -> list[Floats]:
+        """Of cells that resolve a rough observable along the coordinates that it uses."""
         observable, lattice = self.chain.sampler.observable.expression, self.chain.lattice
         used = axes_of(observable)
         used = tuple(range(max(used) + 1)) if used and self.chain.geometry.transports else used
-        if not used or not _ROUGH & {node.op for node in walk([observable])}:
+        marks = {axis: self._marks(axis) for axis in used}
+        rough = _ROUGH & {node.op for node in walk([observable])}
+        if not used or not (rough or any(map(len, marks.values()))):
             return []
         parts = math.ceil((_FINE_POINTS[len(lattice.shape)] / lattice.size) ** (1 / len(used)))
-        shifts = (np.arange(parts) - (parts - 1) / 2) / parts * lattice.spacing
+        cells = [
+            np.append(nodes, nodes[-1] + lattice.spacing) - lattice.spacing / 2
+            for nodes in lattice.axes
+        ]
         return [
-            (nodes[:, None] + shifts).ravel() if axis in used else nodes
-            for axis, nodes in enumerate(lattice.axes)
+            np.union1d(
+                subdivided(edges, parts),
+                with_marks(edges, marks[axis], 8) if len(marks[axis]) else edges,
+            )
+            if axis in used
+            else edges
+            for axis, edges in enumerate(cells)
         ]
 
     @property
     def roughness(self) -> float:
-        """The share of the observable's spread that those midpoints could misplace."""
-        width = (
-            min(
-                np.ptp(self.chain.geometry.chart_bounds(m), axis=0).min()
-                for m in self.chain.regimes
-            )
-            / 7
-        )
-        return min((axis[1] - axis[0] for axis in self._fine_axes), default=0.0) / width / 10
+        """The share of the observable's spread that those cells could misplace."""
+        boxes = map(self.chain.geometry.chart_bounds, self.chain.regimes)
+        width = min(np.ptp(box, axis=0).min() for box in boxes) / 7
+        return min((np.diff(edges).max() for edges in self._fine_edges), default=0.0) / width / 10
 
     @cached_property
     def weights(self) -> Floats:
         """[moment, regime, site]. The sink counts as X = 0."""
         chain, lattice = self.chain, self.chain.lattice
         weights = self._powers(chain.sites, with_sink=True)
-        if fine := self._fine_axes:
+        if fine := [(edges[1:] + edges[:-1]) / 2 for edges in self._fine_edges]:
             sharing = [
-                lattice.interpolation(axis, points).T * ((points[1] - points[0]) / lattice.spacing)
-                for axis, points in enumerate(fine)
+                lattice.interpolation(axis, points).T * (np.diff(edges) / lattice.spacing)
+                for axis, (points, edges) in enumerate(zip(fine, self._fine_edges, strict=True))
             ]
             values = self._powers(grid_points(fine)).reshape(-1, *map(len, fine))
             weights[:, :, : lattice.size] = along_axes(sharing, values).reshape(2, -1, lattice.size)
         return weights
+
+    def under_target(self) -> "Snapshot":
+        """The target itself on this lattice. Its mean is known, so it tests the weights."""
+        logs = self.chain.geometry.chart_logs(self.chain.sites)
+        masses = np.pad(np.exp(logs - logs.max()), ((0, 0), (0, 1)))
+        masses[:, self.chain.lattice.size :] = 0
+        return Snapshot(self, masses, False)
 
     def binning(self, bins: Bins) -> list[sparse.csr_array]:
         """[bin, node] shares: a matrix for each axis or, under a transport, for each regime."""

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from ...errors import ScenarioError
 from ...formula.expression import Floats
+from ...grids.time_steps import time_after
 from ...regimes.system import System, bad_rate
 from .mesh import Mesh
 from .pde import coefficients_on
@@ -85,7 +86,9 @@ def carry(
     for done in range(steps):
         tick()
         if done < 2 or system.uses_time:
-            step = _Step(system, mesh, mesh.x if done else starts, done * h, h, moved)
+            step = _Step(
+                system, mesh, mesh.x if done else starts, time_after(done, h, system.T), h, moved
+            )
         if steps * step.cost * (60 if system.uses_time else 1) > _MAX_OPERATIONS:
             raise ScenarioError("h", "takes too many steps for a grid this fine. Raise it.")
         yield (masses := step(masses))

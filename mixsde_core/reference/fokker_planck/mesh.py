@@ -1,17 +1,21 @@
 """Nodes along the line: fine where the process is, and ever coarser away from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...formula.expression import Floats
+from ...errors import ScenarioError
+from ...formula.expression import Expr, Floats
 from ...formula.observable import Observable
+from ...grids.features import narrow_features, with_marks
 from ...regimes.system import System, values_of
 
 LANDMARKS = np.array([0.001, 0.02, 0.16, 0.5, 0.84, 0.98, 0.999])  # shares of the mass
+FIRST_CELLS = 160
 _TAIL_WEIGHT = 0.06
-_PARTS_OF_CELL = (np.arange(64) + 0.5) / 64
+_PARTS_OF_HALF = (np.arange(32) + 0.5) / 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +23,7 @@ class Mesh:
     """Values are held as masses on the nodes, [regime, node]."""
 
     x: Floats
+    has_jumps: bool = False  # of a coefficient, which then lie on nodes
 
     @cached_property
     def edges(self) -> Floats:
@@ -26,10 +31,21 @@ class Mesh:
 
     def powers(self, observable: Observable, regimes: int, shift: float) -> Floats:
         """[φ − shift or its square, regime, node]. Averages over cells keep a kink's order two."""
-        inside = self.edges[:-1, None] + np.diff(self.edges)[:, None] * _PARTS_OF_CELL
-        values = np.array([observable.at(m, inside[None]) for m in range(regimes)])
+        halves = np.array([self.edges[:-1], self.edges[1:]]) - self.x
+        inside = self.x[:, None] + halves[:, :, None] * _PARTS_OF_HALF
+        values = np.array([observable.at(m, inside[None]) for m in range(regimes)]) - shift
+        shares = np.abs(halves) / np.diff(self.edges)
         with np.errstate(all="ignore"):
-            return np.array([(values - shift).mean(axis=2), ((values - shift) ** 2).mean(axis=2)])
+            means = np.array([values, values**2]).mean(axis=4)
+            return np.where(shares > 0, means * shares, 0).sum(axis=2)
+
+    def on_nodes(self, values: Callable[[Floats], Floats]) -> Floats:
+        """Of `values(x)[…, point]`. At a jump, each side counts for its part of the cell."""
+        if not self.has_jumps:
+            return values(self.x)
+        halves = np.array([self.edges[:-1], self.edges[1:]]) - self.x
+        sides = (np.abs(half) * values(self.x + 1e-5 * half) for half in halves)
+        return sum(sides) / np.diff(self.edges)
 
     def stencil(self, points: Floats, size: int = 4) -> tuple[np.ndarray, Floats]:
         """[point, size] nodes, and Lagrange's weights on them."""
@@ -70,8 +86,9 @@ class Layout:
     guess costs accuracy, which the error estimates then show.
     """
 
-    def __init__(self, system: System, quantiles: Floats) -> None:
-        self._system = system
+    def __init__(self, system: System, observable: Observable, quantiles: Floats) -> None:
+        self._system, self._observable = system, observable
+        self._known_marks: dict[tuple[float, float], tuple[Floats, bool]] = {}
         self.low, self.high = float(quantiles.min()), float(quantiles.max())
         self.span = self.high - self.low or max(abs(self.low), 1) * 1e-3
         later = quantiles[:, [len(quantiles.T) * quarter // 4 - 1 for quarter in (1, 2, 3, 4, 4)]]
@@ -111,14 +128,34 @@ class Layout:
             inner, outer, cut = trials[first - 1], trials[first], True
         return inner, True
 
-    def mesh(self, ends: tuple[float, float], cells: int) -> Mesh:
+    def _nodes(self, ends: tuple[float, float], marks: Floats, halvings: int) -> Floats:
         first, last = self._position(np.array(ends))
-        wanted = np.linspace(first, last, cells + 1)
+        even = np.linspace(first, last, FIRST_CELLS + 1)
+        wanted = with_marks(even, self._position(marks), 2**halvings)
         offsets = np.sinh(np.linspace(-25, 25, 81))
-        x = np.append(self._centres[:, None] + self._widths[:, None] * offsets, ends).clip(*ends)
+        x = np.append(self._centres[:, None] + self._widths[:, None] * offsets, [*ends, *marks])
+        x = x.clip(*ends)
         for _ in range(4):  # each round interpolates among points that lie nearer
             x = np.unique(x)
             nodes = np.interp(wanted, self._position(x), x)
             x = np.append(x, nodes)
         nodes[[0, -1]] = ends
-        return Mesh(nodes)
+        return np.unique(nodes)
+
+    def _features(self, parts: list[Expr], x: Floats, field: str) -> Floats:
+        """If the whole mesh has too many, as a wave gives it, only those near the mass."""
+        near = x[np.abs(2 * x - self.low - self.high) < 2.5 * self.span]
+        for edges in (x, near):
+            marks = narrow_features(parts, "x1", edges, {"t": self._system.T / 2, "m": 1.0})
+            if marks is not None:
+                return marks
+        raise ScenarioError(field, "has detail too fine for a grid. Sample it.")
+
+    def mesh(self, ends: tuple[float, float], halvings: int) -> Mesh:
+        if ends not in self._known_marks:
+            x = self._nodes(ends, np.empty(0), 0)
+            own = self._features(self._system.expressions, x, "regime")
+            marks = np.union1d(own, self._features([self._observable.expression], x, "observable"))
+            self._known_marks[ends] = marks, bool(len(own))
+        marks, has_jumps = self._known_marks[ends]
+        return Mesh(self._nodes(ends, marks, halvings), has_jumps)

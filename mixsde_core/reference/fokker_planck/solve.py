@@ -1,5 +1,6 @@
 """Widens the mesh until it holds the mass, then halves it until the answer stops changing."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,18 +10,17 @@ import numpy as np
 
 from ...errors import ScenarioError
 from ...formula.expression import Floats
+from ...formula.intervals import Range, enclose
 from ...formula.observable import Observable
 from ...grids.bins import Bins
 from ...regimes.system import System
 from .chain import carry
-from .mesh import Layout, Mesh
-from .pde import march
+from .mesh import FIRST_CELLS, Layout, Mesh
+from .pde import FIRST_STEPS, elapsed_times, march
 
 Tick = Callable[[], object]
 
 _REACHES = (0.7, 3, 30, 1e4)  # beyond the mass, in its own spans
-_FIRST_CELLS, _FIRST_STEPS = 160, 40
-_KEPT_TIMES = 160
 _EMPTY_RIM = 1e-7
 _PDE_OPERATIONS = 6e7  # about half a second
 WORST_ACCEPTED = 2e-3  # an error, in standard deviations of the observable or in occupancy
@@ -34,6 +34,7 @@ class Level:
     times: Floats
     values: Floats  # [time, regime, node]
     numbers: Floats  # [time, number]
+    deviation: float = math.inf  # the mean of |φ − shift| at the last time
 
     def at(self, t: float) -> Floats:
         index = int(np.clip(np.searchsorted(self.times, t), 1, len(self.times) - 1))
@@ -80,11 +81,38 @@ class Refined:
             (mean + self.shift, max(square - mean * mean, 0)) if self.covered else (math.nan,) * 2
         )
 
-    def relative_error(self, index: int = -1) -> float:
-        """Of the mean, or of the occupancy if that is larger."""
-        (mean, variance), errors = self.moments(index), self.errors[index]
-        own = errors[0] / (math.sqrt(variance) + 1e-6 * abs(mean) + 1e-300)
+    def relative_error(self, widest: float = math.inf) -> float:
+        """Of the mean, in standard deviations up to `widest`; or of the occupancy, if larger."""
+        (mean, variance), errors = self.moments(), self.errors[-1]
+        own = errors[0] / (min(math.sqrt(variance), widest) + 1e-6 * abs(mean) + 1e-300)
         return max(float(errors[2:].max()), float(own) if math.isfinite(own) else 0)
+
+    def strict_error(self) -> float:
+        """The same, but a rare event's is a share of its probability."""
+        return self.relative_error(2 * self.levels[-1].deviation)
+
+    @property
+    def is_smeared(self) -> bool:
+        """Whether the observable's spread is largely the mesh's doing, as under very weak noise."""
+        middle, fine = (
+            level.numbers[-1, 1] - level.numbers[-1, 0] ** 2 for level in self.levels[1:]
+        )
+        return bool(middle > 1.3 * fine)
+
+    @property
+    def is_sure(self) -> bool:
+        """Of the mean. Where drift dwarfs noise, extrapolating gains little."""
+        middle, fine = (level.numbers[-1, 0] for level in self.levels[1:])
+        doubt = max(abs(fine - middle) / 6 / (self.errors[-1, 0] + 1e-300), 1)
+        return self.strict_error() * doubt < WORST_ACCEPTED
+
+    @cached_property
+    def trusted_means(self) -> Floats:
+        """At each of the finest level's times; NaN where they are far less sure than the last."""
+        means, squares = self.numbers[:, :2].T
+        spread = math.sqrt(max((squares - means**2).max(), 0)) + np.ptp(means) / 10
+        sure = self.errors[:, 0] <= max(5 * WORST_ACCEPTED * spread, self.errors[-1, 0])
+        return np.where(sure, means + self.shift, np.nan)
 
     def in_bins(self, bins: Bins, t: float) -> tuple[Floats, float]:
         """[regime, bin], and an estimate of their error as a total variation."""
@@ -107,7 +135,7 @@ class Solver:
             problem = f"is {system.dimension}-D, but a general SDE has a grid in 1-D only."
             raise ScenarioError("regime", f"{problem} Sample it.")
         self._system, self._observable, self._tick = system, observable, tick
-        self._layout = Layout(self._system, quantiles)
+        self._layout = Layout(system, observable, quantiles)
         typical = observable.at(0, quantiles[len(quantiles) // 2, -1:])
         self.shift = float(np.nan_to_num(typical, posinf=0, neginf=0))
 
@@ -121,34 +149,33 @@ class Solver:
                 np.append(_weighed(powers, own).sum(axis=(1, 2)), own.sum(axis=1)) / own.sum()
                 for own in masses
             ]
-        return Level(mesh, np.array(times), np.array(masses), np.array(numbers))
+        deviation = float(np.abs(_weighed(powers[:1], masses[-1])).sum())
+        return Level(mesh, np.array(times), np.array(masses), np.array(numbers), deviation)
 
     def _marched(
         self, mesh: Mesh, first: Floats, halvings: int, backward: bool
     ) -> tuple[list[float], list[Floats]]:
-        steps = _FIRST_STEPS * 2**halvings
-        times, values = [self._system.T * backward], [first]
-        for step, (t, later) in enumerate(
-            march(self._system, mesh, first, steps, backward, self._tick), 1
-        ):
-            if step % max(steps // _KEPT_TIMES, 1) == 0:
-                times.append(t)
-                values.append(later)
-        return times, values
-
-    def _mesh(self, ends: tuple[float, float], halvings: int) -> Mesh:
-        return self._layout.mesh(ends, _FIRST_CELLS * 2**halvings)
+        marched = march(self._system, mesh, first, halvings, backward, self._tick)
+        stride = 2 ** max(halvings - 2, 0)
+        kept = itertools.islice(marched, stride - 1, None, stride)
+        times, values = zip((self._system.T * backward, first), *kept, strict=True)
+        return list(times), list(values)
 
     def _forward(self, ends: tuple[float, float], halvings: int) -> Level:
-        mesh = self._mesh(ends, halvings)
+        mesh = self._layout.mesh(ends, halvings)
         return self._level(mesh, *self._marched(mesh, mesh.initial(self._system), halvings, False))
 
     def _backward(self, ends: tuple[float, float], halvings: int) -> Level:
-        mesh = self._mesh(ends, halvings)
+        mesh = self._layout.mesh(ends, halvings)
         final = np.nan_to_num(self._powers(mesh)[0], posinf=0, neginf=0)
         times, values = self._marched(mesh, final, halvings, True)
         means = (np.array(values[::-1]) * mesh.initial(self._system)).sum(axis=(1, 2))
         return Level(mesh, np.array(times[::-1]), np.array(values[::-1]), means[:, None])
+
+    def _varies_over(self, x: Range) -> bool:
+        root, regimes = self._observable.expression, range(1, len(self._system.regimes) + 1)
+        bounds = (enclose([root], {"x1": x, "m": Range(m, m)})[root] for m in regimes)
+        return any(low != high for low, high in bounds)
 
     @cached_property
     def _extent(self) -> tuple[tuple[float, float], bool]:
@@ -172,7 +199,10 @@ class Solver:
             ]
             misses = [sizes[rim].sum() > _EMPTY_RIM * sizes.sum() for rim in rims]
             if not any(leaks) and not any(misses):
-                return (low, high), bool(np.isfinite(sizes).all())
+                beyond = [Range(-math.inf, low)] * (not cut_low)
+                beyond += [Range(high, math.inf)] * (not cut_high)
+                seen = sizes.any() or not any(map(self._varies_over, beyond))
+                return (low, high), bool(seen and np.isfinite(sizes).all())
             holding_mass = holding_mass or (None if any(leaks) else (low, high))
             rungs = [
                 rung + bool(leak or miss)
@@ -183,29 +213,33 @@ class Solver:
             raise ScenarioError("drift", f"{problem} Sample it.")
         return holding_mass, False
 
-    def _refine(self, level: Callable[[int], Level], aim: float, most: int) -> Refined:
-        levels = [level(halvings) for halvings in range(3)]
+    def _refine(self, level: Callable[[int], Level], aim: float, most: int) -> tuple[Refined, int]:
+        """And how often the mesh was halved. It gives up where halving doesn't help."""
+        levels, before = [level(halvings) for halvings in range(3)], math.inf
         while True:
             found = Refined(levels[-3:], self.shift, self._extent[1])
-            if found.relative_error() <= aim or len(levels) > most:
-                return found
-            levels.append(level(len(levels)))
+            error, left = found.strict_error(), most + 1 - len(levels)
+            # Once the mesh is fine, an error that has been seen to fall slowly goes on so.
+            slow = error * min(error / before, 1) ** left > WORST_ACCEPTED or found.is_smeared
+            if error <= aim or left <= 0 or (slow and len(levels) > 4):
+                return found, len(levels) - 1
+            levels, before = [*levels, level(len(levels))], error
 
     def fokker_planck(self, aim: float, effort: float = 1) -> tuple[Refined, int]:
-        """And how often the mesh was halved. `aim` is a relative error."""
-        count = len(self._system.regimes)
-        first = (
-            _FIRST_CELLS
-            * _FIRST_STEPS
-            * count
-            * (10 + count**2)
-            * (4 if self._system.uses_time else 1)
-        )
-        most = math.floor(math.log(effort * _PDE_OPERATIONS / first, 4))
-        if most < 0:
+        """`aim` is a relative error."""
+        system, count = self._system, len(self._system.regimes)
+        if not any(not part.equals(0) for _, rows in system.coefficients for part in rows[0]):
+            raise ScenarioError(
+                "diffusion", "is zero, so there is no density for a grid. Sample it."
+            )
+        each = count * (10 + count**2) * (4 if system.uses_time else 1)
+        if FIRST_CELLS * FIRST_STEPS * each > effort * _PDE_OPERATIONS:
             raise ScenarioError("regime", "is given too many times for a grid. Sample it.")
-        found = self._refine(lambda halvings: self._forward(self._extent[0], halvings), aim, most)
-        return found, round(math.log2((len(found.levels[-1].mesh.x) - 1) / _FIRST_CELLS))
+        times = elapsed_times(system, 0, most=5 * FIRST_STEPS * math.sqrt(effort))
+        nodes = self._layout.mesh(self._extent[0], 0).x
+        first = (len(nodes) - 1) * (len(times) - 1) * each
+        most = math.floor(math.log(effort * _PDE_OPERATIONS / first, 4))
+        return self._refine(lambda halvings: self._forward(self._extent[0], halvings), aim, most)
 
     def kolmogorov(self, halvings: int) -> Refined:
         """Of u − shift. Its one number is the mean at T, seen from the starts at each time."""
@@ -220,12 +254,12 @@ class Solver:
         ends = min(self._extent[0][0], wider[0]), max(self._extent[0][1], wider[1])
 
         def level(halvings: int) -> Level:
-            mesh = self._mesh(ends, halvings)
-            course = carry(self._system, mesh, h, stops[-1], moved, self._tick)
-            kept = [masses for step, masses in enumerate(course) if step in wanted]
+            mesh = self._layout.mesh(ends, halvings)
+            laws = carry(self._system, mesh, h, stops[-1], moved, self._tick)
+            kept = [masses for step, masses in enumerate(laws) if step in wanted]
             return self._level(mesh, [stop * h for stop in stops], kept)
 
-        return self._refine(level, aim, 4)
+        return self._refine(level, aim, 4)[0]
 
 
 @dataclass(frozen=True, eq=False)

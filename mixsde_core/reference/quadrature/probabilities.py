@@ -66,7 +66,7 @@ def _factor_probabilities(factor: Factor, edges: dict[int, Floats]) -> Floats | 
         _merged(edges[axis], own) if axis in edges else own
         for axis, own in zip(own_axes, factor.grid.edges, strict=True)
     ]
-    (cells,), (error,) = integrate_cells(factor.wells.depth, fine, quick=True)
+    (cells,), (error,) = integrate_cells(factor.wells.integrand(), fine, quick=True)
     if not error < _TRUSTED_ERROR:
         return None
     kept = [own_axes.index(axis) for axis in edges]

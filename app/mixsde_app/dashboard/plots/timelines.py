@@ -1,9 +1,12 @@
 """Occupancy, the estimate and TVD as time runs, each against what it should come to."""
 
+import html
+
 import numpy as np
 import panel as pn
 from bokeh.models import FixedTicker, Range1d
 
+from mixsde_core import Result
 from mixsde_core.digits import beside_error, plus_minus, short
 from mixsde_core.estimators.live import OPENING, Frame, expected_estimates
 from mixsde_core.plotting.chart import observable_name
@@ -11,7 +14,7 @@ from mixsde_core.plotting.palette import ACCENT, INK
 from mixsde_core.plotting.subplot import log_ticks
 
 from ..browser.channel import Updates
-from ..layout import stack
+from ..layout import small_print, stack
 from .canvas import (
     Scene,
     SteadyRange,
@@ -60,10 +63,16 @@ class Timelines:
         self._estimate_span = SteadyRange(self._estimate.y_range, 0.15)
         self._captions = [new_caption(title) for title in ("Occupancy", "Estimate", "Distance")]
         self.layout = stack(pn.Row, *map(card, self._captions, plots))
+        self.notes = small_print()
 
-    def arrange(self, scene: Scene) -> None:
+    def arrange(self, scene: Scene, result: Result) -> None:
         """On the event loop."""
         self.layout[-1].visible = scene.target.probabilities is not None
+        notes = list(scene.problem.unknowns())
+        if result.step_error is not None and not scene.guessing:
+            size = plus_minus(result.step_error, result.step_error_bar)
+            notes.insert(0, f"The step h adds {size} to the estimate, by a small run at h/2.")
+        self.notes.param.update(object=html.escape(" ".join(notes)), visible=bool(notes))
 
     def set_scene(self, scene: Scene, fresh: bool) -> Updates:
         """`fresh` when the run begins anew, or has a new observable."""

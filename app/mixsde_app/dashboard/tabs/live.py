@@ -44,6 +44,7 @@ class LiveTab:
             self._playback.layout,
             self._line.layout,
             self._timelines.layout,
+            self._timelines.notes,
             self._channel.layout,
         )
         explorer.param.watch(self._submit, "edited")
@@ -141,7 +142,7 @@ class LiveTab:
                 self.layout.insert(1, view.layout)
                 self._channel.add_stage(view.stage)
             view.arrange(scene.problem.stationary)
-            self._timelines.arrange(scene)
+            self._timelines.arrange(scene, frame.result)
             (self._channel.send if streaming else self._channel.send_queued)(number, updates)
             self._explorer.finished = frame.finished
             if not streaming or number % _NOTICE_TURNS == 0:

@@ -15,6 +15,11 @@ _SHORT_WARNINGS = {
     "rejected_paths": "some paths exploded",
     "step_adjusted": "step shortened to fit T",
     "undefined_observable": "observable undefined",
+    "step_too_long": "large error from h",
+    "sudden_change": "steps miss a sudden change",
+    "heavy_tail": "heavy tail",
+    "rare_event": "too few particles",
+    "off_reference": "off the exact value",
     "no_variation": "every particle gave one value",
 }
 

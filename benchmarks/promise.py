@@ -1,0 +1,73 @@
+"""How often a quiet run is wrong, and a sound run warns: `python benchmarks/promise.py [COUNT]`.
+
+The questions are random, and their answers are in closed form. This takes about ten minutes.
+"""
+
+import itertools
+import math
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+import mixsde_core as mixsde
+from report import Report
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from questions import random_question, verdict
+
+LEFT_IN_BARS = (0, 0.1, 0.5, 1, 2, 4, math.inf)
+
+
+def promise(count: int, report: Report) -> None:
+    questions = [random_question(seed) for seed in range(1000, 1000 + count)]
+    verdicts = list(map(verdict, questions))
+    wrong = sum(not found.exact_is_right for found in verdicts)
+    known = sum(found.exact_is_known for found in verdicts)
+    report.check("wrong exact values", f"{wrong} of {known}", "none", not wrong)
+    quiet = np.array([found.bars_off for found in verdicts if not found.codes])
+    measured = f"{np.mean(quiet > 1):.1%} of {len(quiet)}; worst {quiet.max():.1f} error bars"
+    report.check("quiet runs that miss", measured, "about 5%", np.mean(quiet > 1) < 0.07)
+    sound = [found for found, one in zip(verdicts, questions, strict=True) if one.sound]
+    alarms = Counter(found.codes[0] for found in sound if found.codes)
+    measured = f"{alarms.total() / len(sound):.1%} of {len(sound)} {dict(alarms)}"
+    report.check("sound runs that warn", measured, "under 2%", alarms.total() < 0.02 * len(sound))
+
+
+def mixing(count: int, report: Report) -> None:
+    """What is left of the start is known from the law."""
+    rows = []
+    for seed in range(count):
+        random = np.random.default_rng(seed)
+        components = [
+            mixsde.Gaussian(random.normal(0, 2), np.exp(random.uniform(-0.6, 0.6)), weight=weight)
+            for weight in random.dirichlet([1.5] * random.integers(2, 4))
+        ]
+        scenario = mixsde.Scenario(
+            components,
+            rule=str(random.choice(["density", "gibbs", "metropolis"])),
+            scheme="mala",
+            h=0.5,
+            T=random.choice([10, 20, 30, 50, 80]),
+            observable=str(random.choice(["x", "x^2"])),
+        )
+        law = mixsde.law(scenario)
+        for particles, seed in itertools.product((500, 2000, 8000, 30_000), (1, 2)):
+            codes = [w.code for w in mixsde.run(scenario.replace(M=particles, seed=seed)).warnings]
+            rows.append((abs(law.error) / (2 * law.sd / particles**0.5), "not_mixed" in codes))
+    left, warned = np.array(rows).T
+    for low, high in itertools.pairwise(LEFT_IN_BARS):
+        own = warned[(low <= left) & (left < high)]
+        report.note(f"{low} to {high} error bars left: {own.mean():.0%} of {len(own)} warn")
+
+
+def main() -> None:
+    report, count = Report(), int(sys.argv[1]) if sys.argv[1:] else 1500
+    promise(count, report)
+    mixing(count // 10, report)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()
