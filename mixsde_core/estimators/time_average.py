@@ -195,7 +195,7 @@ def time_average(
         warnings.append(None if math.isfinite(means[0]) else UNDEFINED_OBSERVABLE)
         warnings.append(no_variance(problem))
         sd = math.sqrt(max(spreads[0], 0))
-        found = with_step_error(problem, Estimate(estimate, mc_error, sd, effective), 4 * sd)
+        found = with_step_error(chained, Estimate(estimate, mc_error, sd, effective), 4 * sd)
         warnings = [*with_accuracy(list(filter(None, warnings)), problem, found)]
     return TimeAverage(
         scenario=scenario,

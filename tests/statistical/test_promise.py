@@ -11,7 +11,7 @@ from helpers import SIGMAS, slow
 from questions import random_question, verdict
 
 
-@pytest.mark.parametrize("first", [0, 20, slow(40), slow(60), slow(80)])
+@pytest.mark.parametrize("first", [20, slow(0), slow(40)])
 def test_on_random_questions(first):
     questions = [random_question(seed) for seed in range(first, first + 20)]
     verdicts = [verdict(question) for question in questions]

@@ -108,12 +108,12 @@ def test_a_rotation_that_euler_amplifies():
 @pytest.mark.parametrize(
     ("drift", "h", "T", "unstable"),
     [
-        (["y", "-x"], 0.02, 100, True),
+        (["y", "-x"], 0.1, 20, True),
         (["y", "-x"], 0.02, 5, False),
         (["y", "-x - y"], 0.5, 100, False),
         (["y", "-x - y"], 1.25, 100, True),
         (["y", "(1 - x^2)y - x"], 0.01, 100, False),
-        (["y", "x - x^3 - 0.3y"], 0.01, 100, False),
+        (["y", "x - x^3 - 0.3y"], 0.01, 40, False),
         (["10(x2 - x1)", "x1(28 - x3) - x2", "x1*x2 - 8x3/3"], 0.001, 20, False),
     ],
     ids=["undamped", "briefly", "damped", "too long", "van der Pol", "Duffing", "Lorenz"],

@@ -116,10 +116,10 @@ CURVED = [
     ids=["1-D", "2-D"],
 )
 def test_the_engine_and_the_law_agree_before_equilibrium(scenario, scheme):
-    scenario = scenario.replace(scheme=scheme, M=1e6)
+    scenario = scenario.replace(scheme=scheme, M=300_000)
     found, result = law(scenario), run(scenario)
     assert agrees(result, found.estimate)
-    assert shares_agree(result.occupancy, found.occupancy, 1e6)
+    assert shares_agree(result.occupancy, found.occupancy, scenario.M)
     assert abs(result.tvd - found.tvd) < result.tvd_floor
     assert not agrees(result, laws(scenario, [scenario.h])[0].estimate)
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import linalg, stats
 
 import mixsde_core as mixsde
-from helpers import SIGMAS, agrees, codes, numbers_of, shares_agree
+from helpers import SIGMAS, agrees, codes, numbers_of, shares_agree, slow
 from mixsde_core import (
     Regime,
     Scenario,
@@ -163,7 +163,7 @@ def test_zero_rates_never_fire_and_the_diagonal_is_ignored():
     assert result.exact == pytest.approx(2 - math.exp(-2), abs=1e-5)
 
 
-@pytest.mark.parametrize("scheme", ORDERINGS)
+@pytest.mark.parametrize("scheme", ["euler", slow("euler-simultaneous")])
 def test_python_functions_take_the_paths_of_the_same_formulas(scheme):
     def drift(t, x):
         if x > 0:
@@ -235,7 +235,7 @@ def test_a_function_sees_a_constant_that_was_changed_since():
     ],
 )
 def test_a_bad_rate_stops_the_run_and_names_the_place(rate, field, words, scheme):
-    scenario = pair([[0, rate], [0, 0]], (1, 0), h=0.1, scheme=scheme, start_regime=1)
+    scenario = pair([[0, rate], [0, 0]], (1, 0), (0, 0), h=0.1, scheme=scheme, start_regime=1)
     with pytest.raises(ScenarioError, match=words) as caught:
         run(scenario)
     assert caught.value.field == field

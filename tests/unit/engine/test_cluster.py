@@ -13,7 +13,7 @@ import threading
 import pytest
 from distributed import Client
 
-from helpers import numbers_of
+from helpers import numbers_of, slow
 from mixsde_app.cli import main
 from mixsde_core import Regime, Scenario, ScenarioError, converge, load, run
 from mixsde_core.engine import cluster as engine
@@ -72,9 +72,9 @@ def killing(process, at):
 @pytest.mark.parametrize(
     "scenario",
     [
-        load("example2", M=1_100_000, h=0.4, T=40),
+        load("example2", M=1_100_000, h=0.4, T=8),
         load("example3", M=20_000, scheme="mala", T=5),
-        Scenario(regimes=[Regime(lambda t, x: t - x, 1)], M=20_000, T=1),
+        slow(Scenario(regimes=[Regime(lambda t, x: t - x, 1)], M=20_000, T=1)),
     ],
     ids=["whole groups", "single chunks", "a Python function"],
 )

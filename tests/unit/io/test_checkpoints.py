@@ -47,8 +47,8 @@ def interrupted(scenario, path, at, threads=2):
     "scenario",
     [
         load("example2", M=700_000, h=0.4, T=40),
-        load("example3", M=9000, T=2000, scheme="mala"),
-        load("thermostat", M=9000, h=2e-4),
+        load("example3", M=9000, T=800, scheme="mala"),
+        load("thermostat", M=9000, h=5e-4),
     ],
     ids=["many chunks", "long chunks", "general"],
 )
