@@ -5,18 +5,25 @@ The questions are random, and their answers are in closed form. This takes about
 
 import itertools
 import math
+import operator
 import sys
 from collections import Counter
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import mixsde_core as mixsde
+from mixsde_core.engine.summary import Extremes
+from mixsde_core.estimators import result
 from report import Report
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from questions import random_question, verdict
 
+SDES = ("bull-and-bear", "thermostat", "predator-prey")
+NONE = np.empty(0)
 LEFT_IN_BARS = (0, 0.1, 0.5, 1, 2, 4, math.inf)
 
 
@@ -62,8 +69,30 @@ def mixing(count: int, report: Report) -> None:
         report.note(f"{low} to {high} error bars left: {own.mean():.0%} of {len(own)} warn")
 
 
+def cost_of_checks(report: Report) -> None:
+    """A run as it is, and with the coupled run, the tails and the other checks switched off."""
+    for name in ("example1", "example2", "example3", *SDES):
+        seeds = itertools.count()
+
+        def checked(name: str = name, seeds: Iterator[int] = seeds) -> None:
+            mixsde.run(mixsde.load(name, seed=next(seeds)))
+
+        def unchecked(work: Callable[[], None] = checked) -> None:
+            with (
+                mock.patch.object(result, "with_step_error", lambda problem, found, _: found),
+                mock.patch.object(result, "warnings_after", lambda *evidence: []),
+                mock.patch.object(Extremes, "of", lambda values: Extremes(0, NONE, NONE)),
+            ):
+                work()
+
+        checked()
+        ratio = operator.truediv(*medians_of(checked, unchecked, rounds=21))
+        report.check(f"{name}, time with all the checks", f"{ratio:.2f} times", "1.1", ratio < 1.1)
+
+
 def main() -> None:
     report, count = Report(), int(sys.argv[1]) if sys.argv[1:] else 1500
+    cost_of_checks(report)
     promise(count, report)
     mixing(count // 10, report)
     report.finish()

@@ -15,7 +15,7 @@ from .warning import Outcome, RunWarning
 
 _FEWEST_IN_TAIL = 20
 _FEWEST_CARRIERS = 10  # of the variance; fewer hits of a rare event give a bar that often misses
-_MANY_CARRIERS = 100
+_MANY_CARRIERS = 40
 _SUSPECT_INDEX = 0.1
 _ENOUGH_HITS = 100
 
@@ -57,7 +57,9 @@ def no_variance(problem: Problem, suspected: bool = True) -> RunWarning | None:
 
 
 def heavy_tail(problem: Problem, outcome: Outcome) -> RunWarning | None:
-    extremes, (mean, _, sd, *_) = outcome.summary.extremes, outcome.estimate
+    extremes, mean, sd = outcome.summary.extremes, outcome.estimate.value, outcome.estimate.sd
+    if outcome.summary.rejected:  # then the tail is of paths on their way out
+        return None
     if not sd > 0 or extremes.count < 5 * _FEWEST_IN_TAIL:
         return None
     with np.errstate(all="ignore"):
@@ -65,13 +67,14 @@ def heavy_tail(problem: Problem, outcome: Outcome) -> RunWarning | None:
         # The farther side carries the variance as so many equal paths would.
         side = max(sides, key=lambda own: (own**4).sum())
         carriers = extremes.count**2 / (side**4).sum()
-        index, least = (0, 0) if problem.observable.is_bounded else _tail(side, extremes.count)
+        index, least = _tail(side, extremes.count)
+    # One outlier of a long tail widens the error bar, which then covers all the better.
+    long_tailed = index > 0 and not problem.observable.is_bounded
     if known := no_variance(problem, index > _SUSPECT_INDEX):
         return known
-    if least > 0.5 and carriers < _MANY_CARRIERS:
+    if least > 0.5 and carriers < _MANY_CARRIERS and not problem.has_light_tails:
         return _no_variance(f"The observable has a heavy tail, of index {index:.2g}")
-    # One outlier of a long tail widens the error bar, which then covers all the better.
-    if index > 0 or not carriers < min(_FEWEST_CARRIERS, extremes.count / 100):
+    if long_tailed or not carriers < min(_FEWEST_CARRIERS, extremes.count / 100):
         return None
     more = problem.settings.M * 10 ** math.ceil(math.log10(_ENOUGH_HITS / carriers))
     return RunWarning(

@@ -8,13 +8,14 @@ from .step_error import finer
 from .warning import Estimate, Measure, RunWarning
 
 _BEYOND_CHANCE = 1.7  # error bars, which a right run passes once in 1,500
+_FEWEST_SAMPLES = 50
 _REFERENCE_ERROR = 2e-3  # the most that a reference accepts, in standard deviations
 
 
 def is_off(problem: Problem, estimate: Estimate, explained: float = 0, doubt: float = 0) -> bool:
-    if (exact := problem.exact()) is None:
+    if (exact := problem.exact()) is None or estimate.samples < _FEWEST_SAMPLES:
         return False
-    skew = 1 + 6 / math.sqrt(max(estimate.samples, 1))  # few samples give a rough error bar
+    skew = 1 + 6 / math.sqrt(estimate.samples)  # few samples give a rough error bar
     allowed = _BEYOND_CHANCE * math.hypot(skew * estimate.bar, doubt) + 1e-6 * abs(exact)
     allowed = max(allowed, _REFERENCE_ERROR * estimate.sd)
     # Richardson's rule gives only the leading term, so the rest may be as large again.
@@ -23,7 +24,7 @@ def is_off(problem: Problem, estimate: Estimate, explained: float = 0, doubt: fl
 
 def off_reference(problem: Problem, estimate: Estimate) -> RunWarning | None:
     explained = Measure(0, 0) if problem.scheme.adjusted else estimate.step_error
-    if explained is None or not is_off(problem, estimate, *explained):
+    if explained is None or not estimate.bar or not is_off(problem, estimate, *explained):
         return None
     if problem.stationary:
         reason = "the estimate is further from the exact value than chance or the step can explain"

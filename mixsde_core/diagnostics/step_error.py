@@ -2,6 +2,7 @@
 
 import functools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def with_step_error(problem: Problem, estimate: Estimate, reach: float) -> Estim
     unseen = reach * (np.count_nonzero(differences) < _FEWEST_PAIRS)  # as for a rare event
     with np.errstate(over="ignore"):
         bar = 2 * math.hypot(differences.std() / len(differences) ** 0.5, unseen / len(differences))
-    return estimate._replace(step_error=Measure(gain * float(differences.mean()), gain * bar))
+    return replace(estimate, step_error=Measure(gain * float(differences.mean()), gain * bar))
 
 
 def finer(problem: Problem, factor: float) -> tuple[str, dict[str, float | str]]:

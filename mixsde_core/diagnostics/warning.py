@@ -23,7 +23,8 @@ class Measure(NamedTuple):
     bar: float  # two standard errors
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True)
+class Estimate:
     """What any estimator finds. NaN stands for what can't be known."""
 
     value: float

@@ -174,6 +174,11 @@ class Problem(ABC):
             notes.append(f"TVD is not known: {self.why_no_density}.")
         return tuple(notes)
 
+    @property
+    def has_light_tails(self) -> bool:
+        """True only if the observable surely has every moment."""
+        return self.observable.is_bounded
+
     def has_no_variance(self, suspected: bool) -> bool:
         """True only if that is known of the observable. It looks harder if it is `suspected`."""
         return False

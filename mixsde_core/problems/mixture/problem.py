@@ -177,12 +177,17 @@ class Mixture(Problem):
             result += float(masses[m]) * mean
         return result
 
+    @property
+    def has_light_tails(self) -> bool:
+        polynomial = degree(self.observable.expression) < math.inf
+        return (polynomial and self.density.all_gaussian) or super().has_light_tails
+
     def has_no_variance(self, suspected: bool) -> bool:
         shapes = self.density.shapes.values()
         long = any(
             shape.reach > _LONG_TAIL * np.ptp(shape.bounds, axis=0).max() for shape in shapes
         )
-        if self.observable.is_bounded or self.density.all_gaussian or not (suspected or long):
+        if self.has_light_tails or not (suspected or long):
             return False
         return DIVERGES in self.regime_means(f"({self.observable.text})^2").values()
 

@@ -166,8 +166,8 @@ class SwitchingSDE(Problem):
         if self.h < limit * (1 - 1e-6):
             return None
         fault = "rotation Euler's steps amplify" if spirals else "drift overshoots"
-        # Near its limit, a rotation's energy is off by about h over that limit.
-        safe = limit / (50 if spirals else 2.5)
+        # The variance is off by about h over the limit, and a rotation's by more as T grows.
+        safe = limit / (50 if spirals else 10)
         return Overshoot(safe, f"regime {m + 1}, whose {fault} from h = {limit:.2g}")
 
     def switches_too_fast(self, h: float) -> bool:

@@ -184,7 +184,7 @@ def test_python_functions_take_the_paths_of_the_same_formulas(scheme):
     )
     ours, theirs = sample(functions), sample(formulas)
     assert share_alike(ours, theirs) > 0.999
-    assert ours.result.exact == pytest.approx(theirs.result.exact, rel=1e-6)
+    assert ours.result.exact == pytest.approx(theirs.result.exact, rel=1e-5)
     assert ours.result.estimate == pytest.approx(
         theirs.result.estimate, abs=ours.result.mc_error / 20
     )

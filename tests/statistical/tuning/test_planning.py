@@ -35,7 +35,8 @@ def test_over_20_seeds_the_rms_error_is_within_the_tolerance(scenario, tolerance
 
 def test_a_plan_with_a_tenth_of_the_particles_misses():
     chosen = plan(load("example1"), 0.02).scenario
-    assert rms_error(chosen.replace(M=chosen.M // 10)) > 0.02
+    errors = [run(chosen.replace(M=chosen.M // 10, seed=seed)).error for seed in range(20)]
+    assert np.sqrt(np.mean(np.square(errors))) > 0.02
 
 
 @pytest.mark.slow
