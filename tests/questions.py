@@ -215,6 +215,7 @@ class Verdict(NamedTuple):
     exact_is_right: bool  # or is None with a reason
     exact_is_known: bool
     bars_off: float  # beyond the step's error, where that is stated
+    unbiased: bool
 
 
 def verdict(question):
@@ -226,4 +227,4 @@ def verdict(question):
         stated = abs(result.step_error or 0) + (result.step_error_bar or 0)
         off = (abs(result.estimate - mean) - stated) / (result.mc_error or 1e-300)
     codes = [w.code for w in result.warnings if w.code != "step_adjusted"]
-    return Verdict(codes, right, result.exact is not None, off)
+    return Verdict(codes, right, result.exact is not None, off, result.acceptance is not None)

@@ -4,10 +4,9 @@ import math
 
 from ..problems.problem import Problem
 from .not_mixed import unmixed_warning
-from .step_error import finer
+from .step_error import BEYOND_CHANCE, finer
 from .warning import Estimate, Measure, RunWarning
 
-_BEYOND_CHANCE = 1.7  # error bars, which a right run passes once in 1,500
 _FEWEST_SAMPLES = 50
 _REFERENCE_ERROR = 2e-3  # the most that a reference accepts, in standard deviations
 
@@ -16,7 +15,7 @@ def is_off(problem: Problem, estimate: Estimate, explained: float = 0, doubt: fl
     if (exact := problem.exact()) is None or estimate.samples < _FEWEST_SAMPLES:
         return False
     skew = 1 + 6 / math.sqrt(estimate.samples)  # few samples give a rough error bar
-    allowed = _BEYOND_CHANCE * math.hypot(skew * estimate.bar, doubt) + 1e-6 * abs(exact)
+    allowed = BEYOND_CHANCE * math.hypot(skew * estimate.bar, doubt) + 1e-6 * abs(exact)
     allowed = max(allowed, _REFERENCE_ERROR * estimate.sd)
     # Richardson's rule gives only the leading term, so the rest may be as large again.
     return abs(estimate.value - exact - explained) > allowed + abs(explained)

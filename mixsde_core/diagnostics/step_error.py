@@ -14,7 +14,9 @@ from ..problems.problem import Problem
 from ..schemes import SCHEMES
 from .warning import Estimate, Measure, RunWarning
 
-_DWARFS = 3  # times the error bar
+BEYOND_CHANCE = 1.7  # error bars, which a right run passes once in 1,500
+_DWARFS = 3  # error bars
+_SLIGHT = 0.02  # standard deviations, which are not worth a second run
 
 _SHARE_OF_RUN = 0.03
 _MOST_PARTICLES = 64 * BLOCK
@@ -42,7 +44,8 @@ def with_step_error(problem: Problem, estimate: Estimate, reach: float) -> Estim
     `reach` is the most that one path was seen to change the observable by.
     """
     exact = problem.exact()
-    close = exact is not None and not abs(estimate.value - exact) > _DWARFS * estimate.bar
+    notable = min(_DWARFS * estimate.bar, max(BEYOND_CHANCE * estimate.bar, _SLIGHT * estimate.sd))
+    close = exact is not None and not abs(estimate.value - exact) > notable
     if problem.scheme.adjusted or close or not math.isfinite(estimate.value):
         return estimate
     if len(differences := _differences(problem)) < _FEWEST_PAIRS:

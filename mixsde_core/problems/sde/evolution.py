@@ -88,7 +88,7 @@ class _Question:
 def _solved(question: _Question) -> Evolution:
     system = question.system
     if system.dimension > 1:
-        return Evolution(system, None, "a general SDE has a grid in 1-D only")
+        return Evolution(system, None, "a grid can give it in 1-D only")
     from ...reference.fokker_planck.solve import WORST_ACCEPTED
 
     try:

@@ -37,7 +37,7 @@ class SwitchingSDE(Problem):
         "gives a general SDE over a finite time, but this is about a mixture's "
         "equilibrium. Use run, converge, richardson, law or kolmogorov."
     )
-    why_no_density = "it needs a density in 1-D that noise keeps smooth"
+    why_no_density = "it needs 1-D, and noise that the drift does not dwarf"
     stationary = has_potential = False
     step_ladder = (20, 10, 5, 2, 1)  # large, as over a finite time the error is small
     rejection_advice = (

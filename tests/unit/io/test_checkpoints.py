@@ -120,3 +120,20 @@ def test_the_frozen_checkpoint_of_format_1_resumes(tmp_path):
     assert (held.done, held.total.observable.count, list(held.halfway)) == (33, 33 * 8192, [33])
     assert result.histogram.counts.sum() == pytest.approx(scenario.M, rel=1e-3)
     assert agrees(result, 4.91296) and not agrees(result, 5)
+
+
+@pytest.mark.parametrize(("name", "extremes"), [("checkpoint1-pulse", 0), ("checkpoint2", 8192)])
+def test_a_frozen_run_in_time_resumes_before_its_pulse_and_on_its_own_bins(
+    name, extremes, tmp_path
+):
+    """The one of format 1 has a row for the clock, and bins that missed the pulse."""
+    path = Path(shutil.copy(SAMPLES / f"{name}.npz", tmp_path))
+    scenario, edges = load(path), np.load(path)["edges"]
+    with warnings.catch_warnings(action="ignore"):  # that another release began it
+        held = checkpoint.Checkpoint(path, scenario, len).recall()
+        result = run(scenario, checkpoint=path)
+    assert (held.done, held.total.extremes.count, list(held.halfway)) == (1, extremes, [1])
+    assert held.halfway[1].chunk.steps * scenario.h < 50
+    assert result.histogram.edges[0] == pytest.approx(edges, abs=1e-3)
+    assert result.estimate == pytest.approx(2, abs=0.25 / scenario.M * 8192 + 2 * result.mc_error)
+    assert not agrees(result, 2 * 8192 / scenario.M)
