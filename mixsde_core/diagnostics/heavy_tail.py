@@ -1,7 +1,7 @@
 """An error bar that means nothing, because the mean rests on a few paths or on some not drawn.
 
-The tail's index is fitted as in Pareto-smoothed importance sampling (Vehtari and others, 2024).
-Above ½ there is no variance, and above 1 no mean.
+The tail's index is fitted as in Pareto-smoothed importance sampling. Above ½ there is no variance,
+and above 1 no mean.
 """
 
 import math
@@ -21,7 +21,7 @@ _ENOUGH_HITS = 100
 
 
 def pareto_index(excesses: Floats) -> float:
-    """Of a generalised Pareto law, from rising excesses (Zhang and Stephens, 2009)."""
+    """Of a generalised Pareto law, from rising excesses, by Zhang and Stephens's method."""
     count, scaled = len(excesses), excesses / excesses[-1]
     trials = 30 + int(math.sqrt(count))
     quartile = max(scaled[int(count / 4 + 0.5) - 1], 1e-300)

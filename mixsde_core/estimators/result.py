@@ -15,6 +15,8 @@ from ..problems.scenario import Scenario, problem_of
 from ..problems.target import BinnedTarget
 from .tabular import Estimated
 
+_STEP_NOT_MEASURED = "The error from h was not measured. To see it, use richardson or converge."
+
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
@@ -50,7 +52,7 @@ class Result(Estimated):
     histogram: Histogram = field(repr=False)
     step_error: float | None = None  # what h adds to the estimate, where that was measured
     step_error_bar: float | None = None
-    notes: tuple[str, ...] = ()  # why an exact answer is None
+    notes: tuple[str, ...] = ()  # why a value is None
     _processor_seconds: float = field(default=0.0, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -108,6 +110,8 @@ def judge(
     at_end = bool(summary.memory) or t is None
     outcome = Outcome(_estimate(problem, summary, at_end), summary, at_end, judged_share)
     step_error, step_error_bar = outcome.estimate.step_error or (math.nan, math.nan)
+    needed = at_end and problem.exact() is None and not problem.scheme.adjusted
+    unmeasured = needed and math.isfinite(outcome.estimate.value) and math.isnan(step_error)
     return Result(
         scenario=scenario,
         estimate=finite(outcome.estimate.value),
@@ -126,5 +130,5 @@ def judge(
         histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),
         step_error=finite(step_error),
         step_error_bar=finite(step_error_bar),
-        notes=problem.unknowns(t),
+        notes=problem.unknowns(t) + (_STEP_NOT_MEASURED,) * unmeasured,
     )

@@ -157,7 +157,7 @@ def _search(fitter: _Fitter, most: int, progress: Progress) -> dict[int, float]:
 
 def _repeated(points: Floats, counts: Floats, labels: Sequence[str]) -> Floats:
     """Rows in proportion to their weights, so that whatever draws the data needs no weights."""
-    size = counts.sum()
+    size = float(counts.sum())
     if size < len(labels) + 2 - fields.ROUNDING:
         problem = f"amount to {size:.3g} observations. Give at least {len(labels) + 2}."
         raise ScenarioError("weights", problem)

@@ -79,9 +79,9 @@ def narrow_features(
     jumps = np.sort(cells[:, 0])
     edge, low, high = np.vstack(cuts).T
     smooth = np.searchsorted(jumps, low) == np.searchsorted(jumps, high, "right")
-    marks = np.unique([*jumps, *edge[smooth], *edges[[0, -1]]])
-    apart = np.diff(marks) > 1e-13 * (np.abs(marks[1:]) + np.diff(edges).min())
-    marks = marks[1:-1][apart[:-1] & (apart[1:] | (np.arange(len(apart) - 1) < len(apart) - 2))]
+    marks = np.unique([*jumps, *edge[smooth]])
+    rounding = 1e-13 * (np.abs(marks) + np.diff(edges).min())
+    marks = marks[(np.diff(marks, prepend=edges[0]) > rounding) & (edges[-1] - marks > rounding)]
     return marks if len(marks) <= _MOST_CELLS else None
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...components.base import Component
 from ...components.density import MixtureDensity
 from ...errors import UnknownError
-from ...formula.expression import substitute
+from ...formula.expression import apply, substitute
 from ...formula.meaning import read_observable
 from ...grids.bins import bins_over
 from ...reference.quadrature.means import component_mean
@@ -26,10 +26,16 @@ def binned_target(
 
 
 @functools.lru_cache(maxsize=32)  # each key keeps its formulas' grids alive
-def means_by_regime(components: tuple[Component, ...], observable: str) -> dict[int, float | str]:
-    """Within each active component: the mean, or the reason why it can't be had."""
+def means_by_regime(
+    components: tuple[Component, ...], observable: str, size_power: int = 0
+) -> dict[int, float | str]:
+    """Within each active component: the mean, or the reason why it can't be had.
+
+    With a `size_power`, it is the mean of |φ| to that power.
+    """
     mixture, means = MixtureDensity(components), dict[int, float | str]()
     expression = read_observable(observable, mixture.dimension)
+    expression = apply("abs", expression) ** size_power if size_power else expression
     for m, potential in mixture.potentials.items():
         try:
             means[m] = component_mean(substitute([expression], {"m": m + 1})[0], potential)

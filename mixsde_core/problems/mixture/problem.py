@@ -1,6 +1,5 @@
 """The Mixture: components, a rule for the rates, and exact answers by quadrature."""
 
-import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -177,6 +176,9 @@ class Mixture(Problem):
             result += float(masses[m]) * mean
         return result
 
+    def _sizes(self, power: int) -> list[float | str]:
+        return list(means_by_regime(self.density.components, self.observable.text, power).values())
+
     @property
     def has_light_tails(self) -> bool:
         polynomial = degree(self.observable.expression) < math.inf
@@ -189,7 +191,7 @@ class Mixture(Problem):
         )
         if self.has_light_tails or not (suspected or long):
             return False
-        return DIVERGES in self.regime_means(f"({self.observable.text})^2").values()
+        return DIVERGES in self._sizes(2)
 
     def masses(self, t: float | None = None) -> Floats | None:
         return self.density.masses
@@ -222,10 +224,9 @@ class Mixture(Problem):
             return True
         if abs(grid_mean - exact) <= _GRID_TOLERANCE * abs(exact):
             return True
-        with contextlib.suppress(UnknownError):  # its positive and negative parts may cancel
-            size = self.mean(observable=f"abs({self.observable.text})")
-            return abs(grid_mean - exact) <= _GRID_TOLERANCE * size
-        return True
+        # Its positive and negative parts may cancel.
+        size = max(math.inf if isinstance(own, str) else own for own in self._sizes(1))
+        return abs(grid_mean - exact) <= _GRID_TOLERANCE * size
 
     def laws(self, steps: Sequence[int], tick: Tick, aim: float | None) -> list[ChainLaw]:
         from ...reference.chain_law.solve import solve  # SciPy's sparse matrices are slow to import

@@ -38,7 +38,7 @@ def _decay(chain: GridChain, horizon: int, tick: Tick) -> tuple[float | None, bo
     sizes = [(0, 1.0)]
     for step, masses in zip(stops, evolve(chain, disturbance, stops, tick), strict=True):
         # Where paths leak away, the rest keeps a trace of net mass that never relaxes.
-        floor = 30 * abs(masses[:, :-1].sum())
+        floor = 30 * abs(float(masses[:, :-1].sum()))
         sizes.append((step, max(float(np.abs(masses[:, :-1]).sum()), 1e-12)))
         if sizes[-1][1] < max(1e-6, floor):
             break

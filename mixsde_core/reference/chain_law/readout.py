@@ -41,18 +41,14 @@ class Readout:
     def _marks(self, axis: int) -> Floats:
         """Of the observable's narrow features along one axis of the chart."""
         chain, found = self.chain, [np.empty(0)]
+        observable = [chain.sampler.observable.expression]
         for m in chain.regimes:
-            centre, root = (
-                chain.geometry.to_space(m, np.zeros(len(chain.sites))),
-                chain.geometry.chart_root(m),
-            )
+            origin = chain.geometry.to_space(m, np.zeros(len(chain.sites)))[axis]
+            unit = chain.geometry.chart_root(m)[axis, axis]
             held = at_points(chain.sampler.mixture.shapes[m].centre) | {"m": m + 1}
-            edges = centre[axis] + root[axis, axis] * chain.lattice.axes[axis]
-            observable = [chain.sampler.observable.expression]
-            if (
-                marks := narrow_features(observable, coordinate_name(axis), edges, held)
-            ) is not None:
-                found.append((marks - centre[axis]) / root[axis, axis])
+            edges = origin + unit * chain.lattice.axes[axis]
+            marks = narrow_features(observable, coordinate_name(axis), edges, held)
+            found += [] if marks is None else [(marks - origin) / unit]
         return np.concatenate(found)
 
     @cached_property
@@ -66,19 +62,12 @@ class Readout:
         if not used or not (rough or any(map(len, marks.values()))):
             return []
         parts = math.ceil((_FINE_POINTS[len(lattice.shape)] / lattice.size) ** (1 / len(used)))
-        cells = [
-            np.append(nodes, nodes[-1] + lattice.spacing) - lattice.spacing / 2
-            for nodes in lattice.axes
-        ]
-        return [
-            np.union1d(
-                subdivided(edges, parts),
-                with_marks(edges, marks[axis], 8) if len(marks[axis]) else edges,
-            )
-            if axis in used
-            else edges
-            for axis, edges in enumerate(cells)
-        ]
+        fine = []
+        for axis, nodes in enumerate(lattice.axes):
+            edges = np.append(nodes, nodes[-1] + lattice.spacing) - lattice.spacing / 2
+            marked = with_marks(edges, marks[axis], 8) if len(marks.get(axis, ())) else edges
+            fine.append(np.union1d(subdivided(edges, parts), marked) if axis in used else edges)
+        return fine
 
     @property
     def roughness(self) -> float:

@@ -144,3 +144,11 @@ def test_a_wrong_reference_is_noticed(monkeypatch):
     assert codes(run(scenario)) == []
     monkeypatch.setattr(SwitchingSDE, "mean", lambda self, t=None: 0.1)
     assert codes(run(scenario)) == ["off_reference"]
+
+
+def test_a_step_error_that_would_cost_too_much_is_said_to_be_unknown(monkeypatch):
+    scenario = plane(["-x", "-y"], 1, h=0.01, T=1, M=100)
+    assert not any("from h" in note for note in run(scenario).notes)
+    monkeypatch.setattr("mixsde_core.diagnostics.step_error._FREE_OPERATIONS", 0)
+    result = run(scenario.replace(seed=2))
+    assert result.step_error is None and "from h was not measured" in result.notes[-1]
