@@ -58,17 +58,21 @@ def settled_plots(dashboard, tab, in_place):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_every_tab_is_themed_explained_labelled_and_accessible(newcomer, theme):
-    newcomer.page.emulate_media(color_scheme=theme)
+def test_every_tab_is_themed_explained_labelled_and_accessible(newcomer):
     newcomer.pause()
     newcomer.unfold()
+    themes = [("light", MUTED), ("dark", DARK[MUTED])]
     for tab in each_tab(newcomer):
         assert newcomer.page.locator(_CONTROLS).evaluate_all(_UNEXPLAINED) == [], tab
-        assert serious_faults(newcomer) == [], tab
-        for plot in settled_plots(newcomer, tab, lambda box: box["bottom"] <= 768):
-            assert all(plot["labels"]), (tab, plot)
-            assert plot["ink"] == (DARK[MUTED] if theme == "dark" else MUTED), tab
+        for theme, ink in themes:
+            newcomer.page.emulate_media(color_scheme=theme)
+            newcomer.until(
+                newcomer.plots, lambda plots, ink=ink: all(p["ink"] == ink for p in plots)
+            )
+            assert serious_faults(newcomer) == [], (tab, theme)
+            for plot in settled_plots(newcomer, tab, lambda box: box["bottom"] <= 768):
+                assert all(plot["labels"]) and plot["ink"] == ink, (tab, theme, plot)
+        themes.reverse()  # so that tabs open in each theme in turn
 
 
 @pytest.mark.slow

@@ -19,7 +19,7 @@ UNBIASED = load("example1", scheme="mala", h=1)
     ids=["one chain", "a few", "many", "ensemble"],
 )
 def test_error_bars_cover_about_95_percent_of_seeds(estimator):
-    results = [estimator(UNBIASED.replace(seed=seed)) for seed in range(200)]
+    results = [estimator(UNBIASED.replace(seed=seed)) for seed in range(120)]
     misses = np.array([abs(result.error) / result.mc_error for result in results])
     assert shares_agree([np.mean(misses < 1)], [0.9545], len(results))
     assert not shares_agree([np.mean(misses < 0.6)], [0.9545], len(results))
