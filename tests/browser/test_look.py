@@ -69,7 +69,8 @@ def test_every_tab_is_themed_explained_labelled_and_accessible(newcomer):
             newcomer.until(
                 newcomer.plots, lambda plots, ink=ink: all(p["ink"] == ink for p in plots)
             )
-            assert serious_faults(newcomer) == [], (tab, theme)
+            # The parts of the page take up a theme one by one.
+            newcomer.until(lambda: serious_faults(newcomer), [].__eq__)
             for plot in settled_plots(newcomer, tab, lambda box: box["bottom"] <= 768):
                 assert all(plot["labels"]) and plot["ink"] == ink, (tab, theme, plot)
         themes.reverse()  # so that tabs open in each theme in turn
