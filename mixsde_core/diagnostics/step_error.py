@@ -21,6 +21,7 @@ _SLIGHT = 0.02  # standard deviations, which are not worth a second run
 _SHARE_OF_RUN = 0.03
 _MOST_PARTICLES = 64 * BLOCK
 _FREE_OPERATIONS = 2e10  # about half a second, which any run may spend
+_ASSEMBLY_OPERATIONS = 5e6  # what building the program costs, for each operation of a step
 _LOOKS = 16  # at equilibrium, every time in the second half shows the same error
 _FEWEST_PAIRS = 10
 GROSS = 0.25  # standard deviations. An error under this is left to the exact value to show
@@ -38,15 +39,24 @@ def _differences(problem: Problem) -> np.ndarray:
     )
 
 
+def _worth_explaining(problem: Problem, estimate: Estimate, exact: float) -> bool:
+    """The error is shown anyway. So a gross one is, and a plain one if that takes little time."""
+    error, bar = abs(estimate.value - exact), estimate.bar
+    if not error > min(_DWARFS * bar, max(BEYOND_CHANCE * bar, _SLIGHT * estimate.sd)):
+        return False
+    least = 6 * BLOCK * problem.path_cost + _ASSEMBLY_OPERATIONS * problem.step_cost
+    allowed = max(_SHARE_OF_RUN * problem.path_cost * problem.settings.M, _FREE_OPERATIONS / 10)
+    return error > GROSS * estimate.sd or least < allowed
+
+
 def with_step_error(problem: Problem, estimate: Estimate, reach: float) -> Estimate:
     """By Richardson's rule, unless it isn't needed, or would cost more than the run.
 
     `reach` is the most that one path was seen to change the observable by.
     """
-    exact = problem.exact()
-    notable = min(_DWARFS * estimate.bar, max(BEYOND_CHANCE * estimate.bar, _SLIGHT * estimate.sd))
-    close = exact is not None and not abs(estimate.value - exact) > notable
-    if problem.scheme.adjusted or close or not math.isfinite(estimate.value):
+    if problem.scheme.adjusted or not math.isfinite(estimate.value):
+        return estimate
+    if (exact := problem.exact()) is not None and not _worth_explaining(problem, estimate, exact):
         return estimate
     if len(differences := _differences(problem)) < _FEWEST_PAIRS:
         return estimate

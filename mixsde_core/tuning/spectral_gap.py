@@ -188,8 +188,8 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
         shares = np.zeros(len(mixture))
         shares[list(mixture.active)] = generator.occupancy
         # With no exact mean, the grid's edge might stand in for an infinite one.
-        grid_mean = float(generator.root_masses**2 @ generator.observable)
-        if unresolved := problem.exact() is None or not problem.is_seen_by_grid(grid_mean):
+        seen = problem.is_seen_by_grid(lambda: generator.root_masses**2 @ generator.observable)
+        if unresolved := problem.exact() is None or not seen:
             variance = None, None
     else:
         (gap, variance), by_tails, unresolved = _simulated(scenario, tick), False, False

@@ -218,21 +218,22 @@ class Mixture(Problem):
             observable=self.observable,
         )
 
-    def is_seen_by_grid(self, grid_mean: float) -> bool:
+    def is_seen_by_grid(self, grid_mean: Callable[[], float]) -> bool:
         """False if a grid's mean of the observable under the target shows that it misses much."""
         if (exact := self.exact()) is None or degree(self.observable.expression) < math.inf:
             return True
-        if abs(grid_mean - exact) <= _GRID_TOLERANCE * abs(exact):
+        if (gap := abs(grid_mean() - exact)) <= _GRID_TOLERANCE * abs(exact):
             return True
         # Its positive and negative parts may cancel.
         size = max(math.inf if isinstance(own, str) else own for own in self._sizes(1))
-        return abs(grid_mean - exact) <= _GRID_TOLERANCE * size
+        return gap <= _GRID_TOLERANCE * size
 
     def laws(self, steps: Sequence[int], tick: Tick, aim: float | None) -> list[ChainLaw]:
         from ...reference.chain_law.solve import solve  # SciPy's sparse matrices are slow to import
 
         solution, laws = solve(self.sampler(), steps, tick, aim), []
-        seen = self.is_seen_by_grid(solution.snapshots[-1].readout.under_target().moments[0])
+        readout = solution.snapshots[-1].readout
+        seen = self.is_seen_by_grid(lambda: readout.under_target().moments[0])
         for snapshot, error in zip(solution.snapshots, solution.errors, strict=True):
             (mean, variance), rejected = snapshot.moments, snapshot.left * solution.holds_ball
             error += snapshot.readout.roughness * math.sqrt(variance)
