@@ -188,7 +188,8 @@ def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
         shares = np.zeros(len(mixture))
         shares[list(mixture.active)] = generator.occupancy
         # With no exact mean, the grid's edge might stand in for an infinite one.
-        seen = problem.is_seen_by_grid(lambda: generator.root_masses**2 @ generator.observable)
+        masses = generator.root_masses**2
+        seen = problem.is_seen_by_grid(lambda: float(masses @ generator.observable))
         if unresolved := problem.exact() is None or not seen:
             variance = None, None
     else:
