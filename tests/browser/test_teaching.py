@@ -158,8 +158,9 @@ def test_the_keys_work_but_not_while_someone_types(dashboard):
 def test_the_projector_has_large_type_and_the_chosen_controls_and_the_link_keeps_it(dashboard):
     plain = dashboard.plots()[0]["type"]
     dashboard.click("Present")
-    for name in ("Step size h", "The tabs"):
-        dashboard.page.get_by_role("checkbox", name=name).click()
+    # The dialog remembers the last choice, which on a shared page may be another test's.
+    for name, kept in (("Play, Step and Reset", True), ("Step size h", True), ("The tabs", False)):
+        dashboard.page.get_by_role("checkbox", name=name).set_checked(kept)
     dashboard.click("Start presenting")
     expect(dashboard.page).to_have_url(re.compile("present=play,h&"))
     dashboard.visit(dashboard.address)
