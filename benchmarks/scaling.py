@@ -63,13 +63,6 @@ def limits(report: Report) -> None:
     measured = f"{hundred / two:.2f} times 2's ({hundred / 2000 / CHUNK * 1e9:.1f} ns)"
     report.check("a step with 100 components", measured, "1.5", hundred < 1.5 * two)
 
-    formulas = mixsde.load("bull-and-bear")
-    drifts = (lambda x: 0.25 * x, lambda x: -0.35 * x)
-    noises = (lambda x: 0.12 * x, lambda x: 0.3 * x)
-    functions = formulas.replace(regimes=list(map(mixsde.Regime, drifts, noises)))
-    quick, slow = medians_of(running(formulas), running(functions))
-    report.note(f"bull-and-bear with four Python functions: {slow / quick:.0f} times as long")
-
 
 def without_avx512(report: Report) -> None:
     features = ",".join(

@@ -6,14 +6,20 @@ submodule, and every name that begins with an underscore, is internal and may ch
 
 from . import components
 from .components.banana import Banana
+from .components.beta import Beta
 from .components.double_well import DoubleWell
+from .components.exponential import Exponential
 from .components.formula import Formula
+from .components.function import Density
+from .components.gamma import Gamma
 from .components.gaussian import Gaussian
 from .components.laplace import Laplace
+from .components.log_normal import LogNormal
 from .components.logistic import Logistic
 from .components.ring import Ring
 from .components.skew_normal import SkewNormal
 from .components.student_t import StudentT
+from .components.uniform import Uniform
 from .convergence.order import Convergence, Fit, converge
 from .diagnostics.warning import RunWarning
 from .errors import ScenarioError
@@ -30,6 +36,7 @@ from .fitting.gaussians import DataFit
 from .io.scenario_file import load, presets
 from .problems.scenario import Scenario
 from .regimes.regime import Regime
+from .tuning import auto as _auto  # noqa: F401 - it enters what `auto` calls
 from .tuning.best_rates import Setting, Tuning, tune
 from .tuning.planning import Plan, plan
 from .tuning.spectral_gap import Mixing, mixing
@@ -39,17 +46,22 @@ __version__ = VERSION
 
 __all__ = [
     "Banana",
+    "Beta",
     "Convergence",
     "DataFit",
+    "Density",
     "DoubleWell",
+    "Exponential",
     "Extrapolation",
     "Fit",
     "Formula",
+    "Gamma",
     "Gaussian",
     "Histogram",
     "Kolmogorov",
     "Laplace",
     "Law",
+    "LogNormal",
     "Logistic",
     "Mixing",
     "Plan",
@@ -65,6 +77,7 @@ __all__ = [
     "StudentT",
     "TimeAverage",
     "Tuning",
+    "Uniform",
     "converge",
     "fit",
     "from_scipy",

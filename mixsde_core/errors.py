@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterable
+from typing import Any
 
 MIXED_DIMENSIONS = "the dimensions differ"
 
@@ -18,7 +19,7 @@ class ScenarioError(ValueError):
         field: str,
         problem: str,
         component: int | None = None,
-        remedies: tuple[dict[str, float | str], ...] = (),
+        remedies: tuple[dict[str, Any], ...] = (),
         part: str = "component",
     ) -> None:
         super().__init__(field, problem, component, remedies, part)
@@ -31,8 +32,10 @@ class ScenarioError(ValueError):
     def __str__(self) -> str:
         return message_of(self, self.field)
 
-    def in_component(self, number: int, part: str = "component") -> "ScenarioError":
-        return ScenarioError(self.field, self.problem, number, self.remedies, part)
+    def in_component(self, number: int | None, part: str = "component") -> "ScenarioError":
+        error = type(self)(self.field, self.problem, number, self.remedies, part)
+        vars(error).update(vars(self) | vars(error))
+        return error
 
 
 class RunStoppedError(ScenarioError):
@@ -67,5 +70,8 @@ def suggestion(word: object, known: Iterable[str]) -> str:
 
 
 def place(point: Collection[float]) -> str:
-    text = ", ".join(f"{round(value, 12) + 0:.4g}" for value in point)
+    text = ", ".join(
+        f"{(round(value, 12) if abs(value) > 1e-4 or abs(value) < 1e-13 else value) + 0:.4g}"
+        for value in point
+    )
     return text if len(point) == 1 else f"({text})"

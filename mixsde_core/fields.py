@@ -59,6 +59,12 @@ def whole(value: Any, field: str, least: int, most: int) -> int:
     raise ScenarioError(field, f"is {quoted(value)}. Give a whole number from {least} to {most:,}.")
 
 
+def flag(value: Any, field: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ScenarioError(field, f"must be true or false, not {quoted(value)}.")
+    return bool(value)
+
+
 def check_count(part: str, count: int, most: int) -> None:
     if count > most:
         raise ScenarioError(part, f"is given {count:,} times. Keep to {most:,}.")

@@ -47,7 +47,7 @@ def _outside_brackets(text: str) -> list[str]:
     """Split at the commas that are not a function's, as in max(x, 0)."""
     parts, depth = [""], 0
     for letter in text:
-        depth += (letter == "(") - (letter == ")")
+        depth += (letter in "([{") - (letter in ")]}")
         if letter == "," and not depth:
             parts.append("")
         else:
@@ -65,6 +65,13 @@ def read_formulas(text: str) -> Any:
     if ";" in text:
         return rows or None
     return None if not rows else rows[0] if len(rows[0]) > 1 else rows[0][0]
+
+
+def read_point(text: str) -> Any:
+    """Numbers as for `read_list`, or formulas of parameters between commas."""
+    numbers = read_list(text)
+    entries = numbers if isinstance(numbers, list) else [numbers]
+    return read_formulas(text) if any(isinstance(entry, str) for entry in entries) else numbers
 
 
 def write(value: Any) -> str:

@@ -104,3 +104,7 @@ def tuning_table(found: Tuning) -> Table:
         cells("After", found.after, found.simulated_after),
     ]
     return ["", "Scale", "Gap", "Bias in TVD", "Time needed", "Time in a simulation", "Rule"], rows
+
+
+def for_the_page(message: str) -> str:
+    return message.replace("a value under [parameters]", "a slider")

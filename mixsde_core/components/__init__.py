@@ -2,7 +2,6 @@
 
 from ..listing import listed
 from .base import Component
-from .named import Named
 
 _FILES = listed(
     __name__,
@@ -14,16 +13,14 @@ _FILES = listed(
     "double-well",
     "banana",
     "ring",
+    "gamma",
+    "exponential",
+    "log-normal",
+    "beta",
+    "uniform",
     "formula",
 )
 KINDS: dict[str, type[Component]] = {
     name: getattr(file, name.title().replace("-", "")) for name, file in _FILES.items()
 }
-
-
-PARAMETERS = {
-    key: parameter
-    for kind in KINDS.values()
-    if issubclass(kind, Named)
-    for key, parameter in kind.parameters.items()
-}
+PARAMETERS = {key: one for kind in KINDS.values() for key, one in kind.parameters.items()}

@@ -6,7 +6,8 @@ from typing import ClassVar
 
 from ..formula import latex
 from ..formula.expression import Expr
-from .named import STEEP, Named, Parameter, normal_rest
+from .base import Parameter
+from .named import STEEP, Named, normal_rest
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,38 @@
 """What every kind of component offers."""
 
+import functools
+import math
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
+
+import numpy as np
 
 from .. import fields
-from ..errors import ScenarioError
+from ..errors import ScenarioError, place
 from ..formula.expression import Floats
+from ..formula.meaning import Start, checked_start
 from .potential import Potential
+from .walls import Ends, checked_ends, support_of
+
+MOST_SURVEYED = 100  # dimensions, as each coordinate is surveyed
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number that sets a shape. Its limits are where quadrature still resolves the shape."""
+
+    label: str
+    least: float
+    most: float
+    meaning: str  # one line, which the page shows on hover
+
+
+@functools.lru_cache(maxsize=128)
+def _measured(component: "Component") -> Potential:
+    return component._measure()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,10 +43,20 @@ class Component(ABC):
     label: ClassVar[str]
     caveat: ClassVar[str] = ""  # how it falls outside the assumptions of the paper's theorems
     dimension_field: ClassVar[str]  # the field that sets the dimension, for messages
+    parameters: ClassVar[dict[str, Parameter]] = {}
+    natural_support: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
 
     alpha: float | None = None
     weight: float | None = None
-    start: Sequence[float] | float | None = None
+    start: Start = None
+    lower: Ends = None
+    upper: Ends = None
+
+    def _check_walls(self) -> int:
+        """Returns the dimension that they imply."""
+        ends = {side: checked_ends(getattr(self, side), side) for side in ("lower", "upper")}
+        fields.settle(self, **ends)
+        return max(len(own or [0]) for own in ends.values())
 
     def _check_common_fields(self) -> None:
         if self.alpha is not None and self.weight is not None:
@@ -35,26 +67,52 @@ class Component(ABC):
                 if size < 0:
                     raise ScenarioError(name, f"is negative ({size:g}). Give zero or more.")
                 fields.settle(self, **{name: size})
-        if self.start is not None:
-            fields.settle(self, start=fields.point(self.start, "start", self.dimension))
-        if self._potential.shape.log_integral is None and self.weight is not None:
+        self._check_walls()
+        fields.settle(self, start=checked_start(self.start, self.dimension))
+        self._check_support()
+        if self._is_complete and self._potential.shape.log_integral is None and self.weight:
             raise ScenarioError(
                 "weight",
                 "needs the integral of exp(−U), which can't be computed for this potential. "
                 "Size every component with alpha instead.",
             )
 
+    def _check_support(self) -> None:
+        if not np.isfinite(support := self._support).any():
+            return
+        if self.dimension > MOST_SURVEYED:
+            problem = f"can confine up to {MOST_SURVEYED} dimensions. Use fewer, or leave it out."
+            raise ScenarioError("upper" if self.lower is None else "lower", problem)
+        start = [x if isinstance(x, float) else math.nan for x in np.array(self.start, object).flat]
+        if ((start < support[0]) | (start > support[1])).any():
+            problem = f"is outside the support, from {place(support[0])} to {place(support[1])}."
+            raise ScenarioError("start", f"{problem} Start inside it.")
+
     def __getstate__(self) -> dict[str, object]:
         """Without the potential, whose graphs can be too deep to pickle."""
         return {name: value for name, value in vars(self).items() if name != "_potential"}
 
     @property
-    def dimension(self) -> int:
-        return len(self._potential.shape.centre)
+    @abstractmethod
+    def dimension(self) -> int: ...
+
+    @property
+    def _support(self) -> Floats:
+        """[side, axis]"""
+        dimension = self.dimension  # which may put the walls in their plain form
+        return support_of(self.lower, self.upper, dimension, self.natural_support)
+
+    @property
+    def _is_complete(self) -> bool:
+        """False while it awaits the values of a scenario's parameters."""
+        return True
 
     @cached_property
     def _potential(self) -> Potential:
-        return self._measure()
+        # A copy that skips validation, and leaves out what the survey doesn't need.
+        bare: Any = object.__new__(type(self))
+        vars(bare).update(self.__getstate__(), alpha=None, weight=None, start=None)
+        return _measured(bare)
 
     @abstractmethod
     def _measure(self) -> Potential: ...

@@ -14,6 +14,7 @@ from ..formula.expression import (
     Floats,
     at_points,
     at_position,
+    calls_python,
     coordinates,
     evaluate,
     exp,
@@ -112,8 +113,9 @@ class MixtureDensity:
 
     @property
     def middles(self) -> dict[int, Floats]:
-        """The point that stands for each active component on a plot."""
-        return {m: self.components[m]._middle() for m in self.active}
+        """The point by which each is moved on a plot, unless its kind has walls that can't be."""
+        movable = (m for m in self.active if math.isinf(self.components[m].natural_support[0]))
+        return {m: self.components[m]._middle() for m in movable}
 
     @cached_property
     def gaussians(self) -> dict[int, GaussianPotential]:
@@ -129,14 +131,32 @@ class MixtureDensity:
         return np.array([self.log_alphas[m] - self.shapes[m].least_potential for m in self.active])
 
     @cached_property
+    def log_heights(self) -> Floats:
+        """The same, but amid the mass where the peak is a pole."""
+        depths = [(s.bulk_potential or 0) - s.least_potential for s in self.shapes.values()]
+        return self.log_peaks - np.where([m in self.poles for m in self.active], depths, 0)
+
+    @cached_property
+    def poles(self) -> list[int]:
+        """The regimes whose density is infinite at a wall."""
+        return [m for m, shape in self.shapes.items() if shape.bulk_potential is not None]
+
+    @cached_property
+    def walled(self) -> bool:
+        return any(potential.walls for potential in self.potentials.values())
+
+    @cached_property
+    def calls_python(self) -> bool:
+        others = (p for m, p in self.potentials.items() if m not in self.gaussians)
+        return calls_python(potential.expression() for potential in others)
+
+    @cached_property
     def overlapping(self) -> bool:
         """Whether switches in place can link all the components, judged at trial points."""
         generator, count = np.random.default_rng(0), len(self.active)
         shared = np.zeros((count, count))
-        for rank, shape in enumerate(self.shapes.values()):
-            points = shape.centre[:, None] + shape.root @ generator.standard_normal(
-                (self.dimension, 500)
-            )
+        for rank, potential in enumerate(self.potentials.values()):
+            points = potential.spread_over(generator.standard_normal((self.dimension, 500)))
             with np.errstate(invalid="ignore"):
                 logs = self.log_densities_at(points)
                 shared[rank] = np.nan_to_num(np.exp(logs - np.logaddexp.reduce(logs))).mean(axis=1)

@@ -1,26 +1,15 @@
 """The component whose potential is a formula."""
 
-import functools
 from dataclasses import dataclass
 
-from ..formula.expression import axes_of, coordinate_name
+from ..errors import ScenarioError
+from ..formula.expression import Expr
 from ..formula.latex import to_latex
-from ..formula.meaning import highest_coordinate, resolve
+from ..formula.meaning import counting_advice, free_names, highest_coordinate, resolve
 from ..formula.parser import parse
 from .base import Component
-from .survey.potential import SurveyedPotential, survey
-from .survey.wells import no_finite_integral
-
-
-@functools.lru_cache(maxsize=64)
-def _survey_of(text: str) -> SurveyedPotential:
-    tree = parse(text, "potential")
-    dimension = max(highest_coordinate(tree), 1)
-    potential = resolve(tree, "potential", dimension)
-    if unused := sorted(set(range(dimension)) - set(axes_of(potential))):
-        name = "xy"[unused[0]] if dimension <= 2 else coordinate_name(unused[0])
-        raise no_finite_integral(f"U does not depend on {name}")
-    return survey(potential, dimension)
+from .potential import Potential
+from .survey.confined import survey_within
 
 
 @dataclass(frozen=True)
@@ -28,7 +17,8 @@ class Formula(Component):
     """A component α·exp(−U), with U a formula in x (1-D), x and y (2-D), or x1 … xd.
 
     Size it with `alpha` or with `weight`, its share of the probability. Its particles begin
-    at `start`, or else at its mean.
+    at `start`, or else at its mean. `lower` and `upper` confine it. Any other name in the formula
+    is one of the scenario's `parameters`.
     """
 
     kind = "formula"
@@ -38,11 +28,27 @@ class Formula(Component):
     potential: str
 
     def __post_init__(self) -> None:
-        parse(self.potential, "potential")  # before the cache, which needs text
         self._check_common_fields()
 
-    def _measure(self) -> SurveyedPotential:
-        return _survey_of(self.potential)
+    @property
+    def _tree(self) -> Expr:
+        return parse(self.potential, "potential")
+
+    @property
+    def dimension(self) -> int:
+        return max(highest_coordinate(self._tree), self._check_walls())
+
+    @property
+    def _is_complete(self) -> bool:
+        return not free_names(self._tree)
+
+    def _measure(self) -> Potential:
+        potential = resolve(self._tree, "potential", self.dimension)
+        try:
+            return survey_within(potential, self._support)
+        except ScenarioError as error:
+            advice = counting_advice(self._tree) * ("does not depend" in error.problem)
+            raise ScenarioError(error.field, error.problem + advice) from None
 
     def _latex(self) -> str:
-        return to_latex(parse(self.potential, "potential"))
+        return to_latex(self._tree)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..formula import latex
 from ..formula.expression import Expr, Floats, coordinates, linear, total
 from .base import Component
 from .potential import Potential, Shape
+from .survey.confined import survey_within
 
 
 def _checked_cov(value: Any, dimension: int) -> tuple[tuple[float, ...], ...]:
@@ -117,8 +119,25 @@ class Gaussian(Component):
             )
         self._check_common_fields()
 
-    def _measure(self) -> GaussianPotential:
+    @property
+    def dimension(self) -> int:
+        return int(np.size(self.mean))
+
+    @cached_property
+    def _potential(self) -> Potential:
+        confined = self.lower is not None or self.upper is not None
+        return super()._potential if confined else self._unconfined()
+
+    def _unconfined(self) -> GaussianPotential:
         return GaussianPotential(np.array(self.mean), self._covariance())
+
+    def _measure(self) -> Potential:
+        if not np.isfinite(self._support).any():
+            return self._unconfined()
+        return survey_within(self._unconfined().expression(), self._support, np.array(self.mean))
+
+    def _middle(self) -> Floats:
+        return np.array(self.mean).clip(*self._support)
 
     def _covariance(self) -> Floats:
         if self.cov is None:

@@ -1,57 +1,29 @@
 """What the named shapes share: a centre, a width, and a potential in z = (x − centre)/width."""
 
 import dataclasses
-import functools
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from .. import fields
 from ..errors import ScenarioError
 from ..formula.expression import Expr, Floats, coordinates, total
-from .base import Component
-from .survey.potential import SurveyedPotential, survey
+from .base import MOST_SURVEYED, Component
+from .potential import Potential
+from .survey.confined import survey_within
+from .survey.potential import SurveyedPotential
 
 HEAVY_TAILS = "its tails are heavier than a Gaussian's, so far particles return slowly"
 STEEP = "its gradient grows faster than x, so Euler's paths can explode"
-_MOST_DIMENSIONS = 100  # each coordinate is surveyed
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A number that sets a shape. Its limits are where quadrature still resolves the shape."""
-
-    label: str
-    least: float
-    most: float
-    meaning: str  # one line, which the page shows on hover
-
-
-@functools.lru_cache(maxsize=64)
-def _survey_of(component: "Named") -> SurveyedPotential:
-    centre = np.ravel(component.centre).tolist()
-    widths = np.broadcast_to(component.width, len(centre)).tolist()
-    z = [(x - c) / w for x, c, w in zip(coordinates(len(centre)), centre, widths, strict=True)]
-    try:
-        found = survey(component._standard_potential(z), len(centre))
-    except ScenarioError as error:
-        problem = f"gives a shape that can't be measured. Change it. The potential {error.problem}"
-        raise ScenarioError("width", problem) from None
-    if (known := component._standard_log_integral(len(centre))) is None:
-        return found
-    log_integral = known + sum(map(math.log, widths))
-    shape = dataclasses.replace(found.shape, log_integral=log_integral)
-    return dataclasses.replace(found, shape=shape)
 
 
 @dataclass(frozen=True)
 class Named(Component):
     dimension_field = "centre"
-    parameters: ClassVar[dict[str, Parameter]] = {}
     least_dimension: ClassVar[int] = 1
 
     centre: Sequence[float] | float
@@ -59,11 +31,11 @@ class Named(Component):
 
     def __post_init__(self) -> None:
         centre = fields.position(self.centre, "centre")
-        if not self.least_dimension <= len(centre) <= _MOST_DIMENSIONS:
+        if not self.least_dimension <= len(centre) <= MOST_SURVEYED:
             raise ScenarioError(
                 "centre",
                 f"is {len(centre)}-D, but a {self.kind} has from {self.least_dimension} to "
-                f"{_MOST_DIMENSIONS} dimensions. Give that many numbers, or choose another kind.",
+                f"{MOST_SURVEYED} dimensions. Give that many numbers, or choose another kind.",
             )
         width = fields.widths(self.width, "width", len(centre), "centre")
         if (np.array(width) < 1e-9 * np.abs(centre)).any():
@@ -75,14 +47,27 @@ class Named(Component):
         fields.settle(self, centre=centre, width=width, **own)
         self._check_common_fields()
 
-    def _middle(self) -> Floats:
-        return np.array(self.centre)
+    @property
+    def dimension(self) -> int:
+        return int(np.size(self.centre))
 
-    def _measure(self) -> SurveyedPotential:
-        # A copy that skips validation, and leaves out the size, which the survey doesn't need.
-        bare: Any = object.__new__(type(self))
-        vars(bare).update(self.__getstate__(), alpha=None, weight=None, start=None)
-        return _survey_of(bare)
+    def _middle(self) -> Floats:
+        return np.array(self.centre).clip(*self._support)
+
+    def _measure(self) -> Potential:
+        centre = np.ravel(self.centre).tolist()
+        widths = np.broadcast_to(self.width, len(centre)).tolist()
+        z = [(x - c) / w for x, c, w in zip(coordinates(len(centre)), centre, widths, strict=True)]
+        try:
+            found = survey_within(self._standard_potential(z), self._support)
+        except ScenarioError as error:
+            problem = "gives a shape that can't be measured. Change it. The potential"
+            raise ScenarioError("width", f"{problem} {error.problem}") from None
+        known = self._standard_log_integral(len(centre))
+        if known is None or not isinstance(found, SurveyedPotential):
+            return found
+        shape = dataclasses.replace(found.shape, log_integral=known + sum(map(math.log, widths)))
+        return dataclasses.replace(found, shape=shape)
 
     @abstractmethod
     def _standard_potential(self, z: list[Expr]) -> Expr: ...

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..formula.calculus import gradient
 from ..formula.expression import Expr, Floats, coordinate_name
+from .walls import Span, Walls
 
+_OPEN = Span()
 PLOT_TAIL = 2.3e-4  # the mass left beyond each end of a plot: 3.5 standard deviations
 
 
@@ -24,6 +26,8 @@ class Shape:
     reach: float  # from the centre; no mass to speak of lies beyond
     curvature: float  # U's largest second derivative where particles commonly are
     own_curvature: float  # the same in the coordinates that make the covariance the identity
+    core: Floats | None = None  # [side, axis]: all but 2% at each end, where that is known
+    bulk_potential: float | None = None  # U amid the mass, if the least is at a pole on a wall
 
     @property
     def root(self) -> Floats:
@@ -36,6 +40,20 @@ class Potential(ABC):
     @abstractmethod
     def expression(self) -> Expr:
         """U, in the coordinates x1 … xd."""
+
+    @property
+    def free(self) -> "Potential":
+        """What particles move on: that of the free coordinates, in which there are no walls."""
+        return self
+
+    @property
+    def walls(self) -> Walls:
+        return Walls((_OPEN,) * len(self.shape.centre))
+
+    def spread_over(self, z: Floats) -> Floats:
+        """Points [axis, point] that lie about as its particles do, from standard normal ones."""
+        shape = self.free.shape
+        return self.walls.placed_at(shape.centre[:, None] + shape.root @ z)
 
     def gradient(self) -> list[Expr]:
         return gradient(

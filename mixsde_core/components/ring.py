@@ -5,7 +5,8 @@ from typing import ClassVar
 
 from ..formula import latex
 from ..formula.expression import Expr, apply
-from .named import Named, Parameter, normal_rest
+from .base import Parameter
+from .named import Named, normal_rest
 
 
 @dataclass(frozen=True)

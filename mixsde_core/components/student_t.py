@@ -6,7 +6,8 @@ from typing import ClassVar
 
 from ..formula import latex
 from ..formula.expression import Expr, apply, total
-from .named import HEAVY_TAILS, Named, Parameter
+from .base import Parameter
+from .named import HEAVY_TAILS, Named
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,6 @@ def rejection_of(problem: Problem, paths: int, radius: float | None) -> RunWarni
     return RunWarning(
         "rejected_paths",
         f"{paths:,} of {settings.M:,} paths ({100 * paths / settings.M:.3g}%) {fate}, "
-        f"which biases the result. Use a smaller h{problem.rejection_advice}.",
+        f"which biases the result. {problem.rejection_advice()}",
         unstable.remedy if unstable else {"h": dividing_step(settings.T, settings.h / 2)},
     )

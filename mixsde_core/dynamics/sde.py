@@ -14,13 +14,12 @@ from ..formula.expression import (
     linear,
     pick,
     total,
-    variable,
 )
 from ..grids.time_steps import time_after
 from ..regimes.system import System, bad_rate
 from .base import Dynamics
 from .particle import Particle
-from .stages import STEP, Call, Stage
+from .stages import STEP
 from .thinning import MOST_CHOSEN, Thinning, share_for
 
 
@@ -39,22 +38,9 @@ class SdeDynamics(Dynamics):
             self.bad_rate = functools.partial(bad_rate, self.system, self.h)
 
     def _at(self, entries: Sequence[Expr], x: Sequence[Expr], moved: bool) -> list[Expr]:
-        """A user's function is called between stages, on rows, and leaves its values in rows."""
         system = self.system
         time = time_after(STEP + moved, self.h, system.T) if system.uses_time else constant(0)
-        placed, calls = at_position(entries, x, t=time), {}
-        for index, entry in enumerate(entries):
-            if entry.op != "function":
-                continue
-            function, only = entry.data.function, entry.data.only
-            if (function, only) not in calls:
-                prefix = f"call{len(self.stages)}"
-                inputs = {f"{prefix}t": time} | {f"{prefix}x{i}": x_i for i, x_i in enumerate(x)}
-                outputs = [f"{prefix}out{row}" for row in range(math.prod(function.shape))]
-                calls[function, only] = outputs
-                self.stages += [Stage(inputs), Call(function, only, list(inputs), outputs)]
-            placed[index] = variable(calls[function, only][entry.data.row])
-        return placed
+        return at_position(entries, x, t=time)
 
     def _by_regime(self, options: Sequence[Expr]) -> Expr:
         alike = all(o.op == "constant" and o.data == options[0].data for o in options)
@@ -80,11 +66,7 @@ class SdeDynamics(Dynamics):
                 (row[0].data, noise[0]) if len(row) == 1 and row[0].op == "constant" else (1, shake)
             )
             moved.append(linear((self.h, size * math.sqrt(self.h), 1), (slope, shake, x)))
-        moved = self.unless_exploded(moved)
-        if self.system.uses_functions:  # a later stage would draw the noise anew
-            self.stages.append(Stage(rows := {f"moved{i}": x for i, x in enumerate(moved)}))
-            moved = list(map(variable, rows))
-        return replace(particle, x=moved)
+        return replace(particle, x=self.unless_exploded(moved))
 
     def exits(self, particle: Particle, before: Particle | None) -> tuple[list[Expr], Particle]:
         count, x = len(self.regimes), (before or particle).x

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..formula.expression import Expr, variable
-from ..formula.functions import Compiled
+from ..formula.opaque import Opaque
 
 STEP = variable("step")  # the steps taken so far, of which time is made
 
@@ -25,7 +25,7 @@ class Stage:
 class Call:
     """Fills the rows `outputs` by a user's function of the rows `inputs`: t, then x."""
 
-    function: Compiled
+    function: Opaque
     only: int
     inputs: Sequence[str]
     outputs: Sequence[str]
@@ -39,4 +39,4 @@ class Thinned:
     share: float  # a multiple of 1/256
 
 
-AnyStage = Stage | Call | Thinned
+AnyStage = Stage | Thinned

@@ -115,7 +115,7 @@ def _all_tabled(mixture: MixtureDensity) -> bool:
 def thinning_for(rates: Rates, factor: float) -> Thinning | None:
     """`factor` is h times the rates' scale."""
     mixture, bound, count = rates.mixture, rates.rule.bound, len(rates.mixture.active)
-    if count == 1 or bound is None:
+    if count == 1 or bound is None or mixture.calls_python:
         return None
     if (
         _all_tabled(mixture)

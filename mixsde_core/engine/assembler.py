@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from ..dynamics.stages import AnyStage, Call, Stage, Thinned
 from ..formula.expression import Expr, lookup, substitute, variable, variables, walk
+from .hoisting import with_calls_apart
 from .kernel.lanes import LANES
 from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, STRIDE, Op
 from .lowering import DRAWS, lower
@@ -38,7 +39,6 @@ _COSTS |= {
     Op.LOOKUP: 12,
     Op.REFRESH: 10,
 }
-_CALL_COST = 100
 _TILE = 2 * LANES
 _TILED_TERMS = 4  # for each instruction
 
@@ -207,7 +207,7 @@ class _Listing:
         return Program(code, opening, terms, weights, constants, registers, cost, schedule)
 
 
-def _rows_of(stage: AnyStage) -> Iterable[str]:
+def _rows_of(stage: AnyStage | Call) -> Iterable[str]:
     if isinstance(stage, Thinned):
         return map(_few, [*_read_by(stage), *(f"new_{name}" for name in stage.updates)])
     return stage.outputs if isinstance(stage, Call) else stage.updates
@@ -223,9 +223,10 @@ def assemble(
 
     The rows of `tables` follow the regime, provided that only a Thinned stage changes it.
     """
-    tables, schedule = tables or {}, Schedule([*before, Stage(updates)])
+    stages = with_calls_apart([*before, Stage(updates)])
+    tables, schedule = tables or {}, Schedule(stages)
     scheduled = schedule.rows.values()
-    names = list(dict.fromkeys(itertools.chain(updates, scheduled, tables, *map(_rows_of, before))))
+    names = list(dict.fromkeys(itertools.chain(updates, scheduled, tables, *map(_rows_of, stages))))
     parts: list[Program | Call] = []
     listing, unscheduled = _Listing(names, tables), Schedule([])
     for stage in schedule.stages:
@@ -237,5 +238,5 @@ def assemble(
     if not parts:
         return listing.finish(dtype, schedule)
     parts.append(listing.finish(dtype, unscheduled))
-    cost = sum(part.cost if isinstance(part, Program) else _CALL_COST for part in parts)
+    cost = sum(part.cost if isinstance(part, Program) else part.function.cost for part in parts)
     return CallingProgram(names, parts, cost, schedule)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..dynamics.base import draw
 from ..dynamics.particle import REGIME_ROW
-from ..dynamics.stages import STEP, AnyStage, Call, Stage
+from ..dynamics.stages import STEP, AnyStage, Stage
 from ..formula.expression import Expr, Floats, apply, fold, rebuild, variable, walk
 from .assembler import assemble
 from .batch import OPERATIONS_PER_CALL
@@ -55,8 +55,6 @@ def _driven(stages: list[AnyStage], step: Expr, by: Callable[[Expr], Expr]) -> l
         return step if node is STEP else rebuild(node, args)
 
     def rewritten(stage: AnyStage) -> AnyStage:
-        if isinstance(stage, Call):
-            return stage
         roots = fold(list(stage.updates.values()), visit)
         return replace(stage, updates=dict(zip(stage.updates, roots, strict=True)))
 

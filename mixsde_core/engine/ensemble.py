@@ -5,6 +5,7 @@ import operator
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -160,8 +161,9 @@ class Ensemble:
         def work(index: int) -> Summary:
             slots = sorted(self._earlier) if self.finished else []
             earlier = [self._earlier[slot][index] for slot in slots]
-            return summarise(self._chunks[index], self.simulation, bins, earlier, self.finished)
+            return summarise(self._chunks[index], now, bins, earlier, self.finished)
 
+        now = replace(self.simulation, observable=self.simulation.observable.when(self.t))
         return functools.reduce(
             operator.add, self._each_chunk(work, _SUMMARY_OPERATIONS * self.simulation.M)
         )

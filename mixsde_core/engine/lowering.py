@@ -30,8 +30,30 @@ def _hyperbolic(sign: float) -> Callable[[Expr], Expr]:
     return lambda a: 0.5 * exp(a) + 0.5 * sign / exp(a)
 
 
+def _log1p(a: Expr) -> Expr:
+    """Near zero, with what the rounding of 1 + a lost put back. So too for expm1."""
+    rounded = 1 + a
+    lost = if_less(apply("abs", a), 0.5, (a - (rounded - 1)) / rounded, 0)
+    return apply("log", rounded) + lost
+
+
+def _expm1(a: Expr) -> Expr:
+    rounded = exp(a)
+    return (rounded - 1) + if_less(apply("abs", a), 0.5, rounded * (a - apply("log", rounded)), 0)
+
+
+def _where(test: Expr, chosen: Expr, otherwise: Expr) -> Expr:
+    if test.op in ("if_less", "if_equal") and all(a.op == "constant" for a in test.args[2:]):
+        branches = (chosen if arg.data else otherwise for arg in test.args[2:])
+        return apply(test.op, *test.args[:2], *branches)
+    return apply("if_equal", test, 0, otherwise, chosen)
+
+
 _COMPOSITES: dict[str, Callable[..., Expr]] = {
     "pow": _power,
+    "log1p": _log1p,
+    "expm1": _expm1,
+    "where": _where,
     "neg": lambda a: -1.0 * a,
     "sign": lambda a: if_less(0, a, 1, if_less(a, 0, -1, a)),
     "tan": lambda a: apply("sin", a) / apply("cos", a),
@@ -66,7 +88,7 @@ def _expand(node: Expr, args: list[Expr]) -> Expr:
     return rebuild(node, args)
 
 
-def _share(roots: Sequence[Expr]) -> list[Expr]:
+def shared(roots: Sequence[Expr]) -> list[Expr]:
     known: dict[Hashable, Expr] = {}
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
@@ -146,4 +168,4 @@ def _with_quartics(roots: Sequence[Expr]) -> list[Expr]:
 
 
 def lower(roots: Sequence[Expr], fuse_draws: bool = True) -> list[Expr]:
-    return _fuse(_share(_with_quartics(fold(roots, _expand))), fuse_draws)
+    return _fuse(shared(_with_quartics(fold(roots, _expand))), fuse_draws)

@@ -17,7 +17,7 @@ from ..formula.expression import Expr, Floats, evaluate, fold, variable, walk
 class Schedule:
     """`stages` read the rows named in `rows`, which are set before each step."""
 
-    def __init__(self, stages: list[AnyStage]) -> None:
+    def __init__(self, stages: list[AnyStage | Call]) -> None:
         self._known: dict[Hashable, Expr] = {}
         self._timed = {STEP}
         self.rows: dict[Expr, str] = {}

@@ -22,7 +22,7 @@ OPENING = 0.02  # the share of a run in which the estimate may be off its axis
 
 # What can change under a running cloud. Anything else asks a new question.
 _STEERING = {"rule", "scale", "beta", "formula", "scheme", "noise", "h", "precondition"}
-_READING = {"observable", "title", "labels"}
+_READING = {"observable", "title", "labels", "auto"}
 _HISTORY_POINTS = 250
 _FEWEST_HISTORY_POINTS = 100
 _TRACE_STEPS = 250

@@ -37,6 +37,9 @@ class Walk:
         if self.scenario.scheme != scenario.scheme:
             name = problem_of(scenario).scheme.name
             self.note = f"This is Euler's step, at h = {self.h:.4g}. Your run takes {name}'s."
+        if self.problem.walled:
+            self.note += " Near a wall the step is taken in a coordinate that keeps it inside, so "
+            self.note += "the drift and the noise shown are what that comes to in x."
         self._coming: deque[Move] = deque(self._dissection.advance(1))
         self.trail: deque[Move] = deque([self._coming.popleft()], _TRAIL)
         self.skipped_first = not self.move.drift.any()  # at a component's centre nothing pulls

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..diagnostics import warnings_after
+from ..diagnostics.offering_auto import offering_auto
 from ..diagnostics.step_error import with_step_error
 from ..diagnostics.warning import Estimate, Outcome, RunWarning, as_dicts
 from ..digits import finite
 from ..engine.summary import Counts, Summary
 from ..formula.expression import Floats
 from ..problems.problem import Problem
-from ..problems.scenario import Scenario, problem_of
+from ..problems.scenario import Scenario, chosen_by_auto, problem_of
 from ..problems.target import BinnedTarget
 from .tabular import Estimated
 
@@ -70,6 +71,7 @@ class Result(Estimated):
             "step_error": self.step_error,
             "step_error_bar": self.step_error_bar,
             "notes": list(self.notes),
+            "auto": chosen_by_auto(self.scenario),
         }
 
 
@@ -126,7 +128,7 @@ def judge(
         steps=steps,
         h=problem.h,
         seconds=seconds,
-        warnings=tuple(warnings_after(problem, outcome)),
+        warnings=offering_auto(warnings_after(problem, outcome), scenario),
         histogram=Histogram(target.bins.edges, summary.histogram, target.by_regime),
         step_error=finite(step_error),
         step_error_bar=finite(step_error_bar),

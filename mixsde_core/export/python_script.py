@@ -28,7 +28,7 @@ def to_python(scenario: Scenario, ending: str = RUN) -> str:
     parts = "".join(f"        {_call(part)},\n" for part in parts_in(scenario))
     value = f"[\n{parts}    ]" if problem.most_parts > 1 else parts.strip(" ,\n")
     lines += ["scenario = mixsde.Scenario(", f"    {key}{value},"]
-    settings = {key: document[key] for key in NAMES if key in document}
+    settings = {key: document[key] for key in (*NAMES, "parameters") if key in document}
     for section in SECTIONS:
         settings |= document[section]
     lines += [f"    {key}={value!r}," for key, value in settings.items()]

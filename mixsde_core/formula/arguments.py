@@ -3,11 +3,15 @@
 Libraries disagree on the order, so a name counts for more than a place.
 """
 
+import contextlib
 import enum
 import functools
 import inspect
+from collections.abc import Callable
 from inspect import Parameter
 from typing import Any
+
+import numpy as np
 
 from ..errors import ScenarioError
 
@@ -23,7 +27,8 @@ def _role(name: str) -> Role | None:
 
 
 def forms_of(field: str) -> str:
-    return "f(x) or f(x, m)" if field == "observable" else "f(t, x) or f(x)"
+    forms = {"observable": "f(x) or f(x, m)", "log_density": "f(x)", "gradient": "f(x)"}
+    return forms.get(field, "f(t, x) or f(x)")
 
 
 def _required_roles(names: list[str], order: tuple[Role, Role]) -> list[Role] | None:
@@ -40,36 +45,70 @@ def _required_roles(names: list[str], order: tuple[Role, Role]) -> list[Role] | 
     return list(order[::-1]) if names[1 - place].startswith("_") else None  # as it is unused
 
 
+def _signature(function: Any) -> inspect.Signature:
+    """Less *args and **keys. What has no signature, such as np.sin, takes x."""
+    with contextlib.suppress(TypeError, ValueError):
+        found = inspect.signature(getattr(function, "py_func", function), follow_wrapped=False)
+        named = [
+            p for p in found.parameters.values() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+        ]
+        if not isinstance(function, np.ufunc) and (named or not found.parameters):
+            return inspect.Signature(named)
+    return inspect.Signature([Parameter("x", Parameter.POSITIONAL_ONLY)])
+
+
+def _roles(free: dict[str, Parameter], field: str) -> dict[str, Role]:
+    required = [name for name, one in free.items() if one.default is one.empty]
+    if forms_of(field) == "f(x)":
+        return dict.fromkeys(required or list(free)[:1], Role.POSITION) if len(required) < 2 else {}
+    order = (Role.POSITION, Role.REGIME) if field == "observable" else (Role.TIME, Role.POSITION)
+    if (found := _required_roles(required, order)) is None:
+        return {}
+    roles = dict(zip(required, found, strict=True))
+    # A default for m may well be a mean, so only t and x are looked for among defaults.
+    for name in free:
+        role = _role(name)
+        if role in order and role is not Role.REGIME and role not in roles.values():
+            roles[name] = role
+    return roles
+
+
 def arguments_of(function: Any, field: str) -> tuple[Any, list[Any]]:
     """The plain function, and for each of its arguments in turn a Role or a fixed value."""
-    given: tuple[Any, ...] = ()
-    keywords: dict[str, Any] = {}
+    plain, values = function, dict[str, Any]()
     if isinstance(function, functools.partial):
-        function, given, keywords = function.func, function.args, function.keywords
-    plain = getattr(function, "py_func", function)  # if Numba has it already
-    if not inspect.isfunction(plain):
-        problem = f"is a {type(plain).__name__}, but Numba compiles only a plain def or lambda."
-        raise ScenarioError(field, f"{problem} Write it as {forms_of(field)}.")
-    signature = inspect.signature(plain, follow_wrapped=False)
-    values = dict(signature.bind_partial(*given, **keywords).arguments)
-    free = {name: one for name, one in signature.parameters.items() if name not in values}
-    required = [name for name, one in free.items() if one.default is one.empty]
-    order = (Role.POSITION, Role.REGIME) if field == "observable" else (Role.TIME, Role.POSITION)
-    if (roles := _required_roles(required, order)) is not None:
-        values |= zip(required, roles, strict=True)
-        # A default for m may well be a mean, so only t and x are looked for among defaults.
-        for name in free:
-            role = _role(name)
-            if role in order and role is not Role.REGIME and role not in roles:
-                values[name] = role
-                roles.append(role)
-    if not roles:
+        with contextlib.suppress(TypeError):
+            bound = _signature(function.func).bind_partial(*function.args, **function.keywords)
+            plain, values = function.func, dict(bound.arguments)
+    parameters = list(_signature(plain).parameters.values())
+    free = {one.name: one for one in parameters if one.name not in values}
+    if not (roles := _roles(free, field)):
+        required = ", ".join(name for name, one in free.items() if one.default is one.empty)
         raise ScenarioError(
             field,
-            f"is a function of ({', '.join(required)}). Write it as {forms_of(field)}, with those "
+            f"is a function of ({required}). Write it as {forms_of(field)}, with those "
             "names in either order, and give any other argument a default.",
         )
-    parameters = list(signature.parameters.values())
+    values |= roles
     while parameters[-1].name not in values and parameters[-1].kind != Parameter.KEYWORD_ONLY:
         parameters.pop()
-    return function, [values.get(one.name, one.default) for one in parameters]
+    return plain, [values.get(one.name, one.default) for one in parameters]
+
+
+def caller(
+    function: Any, field: str, wrap: Callable[[Any], Any] = lambda plain: plain
+) -> Callable[[Any, Any, float], Any]:
+    """The function as one of (t, x, m)."""
+    plain, arguments = arguments_of(function, field)
+    parameters, called = _signature(plain).parameters.values(), wrap(plain)
+    names = [one.name for one in parameters if one.kind == one.KEYWORD_ONLY]
+    count = len(arguments) - len(names)
+    if not names and count == 1 and arguments[0] is Role.POSITION:
+        return lambda t, x, m: called(x)  # the commonest, and it may be called very often
+
+    def call(t: Any, x: Any, m: float) -> Any:
+        by_role = {Role.TIME: t, Role.POSITION: x, Role.REGIME: int(m)}
+        given = [by_role[one] if isinstance(one, Role) else one for one in arguments]
+        return called(*given[:count], **dict(zip(names, given[count:], strict=True)))
+
+    return call

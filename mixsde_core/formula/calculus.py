@@ -1,9 +1,23 @@
 """Gradients of expressions, and the structure that makes their integrals tractable."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from .expression import Expr, Operand, apply, constant, exp, fold, if_equal, if_less, walk
+from .expression import (
+    Expr,
+    Operand,
+    apply,
+    constant,
+    exp,
+    fold,
+    if_equal,
+    if_less,
+    substitute,
+    variable,
+    walk,
+)
+
+Slopes = dict[str, Expr]  # by the variable's name
 
 
 def _power_slopes(result: Expr, base: Expr, exponent: Expr) -> tuple[Operand, ...]:
@@ -26,7 +40,9 @@ _SLOPES: dict[str, Callable[..., tuple[Operand, ...]]] = {
     "sign": lambda r, a: (0,),
     "sqrt": lambda r, a: (if_equal(a, 0, 0, 0.5 / r),),
     "exp": lambda r, a: (r,),
+    "expm1": lambda r, a: (exp(a),),
     "log": lambda r, a: (1 / a,),
+    "log1p": lambda r, a: (1 / (1 + a),),
     "sin": lambda r, a: (apply("cos", a),),
     "cos": lambda r, a: (-apply("sin", a),),
     "tan": lambda r, a: (1 + r * r,),
@@ -49,21 +65,57 @@ def _product(a: Expr, b: Operand) -> Expr:
     return a * b
 
 
-def gradient(root: Expr, names: Sequence[str]) -> list[Expr]:
-    """Reverse-mode differentiation: its size is a small multiple of the expression's."""
+def _swept(root: Expr, choices: Mapping[Expr, Slopes]) -> Slopes:
+    """Back from the root, as far as the variables and the `choices`, whose slopes are known."""
     zero = constant(0)
     sensitivity = {root: constant(1)}
-    by_name: dict[str, Expr] = {}
+    by_name: Slopes = {}
     for node in reversed(walk([root])):
-        outer = sensitivity.get(node, zero)
+        if (outer := sensitivity.get(node, zero)).equals(0):
+            continue
         if node.op == "variable":
             by_name[node.data] = by_name.get(node.data, zero) + outer
+        elif node in choices:
+            for name, slope in choices[node].items():
+                by_name[name] = by_name.get(name, zero) + outer * slope
         elif node.args:
-            slopes = node.data[1:] if node.op == "linear" else _SLOPES[node.op](node, *node.args)
-            for arg, slope in zip(node.args, slopes, strict=True):
+            for arg, own in zip(node.args, _slopes(node), strict=True):
                 if arg.op != "constant":
-                    sensitivity[arg] = sensitivity.get(arg, zero) + _product(outer, slope)
-    return [by_name.get(name, zero) for name in names]
+                    sensitivity[arg] = sensitivity.get(arg, zero) + _product(outer, own)
+    return by_name
+
+
+def _slopes(node: Expr) -> Sequence[Operand]:
+    if node.op == "function":
+        return node.data.slopes(node.args)
+    return node.data[1:] if node.op == "linear" else _SLOPES[node.op](node, *node.args)
+
+
+def _difference(root: Expr, name: str, unit: float) -> Expr:
+    x = variable(name)
+    nudge = 1e-5 * unit + 1e-11 * apply("abs", x)
+    ahead, behind = x + nudge, x - nudge
+    rise = substitute([root], {name: ahead})[0] - substitute([root], {name: behind})[0]
+    return rise / (ahead - behind)
+
+
+def gradient(root: Expr, names: Sequence[str]) -> list[Expr]:
+    """Reverse-mode differentiation: its size is a small multiple of the expression's.
+
+    With a Python function whose gradient is unknown, it takes central differences.
+    """
+    choices: dict[Expr, Slopes] = {}
+    for node in walk([root]):
+        if node.op == "function" and (function := node.data.function).gradient is None:
+            return [_difference(root, name, function.units[int(name[1:]) - 1]) for name in names]
+        if node.op == "where":
+            yes, no = (_swept(branch, choices) for branch in node.args[1:])
+            choices[node] = {
+                name: apply("where", node.args[0], yes.get(name, 0), no.get(name, 0))
+                for name in yes | no
+            }
+    found = _swept(root, choices)
+    return [found.get(name, constant(0)) for name in names]
 
 
 def degree(root: Expr) -> float:

@@ -6,7 +6,7 @@ Arithmetic is kept in the order given: expanding (x − 1e9)² would lose every 
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, TypeAlias, TypeVar
@@ -88,7 +88,9 @@ NUMPY: dict[str, Callable[..., Any]] = {
     "sign": np.sign,
     "sqrt": np.sqrt,
     "exp": np.exp,
+    "expm1": np.expm1,
     "log": np.log,
+    "log1p": np.log1p,
     "sin": np.sin,
     "cos": np.cos,
     "tan": np.tan,
@@ -101,6 +103,8 @@ NUMPY: dict[str, Callable[..., Any]] = {
     "max": np.maximum,
     "if_less": lambda a, b, chosen, otherwise: np.where(a < b, chosen, otherwise),
     "if_equal": lambda a, b, chosen, otherwise: np.where(a == b, chosen, otherwise),
+    # Unlike those two, its gradient is untouched by a NaN in the branch that is not chosen.
+    "where": np.where,
 }
 
 
@@ -129,6 +133,8 @@ def _shortcut(op: str, args: Sequence[Expr]) -> Expr | None:
     a, b = args[0], args[-1]
     if op in ("if_less", "if_equal") and a.op == args[1].op == "constant":
         return args[2] if NUMPY[op](a.data, args[1].data, True, False) else b
+    if op == "where" and a.op == "constant":
+        return args[1] if a.data else b
     if (op in ("add", "sub") and b.equals(0)) or (op in ("mul", "div", "pow") and b.equals(1)):
         return a
     if (op == "add" and a.equals(0)) or (op == "mul" and a.equals(1)):
@@ -244,6 +250,17 @@ def substitute(roots: Sequence[Expr], values: Mapping[str, Operand]) -> list[Exp
         return rebuild(node, args)
 
     return fold(roots, visit)
+
+
+def signature(roots: Sequence[Expr]) -> Hashable:
+    """Equal for graphs that were built alike."""
+    places = {node: place for place, node in enumerate(walk(roots))}
+    nodes = tuple((node.op, node.data, *map(places.get, node.args)) for node in places)
+    return nodes, tuple(map(places.get, roots))
+
+
+def calls_python(roots: Iterable[Expr]) -> bool:
+    return any(node.op == "function" for node in walk(roots))
 
 
 def variables(root: Expr) -> set[str]:

@@ -19,7 +19,7 @@ class Range(NamedTuple):
 
 
 _EVERYTHING = Range(-math.inf, math.inf)
-_RISING = ("add", "min", "max", "sign", "exp", "sinh", "tanh", "atan", "erf")  # in each argument
+_RISING = ("add", "min", "max", "sign", "exp", "expm1", "sinh", "tanh", "atan", "erf")
 
 
 def _product(a: Range, b: Range) -> Range:
@@ -87,12 +87,14 @@ _BOUNDS: dict[str, Callable[..., Range]] = {
     "abs": _size,
     "sqrt": lambda a: _where_positive(np.sqrt, a),
     "log": lambda a: _where_positive(np.log, a),
+    "log1p": lambda a: Range(*(np.log1p(np.maximum(end, -1)) for end in a)),
     "sin": _sine,
     "cos": lambda a: _sine(a, math.pi / 2),
     "tan": lambda a: _product(_sine(a), _reciprocal(_sine(a, math.pi / 2))),
     "cosh": lambda a: Range(*map(np.cosh, _size(a))),
     "if_less": _if_less,
     "if_equal": _if_equal,
+    "where": lambda test, *branches: _if_less(Range(0, 0), _size(test), *branches),
 }
 
 

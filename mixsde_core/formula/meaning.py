@@ -1,64 +1,138 @@
 """From a formula's syntax tree to an expression in the coordinates x1 … xd."""
 
+import functools
+import math
+import operator
+from collections.abc import Collection, Sequence
+from typing import Any, TypeAlias
+
+from .. import fields
 from ..errors import ScenarioError
 from .expression import (
+    NAMED_CONSTANTS,
     Expr,
     apply,
+    constant,
+    coordinate_name,
     coordinates,
     fold,
-    if_equal,
-    if_less,
+    rebuild,
     total,
     variable,
     variables,
+    walk,
 )
-from .parser import check_numbers, parse
+from .library import FUNCTIONS, INDICATORS
+from .parameters import unknown_names
+from .parser import parse
+from .spelling import axis_of
 
-_SHORT_NAMES = {"x": "x1", "y": "x2"}
-_INDICATORS = {
-    "<": lambda a, b: if_less(a, b, 1, 0),
-    ">": lambda a, b: if_less(b, a, 1, 0),
-    "<=": lambda a, b: if_less(b, a, 0, 1),
-    ">=": lambda a, b: if_less(a, b, 0, 1),
-    "==": lambda a, b: if_equal(a, b, 1, 0),
-}
+MAX_EXPONENT = 100
+Start: TypeAlias = Sequence[float | str] | float | str | None
 
 
-def _position(name: str) -> int:
-    name = _SHORT_NAMES.get(name, name)
-    return int(name[1:]) if name[0] == "x" else 0
+def _axes(tree: Expr) -> dict[str, int]:
+    return {name: axis for name in sorted(variables(tree)) if (axis := axis_of(name)) is not None}
 
 
 def highest_coordinate(tree: Expr) -> int:
-    return max(map(_position, variables(tree)), default=0)
+    return max(_axes(tree).values(), default=-1) + 1
 
 
-def parse_observable(text: str) -> Expr:
-    return parse(text, "observable", extra_names=["m"])
+def free_names(tree: Expr) -> list[str]:
+    """Those of parameters that have no value yet."""
+    return [n.data[0] for n in walk([tree]) if n.op == "parameter" and n.data[1] is None]
 
 
-def read_observable(text: str, dimension: int) -> Expr:
+def check_known(tree: Expr, field: str, known: Collection[str] = ()) -> None:
+    if names := free_names(tree):
+        raise unknown_names(names, field, [*known, "x", "y", "x1", "x2"])
+
+
+def counting_advice(tree: Expr) -> str:
+    """For a coordinate that is out of range, or a first one that is missing."""
+    indices = [axis for name, axis in _axes(tree).items() if "[" in name]
+    if not indices or min(indices) == 0:
+        return ""
+    i = min(indices)
+    return (
+        f" x[{i}] could mean x{i + 1}, counting from 0, or x{i}, counting from 1. "
+        f"It is read as x{i + 1}."
+    )
+
+
+def read_observable(text: str, dimension: int, extra_names: Sequence[str] = ("m",)) -> Expr:
     """The regime m counts from 1. |x| is the whole vector's length, unless y appears too."""
-    tree = parse_observable(text)
+    tree = parse(text, "observable", extra_names)
     if "y" not in variables(tree):
         tree = _with_lengths(tree, dimension)
     return resolve(tree, "observable", dimension)
 
 
+def checked_start(value: Any, dimension: int | None = None) -> tuple[Any, ...] | None:
+    """A point. An entry that is a formula stays text until its parameters have values."""
+    if value is None:
+        return None
+    entries = list(value) if fields.is_list(value) else [value]
+    waiting: dict[int, str] = {}
+    for axis, entry in enumerate(entries):
+        if isinstance(entry, str):
+            if highest_coordinate(tree := parse(entry, "start")):
+                problem = "uses a coordinate. Give a number, or a formula of parameters."
+                raise ScenarioError("start", problem)
+            waiting |= {axis: entry} if free_names(tree) else {}
+            entries[axis] = 0 if axis in waiting else resolve(tree, "start", 0).data
+    point = fields.point(fields.position(entries, "start"), "start", dimension or len(entries))
+    return tuple(waiting.get(axis, x) for axis, x in enumerate(point))
+
+
+def _meaning(node: Expr, args: list[Expr]) -> Expr:
+    match node.op:
+        case "variable" if node.data in NAMED_CONSTANTS:
+            return constant(NAMED_CONSTANTS[node.data])
+        case "variable":
+            return node if (axis := axis_of(node.data)) is None else variable(coordinate_name(axis))
+        case "parameter":
+            return constant(node.data[1])
+        case "call":
+            return FUNCTIONS[node.data].build(*args)
+        case "compare":
+            links = zip(node.data, args, args[1:], strict=False)
+            return functools.reduce(operator.mul, (INDICATORS[sign](a, b) for sign, a, b in links))
+        case "and" | "or" | "bars":
+            return apply({"and": "mul", "or": "max", "bars": "abs"}[node.op], *args)
+    return rebuild(node, args)
+
+
 def resolve(tree: Expr, field: str, dimension: int) -> Expr:
+    check_known(tree, field)
     known = {1: "x", 2: "x and y"}.get(dimension, f"x1 … x{dimension}")
-    for name in sorted(variables(tree)):
-        if _position(name) > dimension or (name in _SHORT_NAMES and dimension > 2):
-            raise ScenarioError(field, f"uses {name}, but in {dimension}-D write it in {known}.")
+    for name, axis in _axes(tree).items():
+        if axis >= dimension or (name in ("x", "y") and dimension > 2):
+            problem = f"uses {name}, but in {dimension}-D write it in {known}."
+            raise ScenarioError(field, problem + counting_advice(tree))
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
-        if node.op == "variable":
-            return variable(_SHORT_NAMES.get(node.data, node.data))
-        if node.op == "compare":
-            return _INDICATORS[node.data](*args)
-        return Expr("abs" if node.op == "bars" else node.op, tuple(args), node.data)
+        _check_numbers(node.data if node.op == "call" else node.op, args, field)
+        return _meaning(node, args)
 
-    return check_numbers(fold([tree], visit)[0], field)
+    (expression,) = fold([tree], visit)
+    _check_numbers("", [expression], field)
+    return expression
+
+
+def _check_numbers(op: str, args: list[Expr], field: str) -> None:
+    numbers = [arg.data for arg in args if arg.op == "constant"]
+    if not all(map(math.isfinite, numbers)) or (op == "div" and args[1].equals(0)):
+        raise ScenarioError(
+            field,
+            "has a part that is infinite or undefined, such as 1/0, log(0) or 10^999. "
+            "Correct that part.",
+        )
+    steep = op == "pow" and len(numbers) == 1 and args[1].op == "constant"
+    if steep and abs(numbers[0]) > MAX_EXPONENT:
+        problem = f"has the power {numbers[0]:g}. Keep powers within ±{MAX_EXPONENT}."
+        raise ScenarioError(field, problem)
 
 
 def _with_lengths(tree: Expr, dimension: int) -> Expr:

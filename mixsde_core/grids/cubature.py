@@ -13,7 +13,15 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ..formula.calculus import degree
-from ..formula.expression import Expr, Floats, at_points, coordinate_name, evaluate
+from ..formula.expression import (
+    Expr,
+    Floats,
+    at_points,
+    calls_python,
+    coordinate_name,
+    evaluate,
+    walk,
+)
 from ..formula.intervals import Range, enclose
 from .features import narrow_features
 
@@ -23,6 +31,7 @@ _NODES_PER_AXIS = {1: 9, 2: 5, 3: 5}
 _TOLERANCE = {1: 1e-12, 2: 1e-9, 3: 1e-7}
 _BUDGET = {1: 200_000, 2: 4_000_000, 3: 16_000_000}  # points, after the first halving
 _MOST_MARKS = {1: 1000, 2: 60, 3: 4}
+_MOST_NODES = 1000
 _MAX_HALVINGS = 40
 _BATCH = 30_000  # points evaluated together, so that they stay in the cache
 _LASTING = 0.7  # of an excess, after a halving. Bounds that are merely loose lose half
@@ -42,8 +51,17 @@ class Integrand:
 
     @functools.cached_property
     def can_hide(self) -> list[int]:
-        """The parts that are not polynomials."""
-        return [row for row, part in enumerate(self.parts) if degree(part) == math.inf]
+        """The parts that are not polynomials, and whose bounds can be had in good time."""
+        plain = (
+            len(walk([part])) < _MOST_NODES and not calls_python([part]) for part in self.parts
+        )
+        return [row for row, ok in enumerate(plain) if ok and degree(self.parts[row]) == math.inf]
+
+    @functools.cached_property
+    def costliness(self) -> float:
+        """How many times slower it is than the longest formula, or one."""
+        costs = (n.data.function.cost / 30 if n.op == "function" else 1 for n in walk(self.parts))
+        return max(sum(costs) / _MOST_NODES, 1)
 
 
 class _Cells(NamedTuple):
@@ -82,18 +100,19 @@ def _unit_rule(dimension: int) -> tuple[Floats, Floats, Floats]:
     return unit_nodes, grid_points([weights] * dimension).prod(axis=0), np.vstack(bends)
 
 
-def _excess(integrand: Integrand, low: Floats, size: Floats, seen: list[Floats]) -> Floats:
-    """From the values `seen[part][node, cell]`. Of the depth, only a dip counts."""
+def _bounds(integrand: Integrand, low: Floats, size: Floats) -> dict[int, Range]:
+    """Over each cell, of the parts that can hide something."""
     ends = zip(integrand.axes, low + 1e-11 * size, low + (1 - 1e-11) * size, strict=True)
     box = {coordinate_name(axis): Range(*pair) for axis, *pair in ends}
-    bounds = enclose([integrand.parts[row] for row in integrand.can_hide], box)
-    found = np.zeros((len(seen), low.shape[1]))
-    for row in integrand.can_hide:
-        (bottom, top), least, most = (
-            bounds[integrand.parts[row]],
-            seen[row].min(0),
-            seen[row].max(0),
-        )
+    found = enclose([integrand.parts[row] for row in integrand.can_hide], box)
+    return {row: found[integrand.parts[row]] for row in integrand.can_hide}
+
+
+def _excess(bounds: dict[int, Range], seen: list[Floats]) -> Floats:
+    """From the values `seen[part][node, cell]`. Of the depth, only a dip counts."""
+    found = np.zeros((len(seen), seen[0].shape[1]))
+    for row, (bottom, top) in bounds.items():
+        least, most = seen[row].min(0), seen[row].max(0)
         excess = np.maximum(least - bottom, top - most if row else 0)
         found[row] = np.where(excess > most - least + 1e-9 * np.abs(most), excess, 0)
     return np.minimum(found, 1e30)
@@ -108,10 +127,12 @@ def _estimate_batch(integrand: Integrand, low: Floats, size: Floats) -> _Cells:
     weighed = np.array([density, *(np.where(density > 0, density * own, 0) for own in values)])
     volume, lowest = size.prod(axis=0), levels.min(axis=0)
     dip = np.where(lowest < 1e30, (bends @ levels).max(axis=0) / 4, 0)
-    ridge = np.where(dip > 3, np.exp(-np.maximum(lowest - dip, 0)) * volume, 0)
-    excess = _excess(integrand, low, size, [levels, *values])
+    bounds = _bounds(integrand, low, size)
+    floor = np.fmax(bounds[0][0], 0) if 0 in bounds else 0
+    ridge = np.where(dip > 3, np.exp(-np.maximum(lowest - dip, floor)) * volume, 0)
+    excess = _excess(bounds, [levels, *values])
     hidden = excess * np.exp(-lowest)
-    hidden[0] = np.exp(-np.maximum(lowest - excess[0], 0)) - np.exp(-np.maximum(lowest, 0))
+    hidden[0] = (excess[0] > 0) * (np.exp(-floor) - np.exp(-np.maximum(lowest, 0)))
     return _Cells(weights @ weighed * volume, ridge, excess, hidden * volume)
 
 
@@ -131,7 +152,7 @@ def _resolving(integrand: Integrand, edges: Sequence[Floats]) -> list[Floats]:
     names = list(map(coordinate_name, integrand.axes))
     middles = {name: own[len(own) // 2] for name, own in zip(names, edges, strict=True)}
     marks = [
-        narrow_features(integrand.parts, name, own, middles)
+        narrow_features([integrand.parts[row] for row in integrand.can_hide], name, own, middles)
         for name, own in zip(names, edges, strict=True)
     ]
     most = _MOST_MARKS[len(edges)]
@@ -151,10 +172,11 @@ def integrate_cells(
     `quick` is for many small cells: only the heavy or doubtful ones are checked at all.
     """
     dimension = len(edges)
-    tolerance = _TOLERANCE[dimension] * (100 if quick else 1)
+    tolerance = _TOLERANCE[dimension] * (100 if quick else 1) * min(integrand.costliness**8, 100)
     corners = grid_points([np.array([0.0, 1.0])] * dimension)
     children = corners.shape[1]
-    budget = _BUDGET[dimension] // (children * len(_unit_rule(dimension)[1]))  # in cells
+    points = int(_BUDGET[dimension] / integrand.costliness**2)
+    budget = points // (children * len(_unit_rule(dimension)[1]))  # in cells
     shape, resolving = tuple(len(edge) - 1 for edge in edges), _resolving(integrand, edges)
     lows = grid_points([edge[:-1] for edge in resolving])
     sizes = grid_points([np.diff(edge) for edge in resolving])

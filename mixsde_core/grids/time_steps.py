@@ -18,11 +18,17 @@ def step_size(duration: float, h: float) -> float:
     return h if math.isclose(exact, h, rel_tol=ROUNDING) else exact
 
 
+def round_step(limit: float) -> float:
+    """The largest of 1, 2, 2.5 and 5 times a power of ten that is at most `limit`."""
+    decade = float(f"1e{f'{limit:e}'.partition('e')[2]}")
+    return next(
+        float(f"{m * decade:.3g}") for m in (5, 2.5, 2, 1) if m * decade <= limit * 1.000001
+    )
+
+
 def dividing_step(duration: float, limit: float) -> float:
     """A round step of at most `limit`, which divides `duration` if that is round too."""
-    decade = float(f"1e{f'{limit:e}'.partition('e')[2]}")
-    h = next(float(f"{m * decade:.3g}") for m in (5, 2.5, 2, 1) if m * decade <= limit * (1 + 1e-6))
-    return step_size(duration, h)
+    return step_size(duration, round_step(limit))
 
 
 def time_after(steps: Any, h: float, duration: float) -> Any:

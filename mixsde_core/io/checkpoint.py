@@ -20,7 +20,7 @@ from ..engine.simulation import Simulation
 from ..engine.summary import Extremes, Moments, Summary
 from ..errors import ScenarioError
 from ..grids.bins import Bins
-from ..problems.scenario import Scenario, problem_of
+from ..problems.scenario import Scenario, problem_of, values_of
 from ..version import VERSION
 from .document import NAMES, check_storable, document_of, scenario_from
 from .text import Note
@@ -77,7 +77,9 @@ def _halfway_from(index: int, stored: Arrays, simulation: Simulation) -> Halfway
 
 def _question(scenario: Scenario) -> dict[str, Any]:
     """All that bears on the result, which names and a rate matrix's diagonal don't."""
-    settings = {key: value for key, value in scenario.__getstate__().items() if key not in NAMES}
+    settings = {
+        key: value for key, value in values_of(scenario).items() if key not in (*NAMES, "auto")
+    }
     rows: Any = scenario.matrix or ()
     return settings | {"matrix": [(*row[:i], *row[i + 1 :]) for i, row in enumerate(rows)]}
 

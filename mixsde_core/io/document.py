@@ -1,12 +1,14 @@
 """A scenario as plain tables and lists: what a file, a link and the editor all hold."""
 
 import dataclasses
+import math
 from collections.abc import Collection
 from typing import Any
 
 from .. import fields
 from ..errors import ScenarioError, quoted, suggestion
-from ..formula.functions import functions_in, stand_in
+from ..formula.functions import functions_in, refuse_stand_in, stand_in
+from ..formula.parameters import Parameters
 from ..problems.problem import Problem
 from ..problems.scenario import PROBLEMS, Scenario, check_keys, problem_of, two_kinds
 from ..rates import foreign_keys
@@ -18,15 +20,15 @@ SECTIONS = {
     "rates": ("rule", "scale", "beta", "formula", "matrix"),
     "run": (
         *("scheme", "noise", "h", "M", "T", "seed", "observable"),
-        *("start", "start_regime", "reject_radius", "precondition"),
+        *("start", "start_regime", "reject_radius", "precondition", "auto"),
     ),
 }
-_LEFT_OUT_AT_DEFAULT = ("title", "noise", "precondition")
+_LEFT_OUT_AT_DEFAULT = ("title", "noise", "precondition", "auto")
 _ALWAYS_LISTS = ("beta", "cov", "labels", "diffusion", "matrix")
 
 
 def _top_level() -> list[str]:
-    return ["format", *NAMES, *(kind.part for kind in PROBLEMS), *SECTIONS, "lesson"]
+    return ["format", *NAMES, "parameters", *(kind.part for kind in PROBLEMS), *SECTIONS, "lesson"]
 
 
 def _plain_key(key: object) -> str:
@@ -54,6 +56,8 @@ def part_from(kind: type[Problem], table: Any) -> Any:
     """A component, a regime, or whatever that kind's tables hold."""
     (default, chosen), *others = kind.part_types.items()
     name, known = kind.part, []
+    for key, value in table.items() if isinstance(table, dict) else ():
+        refuse_stand_in(value, quoted(key).strip("'"))
     if others:
         given = {_plain_key(key): v for key, v in table.items()} if isinstance(table, dict) else {}
         if "potential" in given and "kind" not in given:
@@ -61,7 +65,7 @@ def part_from(kind: type[Problem], table: Any) -> Any:
             raise ScenarioError("kind", problem)
         choice = fields.choice(given.get("kind", default), "kind", kind.part_types)
         chosen, name, known = kind.part_types[choice], f"{choice} {kind.part}", ["kind"]
-    own_fields = dataclasses.fields(chosen)
+    own_fields = [field for field in dataclasses.fields(chosen) if field.init]
     table = checked_table(table, f"a {name}", [*known, *(f.name for f in own_fields)])
     for field in own_fields:
         if field.default is dataclasses.MISSING and field.name not in table:
@@ -116,12 +120,17 @@ def scenario_from(document: Any, **changes: Any) -> Scenario:
     if "rule" in changes:
         settings |= foreign_keys(str(changes["rule"]))
     check_keys(changes)
+    changes["parameters"] = Parameters(outline.get("parameters")).updated(changes.get("parameters"))
     return Scenario(**settings | changes)
 
 
 def _plain(key: str, value: Any) -> Any:
     if callable(value):
         return stand_in(value)
+    if isinstance(value, dict):
+        return {name: _plain(name, entry) for name, entry in value.items()}
+    if isinstance(value, float) and math.isinf(value):  # strict JSON has no such number
+        return str(value)
     if isinstance(value, tuple):
         entries = [_plain(key, entry) for entry in value]
         return entries[0] if len(entries) == 1 and key not in _ALWAYS_LISTS else entries
@@ -130,10 +139,9 @@ def _plain(key: str, value: Any) -> Any:
 
 
 def table_of(part: Any) -> Document:
-    own = [f.name for f in dataclasses.fields(part) if not f.kw_only]
-    values = {
-        key: getattr(part, key, None) for key in ("kind", "name", "alpha", "weight", *own, "start")
-    }
+    own = [f.name for f in dataclasses.fields(part) if not f.kw_only and f.init]
+    keys = ("kind", "name", "alpha", "weight", *own, "lower", "upper", "hints", "start")
+    values = {key: getattr(part, key, None) for key in keys}
     kept = {key: value for key, value in values.items() if value is not None}
     return {key: _plain(key, v) for key, v in kept.items() if (key, v) != ("kind", "gaussian")}
 
@@ -168,12 +176,16 @@ def document_of(scenario: Scenario) -> Document:
             for key, value in values.items()
             if value is not None
             and key not in problem.unused
-            and not (key in _LEFT_OUT_AT_DEFAULT and value == getattr(Scenario, key))
+            and not (key in left_out and value == getattr(Scenario, key))
         }
 
+    # What `auto` finds missing it chooses, so then nothing that it might choose is left out.
+    left_out = set(_LEFT_OUT_AT_DEFAULT) - set(problem.automatic if scenario.auto else ())
+    parameters = _plain("parameters", Parameters(scenario.parameters).table())
     return {
         "format": FORMAT,
         **section(NAMES),
+        **({"parameters": parameters} if parameters else {}),
         problem.part: tables,
         **{name: section(keys) for name, keys in SECTIONS.items()},
     }

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from .. import fields
 from ..errors import ScenarioError, quoted, suggestion
+from ..formula.parameters import Parameters
 from ..rates import foreign_keys
 from .document import NAMES, SECTIONS, Document, checked_outline, checked_table, kind_of, parts_of
 from .toml_text import parse_toml
@@ -100,7 +101,10 @@ class _Table:
 
 def _changed(scene: Document, changes: Any, field: str) -> Document:
     document, part = copy.deepcopy(checked_outline(scene)), kind_of(scene).part
-    changes = checked_table(changes, field, [*NAMES, *_SECTION_OF, *SECTIONS, part])
+    changes = checked_table(changes, field, [*NAMES, *_SECTION_OF, *SECTIONS, part, "parameters"])
+    if "parameters" in changes:
+        known = Parameters(document.get("parameters"))
+        document["parameters"] = known.updated(changes.pop("parameters")).table()
     for section, keys in SECTIONS.items():
         changes |= checked_table(changes.pop(section, {}), f"{field}.{section}", keys)
     for key in foreign_keys(str(changes["rule"]).strip().lower()) if "rule" in changes else ():

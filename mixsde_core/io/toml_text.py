@@ -24,14 +24,17 @@ _TYPOGRAPHY = str.maketrans(
 _STRING = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')""")
 _BOOLEAN = re.compile(r"(?<==) *(true|false)\b", re.IGNORECASE)
 _BARE_POINT = re.compile(r"(?<![\w.])(?=\.[0-9])")
+_BARE_KEY = re.compile("[A-Za-z0-9_-]+")
+_LATEX = re.compile(r'"[^"]*\\(?![btnfr"\\uU]).*')  # with an escape that TOML lacks
+_GREEK_KEY = re.compile(r"(?m)^( *)(\w*[^\0-\x7f\W]\w*)(?= *=)")
 _FORMULA_KEYS = re.compile(
-    r"^ *(potential|formula|observable|drift|diffusion|matrix) *=[^#\n]*",
+    r"^ *(potential|log_density|formula|observable|drift|diffusion|matrix) *=[^#\n]*",
     re.IGNORECASE | re.MULTILINE,
 )
 
 
 def _mended(text: str) -> str:
-    """As it was plainly meant. Text in straight quotes is left alone."""
+    """As it was plainly meant. Text in straight quotes is left alone, but for LaTeX's \\."""
     parts = _STRING.split(re.sub(r"(?m)^```\w*$", "", text))
     parts[::2] = [
         _BARE_POINT.sub(
@@ -39,6 +42,8 @@ def _mended(text: str) -> str:
         )
         for part in parts[::2]
     ]
+    parts[::2] = [_GREEK_KEY.sub(r'\1"\2"', part) for part in parts[::2]]
+    parts[1::2] = [p.replace("\\", "\\\\") if _LATEX.match(p) else p for p in parts[1::2]]
     return "".join(parts)
 
 
@@ -69,6 +74,8 @@ def parse_toml(data: bytes, name: str, note: Note) -> Document:
 
 def _value(value: Any) -> str:
     """tomli_w would give each number of a list its own line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_value(entry)}" for key, entry in value.items()) + "}"
     if not isinstance(value, list):
         return tomli_w.dumps({"v": value}).removeprefix("v = ").removesuffix("\n")
     entries = [_value(entry) for entry in value]
@@ -77,16 +84,16 @@ def _value(value: Any) -> str:
     return f"[{', '.join(entries)}]"
 
 
-def _lines(document: Document) -> Iterator[str]:
+def _lines(document: Document, top: bool = False) -> Iterator[str]:
     for key, value in document.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and top:
             yield from ("", f"[{key}]", *_lines(value))
         elif isinstance(value, list) and isinstance(value[0], dict):
             for table in value:
                 yield from ("", f"[[{key}]]", *_lines(table))
         else:
-            yield f"{key} = {_value(value)}"
+            yield f"{key if _BARE_KEY.fullmatch(key) else _value(key)} = {_value(value)}"
 
 
 def to_toml(document: Document) -> str:
-    return "\n".join(_lines(document)) + "\n"
+    return "\n".join(_lines(document, top=True)) + "\n"

@@ -14,7 +14,7 @@ from ..engine.simulation import Simulation
 from ..errors import ScenarioError, UnknownError
 from ..formula.expression import Expr, Floats
 from ..formula.functions import refuse_stand_in, stand_in
-from ..formula.meaning import read_observable
+from ..formula.meaning import checked_start, read_observable
 from ..formula.observable import Observable
 from ..grids.bins import Bins
 from ..grids.time_steps import count_steps, step_size
@@ -46,7 +46,8 @@ class Problem(ABC):
     has_potential: ClassVar[bool]  # of which its drift is the slope
     step_ladder: ClassVar[tuple[float, ...]]  # times h, for a study of convergence
     why_no_density: ClassVar[str]
-    rejection_advice: ClassVar[str] = ""  # besides a smaller h
+    observable_names: ClassVar[tuple[str, ...]] = ("m",)  # besides the coordinates
+    automatic: ClassVar[tuple[str, ...]]  # the settings that `auto` may choose
     misreading: Misreading | None = None  # if its rates look like some other kind of matrix
 
     def __init__(self, settings: Settings) -> None:
@@ -58,8 +59,7 @@ class Problem(ABC):
         self.scheme = SCHEMES[settings.scheme]
         self.steps = count_steps(settings.T, settings.h)
         self.h = step_size(settings.T, settings.h)  # as it is taken
-        if settings.start is not None:
-            fields.settle(settings, start=fields.point(settings.start, "start", dimension))
+        fields.settle(settings, start=checked_start(settings.start, dimension))
         if settings.start_regime is not None:
             regime = fields.whole(settings.start_regime, "start_regime", 1, self.regime_count)
             fields.settle(settings, start_regime=regime)
@@ -97,9 +97,10 @@ class Problem(ABC):
     def observable(self) -> Observable:
         text = self.settings.observable
         if callable(text):
-            return Observable(self._from_function(text), stand_in(text))
+            return Observable(self._from_function(text), stand_in(text), self.settings.T)
         refuse_stand_in(text, "observable")
-        return Observable(read_observable(text, self.dimension), text)
+        expression = read_observable(text, self.dimension, self.observable_names)
+        return Observable(expression, text, self.settings.T)
 
     @abstractmethod
     def _from_function(self, observable: Callable[..., Any]) -> Expr: ...
@@ -218,6 +219,10 @@ class Problem(ABC):
         """The changes that let h stay as it is, if that is the cure for unlike widths."""
         return {}
 
+    def rejection_advice(self) -> str:
+        """Sentences, of which the last is the remedy."""
+        return "Use a smaller h."
+
     def switches_too_fast(self, h: float) -> bool:
         """Whether a run at that step, though valid, is likely to meet h·q > 1."""
         return False
@@ -226,6 +231,10 @@ class Problem(ABC):
     def balanced(self) -> bool:
         """False if the rates lead somewhere other than the target."""
         return True
+
+    @property
+    def walled(self) -> bool:
+        return False
 
     @property
     def transports(self) -> bool:

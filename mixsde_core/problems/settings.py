@@ -1,16 +1,15 @@
 """The keys of a scenario, and the checks that hold for every kind. Each stores its plain form."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
-
-import numpy as np
 
 from .. import fields
 from ..components.base import Component
 from ..dynamics.base import NOISES
-from ..errors import ScenarioError, quoted
+from ..errors import ScenarioError
 from ..fields import MAX_PARTICLES, MAX_STEPS, MAX_TITLE
+from ..formula.meaning import Start
 from ..rates import RULE_LABELS
 from ..regimes.regime import Entry, Regime
 from ..schemes import SCHEMES
@@ -35,10 +34,12 @@ class Settings:
     T: float = 100.0
     seed: int = 1
     observable: str | Callable[..., Any] = "|x|^2"
-    start: Sequence[float] | float | None = None
+    start: Start = None
     start_regime: int | None = None
     reject_radius: float | None = None
     precondition: bool = False
+    parameters: Mapping[str, Any] | None = None
+    auto: bool = False
 
 
 def check_names(settings: Settings, dimension: int) -> None:
@@ -76,7 +77,4 @@ def check_run(settings: Settings) -> None:
             f"gives T/h = {settings.T / settings.h:.3g} steps, over {MAX_STEPS:.0e}. "
             "Raise h or lower T.",
         )
-    if not isinstance(settings.precondition, bool | np.bool_):
-        problem = f"must be true or false, not {quoted(settings.precondition)}."
-        raise ScenarioError("precondition", problem)
-    fields.settle(settings, precondition=bool(settings.precondition))
+    fields.settle(settings, precondition=fields.flag(settings.precondition, "precondition"))

@@ -17,10 +17,13 @@ def trial_points(mixture: MixtureDensity) -> Floats:
     """Fixed pseudo-random points over every component, out into its tails, and its modes."""
     generator, count = np.random.default_rng(0), max(_POINTS // len(mixture.active), 200)
     clouds = []
-    for shape in mixture.shapes.values():
+    for potential in mixture.potentials.values():
         z = generator.standard_normal((mixture.dimension, count))
         stretch = generator.uniform(1, 1 + 1.5 / mixture.dimension, count)
-        clouds += [shape.centre[:, None] + shape.root @ z * stretch, shape.modes]
+        clouds += [
+            potential.spread_over(z * stretch),
+            potential.walls.placed_at(potential.free.shape.modes),
+        ]
     return np.hstack(clouds)
 
 
@@ -33,7 +36,7 @@ class Trial:
 
 def try_out(mixture: MixtureDensity, points: Floats, logs: Floats, rates: Floats) -> Trial:
     """`logs[regime, point]` and `rates[from, to, point]` are those of the active regimes."""
-    visited = logs > mixture.log_peaks[:, None] - _DEEPEST - mixture.dimension
+    visited = logs > mixture.log_heights[:, None] - _DEEPEST - mixture.dimension
     bad = (~(rates >= 0) & visited[:, None]).any(axis=(0, 1))
     if bad.any():
         raise ScenarioError(

@@ -34,6 +34,14 @@ def check_scale(times_h: float) -> None:
 def check_rates_fit(rates: Rates, h: float, scale: float, capped: bool) -> None:
     factor = h * scale
     check_scale(factor)
+    bound, poles = rates.rule.bound, rates.mixture.poles
+    if capped and bound and bound.by_density and poles and rates.ceiling:
+        raise ScenarioError(
+            "rule",
+            f"has no highest rate, as component {poles[0] + 1}'s density is infinite at its wall. "
+            "Use the rule metropolis, or the scheme mala.",
+            remedies=({"rule": "metropolis", "beta": None}, {"scheme": "mala"}),
+        )
     if not factor * rates.busiest < 1e280:
         problem = "gives rates too large to compute. Use weight in place of alpha, or rule gibbs."
         raise ScenarioError("rule", problem)

@@ -22,6 +22,7 @@ from ..formula.expression import (
     evaluate,
     exp,
     if_equal,
+    if_less,
     log_sum,
     pick,
     total,
@@ -47,6 +48,8 @@ class Rates:
 
     def rate(self, switch: Switch) -> Expr:
         rate = self.rule.rate(switch)
+        if self.mixture.walled:  # whatever the rule says, no particle may land outside
+            rate = apply("where", if_less(-math.inf, switch.log_to, 1, 0), rate, 0)
         return rate if self.rule.bound else apply("min", rate, _FASTEST)
 
     def _any_rate(self) -> Expr:
@@ -151,7 +154,9 @@ class Rates:
         ):
             return self.ceiling
         shapes, offsets = mixture.shapes.values(), np.linspace(-1, 1, 4001)
-        if any(shape.reach * math.sqrt(shape.curvature) > 100 for shape in shapes):
+        if mixture.walled or any(
+            shape.reach * math.sqrt(shape.curvature) > 100 for shape in shapes
+        ):
             return self.ceiling
         # The points lie under a twentieth of a width apart, so between them it rises under 0.1%.
         x = np.hstack([shape.centre + shape.reach * offsets for shape in shapes])[None]

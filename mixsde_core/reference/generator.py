@@ -7,6 +7,7 @@ square of the spacing.
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,11 +17,13 @@ from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from ..components.density import MixtureDensity
 from ..components.geometry import Geometry
+from ..components.walls import on_numbers
 from ..formula.expression import Floats
 from ..formula.observable import Observable
 from ..grids.bins import adapted_edges, subdivided
 from ..grids.cubature import grid_points
 from ..rates.rates import Rates
+from .chain_law.lattice import Indices
 
 _CELLS_ACROSS = {1: 150, 2: 34}  # one component, on the coarser grid
 _MOST_CELLS = {1: 6000, 2: 150}  # along an axis
@@ -28,20 +31,61 @@ _WIDTH = 2.2  # times the box worth plotting: 7.7 standard deviations
 _DEEPEST = 34  # cells where a density is further than this under its peak are left out
 _UNRESOLVED = 1e-8  # of a component's own rate of relaxation; a gap under that is rounding
 _FASTEST = 1e4  # times diffusion across a cell; faster switching adds only rounding
+_FINER = 16
+_CLOSEST = 1e-3  # of a regime's usual cell
 _TAIL = 3e-4  # of the mass of a regime's heaviest node
 
 
+def _span_and_cells(geometry: Geometry, regime: int) -> tuple[Floats, float]:
+    """[side, axis] in the chart, and the cells across that."""
+    (low, high), shape = geometry.chart_bounds(regime), geometry.free[regime].shape
+    span = np.array([(low + high + sign * _WIDTH * (high - low)) / 2 for sign in (-1, 1)])
+    # A component with fine detail, or a thin ridge, needs more cells than a round one.
+    detail = float(np.ptp(shape.bounds, axis=0).min()) * math.sqrt(shape.curvature) / 14
+    return span, _CELLS_ACROSS[len(low)] * max(detail, 1)
+
+
 def grid_for(geometry: Geometry, halvings: int) -> list[Floats]:
-    mixture, spans, counts = geometry.mixture, [], []
-    for m, shape in mixture.shapes.items():
-        low, high = geometry.chart_bounds(m)
-        spans.append([(low + high + sign * _WIDTH * (high - low)) / 2 for sign in (-1, 1)])
-        # A component with fine detail, or a thin ridge, needs more cells than a round one.
-        detail = float(np.ptp(shape.bounds, axis=0).min()) * math.sqrt(shape.curvature) / 14
-        counts.append(_CELLS_ACROSS[mixture.dimension] * max(detail, 1))
-    most = _MOST_CELLS[mixture.dimension]
-    edges = [adapted_edges(box, np.array(counts), most) for box in np.transpose(spans, (2, 0, 1))]
-    return [subdivided(own, 2**halvings) for own in edges]
+    """In the chart if the regimes share one, and otherwise in x."""
+    mixture, most = geometry.mixture, _MOST_CELLS[geometry.mixture.dimension]
+    spans, counts = zip(*(_span_and_cells(geometry, m) for m in mixture.active), strict=True)
+    if geometry.shares_chart:
+        boxes = np.transpose(spans, (2, 0, 1))
+        return [subdivided(adapted_edges(b, np.array(counts), most), 2**halvings) for b in boxes]
+    fine = [
+        geometry.to_space(m, np.linspace(span[0], span[1], round(count * _FINER) + 1).T)
+        for m, span, count in zip(mixture.active, spans, counts, strict=True)
+    ]
+    return [
+        _finest_of([own[axis] for own in fine], most, halvings) for axis in range(mixture.dimension)
+    ]
+
+
+def _finest_of(rulers: list[Floats], most: int, halvings: int) -> Floats:
+    """Edges that are everywhere `_FINER` times as far apart as the finest ruler's marks."""
+    marks = np.unique(np.concatenate(rulers))
+    passed = [np.diff(np.interp(marks, ruler, np.arange(len(ruler)))) for ruler in rulers]
+    position = np.append(0, np.cumsum(np.max(passed, axis=0) + 1e-9)) / _FINER
+    count = min(round(position[-1]), most) * 2**halvings
+    return np.unique(np.interp(np.linspace(0, position[-1], count + 1), position, marks))
+
+
+def _own_grid(geometry: Geometry, regime: int, edges: list[Floats]) -> tuple[list[Floats], Indices]:
+    """The grid in one regime's chart, and the number there of each common node.
+
+    Nodes that lie beyond its walls, or crowd towards another's, become one.
+    """
+    if geometry.shares_chart:
+        return edges, np.arange(math.prod(map(len, edges)))
+    own, numbers, (ends, cells) = [], [], _span_and_cells(geometry, regime)
+    for span, x, (low, high) in zip(geometry.walls[regime].spans, edges, ends.T, strict=True):
+        u = on_numbers(span.freed, x).clip(low, high)
+        coarse = np.rint((u - low) / (high - low) * cells / _CLOSEST)
+        _, first, number = np.unique(coarse, return_index=True, return_inverse=True)
+        own.append(u[first])
+        numbers.append(number.astype(float))
+    places = tuple(grid_points(numbers).astype(int))
+    return own, np.ravel_multi_index(places, list(map(len, own)))
 
 
 class _Elements:
@@ -140,58 +184,77 @@ def _pace(geometry: Geometry) -> float:
 
 def _generator(
     stiffness: sparse.csr_array,
-    masses: Floats,
+    by_regime: list[Floats],
     moments: Floats,
     links: sparse.csr_array,
     flows: Floats,
     pace: float,
 ) -> Generator:
+    masses = np.hstack(by_regime)
     kept, whole = masses > 0, masses.sum()
     scaling = sparse.csr_array(sparse.diags_array(np.where(kept, masses, 1) ** -0.5))[kept]
-    by_regime = masses.reshape(len(flows), -1)
     return Generator(
         stiffness=stiffness,
         links=sparse.coo_array(links),
         scaling=scaling,
-        tails=(by_regime < _TAIL * by_regime.max(axis=1, keepdims=True)).ravel()[kept],
+        tails=np.hstack([own < _TAIL * own.max() for own in by_regime])[kept],
         root_masses=np.sqrt(masses[kept] / whole),
         observable=moments[kept] / masses[kept],
         flows=flows / whole,
-        occupancy=by_regime.sum(axis=1) / whole,
+        occupancy=np.array([own.sum() for own in by_regime]) / whole,
         pace=pace,
     )
+
+
+def _fluxes(
+    geometry: Geometry, rates: Rates, elements: _Elements, level: float
+) -> Iterator[tuple[int, int, Floats]]:
+    """At each common node, between two active regimes, for densities less `level` in logs."""
+    places = elements.points
+    if geometry.shares_chart and not geometry.transports:
+        places = geometry.to_space(geometry.mixture.active[0], places)
+    compared = geometry.compared_logs(places)
+    logs = geometry.chart_logs(elements.points) if geometry.shares_chart else compared
+    sizes = logs.max(axis=2) + np.log(elements.volumes[:, 0]) * (not geometry.shares_chart)
+    held = sizes > sizes.max(axis=1, keepdims=True) - _DEEPEST
+    for i, j in itertools.combinations(range(len(logs)), 2):
+        if (cells := held[i] & held[j]).any():
+            there = np.nan_to_num(rates.between(i, j, compared[:, cells], places[:, cells]))
+            weights = np.exp(logs[i, cells] - level) * elements.volumes[cells]
+            yield i, j, elements.lumped(weights * there, cells)
 
 
 def switching_generator(
     geometry: Geometry, rates: Rates, observable: Observable, halvings: int
 ) -> Generator:
-    active = geometry.mixture.active
-    elements = _Elements(grid_for(geometry, halvings))
-    logs = geometry.chart_logs(elements.points)
-    held = logs.max(axis=2) > logs.max(axis=(1, 2))[:, None] - _DEEPEST
-    weights = np.exp(logs - logs.max()) * elements.volumes
-    blocks, masses, moments = [], [], []
-    for m, own, cells in zip(active, weights, held, strict=True):
+    mixture, edges = geometry.mixture, grid_for(geometry, halvings)
+    common = _Elements(edges)
+    shared_logs = geometry.chart_logs(common.points)
+    level = float((shared_logs if geometry.shares_chart else mixture.log_heights).max())
+    blocks, masses, moments, numbers = [], list[Floats](), [], []
+    for rank, m in enumerate(mixture.active):
+        own_edges, own_numbers = _own_grid(geometry, m, edges)
+        elements = common if own_edges is edges else _Elements(own_edges)
+        logs = (shared_logs if own_edges is edges else geometry.chart_logs(elements.points))[rank]
+        cells = logs.max(axis=1) > logs.max() - _DEEPEST
+        weights = (np.exp(logs - level) * elements.volumes)[cells]
         root, x = geometry.chart_noise_root(m), geometry.to_space(m, elements.points[:, cells])
-        blocks.append(elements.stiffness(own[cells], cells, root @ root.T))
-        masses.append(elements.lumped(own[cells], cells))
+        numbers.append(own_numbers + sum(map(len, masses)))
+        blocks.append(elements.stiffness(weights, cells, root @ root.T))
+        masses.append(elements.lumped(weights, cells))
         with np.errstate(all="ignore"):
-            moments.append(elements.lumped(own[cells] * observable.at(m, x), cells))
+            moments.append(elements.lumped(weights * observable.at(m, x), cells))
 
-    size = len(active) * elements.count
-    links, flows = sparse.csr_array((size, size)), np.zeros((len(active),) * 2)
-    for i, j in itertools.combinations(range(len(active)), 2):
-        cells = held[i] & held[j]
-        if cells.any():
-            there = rates.between(i, j, logs[:, cells], elements.points[:, cells])
-            flux = elements.lumped(weights[i, cells] * np.nan_to_num(there), cells)
-            flows[i, j] = flows[j, i] = flux.sum()
-            (nodes,) = np.nonzero(flux)
-            ends = (nodes + i * elements.count, nodes + j * elements.count)
-            links += sparse.csr_array((flux[nodes], ends), (size, size))
     stiffness = sparse.csr_array(sparse.block_diag(blocks))
+    links, flows = sparse.csr_array(stiffness.shape), np.zeros((len(masses),) * 2)
+    for i, j, flux in _fluxes(geometry, rates, common, level):
+        flows[i, j] = flows[j, i] = flux.sum()
+        (nodes,) = np.nonzero(flux)
+        links += sparse.csr_array(
+            (flux[nodes], (numbers[i][nodes], numbers[j][nodes])), links.shape
+        )
     return _generator(
-        stiffness, np.hstack(masses), np.hstack(moments), links + links.T, flows, _pace(geometry)
+        stiffness, masses, np.hstack(moments), links + links.T, flows, _pace(geometry)
     )
 
 
@@ -210,7 +273,7 @@ def langevin_generator(mixture: MixtureDensity, observable: Observable, halvings
     no_links = sparse.csr_array(stiffness.shape)
     return _generator(
         stiffness,
-        elements.lumped(whole, cells),
+        [elements.lumped(whole, cells)],
         moments,
         no_links,
         np.zeros((1, 1)),

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import ScenarioError
 from ..formula.expression import Floats
+from ..formula.parameters import unbound
 from .regime import checked_entry
 from .system import System, values_of
 
@@ -45,7 +46,8 @@ def _rates(matrix: Any, by_columns: bool, divisor: float) -> list[list[Any]] | N
 
     def divided(entry: Any) -> Any:
         if isinstance(entry, str):
-            return entry if divisor == 1 else f"({entry})/{divisor:.12g}"
+            typed = unbound(entry)[0]
+            return typed if divisor == 1 else f"({typed})/{divisor:.12g}"
         return float(f"{entry / divisor:.12g}")
 
     rows = zip(*matrix, strict=True) if by_columns else matrix

@@ -9,7 +9,7 @@ from ..errors import ScenarioError, quoted
 from ..formula.expression import Expr, constant
 from ..formula.functions import refuse_stand_in
 from ..formula.latex import number, to_latex
-from ..formula.meaning import resolve
+from ..formula.meaning import Start, checked_start, resolve
 from ..formula.parser import parse
 
 Entry: TypeAlias = str | float | Callable[..., Any]
@@ -71,7 +71,7 @@ class Regime:
     diffusion: Entry | Sequence[Entry] | Sequence[Sequence[Entry]]
     _: KW_ONLY
     name: str | None = None
-    start: Sequence[float] | float | None = None
+    start: Start = None
 
     def __post_init__(self) -> None:
         drift: Any = self.drift
@@ -85,5 +85,5 @@ class Regime:
             drift=drift[0] if len(drift) == 1 else drift,
             diffusion=_checked_diffusion(self.diffusion),
             name=None if self.name is None else fields.text(self.name, "name", MAX_NAME),
-            start=None if self.start is None else fields.position(self.start, "start"),
+            start=checked_start(self.start),
         )

@@ -1,7 +1,7 @@
 """A checked switching SDE up to a time T, with its coefficients as expressions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,17 +11,18 @@ import numpy as np
 from .. import fields
 from ..errors import MIXED_DIMENSIONS, RunStoppedError, ScenarioError, place, quoted
 from ..formula.expression import (
-    REGIME,
-    TIME,
     Expr,
     Floats,
     at_points,
+    calls_python,
     constant,
     coordinates,
     evaluate,
+    signature,
     variables,
 )
-from ..formula.functions import Compiled, captured_by, compiled, functions_in
+from ..formula.functions import expressions_of, functions_in
+from ..formula.meaning import checked_start
 from ..rates.limits import too_likely
 from .regime import Regime, checked_entry, expression_of
 
@@ -76,9 +77,7 @@ def dimension_of(regimes: Sequence[Regime], start: Any) -> int:
     """That of the first drift in formulas, or else of a start."""
     drifts = [_entries(regime.drift) for regime in regimes if not callable(regime.drift)]
     starts = [
-        len(fields.position(s, "start"))
-        for s in (start, *(r.start for r in regimes))
-        if s is not None
+        len(checked_start(s) or ()) for s in (start, *(r.start for r in regimes)) if s is not None
     ]
     return [*drifts, *starts, 1][0]
 
@@ -93,12 +92,12 @@ class System:
     start: tuple[float, ...] | None
     start_regime: int | None
     T: float
-    captured: tuple[Any, ...] = ()
+    _computed: Hashable = None  # as a function may read numbers from outside
 
     def __post_init__(self) -> None:
-        functions = functions_in((self.regimes, self.matrix))
-        fields.settle(self, captured=tuple(map(captured_by, functions)))
         _ = self.rates  # which checks every part
+        if functions_in((self.regimes, self.matrix)):
+            fields.settle(self, _computed=hash(signature(self.expressions)))
 
     @cached_property
     def dimension(self) -> int:
@@ -114,15 +113,14 @@ class System:
         origin = (0.0,) * self.dimension
         return {m: np.array(self.start or self.regimes[m].start or origin) for m in chosen}
 
-    def _compiled(self, function: Any, field: str) -> Compiled:
-        return compiled(function, field, tuple(next(iter(self.starts.values())).tolist()))
+    def translate(self, function: Any, field: str, only: int = -1) -> np.ndarray:
+        start = next(iter(self.starts.values()))
+        return expressions_of(function, field, start, self.T, len(self.regimes), only)
 
     def array_of(self, given: Any, field: str, only: int) -> np.ndarray:
         """Of expressions, in the shape that was given or that the function returns."""
         if callable(given):
-            function = self._compiled(given, field)
-            flat = function.outputs(TIME if function.uses_time else _ZERO, self.x, REGIME, only)
-            return np.array(flat, object).reshape(function.shape)
+            return self.translate(given, field, only)
         entries = np.array(given, object)
         flat = [expression_of(entry, field, self.dimension) for entry in entries.ravel()]
         return np.array(flat, object).reshape(entries.shape)
@@ -194,7 +192,8 @@ class System:
             for field, parts in (("drift", drift), ("diffusion", [e for row in rows for e in row])):
                 if not np.isfinite(values_of(parts, 0.0, start)).all():
                     problem = (
-                        "is infinite or undefined at the start. Correct it, or start elsewhere."
+                        f"is infinite or undefined at the start, x = {place(start)}. Correct it, "
+                        "or start elsewhere."
                     )
                     raise ScenarioError(field, problem, m + 1, part="regime")
 
@@ -209,7 +208,7 @@ class System:
 
     @cached_property
     def uses_functions(self) -> bool:
-        return any(entry.op == "function" for entry in self.expressions)
+        return calls_python(self.expressions)
 
     @cached_property
     def constant_rates(self) -> Floats | None:

@@ -74,7 +74,7 @@ class Mixing(Tabular):
 def continuous(scenario: Scenario) -> Scenario:
     """The scenario less all that the generator does not depend on, so that it can be cached."""
     kept = ("rule", "beta", "formula", "precondition", "observable")
-    settings = {name: getattr(scenario, name) for name in kept}
+    settings = {name: getattr(problem_of(scenario).settings, name) for name in kept}
     return Scenario(
         mixture_of(scenario).density.components, scheme="mala", scale=1e-100, **settings
     )
@@ -119,6 +119,8 @@ def _on_two_grids(
 
 
 def langevin_gap(scenario: Scenario, progress: Progress) -> Measured:
+    if mixture_of(scenario).density.walled:
+        return None, None
     if scenario.dimension <= 2:
         return _on_two_grids(
             Scenario(mixture_of(scenario).density.components, scheme="langevin"), 0, True

@@ -116,13 +116,16 @@ def rate_profile(scenario: Scenario, origin: int) -> RateProfile:
     rates = {}
     for i, m in enumerate(active):
         if m == origin or len(active) == 2:
-            matching = geometry.chart_logs(geometry.to_chart(m, x))
+            matching = geometry.switching_logs_at(m, x)
             for j in set(range(len(active))) - {i}:
-                rates[m, active[j]] = scenario.scale * problem.rates.between(i, j, matching, x)
-    densities = dict(zip(active, np.exp(logs - logs.max()), strict=True))
+                rate = scenario.scale * problem.rates.between(i, j, matching, x)
+                rates[m, active[j]] = np.where(logs[i] == -np.inf, 0, rate)
+    tallest = min(logs.max(), mixture.log_heights.max() + 1)  # a pole is cut off
+    densities = dict(zip(active, np.exp(np.minimum(logs - tallest, 0)), strict=True))
     # A rate with no bound may be huge far out; the axis fits where its particles are.
+    bounded = problem.rates.rule.bound is not None
     shown = [
-        rate if problem.rates.rule.bound else rate[densities[i] > 1e-3 * densities[i].max()]
+        rate[(logs <= tallest).all(axis=0) & (bounded | (densities[i] > 1e-3 * densities[i].max()))]
         for (i, _), rate in rates.items()
     ]
     highest = max((float(np.nanmax(rate, initial=0)) for rate in shown), default=0) or 1.0

@@ -1,6 +1,7 @@
 """Starts the real server on loopback and drives the page. The benchmarks use it too."""
 
 import contextlib
+import os
 import re
 import shutil
 import socket
@@ -15,7 +16,9 @@ from helpers import ROOT
 from mixsde_core import load
 from mixsde_core.io.address import to_fragment
 
-PATIENCE = 180_000  # ms; only a failing test waits it out
+PATIENCE = (
+    int(os.environ.get("MIXSDE_PATIENCE", "180")) * 1000
+)  # ms; only a failing test waits it out
 _FOLDED = re.compile("Kind|Dimensions|Rate rule|Rate, in .*|Scheme|Noise|Seed|Error to stay within")
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 _STILL = """() => {

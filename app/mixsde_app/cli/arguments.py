@@ -69,6 +69,14 @@ def _scenario_flags() -> argparse.ArgumentParser:
     add("--scale", type=_number, help="of the switching rates")
     add("--precondition", action="store_true", default=None, help="scale each regime's steps")
     add("--scheme", help=", ".join(SCHEMES))
+    add("--auto", action="store_true", default=None, help="choose whatever of those is unset")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a value for one of the formulas' parameters; may be repeated",
+    )
     return flags
 
 

@@ -2,15 +2,42 @@
 
 from argparse import Namespace
 
-from mixsde_core import Scenario
+from mixsde_core import Scenario, ScenarioError
+from mixsde_core.errors import quoted, suggestion
 from mixsde_core.estimators.draws import from_extra
 from mixsde_core.export import saving
+from mixsde_core.formula.spelling import plain_name
 from mixsde_core.io.document import checked_outline, scenario_from
 from mixsde_core.io.scenario_file import read_document
+from mixsde_core.problems.scenario import chosen_by_auto, used_parameters
 
+from .. import typed
 from .output import print_note
+from .tables import as_flags
 
-_OVERRIDES = ("h", "M", "T", "seed", "scheme", "rule", "scale", "precondition")
+_OVERRIDES = ("h", "M", "T", "seed", "scheme", "rule", "scale", "precondition", "auto")
+
+
+def _parameters(assignments: list[str]) -> dict[str, object]:
+    values: dict[str, object] = {}
+    for assignment in assignments:
+        name, _, value = assignment.partition("=")
+        if not value.strip():
+            problem = f"must be NAME=VALUE, such as mu=2, not {quoted(assignment)}."
+            raise ScenarioError("--set", problem)
+        values[name.strip()] = typed.read_number(value)
+    return values
+
+
+def _check_used(values: dict[str, object], scenario: Scenario) -> None:
+    """A slip in a name would otherwise change nothing, in silence."""
+    used = used_parameters(scenario)
+    for name in values:
+        if plain_name(name) not in used:
+            advice = suggestion(name, used) if used else "It has no parameters."
+            advice = f"For the setting, use --{name}." if name in _OVERRIDES else advice
+            problem = f"no formula of this scenario uses {quoted(name)}. {advice}"
+            raise ScenarioError("--set", problem)
 
 
 def given_scenario(arguments: Namespace) -> tuple[Scenario, set[str]]:
@@ -18,7 +45,11 @@ def given_scenario(arguments: Namespace) -> tuple[Scenario, set[str]]:
     flags = {name: getattr(arguments, name) for name in _OVERRIDES}
     changes = {name: value for name, value in flags.items() if value is not None}
     document = checked_outline(read_document(arguments.scenario, print_note))
-    scenario = scenario_from(document, **changes)
+    values = _parameters(arguments.set)
+    scenario = scenario_from(document, **changes, parameters=values)
+    _check_used(values, scenario)
+    if chosen := chosen_by_auto(scenario):
+        print_note(f"auto chose {as_flags(chosen)}")
     check_outputs(arguments)
     return scenario, {*changes, *document["run"]}
 

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from rich.console import Console
 
@@ -10,7 +11,7 @@ from mixsde_core import Extrapolation, Kolmogorov, Law, Plan, Result, Scenario, 
 from mixsde_core.convergence.paper import Row
 from mixsde_core.digits import UNKNOWN, beside_error, exact_mean, plus_minus, short
 from mixsde_core.estimators.kolmogorov import warnings_of
-from mixsde_core.problems.scenario import problem_of
+from mixsde_core.problems.scenario import chosen_by_auto, problem_of
 
 from ..wording import PAPER_HEADINGS, PAPER_KEY, duration, paper_cells
 from .output import printable
@@ -119,7 +120,7 @@ def print_time_average(result: TimeAverage, ensemble: Result | None) -> None:
     print_warnings(console, ensemble.warnings if ensemble else (), prefix="ensemble, ")
 
 
-def print_plan(plan: Plan, original: Scenario, source: str, overrides: dict[str, object]) -> None:
+def print_plan(plan: Plan, original: Scenario, source: str, overrides: dict[str, Any]) -> None:
     console = open_report(original, f"For an RMS error within {plan.tolerance:g}\n")
     if (chosen := plan.scenario) is not None:
         facts = {
@@ -136,7 +137,9 @@ def print_plan(plan: Plan, original: Scenario, source: str, overrides: dict[str,
         print_facts(console, facts)
         planned = {"scheme": chosen.scheme, "h": facts["h"], "M": chosen.M, "T": f"{chosen.T:.12g}"}
         kept = {key: overrides.get(key) for key in ("rule", "scale", "precondition")}
+        kept |= {key: value for key, value in chosen_by_auto(original).items() if key in kept}
         flags = as_flags(planned | {key: value for key, value in kept.items() if value})
+        flags += "".join(f" --set {printable(shlex.quote(pair))}" for pair in overrides["set"])
         console.print(f"\nmixsde run {printable(shlex.quote(source))} {flags}\n", soft_wrap=True)
     print_warnings(console, plan.warnings)
 

@@ -45,7 +45,9 @@ def print_facts(console: Console, facts: dict[str, str]) -> None:
 
 def as_flags(settings: dict[str, object]) -> str:
     return " ".join(
-        f"--{key}" + f" {value}" * (value is not True) for key, value in settings.items()
+        f"--{key}" + f" {value}" * (value is not True)
+        for key, value in settings.items()
+        if value is not False
     )
 
 
@@ -57,7 +59,9 @@ def print_warnings(console: Console, warnings: Iterable[RunWarning], prefix: str
             lines = ", ".join(f"{key} = {json.dumps(value)}" for key, value in changes.items())
             console.print(f"  Try, under [rates]: {lines}", soft_wrap=True)
         elif changes:
-            console.print(f"  Try: {as_flags(changes)}")
+            by_hand = as_flags({key: changes[key] for key in changes if key != "auto"})
+            options = ["--auto"] * ("auto" in changes) + [by_hand] * bool(by_hand)
+            console.print(f"  Try: {', or '.join(options)}")
 
 
 def occupancy_table(occupancy: Sequence[float] | None, scenario: Scenario) -> Table:

@@ -10,6 +10,7 @@ import numpy as np
 from mixsde_core import Scenario
 from mixsde_core.components import KINDS
 from mixsde_core.components.base import potential_of
+from mixsde_core.components.bounded import Bounded
 from mixsde_core.components.named import Named
 from mixsde_core.io.document import NAMES, SECTIONS, kind_of, part_from, parts_of
 from mixsde_core.problems.problem import Problem
@@ -18,11 +19,12 @@ from mixsde_core.rates import OWN_KEYS, foreign_keys
 
 from .rewriting import coordinate, resized_formula, shifted_formula
 
+_OPEN_ENDS = {"lower": "-inf", "upper": "inf"}
 _FIRST_FORMULA = "rho_to / (rho_from + rho_to)"
 
 
-def _resized(values: Any, dimension: int, fill: float) -> Any:
-    entries = (np.ravel(values).tolist() + [fill] * dimension)[:dimension]
+def _resized(values: Any, dimension: int, fill: float | str) -> Any:
+    entries = (np.array(values, object).ravel().tolist() + [fill] * dimension)[:dimension]
     return entries[0] if dimension == 1 else entries
 
 
@@ -50,6 +52,24 @@ class Draft:
     def kind(self) -> type[Problem]:
         return kind_of(self.document)
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return self.document.get("parameters", {})
+
+    def set_parameter(self, name: str, value: Any) -> None:
+        """It keeps its slider's range."""
+        old = self.parameters.get(name)
+        new = old | {"value": value} if isinstance(old, dict) else value
+        self.document["parameters"] = self.parameters | {name: new}
+
+    def leave_to_auto(self) -> None:
+        for key in (*self.kind.automatic, *OWN_KEYS.values()):
+            self.set(key, None)
+        self.set("auto", True)
+
+    def _resized_formula(self, text: str, old: int, new: int) -> str:
+        return resized_formula(text, old, new, self.parameters)
+
     def table(self, key: str, component: int | None = None) -> dict[str, Any]:
         if component is not None:
             return self.components[component]
@@ -64,6 +84,9 @@ class Draft:
         if value is None:
             table.pop(key, None)
             return
+        if key == "weight" and not any(own.keys() & {"alpha", key} for own in self.components):
+            for own in self.components:  # they were equal
+                own[key] = 1
         table[key] = value
         if key in ("sd", "cov"):
             table.pop("cov" if key == "sd" else "sd", None)
@@ -79,16 +102,18 @@ class Draft:
         table, dimension = self.components[index], scenario.dimension
         for axis, shift in shifts.items():
             decimals = _decimals(scenario, axis)
-            if "potential" in table:
-                table["potential"] = shifted_formula(table["potential"], axis, shift, decimals)
-            for key in table.keys() & {"mean", "centre", "start"}:
-                point = np.ravel(table[key]).tolist()
-                point[axis] = round(point[axis] + shift, decimals) + 0
+            for key in table.keys() & {"potential"}:
+                table[key] = shifted_formula(table[key], axis, shift, decimals, self.parameters)
+            for key in table.keys() & {"mean", "centre", "start", "lower", "upper"}:
+                point = table[key] if isinstance(table[key], list) else [table[key]] * dimension
+                if isinstance(point[axis], int | float):
+                    point[axis] = round(point[axis] + shift, decimals) + 0
                 table[key] = _resized(point, dimension, 0)
 
     def start_at(self, scenario: Scenario, place: dict[int, float]) -> None:
         """Along other axes, where the particles start now, or else amid the mixture."""
-        point = list(np.ravel(scenario.start or problem_of(scenario).bounds.mean(axis=0)))
+        problem = problem_of(scenario)
+        point = list(np.ravel(problem.settings.start or problem.bounds.mean(axis=0)))
         point = [
             round(float(place.get(i, x)), _decimals(scenario, i)) + 0 for i, x in enumerate(point)
         ]
@@ -105,7 +130,10 @@ class Draft:
         if mixture.sized_by == "alpha":
             size = float(np.exp(mixture.log_peaks.min()))
         else:
-            size = min(component.weight or np.inf for component in scenario.components)
+            size = min(filter(None, (one.weight for one in scenario.components)), default=1)
+        if not any(mixture.sized_by in table for table in self.components):
+            for table in self.components:
+                table[mixture.sized_by] = 1
         self.components.append(
             {
                 mixture.sized_by: _tidy(size, 2),
@@ -129,7 +157,8 @@ class Draft:
 
     def change_kind(self, scenario: Scenario, index: int, kind: str) -> None:
         """Keep the component's centre and width."""
-        shape, dimension = potential_of(scenario.components[index]).shape, scenario.dimension
+        component, dimension = mixture_of(scenario).density.components[index], scenario.dimension
+        shape = potential_of(component).shape
         sds = [_tidy(sd) for sd in np.sqrt(np.diag(shape.covariance))]
         means = [_tidy(mean, 12) for mean in shape.centre.round(3 - int(np.log10(min(sds))))]
         table = {k: v for k, v in self.components[index].items() if k in ("alpha", "weight")}
@@ -141,6 +170,19 @@ class Draft:
             table |= {"kind": kind, "centre": _resized(means, dimension, 0)}
             table["width"] = _resized(sds, dimension, sds[0])
             table |= {name: getattr(named, name) for name in named.parameters}
+        elif kind == "uniform":
+            table["kind"] = kind
+            for side, sign in (("lower", -1), ("upper", 1)):
+                ends = [
+                    _tidy(m + sign * _tidy(1.7 * sd, 2), 12)
+                    for m, sd in zip(means, sds, strict=True)
+                ]
+                table[side] = _resized(ends, dimension, 0)
+        elif issubclass(named, Bounded):
+            table["kind"] = kind
+            for name in named.parameters:
+                usual = [getattr(named, name, 2)] * dimension
+                table[name] = _resized(sds if name == "scale" else usual, dimension, 1)
         else:
             names = [coordinate(axis, dimension) for axis in range(dimension)]
             shifted = [f"({x} {-m:+.12g})" if m else x for x, m in zip(names, means, strict=True)]
@@ -161,9 +203,15 @@ class Draft:
     def change_dimension(self, dimension: int) -> None:
         """Each component must be valid by itself, but they may differ in dimension."""
         for table in self.components:
-            old = part_from(self.kind, table).dimension
+            old = (part := part_from(self.kind, table)).dimension
+            for key in part.parameters if isinstance(part, Bounded) else ():
+                table[key] = _resized(getattr(part, key), dimension, getattr(part, key)[-1])
+            for key in table.keys() & _OPEN_ENDS:
+                ends = table[key] if isinstance(table[key], list) else [table[key]] * old
+                fill = ends[-1] if part.kind == "uniform" else _OPEN_ENDS[key]
+                table[key] = _resized(ends, dimension, fill)
             if "potential" in table:
-                table["potential"] = resized_formula(table["potential"], old, dimension)
+                table["potential"] = self._resized_formula(table["potential"], old, dimension)
             for key in table.keys() & {"mean", "centre"}:
                 table[key] = _resized(table[key], dimension, 0)
             if "cov" in table:
@@ -197,7 +245,7 @@ class Draft:
         def renamed(value: Any) -> Any:
             if isinstance(value, list):
                 return list(map(renamed, value))
-            return resized_formula(value, new, new) if isinstance(value, str) else value
+            return self._resized_formula(value, new, new) if isinstance(value, str) else value
 
         def listed(value: Any) -> list[Any]:
             return renamed(value if isinstance(value, list) else [value] * old)[:new]
@@ -227,8 +275,8 @@ class Draft:
             if "start" in table:
                 table["start"] = _resized(table["start"], dimension, 0)
         if rate := self.table("formula").get("formula"):
-            self.set("formula", resized_formula(rate, dimension, dimension))
+            self.set("formula", self._resized_formula(rate, dimension, dimension))
         observable = self.table("observable").pop("observable", "x^2")
-        renamed = resized_formula(observable, dimension, dimension)
+        renamed = self._resized_formula(observable, dimension, dimension)
         if observable not in ("x^2", "|x|^2") and renamed.count("(0)") == observable.count("(0)"):
             self.set("observable", renamed)  # else it lost a coordinate, and the default returns

@@ -8,8 +8,12 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import RunWarning, ScenarioError
+from mixsde_core.diagnostics.offering_auto import MENDED_BY_AUTO
 from mixsde_core.errors import RunStoppedError, message_of
+from mixsde_core.formula.parameters import UnknownNameError
+from mixsde_core.problems.scenario import chosen_by_auto
 
+from ..wording import for_the_page
 from .layout import column
 from .state import Explorer, Remark
 from .work.failure import FailureError
@@ -60,10 +64,10 @@ class Notice:
                 variant="outlined",
                 margin=(3, 6),
                 align="center",
-                sx={"whiteSpace": "nowrap", "background": "var(--paper)"},
+                sx={"whiteSpace": "nowrap", "textTransform": "none", "background": "var(--paper)"},
                 on_click=lambda event, index=index: self._act(index),
             )
-            for index in range(_MOST_BUTTONS if tone == "problem" else 1)
+            for index in range({"problem": _MOST_BUTTONS, "warning": 2}.get(tone, 1))
         ]
         self.layout = pn.Row(
             self._text,
@@ -96,7 +100,11 @@ class Notice:
         """Shows the first, with a button for its remedy."""
         first = warnings[0] if warnings else RunWarning("", otherwise)
         restart = first.code in _LOSES_PATHS
-        actions = [_remedy_action(explorer, first.remedy, restart)] if first.remedy else []
+        by_hand = {key: value for key, value in first.remedy.items() if key != "auto"}
+        actions = [_remedy_action(explorer, by_hand, restart)] if by_hand else []
+        untried = set(explorer.draft.kind.automatic) - chosen_by_auto(explorer.scenario).keys()
+        if first.code in MENDED_BY_AUTO and untried and explorer.lesson is None:
+            actions.insert(0, ("Use Auto", explorer.leave_to_auto))
         self.show(first.message, actions)
 
 
@@ -130,10 +138,14 @@ class Notices:
         if refusal is None:
             self._refusal.show("")
             return
-        label = "Rates" if refusal.field == "matrix" else explorer.labels.get(refusal.field)
-        named = message_of(refusal, label or refusal.field)
+        key, of_a_part = refusal.field, refusal.component is not None
+        label = explorer.labels.get((key, of_a_part)) or explorer.labels.get((key, not of_a_part))
+        named = for_the_page(message_of(refusal, "Rates" if key == "matrix" else label or key))
         named = named[0].upper() + named[1:]
         remedies = [_remedy_action(explorer, changes) for changes in refusal.remedies]
+        if isinstance(refusal, UnknownNameError) and (names := refusal.names):
+            offer = f"Add {'sliders' if names[1:] else 'a slider'} for {', '.join(names)}"
+            remedies = [(offer[:60], lambda: explorer.add_parameters(names))]
         self._refusal.show(
             stop_message(refusal) or f"Not applied, so the last good scenario stays. {named}",
             [*remedies[: _MOST_BUTTONS - 1], ("Undo", explorer.undo)],

@@ -102,7 +102,7 @@ class Explorer(param.Parameterized):
         self._gesture = Place(""), 0.0
         # What each tab that has been opened shows now; None if that is stale or missing.
         self.findings: dict[str, Callable[[], Findings | None]] = {}
-        self.labels: dict[str, str] = {}  # what the page calls each key
+        self.labels: dict[tuple[str, bool], str] = {}  # of each key, and whether it is a part's
         self.keys: dict[str, dict[str, Callable[[], None]]] = {}  # by tab, then by command
 
     @property
@@ -127,6 +127,20 @@ class Explorer(param.Parameterized):
         self.last_edit = Place("matrix", i)
         self._become_own()
         self.param.trigger("edited")
+
+    def set_parameter(self, name: str, value: Any) -> None:
+        self.draft.set_parameter(name, value)
+        self.last_edit = Place(f"parameter {name}")
+        self.param.trigger("edited")
+
+    def add_parameters(self, names: Sequence[str]) -> None:
+        for name in names:
+            self.draft.set_parameter(name, 1)
+        self.announce_rewrite(own=True)
+
+    def leave_to_auto(self) -> None:
+        self.draft.leave_to_auto()
+        self.announce_rewrite(restart=True)
 
     def open_scenario(self, scenario: Scenario, playing: bool = True) -> None:
         """From a link, a file or a fit. What was there before is one Undo away."""

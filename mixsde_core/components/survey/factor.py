@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ScenarioError, place
 from ...formula.calculus import summands
 from ...formula.expression import Expr, Floats, axes_of, coordinate_name, total, variable
 from ...grids.cubature import MAX_DIMENSION
 from ...grids.graded import TRUSTED_ERROR, Grid, graded_grid
 from ..potential import PLOT_TAIL, Shape
+from .faults import fault_at, no_finite_integral
 from .jumps import find_jump
-from .wells import Wells, find_wells, no_finite_integral
+from .wells import Wells, find_wells
 
 # How far the grid is grown, in the wells' extents, until its rim holds no mass.
 _REACHES = {1: (40, 512, 2**36), 2: (40, 512, 2**13, 2**36), 3: (40, 512)}
@@ -102,6 +102,7 @@ def _measured(wells: Wells, grid: Grid, cells: Floats) -> Factor:
         covariance=covariance,
         modes=wells.bottoms,
         bounds=bounds,
+        core=core,
         reach=float(np.linalg.norm(np.abs(_ranges(grid, cells, 1e-15) - centre).max(axis=0))),
         curvature=wells.curvature(),
         own_curvature=wells.curvature(covariance),
@@ -149,23 +150,22 @@ def _approximate(wells: Wells) -> Factor:
     return Factor(wells, None, shape)
 
 
-def measure(potential: Expr, axes: tuple[int, ...]) -> Factor:
-    wells = find_wells(potential, axes)
+def measure(potential: Expr, axes: tuple[int, ...], hint: Floats | None) -> Factor:
+    wells = find_wells(potential, axes, hint)
     nearby = wells.scatter(2000, reach=12)
-    undefined = np.isnan(wells.depth(nearby))
-    if undefined.any():
-        raise ScenarioError(
-            "potential",
-            f"is undefined at {place(nearby[:, undefined.argmax()])}. Particles can go anywhere, "
-            "so U needs a value everywhere: check its log, sqrt and fractional powers.",
+    if (undefined := np.isnan(wells.depth(nearby))).any():
+        remedy = (
+            "It needs a value wherever particles can go: check its log, sqrt and fractional "
+            "powers, or confine it with lower and upper."
         )
+        raise fault_at(axes, nearby[:, undefined.argmax()], "is undefined", remedy)
     factor = _integrated(wells)
     if (jump := find_jump(wells)) is not None:
-        raise ScenarioError(
-            "potential",
-            f"jumps at {place(jump)}, which particles that follow its gradient would not feel. "
-            "Make U continuous: tanh(10x) can stand in for a step.",
+        remedy = (
+            "Particles that follow its gradient would not feel that. Make it continuous: tanh(10x) "
+            "can stand in for a step, and lower or upper for a wall."
         )
+        raise fault_at(axes, jump, "jumps", remedy)
     return factor
 
 

@@ -6,23 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ...errors import ScenarioError, place
 from ...fields import LARGEST
 from ...formula.calculus import gradient
 from ...formula.descent import descend
 from ...formula.expression import Expr, Floats, at_points, coordinate_name, evaluate, walk
 from ...grids.cubature import Integrand
+from .faults import fault_at, no_finite_integral, nowhere_defined
 
 _DISTANCES = 2.0 ** np.arange(-240, 240, 0.5)
 _NEGLIGIBLE_DEPTH = 40  # a well this much shallower than the deepest holds no mass to speak of
 _BULK_DEPTH = 2.0
-
-
-def no_finite_integral(reason: str) -> ScenarioError:
-    return ScenarioError(
-        "potential",
-        f"exp(−U) has no finite integral: {reason}. U must grow in every direction, as x^2 does.",
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +102,12 @@ def _rise_distances(potential: Expr, axes: Sequence[int], bottom: Floats, level:
     return np.where(risen.any(axis=2), _DISTANCES[risen.argmax(axis=2)], np.inf)
 
 
-def find_wells(potential: Expr, axes: tuple[int, ...]) -> Wells:
+def find_wells(potential: Expr, axes: tuple[int, ...], hint: Floats | None) -> Wells:
     starts = _starts(potential, axes)
+    if hint is not None and np.isfinite(evaluate([potential], at_points(hint))[0]):
+        starts = np.column_stack([starts, hint[list(axes)]])
     if not starts.size:
-        raise ScenarioError(
-            "potential", "is infinite or undefined wherever it was tried. Check its log and sqrt."
-        )
+        raise nowhere_defined()
     points, levels = descend(potential, axes, starts)
     least = float(levels.min())
     if least < -1e12 or np.abs(points[:, levels.argmin()]).max() > LARGEST:
@@ -133,11 +126,8 @@ def find_wells(potential: Expr, axes: tuple[int, ...]) -> Wells:
         if np.isinf(rise).any():
             raise no_finite_integral("U levels off or falls in some direction")
         if not bottoms and (rise.min(axis=1) <= np.maximum(1e-13 * np.abs(point), 1e-70)).any():
-            raise ScenarioError(
-                "potential",
-                f"has a spike, a wall or an undefined point at {place(point)}. "
-                "U must be finite and continuous around its lowest point.",
-            )
+            remedy = "If the density ends there, say so with lower or upper."
+            raise fault_at(axes, point, "has a spike, a wall or an undefined point", remedy)
         bottoms.append(point)
         rises.append(rise)
     sides = np.array(rises)

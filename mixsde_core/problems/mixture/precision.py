@@ -56,6 +56,8 @@ def typical_value(
 
 def fits_single(geometry: Geometry, rates: Rates, starts: Starts, h: float, scale: float) -> bool:
     mixture = geometry.mixture
+    if mixture.walled or mixture.calls_python:  # the gap to a wall needs every digit
+        return False
     widths = (shape.curvature**-0.5 for shape in mixture.shapes.values())
     finest = min(geometry.noise_lengths(h)[0], *widths)
     outermost = float(np.abs(np.vstack([mixture.bounds, *starts])).max())

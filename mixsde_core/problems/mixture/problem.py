@@ -21,7 +21,7 @@ from ...engine.simulation import DOUBLE, SINGLE
 from ...errors import ScenarioError, UnknownError
 from ...fields import MAX_COMPONENTS, rounded_down
 from ...formula.calculus import degree
-from ...formula.expression import Expr, Floats, at_points, evaluate
+from ...formula.expression import Expr, Floats
 from ...grids.bins import Bins
 from ...grids.graded import DIVERGES
 from ...grids.time_steps import dividing_step
@@ -36,6 +36,7 @@ from ..settings import Settings
 from ..target import BinnedTarget, ChainLaw, Goals
 from .exact import binned_target, means_by_regime
 from .precision import fits_single, typical_value
+from .starts import starts_of, steepness
 
 _STABILITY_LIMIT = 4  # of h·U″: beyond it, x − (h/2)U′ overshoots further than it started
 _GRID_TOLERANCE = 0.2  # less is left to the grid's own refinement
@@ -72,6 +73,7 @@ class Mixture(Problem):
     declining = "gives a mixture, whose exact answers `run` has. Use law."
     why_no_density = "a component has too many coupled coordinates, or too fine detail"
     stationary = has_potential = True
+    automatic = ("rule", "scale", "scheme", "precondition", "h", "T")
     step_ladder = (4, 2.5, 2, 1, 0.5)  # at h = 0.1, the paper's own steps
 
     def _check_parts(self) -> tuple[int, list[str]]:
@@ -93,13 +95,18 @@ class Mixture(Problem):
         self.geometry = Geometry(
             self.density, settings.precondition and switches, rule.transports and switches
         )
+        if self.density.walled and not switches and len(self.density.active) > 1:
+            raise ScenarioError(
+                "scheme",
+                f"{settings.scheme} follows the whole mixture's gradient, which jumps at a wall. "
+                "Use a scheme that switches, such as mala.",
+                remedies=({"scheme": "mala", "noise": "gaussian"},),
+            )
         for m, start in starts.items():
-            slope = evaluate(self.density.potentials[m].gradient(), at_points(start))
-            if not np.isfinite(slope).all():
-                problem = (
-                    "is at a point where the potential has no finite gradient. Start elsewhere."
-                )
-                raise ScenarioError("start", problem, None if settings.start else m + 1)
+            if not math.isfinite(steepness(self.density.potentials[m], start)):
+                problem = "is at a point where the potential has no finite gradient."
+                number = None if settings.start else m + 1
+                raise ScenarioError("start", f"{problem} Start elsewhere.", number)
         if switches:
             check_rates_fit(self.rates, self.h, settings.scale, self.scheme.caps_rates)
 
@@ -109,10 +116,7 @@ class Mixture(Problem):
         if chosen is not None and chosen - 1 not in density.active:
             problem = f"is {chosen}, whose {density.sized_by} is zero. Choose another."
             raise ScenarioError("start_regime", problem)
-        return {
-            m: np.array(start or density.components[m].start or density.shapes[m].centre)
-            for m in (density.active if chosen is None else [chosen - 1])
-        }
+        return starts_of(density, density.active if chosen is None else [chosen - 1], start)
 
     def _from_function(self, observable: Callable[..., Any]) -> Expr:
         problem = "must be a formula for a mixture. For a function, apply it to `sample`'s x."
@@ -144,7 +148,7 @@ class Mixture(Problem):
             thinning=thinning_for(self.rates, h * settings.scale) if scheme.caps_rates else None,
             geometry=self.geometry,
             rates=self.rates,
-            switches=scheme.switches,
+            switches=scheme.switches or self.density.walled,
         )
 
     @cached_property
@@ -269,7 +273,7 @@ class Mixture(Problem):
         return Overshoot(limit / 2.5, where)
 
     def preconditioning(self) -> dict[str, Any]:
-        settings, shapes = self.settings, self.density.shapes.values()
+        settings, shapes = self.settings, [own.shape for own in self.geometry.free.values()]
         widest = max(float(np.linalg.norm(shape.root, 2)) for shape in shapes)
         steepest, own = np.max([(shape.curvature, shape.own_curvature) for shape in shapes], axis=0)
         alike = widest**2 * steepest < _UNLIKE_WIDTHS**2 * own
@@ -282,6 +286,10 @@ class Mixture(Problem):
     @property
     def balanced(self) -> bool:
         return self.rates.balanced or not self.scheme.switches
+
+    @property
+    def walled(self) -> bool:
+        return self.density.walled
 
     @property
     def transports(self) -> bool:

@@ -3,7 +3,7 @@ only the regimes' shares are known, and only for constant rates.
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from ...errors import ScenarioError
 from ...formula.expression import Floats
-from ...formula.functions import captured_by
 from ...formula.observable import Observable
 from ...grids.bins import Bins, bins_over
 from ...regimes.system import System
@@ -79,8 +78,7 @@ class _Question:
     """A cache's key: all that the PDE depends on."""
 
     system: System
-    source: Any  # the observable as it was given
-    captured: tuple[Any, ...]
+    identity: Hashable  # the observable's
     observable: Observable = field(compare=False)
 
 
@@ -106,8 +104,8 @@ def _solved(question: _Question) -> Evolution:
     return Evolution(system, found, too_coarse * (not found.is_sure))
 
 
-def evolution_of(system: System, observable: Observable, source: Any) -> Evolution:
-    return _solved(_Question(system, source, captured_by(source), observable))
+def evolution_of(system: System, observable: Observable) -> Evolution:
+    return _solved(_Question(system, observable.identity, observable))
 
 
 @functools.lru_cache(maxsize=32)

@@ -13,11 +13,12 @@ from ...dynamics.particle import REGIME_ROW
 from ...dynamics.sde import SdeDynamics
 from ...engine.chunk import Chunk
 from ...engine.simulation import DOUBLE, Simulation
+from ...errors import place
 from ...fields import LARGEST
 from ...formula.expression import Floats, constant
 from ...formula.observable import Observable
 from ...regimes.forcing import MOST_MISSED, resolving_step
-from ...regimes.system import System
+from ...regimes.system import System, values_of
 from ...schemes import SCHEMES
 
 _PARTICLES = 4096
@@ -150,3 +151,21 @@ def busiest(system: System) -> float:
         found.t[:, None], found.x[:, :, : 20_000 // len(system.regimes) ** 2 + 1]
     )
     return float(np.nan_to_num(rates.sum(axis=1), posinf=0).max())
+
+
+def undefined_place(system: System, h: float) -> str:
+    """In words, a point within a step of the pilot's paths where a coefficient is NaN, if any."""
+    t, x, _ = pilot_run(system).places
+    for m, (drift, rows) in enumerate(system.coefficients):
+        with np.errstate(all="ignore"):
+            noise = np.array([np.linalg.norm(values_of(row, t, x), axis=0) for row in rows])
+            moved = x + h * values_of(drift, t, x)
+            shakes = np.linspace(-5, 5, 21)[np.argsort(np.abs(np.arange(-10, 11)))][:, None]
+            landings = moved[:, None] + shakes * h**0.5 * noise[:, None]
+        for name, parts in (("drift", drift), ("diffusion", [e for row in rows for e in row])):
+            undefined = np.isnan(values_of(parts, t, landings)).any(axis=0)
+            if (undefined := undefined & np.isfinite(landings).all(axis=0)).any():
+                return (
+                    f"Regime {m + 1}'s {name} is NaN at x = {place(landings[:, undefined][:, 0])}"
+                )
+    return ""

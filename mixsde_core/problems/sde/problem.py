@@ -12,8 +12,7 @@ from ...dynamics.sde import SdeDynamics
 from ...engine.simulation import DOUBLE, SINGLE
 from ...errors import ScenarioError, UnknownError
 from ...fields import ROUNDING
-from ...formula.expression import REGIME, Expr, Floats, constant, coordinates
-from ...formula.functions import compiled
+from ...formula.expression import Expr, Floats
 from ...grids.bins import Bins
 from ...rates.limits import check_scale, too_likely
 from ...regimes.misreading import misreading, with_diagonal
@@ -24,7 +23,15 @@ from ..problem import Overshoot, Problem, Tick
 from ..settings import Settings
 from ..target import BinnedTarget, ChainLaw, Goals
 from .evolution import Evolution, evolution_of, moving_target, solver_for
-from .pilot_run import busiest, extents, farthest, pilot_run, rate_slack, rejection_radius
+from .pilot_run import (
+    busiest,
+    extents,
+    farthest,
+    pilot_run,
+    rate_slack,
+    rejection_radius,
+    undefined_place,
+)
 from .precision import fits_single
 from .stability import stability_limit
 
@@ -39,10 +46,8 @@ class SwitchingSDE(Problem):
     )
     why_no_density = "it needs 1-D, and noise that the drift does not dwarf"
     stationary = has_potential = False
+    observable_names, automatic = ("m", "t"), ("h",)
     step_ladder = (20, 10, 5, 2, 1)  # large, as over a finite time the error is small
-    rejection_advice = (
-        ", and see that the coefficients exist wherever a step can land, as sqrt(max(x, 0)) does"
-    )
 
     def _check_parts(self) -> tuple[int, list[str]]:
         settings, regimes = self.settings, checked_regimes(self.settings.regimes)
@@ -78,10 +83,9 @@ class SwitchingSDE(Problem):
         return self.system.starts
 
     def _from_function(self, observable: Callable[..., Any]) -> Expr:
-        start = tuple(next(iter(self.starts.values())).tolist())
-        if (function := compiled(observable, "observable", start)).shape:
+        if (found := self.system.translate(observable, "observable")).shape:
             raise ScenarioError("observable", "is a function that returns a list. Return a number.")
-        return function.outputs(constant(0), coordinates(self.dimension), REGIME)[0]
+        return found.flat[0]
 
     def dynamics(self, h: float) -> SdeDynamics:
         radius = self.settings.reject_radius or rejection_radius(self.system)
@@ -101,9 +105,9 @@ class SwitchingSDE(Problem):
         single = fits_single(self.system, self.h, self.steps, self.settings.reject_radius)
         return SINGLE if single else DOUBLE
 
-    @property
+    @cached_property
     def _evolution(self) -> Evolution:
-        return evolution_of(self.system, self.observable, self.settings.observable)
+        return evolution_of(self.system, self.observable)
 
     def _time(self, t: float | None) -> float:
         return self.settings.T if t is None else t
@@ -158,8 +162,8 @@ class SwitchingSDE(Problem):
 
     def glimpses(self, since: float) -> list[Floats]:
         pilot = pilot_run(self.system)
-        observed = self.observable.at(pilot.regimes, pilot.x)
-        return [row[np.isfinite(x)] for row, x in zip(observed, pilot.x[0], strict=True)]
+        looks = zip(pilot.t.tolist(), pilot.regimes, pilot.x.swapaxes(0, 1), strict=True)
+        return [self.observable.when(t).at(m, x)[np.isfinite(x[0])] for t, m, x in looks]
 
     def overshoot(self) -> Overshoot | None:
         m, limit, spirals = stability_limit(self.system)
@@ -169,6 +173,13 @@ class SwitchingSDE(Problem):
         # The variance is off by about h over the limit, and a rotation's by more as T grows.
         safe = limit / (50 if spirals else 10)
         return Overshoot(safe, f"regime {m + 1}, whose {fault} from h = {limit:.2g}")
+
+    def rejection_advice(self) -> str:
+        fault = undefined_place(self.system, self.h)
+        return f"{fault}. " * bool(fault) + (
+            "Use a smaller h, and see that the coefficients exist wherever a step can land, "
+            "as sqrt(max(x, 0)) does."
+        )
 
     def switches_too_fast(self, h: float) -> bool:
         return h * busiest(self.system) > 0.7

@@ -11,7 +11,8 @@ from scipy import linalg, sparse
 from scipy.special import softmax
 
 from ...formula.expression import Floats
-from .lattice import Lattice
+from .crossing import Crossing
+from .lattice import STENCIL, Lattice
 from .moves import MOVES, Mover
 from .sampler import Sampler
 
@@ -25,14 +26,21 @@ class GridChain:
         self.sampler, self.h, self.lattice = sampler, sampler.h, lattice
         self.regimes = sampler.mixture.active
         self.geometry = sampler.geometry
-        self.starts = np.array([self.geometry.to_chart(m, x) for m, x in sampler.starts.items()]).T
-        self.sites = np.hstack([lattice.points, self.starts])
-        self.shape = (len(self.regimes), self.sites.shape[1] + 1)
-        self.log_densities = self.geometry.chart_logs(self.sites)
+        self.sites = {m: np.hstack([lattice.points, self.starts(m)]) for m in self.regimes}
+        self.shape = (len(self.regimes), lattice.size + len(sampler.starts) + 1)
         with np.errstate(all="ignore"):
             self._moves = [self._move_matrix(regime) for regime in self.regimes]
-        self._switches = self._switch_matrices()
+        self._crossing = None if self.geometry.shares_chart else Crossing(self.geometry, lattice)
+        self._set_switches()
         self.cost = sum(move.nnz for move in self._moves) + self._switches.size
+        self.cost += self._crossing_switches.size * STENCIL
+
+    def starts(self, regime: int) -> Floats:
+        """[axis, start]: in the chart, where a particle that has not yet moved can be."""
+        geometry, starts = self.geometry, self.sampler.starts.items()
+        return np.array(
+            [geometry.to_chart(m if geometry.transports else regime, x) for m, x in starts]
+        ).T
 
     def _move_matrix(self, regime: int) -> sparse.csr_array:
         """[to, from]"""
@@ -48,7 +56,7 @@ class GridChain:
         blocks = []
         for first in range(0, sink, _SOURCES_AT_ONCE):
             spread = MOVES[self.sampler.scheme_name](
-                mover, self.sites[:, first : first + _SOURCES_AT_ONCE]
+                mover, self.sites[regime][:, first : first + _SOURCES_AT_ONCE]
             )
             inside = ((spread.nodes >= 0) & (lattice.shape > spread.nodes.T).T).all(axis=0)
             targets = np.ravel_multi_index(tuple(spread.nodes), lattice.shape, mode="clip")
@@ -67,18 +75,32 @@ class GridChain:
         blocks.append(sparse.csr_array(sparse.eye_array(1, sink + 1, k=sink)))
         return sparse.csr_array(sparse.vstack(blocks).T)
 
-    def _switch_matrices(self) -> Floats:
-        """[from, to, site]. Nothing switches in the sink."""
+    def _set_switches(self) -> None:
+        """[from, to, site]. Nothing switches in the sink, nor at nodes if a crossing does that."""
+        geometry, first, count = self.geometry, self.regimes[0], len(self.regimes)
+        self._switches = np.repeat(np.eye(count)[:, :, None], self.shape[1], axis=2)
+        self._crossing_switches = np.empty(0)
+        if self._crossing is not None:
+            starts = np.array(list(self.sampler.starts.values())).T
+            self._switches[:, :, self.lattice.size : -1] = self._switch_matrices(starts)
+            self._crossing_switches = self._switch_matrices(self._crossing.points)
+        else:
+            sites = self.sites[first]
+            places = sites if geometry.transports else geometry.to_space(first, sites)
+            self._switches[:, :, :-1] = self._switch_matrices(places)
+
+    def _switch_matrices(self, places: Floats) -> Floats:
         sampler, identity = self.sampler, np.eye(len(self.regimes))
         duration = self.h / 2 if sampler.scheme.switches_twice else self.h
-        rates = np.nan_to_num(sampler.rates.matrix(self.log_densities, self.sites)).clip(0)
+        logs = self.geometry.compared_logs(places)
+        rates = np.nan_to_num(sampler.rates.matrix(logs, places)).clip(0)
         # All of a site's rates are slowed alike, so that they settle on the same shares.
         slowed = _MOST_SWITCHES / rates.max(axis=(0, 1)).clip(1e-200)
         rates = (np.minimum(duration * sampler.scale, slowed) * rates).transpose(2, 0, 1)
         generators = rates - identity * rates.sum(axis=2, keepdims=True)
         if not sampler.scheme.switches:
             matrices = np.repeat(
-                softmax(self.log_densities.T.clip(-1e300), axis=1)[:, None], len(identity), axis=1
+                softmax(logs.T.clip(-1e300), axis=1)[:, None], len(identity), axis=1
             )
         elif sampler.scheme.caps_rates:
             # A user's rule may pass h·q = 1 far out, where there is no mass to be misplaced.
@@ -90,13 +112,13 @@ class GridChain:
             for _ in range(squarings):
                 matrices = matrices.clip(0) @ matrices.clip(0)
                 matrices /= matrices.sum(axis=2, keepdims=True)
-        return np.ascontiguousarray(np.vstack([matrices, identity[None]]).transpose(1, 2, 0))
+        return np.ascontiguousarray(matrices.transpose(1, 2, 0))
 
     def with_rates(self, sampler: Sampler) -> "GridChain":
         """The same moves, which are slow to build, for a sampler in the same chart."""
         chain = copy.copy(self)
         chain.sampler = sampler
-        chain._switches = chain._switch_matrices()
+        chain._set_switches()
         return chain
 
     def initial(self) -> Floats:
@@ -106,7 +128,12 @@ class GridChain:
         return masses
 
     def _switch(self, masses: Floats) -> Floats:
-        return np.einsum("ijs,is->js", self._switches, masses)
+        switched, size = np.einsum("ijs,is->js", self._switches, masses), self.lattice.size
+        if self._crossing is not None:
+            change = self._crossing.change(masses[:, :size], self._crossing_switches)
+            switched[:, :size] += change
+            switched[0, -1] -= change.sum()  # what landed beyond the lattice
+        return switched
 
     def step(self, masses: Floats) -> Floats:
         if self.sampler.scheme.reads_rates_first:

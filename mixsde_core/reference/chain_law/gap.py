@@ -23,7 +23,7 @@ def relaxation_rate(chain: GridChain, horizon: int, tick: Tick) -> float | None:
 def _decay(chain: GridChain, horizon: int, tick: Tick) -> tuple[float | None, bool]:
     """That rate, and whether mass that left the lattice cut the measurement short."""
     size = chain.lattice.size
-    logs = np.nan_to_num(chain.log_densities[:, :size], nan=-np.inf)
+    logs = chain.geometry.chart_logs(chain.lattice.points)
     target = np.exp(logs - logs.max())
     target /= target.sum()
     # A tilt by regime and position, with no symmetry, has a part in every slow mode.

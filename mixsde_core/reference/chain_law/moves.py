@@ -36,19 +36,19 @@ class Mover:
         self.root = self._geometry.chart_noise_root(regime)
         self.longest_noise = math.sqrt(self.h) * float(np.linalg.norm(self.root, 2))
         self.contraction = heun_contraction(sampler, regime)
-        potential = sampler.mixture.potentials[regime]
+        potential = sampler.geometry.free[regime]
         self._potential, self._gradient = potential.expression(), potential.gradient()
-        if not sampler.scheme.switches:
+        if not sampler.scheme.switches and len(sampler.mixture.active) > 1:
             x = coordinates(sampler.mixture.dimension)
             self._potential = -log_sum(sampler.mixture.log_densities(x).values())
             self._gradient = gradient(self._potential, [axis.data for axis in x])
 
     def slope(self, z: Floats) -> Floats:
-        values = evaluate(self._gradient, at_points(self._geometry.to_space(self._regime, z)))
+        values = evaluate(self._gradient, at_points(self._geometry.to_free(self._regime, z)))
         return np.tensordot(self._geometry.noise_root(self._regime).T, values, 1)
 
     def potential(self, z: Floats) -> Floats:
-        return evaluate([self._potential], at_points(self._geometry.to_space(self._regime, z)))[0]
+        return evaluate([self._potential], at_points(self._geometry.to_free(self._regime, z)))[0]
 
     def moved(self, z: Floats, step: Floats) -> Floats:
         return z + np.tensordot(self.root, step, 1)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ...components.walls import on_numbers
 from ...formula.expression import Floats, at_points, axes_of, coordinate_name, walk
 from ...grids.bins import Bins, subdivided
 from ...grids.cubature import grid_points
@@ -21,12 +22,12 @@ _FINE_POINTS = {1: 200_000, 2: 1_500_000}  # in all, for an observable with a ju
 class Readout:
     def __init__(self, chain: GridChain) -> None:
         self.chain = chain
-        self._binnings: dict[Bins, list] = {}
+        self._binnings: dict[object, list[sparse.csr_array]] = {}
 
-    def _powers(self, points: Floats, with_sink: bool = False) -> Floats:
+    def _powers(self, points: dict[int, Floats], with_sink: bool = False) -> Floats:
         """[φ − shift or its square, regime, point]. The shift keeps the variance's digits."""
-        sink = np.zeros((len(points), int(with_sink)))
-        places = {m: self.chain.geometry.to_space(m, points) for m in self.chain.regimes}
+        sink = np.zeros((len(self.chain.lattice.shape), int(with_sink)))
+        places = {m: self.chain.geometry.to_space(m, own) for m, own in points.items()}
         values = np.array(
             [self.chain.sampler.observable.at(m, np.hstack([x, sink])) for m, x in places.items()]
         )
@@ -43,12 +44,13 @@ class Readout:
         chain, found = self.chain, [np.empty(0)]
         observable = [chain.sampler.observable.expression]
         for m in chain.regimes:
-            origin = chain.geometry.to_space(m, np.zeros(len(chain.sites)))[axis]
+            origin = chain.geometry.to_free(m, np.zeros(len(chain.lattice.shape)))[axis]
             unit = chain.geometry.chart_root(m)[axis, axis]
+            span = chain.geometry.walls[m].spans[axis]
             held = at_points(chain.sampler.mixture.shapes[m].centre) | {"m": m + 1}
-            edges = origin + unit * chain.lattice.axes[axis]
+            edges = np.unique(on_numbers(span.placed, origin + unit * chain.lattice.axes[axis]))
             marks = narrow_features(observable, coordinate_name(axis), edges, held)
-            found += [] if marks is None else [(marks - origin) / unit]
+            found += [] if marks is None else [(on_numbers(span.freed, marks) - origin) / unit]
         return np.concatenate(found)
 
     @cached_property
@@ -86,38 +88,44 @@ class Readout:
                 lattice.interpolation(axis, points).T * (np.diff(edges) / lattice.spacing)
                 for axis, (points, edges) in enumerate(zip(fine, self._fine_edges, strict=True))
             ]
-            values = self._powers(grid_points(fine)).reshape(-1, *map(len, fine))
+            points = dict.fromkeys(chain.regimes, grid_points(fine))
+            values = self._powers(points).reshape(-1, *map(len, fine))
             weights[:, :, : lattice.size] = along_axes(sharing, values).reshape(2, -1, lattice.size)
         return weights
 
     def under_target(self) -> "Snapshot":
         """The target itself on this lattice. Its mean is known, so it tests the weights."""
-        logs = self.chain.geometry.chart_logs(self.chain.sites)
-        masses = np.pad(np.exp(logs - logs.max()), ((0, 0), (0, 1)))
-        masses[:, self.chain.lattice.size :] = 0
+        logs = self.chain.geometry.chart_logs(self.chain.lattice.points)
+        masses = np.zeros(self.chain.shape)
+        masses[:, : self.chain.lattice.size] = np.exp(logs - logs.max())
         return Snapshot(self, masses, False)
 
-    def binning(self, bins: Bins) -> list[sparse.csr_array]:
-        """[bin, node] shares: a matrix for each axis or, under a transport, for each regime."""
-        if bins not in self._binnings:
-            lattice, geometry = self.chain.lattice, self.chain.geometry
-            if geometry.transports:
-                self._binnings[bins] = [self._sheared_binning(m, bins) for m in self.chain.regimes]
-            else:
-                self._binnings[bins] = [lattice.binning(*pair) for pair in enumerate(bins.edges)]
-        return self._binnings[bins]
-
-    def _sheared_binning(self, regime: int, bins: Bins) -> sparse.csr_array:
-        """A chart shifts each column of nodes along y by its own amount."""
+    def in_bins(self, regime: int, masses: Floats, bins: Bins) -> Floats:
+        """From one regime's masses at the nodes."""
         lattice, geometry = self.chain.lattice, self.chain.geometry
-        root, centre = geometry.roots[regime], geometry.mixture.shapes[regime].centre
-        across = lattice.binning(0, (bins.edges[0] - centre[0]) / root[0, 0])
-        if len(bins.axes) == 1:
+        key = bins, regime if geometry.transports else geometry.walls[regime]
+        if key not in self._binnings:
+            pairs = zip(geometry.walls[regime].spans, bins.edges, strict=True)
+            edges = [on_numbers(span.freed, own) for span, own in pairs]
+            self._binnings[key] = (
+                [self._sheared_binning(regime, edges)]
+                if geometry.transports
+                else [lattice.binning(*pair) for pair in enumerate(edges)]
+            )
+        shape = (lattice.size,) if geometry.transports else lattice.shape
+        return along_axes(self._binnings[key], masses.reshape(1, *shape)).reshape(bins.shape)
+
+    def _sheared_binning(self, regime: int, edges: list[Floats]) -> sparse.csr_array:
+        """[bin, node]. A chart shifts each column of nodes along y by its own amount."""
+        lattice, geometry = self.chain.lattice, self.chain.geometry
+        root, centre = geometry.roots[regime], geometry.free[regime].shape.centre
+        across = lattice.binning(0, (edges[0] - centre[0]) / root[0, 0])
+        if len(edges) == 1:
             return across
         columns = [
             sparse.kron(
                 across[:, [i]],
-                lattice.binning(1, (bins.edges[1] - centre[1] - root[1, 0] * z) / root[1, 1]),
+                lattice.binning(1, (edges[1] - centre[1] - root[1, 0] * z) / root[1, 1]),
             )
             for i, z in enumerate(lattice.axes[0])
         ]
@@ -168,25 +176,20 @@ class Snapshot:
 
     def in_bins(self, bins: Bins) -> Floats:
         """[regime, bin…], for bins over all the coordinates in order."""
-        chain = self.readout.chain
-        matrices, size = self.readout.binning(bins), chain.lattice.size
-        if chain.geometry.transports:
-            pairs = zip(matrices, self.masses[:, :size], strict=True)
-            shares = np.array([(matrix @ own).reshape(bins.shape) for matrix, own in pairs])
-        else:
-            shares = along_axes(matrices, self._on_lattice)
-        for m, share, masses in zip(chain.regimes, shares, self.masses[:, size:], strict=True):
-            atoms = np.column_stack(
-                [chain.geometry.to_space(m, chain.starts), np.zeros(len(chain.starts))]
-            )
-            share += np.histogramdd(atoms.T, bins.edges, weights=masses)[0]
-        return self._by_regime(shares)
+        chain, shares = self.readout.chain, []
+        for m, masses in zip(chain.regimes, self.masses, strict=True):
+            at_nodes, at_atoms = np.split(masses, [chain.lattice.size])
+            atoms = np.pad(chain.geometry.to_space(m, chain.starts(m)), ((0, 0), (0, 1)))
+            counts = np.histogramdd(atoms.T, bins.edges, weights=at_atoms)[0]
+            shares.append(self.readout.in_bins(m, at_nodes, bins) + counts)
+        return self._by_regime(np.array(shares))
 
     def density(self, axes: list[Floats]) -> Floats:
         """[regime, point…] on the grid of `axes`, less any mass that sits at single points."""
         chain, points = self.readout.chain, grid_points(axes)
         densities = [
             chain.lattice.at(own, chain.geometry.to_chart(m, points))
+            * chain.geometry.walls[m].crowding_at(points)
             / np.linalg.det(chain.geometry.chart_root(m))
             for m, own in zip(chain.regimes, self._on_lattice, strict=True)
         ]

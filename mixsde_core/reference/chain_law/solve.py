@@ -44,6 +44,9 @@ def check_has_law(sampler: Sampler) -> None:
         )
     if sampler.scheme_name not in MOVES:
         raise ScenarioError("scheme", f"{sampler.scheme_name} has no law on a grid. Sample it.")
+    if sampler.scheme.reads_rates_first and not sampler.geometry.shares_chart:
+        problem = f"{sampler.scheme_name} has no law on a grid where supports differ. Sample it."
+        raise ScenarioError("scheme", problem, remedies=({"scheme": "euler"},))
 
 
 def _longest_noise(sampler: Sampler) -> float:
@@ -85,7 +88,9 @@ def lattice_for(
     lattice, regimes = Lattice.over(box, spacing), len(sampler.mixture.active)
     window = (2 * WINDOW * _longest_noise(sampler) / spacing + 1) ** sampler.mixture.dimension
     sites = lattice.size * regimes
-    return lattice if sites <= _MAX_SITES and sites * (window + regimes) <= most else None
+    crossing = 0 if sampler.geometry.shares_chart else (2 * regimes) ** len(box[0]) * regimes * 4
+    affordable = sites <= _MAX_SITES and sites * (window + regimes + crossing) <= most
+    return lattice if affordable else None
 
 
 def too_fine() -> ScenarioError:

@@ -139,16 +139,17 @@ class Solver:
         typical = observable.at(0, quantiles[len(quantiles) // 2, -1:])
         self.shift = float(np.nan_to_num(typical, posinf=0, neginf=0))
 
-    def _powers(self, mesh: Mesh) -> Floats:
-        return mesh.powers(self._observable, len(self._system.regimes), self.shift)
+    def _powers(self, mesh: Mesh, t: float | None = None) -> Floats:
+        observable = self._observable if t is None else self._observable.when(t)
+        return mesh.powers(observable, len(self._system.regimes), self.shift)
 
     def _level(self, mesh: Mesh, times: Sequence[float], masses: Sequence[Floats]) -> Level:
-        powers = self._powers(mesh)
-        with np.errstate(all="ignore"):
-            numbers = [
-                np.append(_weighed(powers, own).sum(axis=(1, 2)), own.sum(axis=1)) / own.sum()
-                for own in masses
-            ]
+        powers, numbers = self._powers(mesh), []
+        for t, own in zip(times, masses, strict=True):
+            powers = self._powers(mesh, t) if self._observable.uses_time else powers
+            with np.errstate(all="ignore"):
+                sums = np.append(_weighed(powers, own).sum(axis=(1, 2)), own.sum(axis=1))
+                numbers.append(sums / own.sum())
         deviation = float(np.abs(_weighed(powers[:1], masses[-1])).sum())
         return Level(mesh, np.array(times), np.array(masses), np.array(numbers), deviation)
 

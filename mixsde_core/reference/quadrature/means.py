@@ -13,8 +13,10 @@ from ...formula.calculus import degree, summands
 from ...formula.expression import (
     Expr,
     at_points,
+    at_position,
     axes_of,
     coordinate_name,
+    coordinates,
     evaluate,
     linear,
     substitute,
@@ -65,7 +67,7 @@ def _formula_mean(terms: list[Expr], axes: tuple[int, ...], potential: SurveyedP
         raise UnknownError("the density has detail too fine for the quadrature")
     depth = total(factor.wells.potential - factor.wells.least for factor in factors)
     joint = Grid(tuple(edge for grid in grids for edge in grid.edges), rim)
-    return joint.expectation(Integrand(joint_axes, depth, _apart(terms)))
+    return joint.expectation(Integrand(joint_axes, depth, terms))
 
 
 def component_mean(observable: Expr, potential: Potential) -> float:
@@ -80,8 +82,10 @@ def component_mean(observable: Expr, potential: Potential) -> float:
         elif isinstance(potential, GaussianPotential):
             result += _gaussian_mean(group, axes, potential)
         else:
-            assert isinstance(potential, SurveyedPotential)
-            result += _formula_mean(group, axes, potential)
+            free = potential.free
+            assert isinstance(free, SurveyedPotential)
+            x = potential.walls.placed(coordinates(len(free.shape.centre)))
+            result += _formula_mean(at_position(_apart(group), x), axes, free)
     if not math.isfinite(result):
         raise UnknownError("the observable is infinite or undefined")
     return result

@@ -10,6 +10,7 @@ from ...components.gaussian import GaussianPotential
 from ...components.potential import Potential
 from ...components.survey.factor import Factor
 from ...components.survey.potential import SurveyedPotential
+from ...components.walls import on_numbers
 from ...formula.expression import Floats
 from ...grids.bins import Bins
 from ...grids.cubature import integrate_cells
@@ -62,6 +63,8 @@ def _factor_probabilities(factor: Factor, edges: dict[int, Floats]) -> Floats | 
     if factor.grid is None or factor.shape.log_integral is None:
         return None
     own_axes = factor.wells.axes
+    ends = {axis: own[[0, -1]] for axis, own in zip(own_axes, factor.grid.edges, strict=True)}
+    edges = {axis: own.clip(*ends[axis]) for axis, own in edges.items()}
     fine = [
         _merged(edges[axis], own) if axis in edges else own
         for axis, own in zip(own_axes, factor.grid.edges, strict=True)
@@ -79,11 +82,14 @@ def _factor_probabilities(factor: Factor, edges: dict[int, Floats]) -> Floats | 
 def _component_probabilities(potential: Potential, bins: Bins) -> Floats | None:
     if isinstance(potential, GaussianPotential):
         return _gaussian_probabilities(potential, bins)
-    assert isinstance(potential, SurveyedPotential)
+    free = potential.free
+    assert isinstance(free, SurveyedPotential)
     by_factor: dict[Factor, dict[int, Floats]] = {}
     for axis, edges in zip(bins.axes, bins.edges, strict=True):
-        factor = next(f for f in potential.factors if axis in f.wells.axes)
-        by_factor.setdefault(factor, {})[axis] = edges
+        factor = next(f for f in free.factors if axis in f.wells.axes)
+        by_factor.setdefault(factor, {})[axis] = on_numbers(
+            potential.walls.spans[axis].freed, edges
+        )
     result = np.array(1.0)
     for factor, own_edges in by_factor.items():
         part = _factor_probabilities(factor, own_edges)

@@ -122,4 +122,4 @@ def test_no_longer_run_is_offered_where_waiting_cannot_help(start_regime):
 @pytest.mark.parametrize("T", [0.5, 1, 5])
 def test_a_short_run_of_components_that_overlap_is_only_told_to_go_on(T):
     (warning,) = run(load("example1", T=T, M=2000)).warnings
-    assert list(warning.remedy) == ["T"]
+    assert list(warning.remedy) == ["auto", "T"]

@@ -286,7 +286,7 @@ def test_a_preset_runs_with_no_warning_and_the_same_live_and_on_any_threads(name
         (lambda: alone([0, 0], [[1, 0]]), "regime 1, diffusion: must have 2 rows"),
         (lambda: alone("1/x", 1), "regime 1, drift: is infinite or undefined at the start"),
         (lambda: alone("z", 1), "drift: unknown name"),
-        (lambda: alone(lambda x: open(x), 1), "regime 1, drift: is a function that Numba can't"),  # noqa: PTH123, SIM115
+        (lambda: alone(lambda x: open(x), 1), "regime 1, drift: raised TypeError.* at x = 0"),  # noqa: PTH123, SIM115
         (lambda: alone(0, 1, scheme="mala"), "scheme: mala is for mixtures"),
         (lambda: alone(0, 1, rule="gibbs"), "rule: is for mixtures"),
         (lambda: load("example1", matrix=[[0, 1], [1, 0]]), "matrix: goes with"),

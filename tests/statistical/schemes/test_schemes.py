@@ -74,7 +74,7 @@ def test_malas_acceptance_is_the_known_one_for_a_normal():
 
 def test_mala_that_accepts_nothing_says_so():
     (warning,) = run(Scenario([Gaussian(0, 1)], scheme="mala", h=1e4, T=1e6, M=1000)).warnings
-    assert (warning.code, list(warning.remedy)) == ("not_mixed", ["h"])
+    assert (warning.code, list(warning.remedy)) == ("not_mixed", ["auto", "h"])
 
 
 @pytest.mark.parametrize("scale", [3, 60, 1e9])

@@ -184,8 +184,9 @@ def test_rates_and_tune(mixsde):
 @pytest.mark.parametrize("name", ["spike", "ring"])
 def test_the_flags_that_a_warning_offers_cure_it(mixsde, name):
     out = mixsde("run", name, "--M", 5000)[1]
-    flags = out.split("Try: ")[1].splitlines()[0].split()
-    assert strict_json(mixsde("run", name, "--M", 5000, *flags, "--json")[1])["warnings"] == []
+    for flags in out.split("Try: ")[1].splitlines()[0].split(", or "):
+        again = mixsde("run", name, "--M", 5000, *flags.split(), "--json")[1]
+        assert strict_json(again)["warnings"] == []
 
 
 def test_run_saves_its_samples_and_the_saved_file_runs_again(mixsde, tmp_path):

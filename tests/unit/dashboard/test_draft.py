@@ -8,6 +8,7 @@ import pytest
 from helpers import EXAMPLES
 from mixsde_app import typed
 from mixsde_app.dashboard.draft import Draft
+from mixsde_app.dashboard.rewriting import resized_formula, shifted_formula
 from mixsde_app.dashboard.state import Explorer
 from mixsde_core import load
 from mixsde_core.components import KINDS
@@ -154,3 +155,37 @@ def test_undos_that_overtake_the_checking_each_go_back_one_edit(unchecked_edits)
     explorer.undo()
     check()
     assert explorer.scenario == load("example1") and not explorer.can_undo
+
+
+@pytest.mark.parametrize(
+    ("typed", "shifted", "in_three"),
+    [
+        ("U(x) = x[0]^2 + y^2", "U(x) = (x[0] - 2)^2 + y^2", "U(x) = x1^2 + x2^2 + x3^2/2"),
+        ("(x - 1)^2 + kxy", "(x - 3)^2 + k(x - 2) y", "(x1 - 1)^2 + k x1 x2 + x3^2/2"),
+        (
+            r"\exp{x_1} + max(y, 0)",
+            r"\exp{(x_1 - 2)} + max(y, 0)",
+            r"\exp{x1} + max(x2, 0) + x3^2/2",
+        ),
+    ],
+)
+def test_a_formula_is_moved_and_resized_in_any_spelling(typed, shifted, in_three):
+    assert shifted_formula(typed, 0, 2, 2, ["k"]) == shifted
+    assert resized_formula(typed, 2, 3, ["k"]) == in_three
+
+
+def test_walls_move_with_their_component_and_a_new_coordinate_has_none():
+    draft = Draft({"component": [{"mean": 0, "sd": 1, "lower": -1, "upper": 2}]})
+    draft.move_component(scenario_from(draft.document), 0, {0: 3})
+    draft.change_dimension(2)
+    (moved,) = scenario_from(draft.document).components
+    assert (moved.lower, moved.upper) == ((2, -float("inf")), (5, float("inf")))
+
+
+def test_equal_components_that_give_no_size_can_be_weighted_and_added_to():
+    document = {"component": [{"mean": 0, "sd": 1}, {"mean": 1, "sd": 1}]}
+    weighted, longer = Draft(document), Draft(document)
+    weighted.set("weight", 3, 1)
+    longer.add_component(scenario_from(document))
+    assert [one.weight for one in scenario_from(weighted.document).components] == [1, 3]
+    assert [one.weight for one in scenario_from(longer.document).components] == [1, 1, 1]

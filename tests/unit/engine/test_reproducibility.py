@@ -81,8 +81,8 @@ def test_a_late_change_asks_for_no_more_time_than_it_needs():
     live.advance(998)
     assert live.retune(live.scenario.replace(h=0.05))
     (warning,) = played_to_the_end(live).result.warnings
-    assert (warning.code, warning.remedy) == ("not_mixed", {"T": 400})
-    assert live.retune(live.scenario.replace(**warning.remedy))
+    assert (warning.code, warning.remedy) == ("not_mixed", {"auto": True, "T": 400})
+    assert live.retune(live.scenario.replace(T=400))
     assert codes(played_to_the_end(live).result) == []
 
 

@@ -120,8 +120,8 @@ def test_frozen_normals_keep_their_density():
 def test_other_models_are_refused():
     with pytest.raises(ScenarioError, match="Call its fit first"):
         from_sklearn(GaussianMixture(2))
-    with pytest.raises(ScenarioError, match=r"component 2, kind.*StudentT"):
-        from_scipy([stats.norm(), stats.t(3)])
+    with pytest.raises(ScenarioError, match=r"component 2, kind.*continuous"):
+        from_scipy([stats.norm(), stats.binom(3, 0.5)])
 
 
 @pytest.mark.parametrize("far", [100, 999])

@@ -59,8 +59,6 @@ class Decay:
         (lambda: 0, "drift", r"function of \(\)"),
         (lambda t, x: 0, "observable", r"Write it as f\(x\) or f\(x, m\)"),
         (lambda x, t: 0, "observable", r"function of \(x, t\)"),
-        (Decay(), "drift", "is a Decay, but .* plain def or lambda"),
-        (Decay().__call__, "drift", "is a method"),
     ],
 )
 def test_a_function_that_could_be_misread_is_refused(function, field, words):
@@ -73,8 +71,9 @@ def estimate(drift, **settings):
     return run(Scenario(regimes=regimes, start=1, h=0.01, T=3, M=10, **settings)).estimate
 
 
-def test_a_decay_in_odeints_order_decays():
-    assert estimate(lambda x, t: -x, observable="x") == pytest.approx(math.exp(-3), rel=0.05)
+@pytest.mark.parametrize("drift", [lambda x, t: -x, Decay(), Decay().__call__])
+def test_a_decay_in_odeints_order_decays(drift):
+    assert estimate(drift, observable="x") == pytest.approx(math.exp(-3), rel=0.05)
 
 
 def test_fixed_arguments_and_the_time_reach_a_compiled_function():

@@ -11,8 +11,9 @@ from mixsde_core import ScenarioError
 from mixsde_core.formula.calculus import gradient
 from mixsde_core.formula.expression import at_points, evaluate
 from mixsde_core.formula.latex import to_latex
+from mixsde_core.formula.library import FUNCTIONS
 from mixsde_core.formula.meaning import read_observable, resolve
-from mixsde_core.formula.parser import FUNCTIONS, parse
+from mixsde_core.formula.parser import parse
 
 
 def read(text):
@@ -87,9 +88,13 @@ def test_typesetting_keeps_the_meaning(text, typeset):
 
 
 X, Y = sympy.symbols("x y", real=True)
-UNARY = {name: getattr(sympy, name, None) for name, count in FUNCTIONS.items() if count == 1}
-UNARY |= {"abs": sympy.Abs}
-del UNARY["sign"]
+UNARY = {name: getattr(sympy, name, None) for name, one in FUNCTIONS.items() if one.arity == 1}
+UNARY = {name: f for name, f in UNARY.items() if f and name not in ("sign", "erfc", "cbrt")}
+UNARY |= {
+    "abs": sympy.Abs,
+    "log1p": lambda a: sympy.log(1 + a),
+    "expm1": lambda a: sympy.exp(a) - 1,
+}
 
 
 def combine(parts):

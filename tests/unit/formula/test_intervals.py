@@ -7,7 +7,8 @@ from mixsde_core.formula.meaning import read_observable
 
 FORMULAS = [
     *(f"{name}(x - y)" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "erf")),
-    *(f"{name}(x*y)" for name in ("exp", "log", "sqrt", "abs", "sign")),
+    *(f"{name}(x*y)" for name in ("exp", "log", "sqrt", "abs", "sign", "log1p", "expm1")),
+    "where(x > y, x, -y)",
     *(f"x^({power})" for power in (2, 3, -1, -2, 0.5, -1.5, "y")),
     *(
         "x/y",

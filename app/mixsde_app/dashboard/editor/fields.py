@@ -9,8 +9,10 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario
+from mixsde_core.problems.scenario import chosen_by_auto
 
 from ... import typed
+from ...wording import for_the_page
 from ..browser.components import FoldHeading
 from ..inputs import on_input, set_quietly
 from ..layout import SMALL, Drawer, column, row
@@ -50,11 +52,12 @@ class Field:
             css_classes=["field-problem"],
         )
         self.control = widget
-        explorer.labels[key] = widget.label
+        explorer.labels[key, component is not None] = widget.label
         on_input(widget, self._commit)
         explorer.param.watch(self.show_refusal, "refusal")
         if component is None:
             explorer.param.watch(self._follow_twin, "edited")
+            explorer.param.watch(self._follow_auto, "scenario")
 
     @property
     def _value(self) -> Any:
@@ -62,12 +65,22 @@ class Field:
 
     @property
     def _default(self) -> Any:
-        return None if self._component() is not None else getattr(Scenario, self.key)
+        if self._component() is not None:
+            return None
+        chosen = chosen_by_auto(self._explorer.scenario)
+        return chosen.get(self.key, getattr(Scenario, self.key, None))
+
+    def _follow_auto(self, event: Any) -> None:
+        if any(self.key in chosen_by_auto(scenario) for scenario in (event.old, event.new)):
+            self.follow_draft()
 
     def _commit(self, value: Any) -> None:
         self._committing = True
-        self._explorer.set_value(self.key, value, self._component())
+        self._store(value)
         self._committing = False
+
+    def _store(self, value: Any) -> None:
+        self._explorer.set_value(self.key, value, self._component())
 
     def _follow_twin(self, event: object) -> None:
         """A setting may have a second field, above the plots."""
@@ -87,10 +100,10 @@ class Field:
     def show_refusal(self, *events: object) -> None:
         refusal, (key, component) = self._explorer.refusal, self._explorer.fault
         # All-zero weights are no one component's fault, but a start may be the run's own.
-        anywhere = component is None and key not in ("start", "matrix")
+        anywhere = component is None and key not in ("start", "matrix", "scale")
         here = bool(refusal) and self._is_at(key) and (anywhere or component == self._component())
         self.widget.error_state = here
-        text = refusal.problem if here else ""
+        text = for_the_page(refusal.problem) if here else ""
         text = re.sub("^[a-z]+ ", lambda word: word[0].capitalize(), text)
         self.message.param.update(object=text, visible=here)
 

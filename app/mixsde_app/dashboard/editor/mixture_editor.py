@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
+import panel_material_ui as mui
+
 from mixsde_core.components import KINDS, PARAMETERS
-from mixsde_core.components.base import potential_latex
+from mixsde_core.components.base import Parameter, potential_latex
 from mixsde_core.components.named import Named
 from mixsde_core.errors import MIXED_DIMENSIONS
 from mixsde_core.problems.mixture.problem import Mixture
@@ -14,11 +16,17 @@ from mixsde_core.problems.scenario import problem_of
 
 from ... import typed
 from ..draft import Draft
-from ..inputs import set_quietly
+from ..inputs import on_input, set_quietly
 from ..layout import Drawer, column, row, small_print, typeset
 from ..state import Explorer
 from .fields import Entry, Fold, geometric_stops, lay_out
 from .part_editor import PartEditor
+
+_WALLS = {"lower", "upper"}
+
+
+def _sliding(limits: Parameter) -> dict[str, Any]:
+    return {"stops": geometric_stops} if limits.least > 0 else {}
 
 
 class MixtureEditor(PartEditor):
@@ -36,7 +44,10 @@ class MixtureEditor(PartEditor):
             k: Drawer(*lay_out(e)) for k, e in self._entries.items() if e is not self.start
         }
         self._formula, self._caveat = typeset(), small_print()
-        self._shape = Fold("Shape and dimensions", row(self._kind, self._dimension, self._sizing))
+        self._walls = mui.Checkbox(label="Confine between walls", size="small", margin=(0, 8))
+        on_input(self._walls, self._set_walls)
+        choices = row(self._kind, self._dimension, self._sizing)
+        self._shape = Fold("Shape and dimensions", choices, self._walls)
         self.layout = column(
             *self._top,
             *(drawer.layout for drawer in self._drawers.values()),
@@ -49,15 +60,17 @@ class MixtureEditor(PartEditor):
     def _new_entries(self) -> dict[str, Entry]:
         specifications: list[tuple[str, str, Any, dict[str, Any]]] = [
             ("alpha", "Amplitude α", typed.read_number, {"stops": geometric_stops}),
-            ("weight", "Weight", typed.read_number, {"stops": geometric_stops}),
+            ("weight", "Weight", typed.read_number, {"stops": geometric_stops, "hint": "1"}),
             ("mean", "Mean", typed.read_list, {"stops": self._mean_stops}),
             ("sd", "Standard deviation", typed.read_list, {"stops": geometric_stops}),
             ("cov", "Covariance matrix", typed.read_rows, {"hint": "2, 0.1; 0.1, 0.5"}),
             ("centre", "Centre", typed.read_list, {"stops": self._mean_stops}),
             ("width", "Width", typed.read_list, {"stops": geometric_stops, "hint": "1"}),
-            *((key, one.label, typed.read_number, {}) for key, one in PARAMETERS.items()),
+            *((key, one.label, typed.read_list, _sliding(one)) for key, one in PARAMETERS.items()),
             ("potential", "Potential U", typed.read_text, {"hint": "x^4/4 - x^2"}),
-            ("start", "This component's start", typed.read_list, {"hint": "its mean"}),
+            ("lower", "Lower wall", typed.read_list, {"stops": self._mean_stops, "hint": "none"}),
+            ("upper", "Upper wall", typed.read_list, {"stops": self._mean_stops, "hint": "none"}),
+            ("start", "This component's start", typed.read_point, {"hint": "its mean"}),
         ]
         entries = {
             key: Entry(self._explorer, key, label, read, component=lambda: self._index, **extra)
@@ -98,6 +111,11 @@ class MixtureEditor(PartEditor):
     def _set_kind(self, kind: str) -> None:
         self._reshape(Draft.change_kind)(self._index, kind)
 
+    def _set_walls(self, wanted: bool) -> None:
+        for side in () if wanted else _WALLS & self._explorer.draft.components[self._index].keys():
+            self._explorer.set_value(side, None, self._index)
+        self._show_state()
+
     def _add_part(self, event: object) -> None:
         self._index = len(self._explorer.draft.components)
         self._reshape(Draft.add_component)()
@@ -111,13 +129,17 @@ class MixtureEditor(PartEditor):
     def _fill_fields(self) -> None:
         for entry in self._entries.values():
             entry.follow_draft()
+        table = self._explorer.draft.components[self._index]
+        set_quietly(self._walls, value=bool(_WALLS & table.keys()))
 
     def _show_state(self) -> None:
         explorer, index = self._explorer, self._index
         scenario, tables = explorer.scenario, explorer.draft.components
         kind = tables[index].get("kind", "gaussian")
-        sized_by = "weight" if any("weight" in table for table in tables) else "alpha"
+        sized_by = "alpha" if any("alpha" in table for table in tables) else "weight"
         shown = {sized_by, *(f.name for f in fields(KINDS[kind]) if not f.kw_only)}
+        shown |= _WALLS if self._walls.value or kind == "uniform" else set()
+        self._walls.disabled = kind == "uniform"
         if scenario.dimension == 1 and "cov" not in tables[index]:
             shown.discard("cov")
         remarks = ["z = (x − centre)/width."] * issubclass(KINDS[kind], Named)

@@ -34,8 +34,8 @@ class _RateEntry(Entry):
     def _value(self) -> Any:
         return self._explorer.draft.table("matrix")["matrix"][self._origin()][self._to]
 
-    def _commit(self, value: Any) -> None:
-        self._explorer.set_rate(self._origin(), self._to, self._read(value))
+    def _store(self, value: Any) -> None:
+        self._explorer.set_rate(self._origin(), self._to, value)
 
     def _is_at(self, key: str) -> bool:
         about = f"the rate to regime {self._to + 1} "
@@ -51,7 +51,7 @@ class RegimeEditor(PartEditor):
             ("name", "Name", typed.read_text, ""),
             ("drift", "Drift a, in t and x", typed.read_formulas, "-x"),
             ("diffusion", "Diffusion σ, in t and x", typed.read_formulas, "1"),
-            ("start", "This regime's start", typed.read_list, "0"),
+            ("start", "This regime's start", typed.read_point, "0"),
         ]
         self._entries = [
             Entry(explorer, key, label, read, component=lambda: self._index, hint=hint)

@@ -38,7 +38,8 @@ LABELS = {
 SLIDING = ("scale", "h")
 _READERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("formula", "observable", "title"), typed.read_text),
-    **dict.fromkeys(("beta", "start"), typed.read_list),
+    "beta": typed.read_list,
+    "start": typed.read_point,
     "M": typed.read_count,
     "labels": typed.read_names,
 }

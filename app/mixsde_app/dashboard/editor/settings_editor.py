@@ -2,19 +2,25 @@
 
 from typing import Any
 
+import panel as pn
+import panel_material_ui as mui
+
 from mixsde_core.formula.latex import number
 from mixsde_core.plotting.chart import observable_name
 from mixsde_core.problems.mixture.problem import Mixture
 from mixsde_core.problems.problem import Problem
-from mixsde_core.problems.scenario import problem_of
+from mixsde_core.problems.scenario import chosen_by_auto, problem_of
 from mixsde_core.problems.sde.problem import SwitchingSDE
 from mixsde_core.rates import OWN_KEYS, RULE_LABELS
 
-from ..layout import Drawer, column, heading, row, typeset
+from ..layout import LINK, Drawer, column, heading, row, small_print, typeset
 from ..state import Explorer
 from .fields import Field, Fold, lay_out
 from .planner import Planner
 from .settings import LABELS, setting_field
+
+_CHOICES = {"rule": "the rule", "scale": "its scale", "scheme": "the scheme"}
+_CHOICES |= {"precondition": "preconditioning"}
 
 
 class _Settings:
@@ -31,7 +37,12 @@ class _Settings:
         starts = self._section(*folded, "start", "start_regime reject_radius")
         title = "Observable and start" if folded else "Start"
         self._start = Fold(title, *starts, *lay_out(own_start))
-        self._run = [row(heading("Run")), *self._section(*shown, "h", "M T")]
+        auto = mui.Button(
+            label="Auto", icon="auto_awesome", on_click=lambda _: explorer.leave_to_auto(), **LINK
+        )
+        self._chosen = small_print()
+        self._run = [row(heading("Run"), pn.HSpacer(), auto), self._chosen]
+        self._run += self._section(*shown, "h", "M T")
         self._run += [self._scheme.layout, self._start.layout]
         self._names = Fold("Title and names", *self._section("title", "labels")).layout
         explorer.param.watch(self._follow_draft, "replaced")
@@ -51,6 +62,9 @@ class _Settings:
 
     def _show_scenario(self, *events: object) -> None:
         scenario = self._explorer.scenario
+        chosen = [_CHOICES.get(key, key) for key in chosen_by_auto(scenario)]
+        text = f"Auto chose {', '.join(chosen)}. What you set yourself is kept."
+        self._chosen.param.update(object=text, visible=bool(chosen))
         self._scheme.sum_up(
             problem_of(scenario).scheme.name + ", preconditioned" * scenario.precondition
         )

@@ -12,6 +12,7 @@ from ..layout import LINK, column, hastened, restyle, row
 from ..state import Explorer
 from ..work.visit import Visit
 from .mixture_editor import MixtureEditor
+from .parameter_editor import ParameterEditor
 from .planner import Planner
 from .preset_choice import PresetChoice
 from .regime_editor import RegimeEditor
@@ -40,7 +41,8 @@ class Sidebar:
         )
         self._editors: dict[type[Problem], Any] = {Mixture: _mixture_editors(explorer, visit)}
         top = row(PresetChoice(explorer).control, self._undo)
-        self.layout = hastened(column(top, self._editors[Mixture], margin=8))
+        parameters = ParameterEditor(explorer).layout
+        self.layout = hastened(column(top, parameters, self._editors[Mixture], margin=8))
         # Until the address is read, the values are not yet the link's.
         restyle(self.layout, visibility="hidden")
         explorer.param.watch(lambda event: restyle(self.layout, visibility="inherit"), "opened")
