@@ -22,7 +22,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/mypy
 
 benchmark: $(VENV)/.has-benchmarks
-	@missed=0; for name in peers scaling own_inputs studies promise page classroom; do \
+	@missed=0; for name in peers scaling own_inputs evidence studies promise page classroom; do \
 		$(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
 
 $(VENV)/.has-app: pyproject.toml

@@ -35,6 +35,7 @@ from .fitting.data import fit
 from .fitting.gaussians import DataFit
 from .io.scenario_file import load, presets
 from .problems.scenario import Scenario
+from .problems.target.target import Target
 from .regimes.regime import Regime
 from .tuning import auto as _auto  # noqa: F401 - it enters what `auto` calls
 from .tuning.best_rates import Setting, Tuning, tune
@@ -75,6 +76,7 @@ __all__ = [
     "Setting",
     "SkewNormal",
     "StudentT",
+    "Target",
     "TimeAverage",
     "Tuning",
     "Uniform",

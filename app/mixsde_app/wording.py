@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from mixsde_core import Fit, Mixing, Setting, Tuning
+from mixsde_core import Fit, Mixing, Result, Setting, Tuning
 from mixsde_core.convergence.paper import Row
 from mixsde_core.digits import beside_error, plus_minus, short
+from mixsde_core.errors import place
 
 
 def fitted_order(fit: Fit | None) -> str:
@@ -108,3 +109,20 @@ def tuning_table(found: Tuning) -> Table:
 
 def for_the_page(message: str) -> str:
     return message.replace("a value under [parameters]", "a slider")
+
+
+def evidence_facts(result: Result) -> dict[str, str]:
+    if not result.modes:
+        return {}
+    return {
+        "Log evidence": plus_minus(result.log_evidence, result.log_evidence_error),
+        "Evaluations": f"{result.evaluations:,}",
+    }
+
+
+def mode_table(result: Result) -> tuple[list[str], list[list[str]]]:
+    rows = [
+        [str(number), plus_minus(mode["mass"], mode["mass_error"]), place(mode["centre"])]
+        for number, mode in enumerate(result.modes, 1)
+    ]
+    return ["Mode", "Mass", "Near"], rows

@@ -6,6 +6,8 @@ from typing import Any
 from ..problems.mixture.problem import Mixture
 from ..problems.problem import Problem
 from ..problems.sde.problem import SwitchingSDE
+from ..problems.target.problem import SplitTarget
+from .failed_split import missed_mode, modes_isolated, poor_split, split_not_mixed
 from .heavy_tail import heavy_tail
 from .misread_matrix import misread_matrix
 from .no_variation import no_variation
@@ -27,10 +29,14 @@ _BEFORE: Checks = {
     step_adjusted: Problem,
     unstable_step: Problem,
     unbalanced_rates: Mixture,
+    poor_split: SplitTarget,
+    modes_isolated: SplitTarget,
+    missed_mode: SplitTarget,
 }
 _AFTER: Checks = {
     rejected_paths: Problem,
     not_mixed: Mixture,
+    split_not_mixed: SplitTarget,
     undefined_observable: Problem,
     no_variation: Problem,
     heavy_tail: Problem,

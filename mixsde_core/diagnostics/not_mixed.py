@@ -1,19 +1,19 @@
 """A run that has not forgotten its start, and the remedy that suits the reason."""
 
-import math
 from typing import Any
 
 from ..grids.time_steps import dividing_step
 from ..problems.mixture.problem import Mixture
+from ..problems.problem import Problem
 from .convergence import lengthening_needed, reason_not_mixed, regimes_lag
-from .remedies import with_rule
+from .remedies import splitting_remedy, with_rule
 from .warning import Outcome, RunWarning
 
 _LEAST_ACCEPTANCE = 0.01
 _LONGEST_WAIT = 1000  # times T, that is still offered as a remedy
 
 
-def reaches_target(problem: Mixture) -> bool:
+def reaches_target(problem: Problem) -> bool:
     """Whether the chain's own equilibrium is anywhere near the target."""
     return problem.balanced and problem.overshoot() is None
 
@@ -27,8 +27,8 @@ def unmixed_warning(reason: str, advice: str, remedy: dict[str, Any]) -> RunWarn
     )
 
 
-def needs_transport(problem: Mixture, reason: str) -> RunWarning | None:
-    if problem.geometry.transports or problem.density.overlapping:
+def needs_transport(problem: Problem, reason: str) -> RunWarning | None:
+    if problem.transports or not isinstance(problem, Mixture) or problem.density.overlapping:
         return None
     advice = "The components hardly overlap, so let switches transport the particles."
     return unmixed_warning(reason, advice, with_rule(problem, "transport"))
@@ -59,8 +59,7 @@ def not_mixed(problem: Mixture, outcome: Outcome) -> RunWarning | None:
             m for m in (4, 10, 20, 50, 100, 300, _LONGEST_WAIT) if m >= factor
         )
         return unmixed_warning(reason, f"Run for longer{faster}.", {"T": float(f"{longer:.12g}")})
-    if faster or math.isfinite(factor):
-        return unmixed_warning(reason, f"Run for far longer{faster}.", {})
-    return unmixed_warning(
-        reason, "Waiting will hardly help: write deep wells as separate components.", {}
-    )
+    if not faster and (split := splitting_remedy(problem)):
+        advice = "Waiting will hardly help: sample it as a target, which is split into its modes."
+        return unmixed_warning(reason, advice, split)
+    return unmixed_warning(reason, f"Run for far longer{faster}.", {})

@@ -17,6 +17,8 @@ def _offering(warning: RunWarning) -> RunWarning:
 def offering_auto(warnings: Iterable[RunWarning], scenario: Scenario) -> tuple[RunWarning, ...]:
     helps = left_to_auto(scenario) - {"precondition", "scale"}
     return tuple(
-        _offering(one) if helps and one.remedy and one.code in MENDED_BY_AUTO else one
+        _offering(one)
+        if helps and one.remedy and "target" not in one.remedy and one.code in MENDED_BY_AUTO
+        else one
         for one in warnings
     )

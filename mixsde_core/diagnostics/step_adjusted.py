@@ -1,12 +1,13 @@
 """T is not a whole number of steps."""
 
+from ..grids.time_steps import step_size
 from ..problems.problem import Problem
 from .warning import RunWarning
 
 
 def step_adjusted(problem: Problem) -> RunWarning | None:
     asked, T = problem.settings.h, problem.settings.T
-    if problem.h == asked:
+    if step_size(T, asked) == asked:
         return None
     return RunWarning(
         "step_adjusted",

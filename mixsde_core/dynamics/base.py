@@ -50,6 +50,7 @@ class Dynamics(ABC):
         self.particle = Particle(coordinates(self.dimension), REGIME, {monitor: variable(monitor)})
         self.noises = self.dimension
         self.stages: list[AnyStage] = []
+        self.carried: dict[str, Expr] = {}  # rows that pass from step to step, after any tallies
         self.tables: dict[str, Sequence[float]] = {}
         # Says what is wrong with the rates at (t, x, regime), if they can fail in several ways.
         self.bad_rate: Callable[[float, Floats, int], ScenarioError] | None = None
@@ -92,4 +93,4 @@ class Dynamics(ABC):
 
     def rows_after(self, particle: Particle, tallies: Mapping[str, Expr]) -> dict[str, Expr]:
         *position, regime, monitor = particle.rows().items()
-        return dict([*position, *tallies.items(), regime, monitor])
+        return dict([*position, *tallies.items(), *self.carried.items(), regime, monitor])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..dynamics.particle import REGIME_ROW, Particle
+from ..dynamics.particle import Particle
 from ..formula.expression import Expr, Floats, at_position, if_equal, variable
 from ..grids.bins import Bins
 from .batch import ChunkedRun
@@ -63,7 +63,7 @@ class Averaging(ChunkedRun[Averages]):
         return {f"sum{i}": variable(f"sum{i}") + term for i, term in enumerate(terms)}
 
     def _sums_over(self, chunk: Chunk, steps: int) -> Floats:
-        tallies = chunk.state[self._simulation.dimension : REGIME_ROW]
+        tallies = chunk.state[self._simulation.dimension :][: self._step.extra_rows]
         sums = np.zeros((len(tallies), chunk.size))
         for done in range(0, steps, _LONGEST_SUM):
             tallies[:] = 0

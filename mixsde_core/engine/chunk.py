@@ -61,10 +61,15 @@ class Chunk:
         generator = np.random.PCG64(np.random.SeedSequence(simulation.seed, spawn_key=(index,)))
         words = generator.random_raw((blocks, (STREAM_WORDS + BLOCK) // 2)).view(np.uint32)
         self.streams = words[:, :STREAM_WORDS].copy()
-        extra, precision = [0] * extra_rows, simulation.precision
-        starts = np.array([[*x, *extra, m, 0] for m, x in simulation.starts.items()], precision)
+        pool, precision = simulation.pool, simulation.precision
+        pool = np.array([[*x, m] for m, x in simulation.starts.items()]) if pool is None else pool
+        starts = np.zeros((len(pool), pool.shape[1] + extra_rows + 1), precision)
+        starts[:, : self._dimension] = pool[:, : self._dimension]
+        starts[:, self._dimension + extra_rows : MONITOR_ROW] = pool[:, self._dimension :]
         self.state: Memory = np.empty((starts.shape[1], blocks * BLOCK), precision)
         place(self.state, starts, words, STREAM_WORDS)
+        if simulation.pool is not None:  # so that the lanes left over cost no calls of a function
+            self.state[0, self.size :] = np.nan
         self.moves = np.zeros(2, np.int64)  # accepted, and proposed
         self.steps = 0
 

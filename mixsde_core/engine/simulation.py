@@ -35,6 +35,8 @@ class Simulation:
     scheme: Scheme
     precision: np.dtype
     starts: Mapping[int, Floats]  # by the regimes that particles may begin in
+    # In place of those, rows to draw from: x, what the dynamics carry, and the regime.
+    pool: Floats | None = None
     regime_count: int
     observable: Observable
     counts_rejected: bool = False  # as X = 0, which is the paper's rule

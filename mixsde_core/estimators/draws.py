@@ -11,7 +11,7 @@ from ..engine.chunk import CHUNK
 from ..engine.summary import Counts
 from ..errors import ScenarioError
 from ..formula.expression import Floats
-from ..problems.mixture.problem import Mixture
+from ..problems.problem import Problem
 from ..version import VERSION
 
 
@@ -24,7 +24,7 @@ class Draws:
     coordinates: list[str]
 
 
-def retraced(long_run: Mixture, burn_in: int, chains: int, draws: int) -> Draws:
+def retraced(long_run: Problem, burn_in: int, chains: int, draws: int) -> Draws:
     """The seed makes them the very chains that were averaged. Rejected ones are left out."""
     chains = min(fields.whole(chains, "chains", 1, CHUNK), long_run.settings.M)
     counted = long_run.steps - burn_in

@@ -17,8 +17,8 @@ from ..engine.batch import Progress
 from ..errors import ScenarioError
 from ..formula.expression import Floats
 from ..grids.time_steps import step_size
+from ..problems.answers import ChainLaw
 from ..problems.scenario import Scenario, problem_of
-from ..problems.target import ChainLaw
 from .tabular import Estimated
 
 MAX_TIMES = 1000

@@ -11,9 +11,9 @@ from ..diagnostics.warning import Estimate, Outcome, RunWarning, as_dicts
 from ..digits import finite
 from ..engine.summary import Counts, Summary
 from ..formula.expression import Floats
+from ..problems.answers import BinnedTarget
 from ..problems.problem import Problem
 from ..problems.scenario import Scenario, chosen_by_auto, problem_of
-from ..problems.target import BinnedTarget
 from .tabular import Estimated
 
 _STEP_NOT_MEASURED = "The error from h was not measured. To see it, use richardson or converge."
@@ -54,24 +54,33 @@ class Result(Estimated):
     step_error: float | None = None  # what h adds to the estimate, where that was measured
     step_error_bar: float | None = None
     notes: tuple[str, ...] = ()  # why a value is None
+    # Only a target has these.
+    log_evidence: float | None = None  # of the integral of its density over the box
+    log_evidence_error: float | None = None  # two standard errors
+    evaluations: int | None = None  # of the density, in the search and the run
+    modes: tuple[dict[str, Any], ...] = ()  # each with its centre, mass and mass_error
     _processor_seconds: float = field(default=0.0, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `mixsde run --json` prints."""
         numbers = ("estimate", "mc_error", "exact", "error", "tvd", "tvd_floor", "rejected")
+        of_a_target = ("log_evidence", "log_evidence_error", "evaluations")
         return {
             **{
                 name: getattr(self, name)
                 for name in (*numbers, "acceptance", "steps", "h", "seconds")
             },
-            **{name: getattr(self.scenario, name) for name in ("scheme", "M", "T", "seed")},
+            "scheme": problem_of(self.scenario).scheme_name,
+            **{name: getattr(self.scenario, name) for name in ("M", "T", "seed")},
+            **({name: getattr(self, name) for name in of_a_target} if self.modes else {}),
+            **({"modes": list(self.modes)} if self.modes else {}),
             "occupancy": self.occupancy and list(self.occupancy),
             "masses": self.masses and list(self.masses),
             "warnings": as_dicts(self.warnings),
             "step_error": self.step_error,
             "step_error_bar": self.step_error_bar,
             "notes": list(self.notes),
-            "auto": chosen_by_auto(self.scenario),
+            "auto": chosen_by_auto(self.scenario) if self.scenario.auto else {},
         }
 
 
@@ -133,4 +142,5 @@ def judge(
         step_error=finite(step_error),
         step_error_bar=finite(step_error_bar),
         notes=problem.unknowns(t) + (_STEP_NOT_MEASURED,) * unmeasured,
+        **problem.findings(summary.regimes / max(count, 1), count, steps),
     )

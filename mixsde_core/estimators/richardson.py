@@ -80,7 +80,9 @@ def richardson(
 ) -> Extrapolation:
     """Run at h and at h/2, with M particles each, and extrapolate to h = 0."""
     if problem_of(scenario).scheme.adjusted:
-        raise ScenarioError("scheme", f"{scenario.scheme} has no bias to cancel. Run it as it is.")
+        raise ScenarioError(
+            "scheme", f"{problem_of(scenario).scheme_name} has no bias to cancel. Run it as it is."
+        )
     finer = scenario.replace(h=problem_of(scenario).h / 2, seed=scenario.seed ^ 2**62)
     parts = zip((scenario, finer), in_parts(progress, (1, 2)), strict=True)
     return Extrapolation(*(run(row, threads=threads, progress=report) for row, report in parts))

@@ -40,10 +40,20 @@ def run(
     A `checkpoint` file is kept up to date, and resumed from if it exists. `scheduler` is a Dask
     scheduler's address, or a Client.
     """
+    progress = after_search(scenario, progress)
     keeper = None if checkpoint is None else Checkpoint(Path(checkpoint), scenario, warnings.warn)
     return run_ensemble(
         scenario, threads=threads, progress=progress, scheduler=scheduler, keeper=keeper
     )
+
+
+def after_search(scenario: Scenario, progress: Progress | None) -> Progress | None:
+    """Makes any search that the scenario needs. Returns the reporter for the rest of the work."""
+    if not (problem := problem_of(scenario)).needs_search:
+        return progress
+    searching, rest = in_parts(progress, [problem.search_share, 1 - problem.search_share])
+    problem.search(lambda glimpse: searching(glimpse.share_done))
+    return rest
 
 
 def _batch_of(scenario: Scenario, bins: Bins, sink: Sink | None = None) -> Batch:
@@ -60,7 +70,7 @@ def run_ensemble(
     sink: Sink | None = None,
 ) -> Result:
     """`sink` is given the particles, and needs a local run with no `keeper`."""
-    problem = problem_of(scenario)
+    problem, progress = problem_of(scenario), after_search(scenario, progress)
     target = keeper.target if keeper else problem.target()
     make_batch = functools.partial(_batch_of, scenario, target.bins)
     if scheduler is not None:

@@ -24,11 +24,12 @@ from ..errors import ScenarioError
 from ..fields import MAX_PARTICLES, MAX_STEPS
 from ..formula.expression import Floats
 from ..grids.time_steps import count_steps
-from ..problems.mixture.problem import Mixture
-from ..problems.scenario import Scenario, mixture_of, problem_of
+from ..problems.problem import Problem
+from ..problems.scenario import Scenario, problem_of
 from ..reference.total_variation import with_outside
 from .autocorrelation import variance_of_mean
 from .draws import Draws, for_arviz, retraced
+from .sampling import after_search
 from .tabular import Estimated
 
 _LONGER = 20  # by default each chain is this many times T, and there are as many times fewer
@@ -79,7 +80,7 @@ class TimeAverage(Estimated):
 
 def draws_of(average: TimeAverage, chains: int = 16, draws: int = 2000) -> Draws:
     long_run = average.scenario.replace(M=average.chains, T=average.steps * average.h, h=average.h)
-    return retraced(mixture_of(long_run), round(average.burn_in / average.h), chains, draws)
+    return retraced(problem_of(long_run), round(average.burn_in / average.h), chains, draws)
 
 
 def _layout(
@@ -123,9 +124,9 @@ def _variances(averages: Averages, many: bool) -> tuple[Floats, float]:
     return np.array([variance for variance, _ in found]), found[0][1]
 
 
-def _reason_not_mixed(problem: Mixture, averages: Averages, effective: Floats, many: bool) -> str:
+def _reason_not_mixed(problem: Problem, averages: Averages, effective: Floats, many: bool) -> str:
     count, halves = averages.whole.count, averages.halves
-    if len(problem.density.active) > 1 and averages.never_switched > count / 2:
+    if len(problem.active_regimes) > 1 and averages.never_switched > count / 2:
         return ("the chain" if count == 1 else "most chains") + " never changed regime"
     if correlation := stuck_correlation(halves):
         return f"each chain's second half is like its first (correlation {correlation:.2f})"
@@ -165,9 +166,11 @@ def time_average(
     """
     from scipy.special import stdtrit
 
-    problem = mixture_of(scenario)
+    if not (problem := problem_of(scenario)).stationary:
+        raise ScenarioError(problem.part, problem.declining)
+    progress = after_search(scenario, progress)
     long_run, skipped = _layout(scenario, chains, length, burn_in)
-    chained, many = mixture_of(long_run), long_run.M >= MANY_CHAINS
+    chained, many = problem_of(long_run), long_run.M >= MANY_CHAINS
     averaging = chained.averaging(skipped)
     Batch(chained.simulation(), problem.target().bins).warm_up()
     began = time.perf_counter()
@@ -186,7 +189,7 @@ def time_average(
             samples = np.where(variances > 0, spreads / variances, np.inf)
         estimate, effective = means[0] + averaging.shift, samples[0]
         mc_error = stdtrit(freedom, 0.97725) * math.sqrt(abs(variances[0]))
-        occupancy[list(problem.density.active)] = means[1:]
+        occupancy[list(problem.active_regimes)] = means[1:]
         # A regime that is seldom visited can't be asked for many independent samples.
         judged = samples[np.append(True, spreads[1:] > 0.01)]
         if reason := _reason_not_mixed(chained, averages, judged, many):

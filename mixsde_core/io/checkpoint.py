@@ -69,7 +69,8 @@ def _summary_from(prefix: str, stored: Arrays) -> Summary | None:
 def _halfway_from(index: int, stored: Arrays, simulation: Simulation) -> Halfway:
     state, streams, moves, steps = (stored[f"chunk{index}_{name}"] for name in _CHUNK_PARTS)
     chunk = Chunk(replace(simulation, precision=state.dtype), index)
-    state = np.vstack([state[: simulation.dimension], state[REGIME_ROW:]])  # 1 had a clock between
+    if len(state) > len(chunk.state):  # format 1 had a clock after the coordinates
+        state = np.vstack([state[: simulation.dimension], state[REGIME_ROW:]])
     chunk.state[:], chunk.streams[:], chunk.moves[:] = state, streams, moves
     chunk.steps = int(steps)
     return Halfway(chunk, tuple(stored[f"chunk{index}_earlier"]))

@@ -24,7 +24,7 @@ SECTIONS = {
     ),
 }
 _LEFT_OUT_AT_DEFAULT = ("title", "noise", "precondition", "auto")
-_ALWAYS_LISTS = ("beta", "cov", "labels", "diffusion", "matrix")
+_ALWAYS_LISTS = ("beta", "cov", "labels", "diffusion", "matrix", "hints")
 
 
 def _top_level() -> list[str]:
@@ -112,7 +112,7 @@ def scenario_from(document: Any, **changes: Any) -> Scenario:
         try:
             made.append(part_from(kind, table))
         except ScenarioError as error:
-            raise error.in_component(number, kind.part) from None
+            raise error.in_component(number if kind.most_parts > 1 else None, kind.part) from None
     settings = {key: outline[key] for key in NAMES if key in outline}
     settings |= (
         {kind.field: made if kind.most_parts > 1 else made[0]} | outline["rates"] | outline["run"]
@@ -140,7 +140,8 @@ def _plain(key: str, value: Any) -> Any:
 
 def table_of(part: Any) -> Document:
     own = [f.name for f in dataclasses.fields(part) if not f.kw_only and f.init]
-    keys = ("kind", "name", "alpha", "weight", *own, "lower", "upper", "hints", "start")
+    keys = ("kind", "name", "alpha", "weight", "potential", *own, "lower", "upper", "start")
+    keys += ("hints", "max_evaluations")
     values = {key: getattr(part, key, None) for key in keys}
     kept = {key: value for key, value in values.items() if value is not None}
     return {key: _plain(key, v) for key, v in kept.items() if (key, v) != ("kind", "gaussian")}

@@ -10,8 +10,8 @@ from ..estimators.kolmogorov import Kolmogorov
 from ..estimators.law import Law, snapshot_of
 from ..estimators.live import Frame
 from ..estimators.result import Result, counted_in
+from ..problems.answers import BinnedTarget
 from ..problems.scenario import Scenario, problem_of
-from ..problems.target import BinnedTarget
 from ..problems.target_marginals import (
     density_of,
     excess_density,
@@ -60,7 +60,7 @@ def histogram_chart(
     scenario, target = result.scenario, problem_of(result.scenario).target(axes)
     counts = result.histogram.counts if counts is None else counts
     when = when or f"T = {scenario.T:g}"
-    remark = f"{scenario.scheme}, h = {result.h:.4g}, M = {scenario.M:,}, {when}"
+    remark = f"{problem_of(scenario).scheme_name}, h = {result.h:.4g}, M = {scenario.M:,}, {when}"
     size = (5.4, 3.6) if len(target.bins.axes) == 1 else (7, 3.9)
     title = "The histogram" + " against the density" * (target.probabilities is not None)
     subplots = partial(histogram_subplots, result, counts, target)

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from .. import fields
 from ..dynamics.base import Dynamics
+from ..engine.averaging import Averaging
 from ..engine.simulation import Simulation
 from ..errors import ScenarioError, UnknownError
 from ..formula.expression import Expr, Floats
@@ -20,8 +22,8 @@ from ..grids.bins import Bins
 from ..grids.time_steps import count_steps, step_size
 from ..regimes.misreading import Misreading
 from ..schemes import SCHEMES
+from .answers import BinnedTarget, ChainLaw, Goals
 from .settings import Settings, check_names, check_run
-from .target import BinnedTarget, ChainLaw, Goals
 
 Tick = Callable[[], object]  # is called often during long work, and may raise to stop it
 
@@ -48,17 +50,17 @@ class Problem(ABC):
     why_no_density: ClassVar[str]
     observable_names: ClassVar[tuple[str, ...]] = ("m",)  # besides the coordinates
     automatic: ClassVar[tuple[str, ...]]  # the settings that `auto` may choose
+    always_automatic: ClassVar[bool] = False
+    search_share: ClassVar[float] = 0  # of a run's time, if it `needs_search`
     misreading: Misreading | None = None  # if its rates look like some other kind of matrix
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        dimension, self.regime_names = self._check_parts()
-        self.dimension, self.regime_count = dimension, len(self.regime_names)
+        dimension, self._regime_names = self._check_parts()
+        self.dimension = dimension
         check_names(settings, dimension)
         check_run(settings)
         self.scheme = SCHEMES[settings.scheme]
-        self.steps = count_steps(settings.T, settings.h)
-        self.h = step_size(settings.T, settings.h)  # as it is taken
         fields.settle(settings, start=checked_start(settings.start, dimension))
         if settings.start_regime is not None:
             regime = fields.whole(settings.start_regime, "start_regime", 1, self.regime_count)
@@ -82,11 +84,50 @@ class Problem(ABC):
     def _check_together(self) -> None:
         """That the other settings suit those parts."""
 
+    def _check_unused(self, refusal: str) -> None:
+        for key in self.unused:
+            if not np.array_equal(getattr(self.settings, key), getattr(Settings, key)):
+                raise ScenarioError(key, refusal)
+
     @classmethod
     def schemes(cls) -> list[str]:
         return [name for name, s in SCHEMES.items() if cls.has_potential or not s.needs_potential]
 
     # How it is run.
+
+    @property
+    def needs_search(self) -> bool:
+        """If so, nearly anything that is asked of it starts one, unless `search` has run."""
+        return False
+
+    def search(self, onlooker: Callable[[Any], object]) -> None:
+        """`onlooker` is given each `Glimpse`, and may raise."""
+        return
+
+    @property
+    def regime_names(self) -> list[str]:
+        return self._regime_names
+
+    @property
+    def regime_count(self) -> int:
+        return len(self.regime_names)
+
+    @property
+    def active_regimes(self) -> Sequence[int]:
+        return range(self.regime_count)
+
+    @property
+    def scheme_name(self) -> str:
+        return self.settings.scheme
+
+    @cached_property
+    def h(self) -> float:
+        """As it is taken."""
+        return step_size(self.settings.T, self.settings.h)
+
+    @cached_property
+    def steps(self) -> int:
+        return count_steps(self.settings.T, self.h)
 
     @property
     @abstractmethod
@@ -129,6 +170,19 @@ class Problem(ABC):
             T=settings.T,
             h=self.h,
         )
+
+    def _typical_value(self) -> tuple[float, np.dtype]:
+        """Amid the observable's, and the precision that sums of differences from it need."""
+        raise ScenarioError(self.part, self.declining)
+
+    def averaging(self, burn_in: int) -> Averaging:
+        shift, needed = self._typical_value()
+        simulation = replace(self.simulation(), precision=np.promote_types(self.precision, needed))
+        return Averaging(simulation, self.active_regimes, shift, self.target().bins, burn_in)
+
+    def findings(self, occupancy: Floats, count: int, steps: int) -> dict[str, Any]:
+        """What its kind adds to a `Result`, after that many steps of that many particles."""
+        return {}
 
     @cached_property
     def step_cost(self) -> int:
@@ -188,8 +242,11 @@ class Problem(ABC):
     def masses(self, t: float | None = None) -> Floats | None:
         """Each regime's share."""
 
-    @abstractmethod
-    def goals(self) -> Goals: ...
+    def goals(self) -> Goals:
+        masses, exact = self.masses(), self.exact()
+        shares = np.empty((0, 2)) if masses is None else np.outer(masses, [1.0, 1.0])
+        mean = np.full(2, math.nan if exact is None else exact)
+        return Goals(np.array([0.0, self.settings.T]), shares, mean)
 
     @abstractmethod
     def laws(self, steps: Sequence[int], tick: Tick, aim: float | None) -> list[ChainLaw]:

@@ -14,19 +14,20 @@ from .mixture.problem import Mixture
 from .problem import Problem
 from .sde.problem import SwitchingSDE
 from .settings import Settings
+from .target.problem import SplitTarget
 
 Kind = TypeVar("Kind", bound=Problem)
 Values = dict[str, Any]
 
-PROBLEMS: list[type[Problem]] = [Mixture, SwitchingSDE]
+PROBLEMS: list[type[Problem]] = [Mixture, SwitchingSDE, SplitTarget]
 # From a kind's settings, the values for the keys that are left to `auto`. `tuning` enters them.
 CHOOSERS: dict[type[Problem], Callable[[type[Problem], Values, set[str]], Values]] = {}
 
 
 @dataclass(frozen=True)
 class Scenario(Settings):
-    """A mixture and its rates, or the `regimes` and rate `matrix` of a general switching SDE,
-    and how to run it. Bad values raise ScenarioError.
+    """A mixture and its rates, the `regimes` and rate `matrix` of a general switching SDE, or a
+    `target`; and how to run it. Bad values raise ScenarioError.
 
     The keyword arguments are the keys of a scenario file, described in docs/scenarios.md.
     """
@@ -42,7 +43,9 @@ class Scenario(Settings):
         fields.settle(self, parameters=parameters or None, auto=auto)
         kind, values = self._posed()
         bound = self._bound(kind, values)
-        unset = set(kind.automatic) - vars(self)["_given"] if auto else set()
+        unset = (
+            set(kind.automatic) - vars(self)["_given"] if auto or kind.always_automatic else set()
+        )
         defaults = {key: getattr(Settings, key) for key in unset}
         chosen = _chooser_for(kind)(kind, values | bound | defaults, unset) if unset else {}
         problem = kind(Settings(**values | bound | chosen))
@@ -59,9 +62,9 @@ class Scenario(Settings):
         values, state = self._values(), vars(self)
         if changes.get("parameters") is not None:
             changes["parameters"] = Parameters(self.parameters).updated(changes["parameters"])
-        anew = changes.get("auto", self.auto) and changes.keys() & {
-            *("auto", "parameters", "matrix", self._problem.field)
-        }
+        anew = (
+            changes.get("auto", self.auto) or self._problem.always_automatic
+        ) and changes.keys() & {*("auto", "parameters", "matrix", self._problem.field)}
         kept = state["_given"] | (set() if anew else state["_chosen"].keys())
         unset = set(self._problem.automatic) - kept
         new = type(self)(**{key: values[key] for key in values.keys() - unset} | changes)
@@ -131,7 +134,9 @@ def used_parameters(scenario: Scenario) -> list[str]:
 
 def left_to_auto(scenario: Scenario) -> set[str]:
     """The settings that turning `auto` on would choose."""
-    return set() if scenario.auto else set(scenario._problem.automatic) - vars(scenario)["_given"]
+    problem = scenario._problem
+    is_on = scenario.auto or problem.always_automatic
+    return set() if is_on else set(problem.automatic) - vars(scenario)["_given"]
 
 
 def check_keys(changes: dict[str, Any]) -> None:

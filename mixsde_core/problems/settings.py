@@ -13,6 +13,7 @@ from ..formula.meaning import Start
 from ..rates import RULE_LABELS
 from ..regimes.regime import Entry, Regime
 from ..schemes import SCHEMES
+from .target.target import Target
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Settings:
     _: KW_ONLY
     regimes: Sequence[Regime] | None = None
     matrix: Sequence[Sequence[Entry]] | Callable[..., Any] | None = None
+    target: Target | None = None
     title: str = ""
     labels: Sequence[str] | None = None
     rule: str = "density"

@@ -8,8 +8,8 @@ import numpy as np
 from ..engine.summary import Counts
 from ..formula.expression import Floats
 from ..grids.bins import Bins
+from .answers import BinnedTarget
 from .problem import Problem
-from .target import BinnedTarget
 
 if TYPE_CHECKING:
     from ..reference.chain_law.readout import Snapshot

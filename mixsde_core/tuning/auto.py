@@ -28,6 +28,10 @@ from ..problems.sde.pilot_run import busiest
 from ..problems.sde.problem import SwitchingSDE
 from ..problems.sde.stability import stability_limit
 from ..problems.settings import Settings, check_run
+from ..problems.target.boxed import BoxedDensity
+from ..problems.target.budget import FEWEST_STEPS, Budget
+from ..problems.target.problem import USUAL_T, SplitTarget
+from ..problems.target.target import Target
 from ..rates import OWN_KEYS
 from ..schemes import SCHEMES
 
@@ -185,4 +189,15 @@ def _choose_for_sde(kind: type[Problem], values: Values, unset: set[str]) -> Val
     return {"h": dividing_step(T, max(min(limits), T * 1e-11))}
 
 
-CHOOSERS.update({Mixture: _choose_for_mixture, SwitchingSDE: _choose_for_sde})
+def _choose_for_target(kind: type[Problem], values: Values, unset: set[str]) -> Values:
+    """The search does the rest."""
+    target = values["target"]
+    chosen: Values = {"h": USUAL_T / FEWEST_STEPS, "T": USUAL_T, "M": 1}
+    if isinstance(target, Target):
+        chosen["M"] = Budget.of(target, BoxedDensity(target).calls_python).particles
+    return {key: chosen[key] for key in kind.automatic if key in unset}
+
+
+CHOOSERS.update(
+    {Mixture: _choose_for_mixture, SwitchingSDE: _choose_for_sde, SplitTarget: _choose_for_target}
+)

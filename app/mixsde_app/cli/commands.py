@@ -21,6 +21,7 @@ from mixsde_core.export.sample_files import SampleFile
 from mixsde_core.io.checkpoint import Checkpoint
 from mixsde_core.io.writing import prepare_folder, save_each, write_atomically
 from mixsde_core.plotting.paper import all_figures
+from mixsde_core.problems.scenario import problem_of
 
 from . import lab_tables, rate_tables, tables
 from .given import check_outputs, given_scenario
@@ -91,6 +92,8 @@ def run(arguments: Namespace) -> None:
         p.resolve() for p in arguments.out
     ]:
         raise ScenarioError("--out", "is the checkpoint's file too. Choose another name.")
+    with progress_bar("Searching for modes") as progress:
+        problem_of(scenario).search(lambda glimpse: progress(glimpse.share_done))
     keeper = arguments.checkpoint and Checkpoint(arguments.checkpoint, scenario, print_note)
     if keeper and keeper.share_done:
         print_note(f"Resuming from {keeper.share_done:.0%} done.")

@@ -48,7 +48,7 @@ def given_scenario(arguments: Namespace) -> tuple[Scenario, set[str]]:
     values = _parameters(arguments.set)
     scenario = scenario_from(document, **changes, parameters=values)
     _check_used(values, scenario)
-    if chosen := chosen_by_auto(scenario):
+    if scenario.auto and (chosen := chosen_by_auto(scenario)):
         print_note(f"auto chose {as_flags(chosen)}")
     check_outputs(arguments)
     return scenario, {*changes, *document["run"]}

@@ -11,9 +11,11 @@ from mixsde_core import Convergence, Result, RunWarning, Scenario
 from mixsde_core.convergence.order import error_in_noise, tvd_in_noise
 from mixsde_core.digits import beside_error, exact_mean, plus_minus, short
 from mixsde_core.export.report import caveats
+from mixsde_core.io.document import table_of as part_table
+from mixsde_core.io.toml_text import to_toml
 from mixsde_core.problems.scenario import problem_of
 
-from ..wording import fitted_order
+from ..wording import evidence_facts, fitted_order, mode_table
 from .output import printable
 
 
@@ -55,7 +57,11 @@ def print_warnings(console: Console, warnings: Iterable[RunWarning], prefix: str
     for warning in warnings:
         console.print(f"Warning ({prefix}{warning.code}): {warning.message}", style="yellow")
         changes = {key: value for key, value in warning.remedy.items() if value is not None}
-        if "matrix" in changes:  # which has no flag
+        if "target" in changes:
+            console.print("  Try, in place of the component, its rates, its scheme, h and T:\n")
+            for line in to_toml({"target": part_table(changes["target"])}).strip().splitlines():
+                console.print(f"    {printable(line)}", soft_wrap=True)
+        elif "matrix" in changes:  # which has no flag
             lines = ", ".join(f"{key} = {json.dumps(value)}" for key, value in changes.items())
             console.print(f"  Try, under [rates]: {lines}", soft_wrap=True)
         elif changes:
@@ -78,8 +84,8 @@ def print_result(result: Result) -> None:
     scenario = result.scenario
     console = open_report(
         scenario,
-        f"{scenario.scheme}, h = {result.h:.6g}, T = {scenario.T:g}, M = {scenario.M:,}, "
-        f"seed {scenario.seed}\n",
+        f"{problem_of(scenario).scheme_name}, h = {result.h:.6g}, T = {scenario.T:g}, "
+        f"M = {scenario.M:,}, seed {scenario.seed}\n",
     )
     speed = scenario.M * result.steps / result.seconds / 1e6
     bar = "" if result.mc_error is None else " (two standard errors)"
@@ -87,6 +93,7 @@ def print_result(result: Result) -> None:
     print_facts(
         console,
         {
+            **evidence_facts(result),
             "Observable": printable(problem_of(scenario).observable.text),
             "Estimate": plus_minus(result.estimate, result.mc_error) + bar,
             "Exact": beside_error(result.exact, (result.mc_error or 0) / 100),
@@ -103,7 +110,10 @@ def print_result(result: Result) -> None:
             f"({speed:,.0f} million particle-steps a second)",
         },
     )
-    console.print(occupancy_table(result.occupancy, scenario))
+    if result.modes:
+        console.print(table_of(*mode_table(result)))
+    else:
+        console.print(occupancy_table(result.occupancy, scenario))
     for caveat in (*result.notes, *caveats(scenario)):
         console.print(caveat, style="dim")
     print_warnings(console, result.warnings)

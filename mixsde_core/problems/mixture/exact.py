@@ -12,7 +12,7 @@ from ...formula.meaning import read_observable
 from ...grids.bins import bins_over
 from ...reference.quadrature.means import component_mean
 from ...reference.quadrature.probabilities import bin_probabilities
-from ..target import BinnedTarget
+from ..answers import BinnedTarget
 
 
 @functools.lru_cache(maxsize=32)

@@ -15,7 +15,6 @@ from ...components.geometry import Geometry
 from ...dynamics.base import Ball
 from ...dynamics.mixture import MixtureDynamics
 from ...dynamics.thinning import thinning_for
-from ...engine.averaging import Averaging
 from ...engine.ensemble import Ensemble
 from ...engine.simulation import DOUBLE, SINGLE
 from ...errors import ScenarioError, UnknownError
@@ -31,9 +30,9 @@ from ...rates.limits import check_rates_fit
 from ...rates.rates import Rates
 from ...reference.chain_law.sampler import Sampler
 from ...reference.quadrature.probabilities import bin_probabilities
+from ..answers import BinnedTarget, ChainLaw
 from ..problem import Overshoot, Problem, Tick
 from ..settings import Settings
-from ..target import BinnedTarget, ChainLaw, Goals
 from .exact import binned_target, means_by_regime
 from .precision import fits_single, typical_value
 from .starts import starts_of, steepness
@@ -156,10 +155,12 @@ class Mixture(Problem):
         starts, scale = self.starts.values(), self.settings.scale
         return SINGLE if fits_single(self.geometry, self.rates, starts, self.h, scale) else DOUBLE
 
-    def averaging(self, burn_in: int) -> Averaging:
-        shift, needed = typical_value(self.density, self.starts.values(), self.observable)
-        simulation = replace(self.simulation(), precision=np.promote_types(self.precision, needed))
-        return Averaging(simulation, self.density.active, shift, self.target().bins, burn_in)
+    @property
+    def active_regimes(self) -> Sequence[int]:
+        return self.density.active
+
+    def _typical_value(self) -> tuple[float, np.dtype]:
+        return typical_value(self.density, self.starts.values(), self.observable)
 
     def _target(self, axes: tuple[int, ...], parts: int, t: float | None) -> BinnedTarget:
         return binned_target(self.density.components, axes, parts)
@@ -199,12 +200,6 @@ class Mixture(Problem):
 
     def masses(self, t: float | None = None) -> Floats | None:
         return self.density.masses
-
-    def goals(self) -> Goals:
-        masses, exact = self.masses(), self.exact()
-        shares = np.empty((0, 2)) if masses is None else np.outer(masses, [1.0, 1.0])
-        mean = np.full(2, math.nan if exact is None else exact)
-        return Goals(np.array([0.0, self.settings.T]), shares, mean)
 
     def sampler(self) -> Sampler:
         """For the law on a grid."""

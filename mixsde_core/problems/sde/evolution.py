@@ -14,7 +14,7 @@ from ...formula.expression import Floats
 from ...formula.observable import Observable
 from ...grids.bins import Bins, bins_over
 from ...regimes.system import System
-from ..target import BinnedTarget
+from ..answers import BinnedTarget
 from .pilot_run import extents, pilot_run
 
 if TYPE_CHECKING:

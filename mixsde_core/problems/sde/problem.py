@@ -19,9 +19,8 @@ from ...regimes.misreading import misreading, with_diagonal
 from ...regimes.regime import Regime
 from ...regimes.system import MAX_REGIMES, System, checked_matrix, checked_regimes, dimension_of
 from ...schemes import EULER_SCHEMES
+from ..answers import BinnedTarget, ChainLaw, Goals
 from ..problem import Overshoot, Problem, Tick
-from ..settings import Settings
-from ..target import BinnedTarget, ChainLaw, Goals
 from .evolution import Evolution, evolution_of, moving_target, solver_for
 from .pilot_run import (
     busiest,
@@ -59,9 +58,7 @@ class SwitchingSDE(Problem):
 
     def _check_together(self) -> None:
         settings = self.settings
-        for key in self.unused:
-            if not np.array_equal(getattr(settings, key), getattr(Settings, key)):
-                raise ScenarioError(key, "is for mixtures. With [[regime]] tables, leave it out.")
+        self._check_unused("is for mixtures. With [[regime]] tables, leave it out.")
         if settings.scheme not in self.schemes():
             problem = f"{settings.scheme} is for mixtures. Choose {' or '.join(self.schemes())}."
             raise ScenarioError("scheme", problem, remedies=({"scheme": "euler"},))

@@ -27,7 +27,7 @@ def _normal_cdf(z: Floats) -> Floats:
     return ndtr(z)
 
 
-def _sum_into(cells: Floats, fine: Floats, edges: Floats, axis: int) -> Floats:
+def sum_into(cells: Floats, fine: Floats, edges: Floats, axis: int) -> Floats:
     """Add up cells on the `fine` edges, which include `edges`, into the bins between those."""
     before = np.insert(np.cumsum(cells, axis=axis), 0, 0, axis=axis)
     return np.diff(before.take(np.searchsorted(fine, edges), axis=axis), axis=axis)
@@ -55,7 +55,7 @@ def _gaussian_probabilities(potential: GaussianPotential, bins: Bins) -> Floats:
     z = fine[:-1, None] + halves * (_NODES + 1)
     weights = halves * _WEIGHTS * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
     given = np.diff(_normal_cdf((rest[0] - correlation * z[:, :, None]) / conditional_sd))
-    return _sum_into(np.einsum("cn,cnb->cb", weights, given), fine, first, 0)
+    return sum_into(np.einsum("cn,cnb->cb", weights, given), fine, first, 0)
 
 
 def _factor_probabilities(factor: Factor, edges: dict[int, Floats]) -> Floats | None:
@@ -74,7 +74,7 @@ def _factor_probabilities(factor: Factor, edges: dict[int, Floats]) -> Floats | 
         return None
     kept = [own_axes.index(axis) for axis in edges]
     for position in kept:
-        cells = _sum_into(cells, fine[position], edges[own_axes[position]], position)
+        cells = sum_into(cells, fine[position], edges[own_axes[position]], position)
     marginal = np.einsum(cells, list(range(cells.ndim)), kept)
     return marginal / math.exp(factor.shape.log_integral + factor.wells.least)
 

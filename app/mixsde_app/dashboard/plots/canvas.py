@@ -16,9 +16,9 @@ from mixsde_core import Scenario
 from mixsde_core.estimators.live import SHOWN_PARTICLES
 from mixsde_core.formula.expression import Floats
 from mixsde_core.plotting.chart import axis_name
+from mixsde_core.problems.answers import BinnedTarget
 from mixsde_core.problems.problem import Problem
 from mixsde_core.problems.scenario import problem_of
-from mixsde_core.problems.target import BinnedTarget
 from mixsde_core.problems.target_marginals import Density, density_of
 
 from ..browser.channel import Updates
