@@ -1,6 +1,5 @@
 """Runs a whole ensemble to T, a few chunks at a time, so memory does not grow with M."""
 
-import copy
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -155,13 +154,13 @@ class Batch(ChunkedRun[Summary]):
         if (resumed := self._halfway.get(index)) is None:
             chunk, earlier = self._chunk(index), []
         else:
-            chunk, earlier = copy.deepcopy(resumed.chunk), list(resumed.earlier)
+            chunk, earlier = resumed.chunk.copy(), list(resumed.earlier)
             chunk.state = chunk.state.astype(simulation.precision)
 
         def copy_if_due() -> None:
             nonlocal copied
             if time.perf_counter() - copied >= HALFWAY_SECONDS:
-                self._halfway[index] = Halfway(copy.deepcopy(chunk), tuple(earlier))
+                self._halfway[index] = Halfway(chunk.copy(), tuple(earlier))
                 copied = time.perf_counter()
 
         for step in simulation.memory_steps(simulation.steps)[len(earlier) :]:

@@ -77,6 +77,15 @@ class Chunk:
         self.steps += steps
         return program.run(self.state, self.streams, steps, traced, self.steps - steps)
 
+    def copy(self) -> "Chunk":
+        twin = copy.copy(self)
+        twin.state, twin.streams, twin.moves = (
+            self.state.copy(),
+            self.streams.copy(),
+            self.moves.copy(),
+        )
+        return twin
+
     def snapshot(self) -> Memory:
         return self.state[:, : self.size].copy()
 
@@ -87,7 +96,7 @@ class Chunk:
     def advance_watched(self, step: Step, steps: int, traced: int = 0) -> Memory:
         """Also counts the moves accepted, or refuses a rate that can't be a probability."""
         dynamics = step.dynamics
-        earlier = copy.deepcopy(self) if dynamics.bad_rate else self
+        earlier = self.copy() if dynamics.bad_rate else self
         trace = self.advance(step.program, steps, traced)
         monitor = self.state[MONITOR_ROW, : self.size]
         if dynamics.adjusted:

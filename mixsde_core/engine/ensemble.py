@@ -1,5 +1,6 @@
 """An ensemble held in memory, to be advanced a little at a time and retuned as it runs."""
 
+import copy
 import functools
 import operator
 import threading
@@ -126,18 +127,23 @@ class Ensemble:
         spread = shared_pool().map if operations > _WORTH_THREADS else map
         return list(spread(work, range(len(self._chunks))))
 
-    def advance(self, steps: int, traced: int = 0) -> Memory:
-        """Take up to `steps` steps. Returns the leading particles as [step, row, particle]."""
-        goal = self._leg_done + min(steps, self.steps_left)
-        traced = min(traced, self.simulation.M)
-        traces = [np.empty((0, len(self._chunks[0].state), traced), self.simulation.precision)]
+    def copy(self) -> "Ensemble":
+        twin = copy.copy(self)
+        twin._chunks, twin._earlier = [chunk.copy() for chunk in self._chunks], dict(self._earlier)
+        return twin
+
+    def advance(self, steps: int, filmed: int = 0, every: int = 1) -> dict[int, Memory]:
+        """Take up to `steps` steps. Returns, by the count of steps, the state of the leading
+        `filmed` particles after about every so many, and after the last.
+        """
+        goal, film = self._leg_done + min(steps, self.steps_left), dict[int, Memory]()
         while self._leg_done < goal:
             stop = min(s for s in (1, goal, *self._memory_due.values()) if s > self._leg_done)
-            traces.append(self._advance_all(stop - self._leg_done, traced))
+            film |= self._advance_all(stop - self._leg_done, min(filmed, self.simulation.M), every)
             self.steps += stop - self._leg_done
             self._leg_done = stop
             self._remember()
-        return np.concatenate(traces)
+        return film
 
     def advance_patiently(self, steps: int, tick: Callable[[], object]) -> None:
         """In short strides, calling `tick`, which may raise, before each."""
@@ -146,14 +152,22 @@ class Ensemble:
             tick()
             self.advance(min(stride, steps - done))
 
-    def _advance_all(self, steps: int, traced: int) -> Memory:
-        step = self._step if self._leg_done else self._first_step
+    def _advance_all(self, steps: int, filmed: int, every: int) -> dict[int, Memory]:
+        step, film = self._step if self._leg_done else self._first_step, dict[int, Memory]()
 
-        def work(index: int) -> Memory:
-            own = traced if index == 0 else 0
-            return self._chunks[index].advance_watched(step, steps, own)
+        def work(index: int) -> None:
+            chunk = self._chunks[index]
+            if index or not filmed:
+                chunk.advance_watched(step, steps)
+            elif every == 1:
+                film.update(enumerate(chunk.advance_watched(step, steps, filmed), self.steps + 1))
+            else:
+                for done in range(0, steps, every):
+                    chunk.advance_watched(step, taken := min(every, steps - done))
+                    film[self.steps + done + taken] = chunk.state[:, :filmed].copy()
 
-        return self._each_chunk(work, steps * self.step_cost)[0]
+        self._each_chunk(work, steps * self.step_cost)
+        return film
 
     def summary(self, bins: Bins) -> Summary:
         """It holds the memory of earlier steps only at T, where mixing is judged."""

@@ -1,13 +1,14 @@
-"""A run to be watched: the ensemble, its history so far, and a few traced paths."""
+"""A run to be watched: the ensemble, and its history so far."""
 
+import copy
 import time
 from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..dynamics.particle import REGIME_ROW
 from ..engine.chunk import Cloud
 from ..engine.ensemble import Ensemble
+from ..engine.kernel.random import Memory
 from ..engine.summary import Counts, Summary
 from ..formula.expression import Floats
 from ..problems.problem import Problem
@@ -25,7 +26,6 @@ _STEERING = {"rule", "scale", "beta", "formula", "scheme", "noise", "h", "precon
 _READING = {"observable", "title", "labels", "auto"}
 _HISTORY_POINTS = 250
 _FEWEST_HISTORY_POINTS = 100
-_TRACE_STEPS = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +40,6 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
-    t: Floats
-    x: Floats  # [path, time], the first coordinate
-    regimes: Floats  # [path, time]
-
-
-@dataclass(frozen=True, eq=False)
 class Frame:
     """All that is drawn of one instant. Statistics use every particle, `cloud` only a few."""
 
@@ -57,7 +50,6 @@ class Frame:
     counts: Counts  # [regime, bin…] over the viewed coordinates
     counted: int
     history: History
-    paths: Paths
     law: dict[int, tuple[Floats, Floats]]  # the chain's own density along each coordinate
     no_law: str  # why that is missing though it was asked for
     retuned: bool  # so the scenario alone would not give this frame
@@ -70,11 +62,16 @@ class LiveRun:
         self.law = LawFollower()
         self._seconds = 0.0
         self._records: list[list[float | None]] = []
-        # A mixture's paths scroll past. A general SDE's are the point, so all of each is kept.
-        whole = 8, -(-self.problem.steps // _TRACE_STEPS)
-        self._traced, self._stride = (3, 1) if self.problem.stationary else whole
-        first = self.ensemble.leading(self._traced)
-        self._paths = Paths(np.zeros(1), first.x[0][:, None], first.regimes[:, None].astype(float))
+
+    def copy(self) -> "LiveRun":
+        twin = copy.copy(self)
+        twin.ensemble, twin.law = self.ensemble.copy(), self.law.copy()
+        twin._records = list(self._records)
+        return twin
+
+    def take_history(self, later: "LiveRun") -> None:
+        """That of the same run further on, as far as now."""
+        self._records = [row for row in later._records if (row[0] or 0) <= self.ensemble.t]
 
     def retune(self, new: Scenario) -> bool:
         """Carry on under `new`, if that makes sense. If not, change nothing and say False."""
@@ -96,32 +93,18 @@ class LiveRun:
         longest = max(self.problem.steps // _FEWEST_HISTORY_POINTS, 1)
         steps = min(steps, self.ensemble.steps_left)
         while steps > longest:
-            self._advance(longest)
+            self.film(longest)
             self._history_with(self.result()[0])
             steps -= longest
-        self._advance(steps)
+        self.film(steps)
 
-    def _advance(self, steps: int) -> None:
-        self.law.note(self.scenario, steps)
+    def film(self, steps: int, particles: int = 0, every: int = 1) -> dict[int, Memory]:
+        """As `Ensemble.advance`."""
+        self.law.note(self.scenario, min(steps, self.ensemble.steps_left))
         began = time.perf_counter()
-        untraced = max(steps - _TRACE_STEPS * self._stride, 0)
-        self.ensemble.advance(untraced)
-        trace = self.ensemble.advance(steps - untraced, self._traced)
+        film = self.ensemble.advance(steps, particles, every)
         self._seconds += time.perf_counter() - began
-        times = self.ensemble.t - self.ensemble.h * np.arange(len(trace))[::-1]
-        every = slice((len(trace) - 1 - self.ensemble.steps) % self._stride, None, self._stride)
-        old, kept = self._paths, slice(-_TRACE_STEPS - 1, None)
-        times, trace = times[every], trace[every]
-        self._paths = Paths(
-            np.append(old.t, times)[kept],
-            np.hstack([old.x, trace[:, 0].T])[:, kept],
-            np.hstack([old.regimes, trace[:, REGIME_ROW].T])[:, kept],
-        )
-
-    @property
-    def path_window(self) -> float:
-        """The stretch of time that the traced paths cover."""
-        return min(_TRACE_STEPS * self._stride * self.ensemble.h, self.scenario.T)
+        return film
 
     def _history_with(self, result: Result) -> History:
         occupancy = result.occupancy or [None] * self.problem.regime_count
@@ -141,7 +124,7 @@ class LiveRun:
 
     def frame(self, axes: tuple[int, ...] | None = None, with_law: bool = False) -> Frame:
         ensemble, (result, summary) = self.ensemble, self.result()
-        with_law = with_law and self.problem.stationary
+        with_law = with_law and self.problem.stationary and self.problem.has_potential
         bins, viewed = self.problem.target().bins, self.problem.target(axes).bins
         return Frame(
             t=ensemble.t,
@@ -151,7 +134,6 @@ class LiveRun:
             counts=summary.histogram if viewed.axes == bins.axes else ensemble.histogram(viewed),
             counted=summary.observable.count,
             history=self._history_with(result),
-            paths=self._paths,
             law=self.law.marginals() if with_law else {},
             no_law=self.law.reason if with_law else "",
             retuned=ensemble.retuned,

@@ -1,5 +1,6 @@
 """The chain's law kept in step with a live run, through every change of h or of the rates."""
 
+import copy
 from typing import TYPE_CHECKING
 
 from ..errors import ScenarioError
@@ -36,6 +37,11 @@ class LawFollower:
         self._scenario: Scenario | None = None
         self._now: Snapshot | None = None
         self.reason = ""  # why there is no law to show
+
+    def copy(self) -> "LawFollower":
+        twin = copy.copy(self)
+        twin._owed = list(self._owed)
+        return twin
 
     def note(self, scenario: Scenario, steps: int) -> None:
         if self._owed and self._owed[-1][0] is scenario:

@@ -33,7 +33,6 @@ DARK = {
     LAW_COLOUR: "#FF8593",
     **dict(zip(SERIES_COLOURS[1:5], ("#F08A9B", "#5CC487", "#D9B53F", "#B79BFF"), strict=True)),
 }
-DARK_DIVERGING = ("#E0D4FF", "#A98BEA", "#5B4499", DARK[PAPER], "#8C5A14", "#DB9B3A", "#FFE2A8")
 
 
 def _blended(colour: str, grey: int) -> str:

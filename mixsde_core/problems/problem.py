@@ -204,6 +204,10 @@ class Problem(ABC):
     @abstractmethod
     def _target(self, axes: tuple[int, ...], parts: int, t: float | None) -> BinnedTarget: ...
 
+    def sketch(self, axes: tuple[int, ...], parts: int) -> BinnedTarget | None:
+        """Something like the target, to draw where that is not known."""
+        return None
+
     @abstractmethod
     def target_on(self, bins: Bins) -> BinnedTarget:
         """At T, on the bins of a run that another release began."""

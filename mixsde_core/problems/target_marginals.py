@@ -32,8 +32,11 @@ class Density:
 
 def density_of(problem: Problem, axes: tuple[int, ...], t: float | None = None) -> Density | None:
     """The marginal over one or two coordinates; None where it can't be had."""
-    fine = problem.target(axes, parts=5 if len(axes) == 1 else 3, t=t)
-    if fine.by_regime is None or fine.probabilities is None:
+    return density_from(problem.target(axes, parts=5 if len(axes) == 1 else 3, t=t))
+
+
+def density_from(fine: BinnedTarget | None) -> Density | None:
+    if fine is None or fine.by_regime is None or fine.probabilities is None:
         return None
     heights = (fine.probabilities / fine.bins.volumes).ravel()
     order = np.argsort(-heights)
@@ -73,3 +76,14 @@ def marginal_curves(law: "Snapshot", problem: Problem) -> dict[int, tuple[Floats
         axis: ((edges[1:] + edges[:-1]) / 2, histogram_density(shares, 1, bins, axis).sum(axis=0))
         for axis, edges in enumerate(bins.edges)
     }
+
+
+def contour_lines(density: Density | None) -> list[Floats]:
+    """Each is [axis, point]."""
+    from contourpy import contour_generator
+
+    if density is None:
+        return []
+    across, up = density.centres
+    generator = contour_generator(across, up, density.total.T, line_type="Separate")
+    return [np.array(line).T.copy() for level in density.levels for line in generator.lines(level)]

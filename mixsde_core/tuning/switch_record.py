@@ -51,7 +51,7 @@ def record_switches(scenario: Scenario, progress: Progress) -> SwitchRecord:
     ensemble = Ensemble(replace(problem.simulation(), M=BLOCK, T=h * (before + steps)))
     settling = min(before, int(_SETTLING_OPERATIONS / ensemble.step_cost))
     ensemble.advance_patiently(settling, lambda: progress(0.0))
-    trace = ensemble.advance(steps, BLOCK)
+    trace = np.array(list(ensemble.advance(steps, BLOCK).values()))
     path, alive = trace[:, REGIME_ROW].astype(np.int64), np.isfinite(trace[1:, 0])
     step, particle = np.nonzero((path[1:] != path[:-1]) & alive)
     origins, destinations = path[step, particle], path[step + 1, particle]

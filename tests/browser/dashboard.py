@@ -28,22 +28,16 @@ _STILL = """() => {
     || [...root.querySelectorAll("*")].some((node) => node.shadowRoot && moving(node.shadowRoot))
   return !moving(document)
 }"""
-# Keeps back the live run's receipts, as a hidden tab does.
+# Stops the clock that the player reads.
 _HOLDING = """
-window.holding = { on: true, release: () => (holding.on = false) }
-const search = setInterval(() => {
-  const models = [...(window.Bokeh?.documents?.[0]?.all_models ?? [])]
-  const receipt = models.find((model) => model.name === "receipt")
-  if (receipt == null) return
-  clearInterval(search)
-  const send = receipt.setv.bind(receipt)
-  let kept = null
-  receipt.setv = (...change) => (holding.on ? (kept = change) : send(...change))
-  holding.release = () => {
-    if (kept != null) send(...kept)
-    ;[holding.on, kept] = [false, null]
-  }
-}, 20)
+window.holding = { on: true, now: 0, last: 0 }
+const request = requestAnimationFrame
+window.requestAnimationFrame = (callback) =>
+  request((now) => {
+    holding.now += holding.on ? 0 : now - holding.last
+    holding.last = now
+    callback(holding.now)
+  })
 """
 
 
@@ -126,11 +120,11 @@ class Dashboard:
 
     def start_over(self):
         """By a link, to the start of Example 1, give or take a frame."""
-        received, fragment = self.last_frame, to_fragment(load("example1"))
+        edition, fragment = self.player("player.edition"), to_fragment(load("example1"))
         # The page leaves out the usual speed, which shows when it has read the link.
         self.page.evaluate("(link) => { location.hash = link }", f"speed=1&{fragment}")
         self.until(lambda: self.page.evaluate("location.hash"), f"#{fragment}".__eq__)
-        self.until(lambda: self.last_frame > received)
+        self.until(lambda: self.player("player.edition") > edition)
         self.shows(re.compile(r"of 100 · step \d · h = 0\.1$"))
         if self.button("1").get_attribute("aria-pressed") != "true":
             self.click("1")
@@ -145,7 +139,7 @@ class Dashboard:
         return value
 
     def release(self):
-        self.page.evaluate("window.holding?.release()")
+        self.page.evaluate("window.holding && (holding.on = false)")
 
     @contextlib.contextmanager
     def playing(self):
@@ -163,12 +157,10 @@ class Dashboard:
         self.choose("Speed", "Fastest")
         self.runs_until("· finished")
 
-    @property
-    def last_frame(self):
-        """The number of the live run's newest frame, painted or not."""
-        return self.page.evaluate(
-            "[...Bokeh.documents[0].all_models].find((m) => m.name === 'mailbox').tags[0]"
-        )
+    def player(self, expression, argument=None):
+        """In which `player` is the Live tab's."""
+        found = f"({{ player }}, argument) => {expression}"
+        return self.page.locator(".player").evaluate(found, argument)
 
     @property
     def frames(self):
@@ -210,7 +202,10 @@ class Dashboard:
         box.press("Enter")
 
     def choose(self, label, option):
-        self._field("combobox", label).click()
+        if (field := self._field("combobox", label)).evaluate("(one) => one.matches('select')"):
+            field.select_option(label=option)
+            return
+        field.click()
         items = self.page.locator(".MuiMenuItem-root")
         items.filter(has_text=re.compile(f"^{re.escape(option)}")).first.click()
         expect(items).to_have_count(0)
@@ -244,8 +239,26 @@ class Dashboard:
         cancel.evaluate_all("(buttons) => buttons.forEach((button) => button.click())")
         expect(cancel).to_have_count(0)
 
+    def live_plots(self):
+        """Each of the player's: its labels and ends, its place, and how much of it is painted."""
+        return self.player(
+            """player.shown.filter((card) => card.density).map((card) => {
+              const [{ x, y }, { width, height }] = [card.axes[0], card.front]
+              const pixels = card.front.getContext("2d").getImageData(0, 0, width, height).data
+              return {
+                name: card.name,
+                labels: [x.label, y.label],
+                xRange: [x.low, x.high],
+                yRange: [y.low, y.high],
+                box: card.front.getBoundingClientRect().toJSON(),
+                canvas: width / card.density,
+                painted: pixels.filter((value, i) => i % 4 === 3 && value).length,
+              }
+            })"""
+        )
+
     def plots(self):
-        """Each plot on screen: its axis labels, its place, and how many points it holds."""
+        """Each of Bokeh's on screen: its axis labels, its place, and how many points it holds."""
         return self.page.evaluate(
             """() => [...Bokeh.index.all_views()]
               .filter((view) => view.model.below && view.el.checkVisibility())
@@ -279,12 +292,10 @@ class Dashboard:
 
     def on_stage(self, x, y):
         """Where that point of the particles' plot is on the screen."""
-        return self.page.evaluate(
-            """([x, y]) => {
-              const { el, frame } = [...Bokeh.index.all_views()].find(
-                (view) => view.model.js_event_callbacks?.tap && view.el.checkVisibility())
-              const box = el.getBoundingClientRect()
-              return [box.x + frame.x_scale.compute(x), box.y + frame.y_scale.compute(y)]
+        return self.player(
+            """{
+              const [{ x, y }, box] = [player.stage.cloud, player.stage.front.getBoundingClientRect()]
+              return [box.x + x.at(argument[0]), box.y + y.at(argument[1])]
             }""",
             [x, y],
         )

@@ -27,7 +27,7 @@ ORDERS = [
         " < dynamics < schemes < engine reference < problems < io < diagnostics < estimators"
         " < convergence < tuning fitting < plotting < export",
     ),
-    ("mixsde_app", "typed wording < dashboard < notebook cli"),
+    ("mixsde_app", "typed wording hosts < player < dashboard < notebook cli"),
     (PAGE, "browser work < plots editor < tabs teaching exchange < page < server"),
 ]
 FORBIDDEN = {

@@ -23,6 +23,7 @@ _FORMATS = {
     **dict.fromkeys(("richardson", "plan"), RESULT_FORMATS),
     "run": (*RESULT_FORMATS, *FIGURE_FORMATS, "gif"),
     "average": (*RESULT_FORMATS, "nc"),
+    "record": ("html",),
     "show": SCENARIO_FORMATS,
 }
 
@@ -163,6 +164,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="ADDRESS",
         help="as a link to the dashboard at this address",
     )
+    command(sharing.record, "write a page that plays a run or a lesson, with no server", scenario)
     add = command(sharing.lesson, "list the lessons, or check one's numbers and print its link")
     add("lesson", nargs="?", help="a lesson's file, or the name of one that ships with mixsde")
     add("--link", default=_HERE, metavar="ADDRESS", help=f"the dashboard's; default: {_HERE}")

@@ -7,7 +7,7 @@ from mixsde_core.errors import quoted, suggestion
 from mixsde_core.estimators.draws import from_extra
 from mixsde_core.export import saving
 from mixsde_core.formula.spelling import plain_name
-from mixsde_core.io.document import checked_outline, scenario_from
+from mixsde_core.io.document import Document, checked_outline, scenario_from
 from mixsde_core.io.scenario_file import read_document
 from mixsde_core.problems.scenario import chosen_by_auto, used_parameters
 
@@ -40,11 +40,13 @@ def _check_used(values: dict[str, object], scenario: Scenario) -> None:
             raise ScenarioError("--set", problem)
 
 
-def given_scenario(arguments: Namespace) -> tuple[Scenario, set[str]]:
+def given_scenario(
+    arguments: Namespace, source: Document | None = None
+) -> tuple[Scenario, set[str]]:
     """The scenario, and which run settings the file or a flag chose."""
     flags = {name: getattr(arguments, name) for name in _OVERRIDES}
     changes = {name: value for name, value in flags.items() if value is not None}
-    document = checked_outline(read_document(arguments.scenario, print_note))
+    document = checked_outline(source or read_document(arguments.scenario, print_note))
     values = _parameters(arguments.set)
     scenario = scenario_from(document, **changes, parameters=values)
     _check_used(values, scenario)

@@ -1,4 +1,4 @@
-"""The commands that show a scenario to others: serve, lesson and show."""
+"""The commands that show a scenario to others: serve, lesson, record and show."""
 
 import re
 from argparse import Namespace
@@ -9,6 +9,7 @@ from mixsde_core.export import saving
 from mixsde_core.io.address import lesson_fragment, to_fragment
 from mixsde_core.io.lesson import Lesson, lesson_from, shipped_lesson, shipped_lessons
 from mixsde_core.io.scenario_file import read_address
+from mixsde_core.io.writing import write_atomically
 
 from .claims import check_claims
 from .given import given_scenario
@@ -57,6 +58,29 @@ def lesson(arguments: Namespace) -> None:
             print_note(f"Trial {verdict.trial} claims {says}, but its text doesn't say so.")
     print_note(f"Trials that can be run: {len(chosen.trials)}. Claims that hold: {len(verdicts)}.")
     print(_link(arguments, lesson_fragment(chosen)))
+
+
+def _lesson_in(source: str) -> Lesson | None:
+    if source in shipped_lessons() and not Path(source).is_file():
+        return shipped_lessons()[source]
+    view = read_address(source, bool).view
+    return view.lesson if view else None
+
+
+def record(arguments: Namespace) -> None:
+    from ..player.recording import lesson_recording, run_recording
+
+    if not arguments.out:
+        raise ScenarioError("--out", "is missing. Name the file to write, such as run.html.")
+    with progress_bar("Recording") as progress:
+        if (chosen := _lesson_in(arguments.scenario)) is None:
+            content = run_recording(given_scenario(arguments)[0], (0, 1), progress)
+        else:
+            documents = [chosen.document, *(trial.document for trial in chosen.trials)]
+            scenarios = [given_scenario(arguments, document)[0] for document in documents]
+            content = lesson_recording(chosen, scenarios, progress)
+    for path in arguments.out:
+        write_atomically(path, content, "--out")
 
 
 def show(arguments: Namespace) -> None:

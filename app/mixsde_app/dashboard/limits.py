@@ -22,7 +22,7 @@ _ELSEWHERE = "or use `mixsde run`, which has no such limit"
 
 
 def most_particles(scenario: Scenario) -> int:
-    each = 3 * 8 * (scenario.dimension + 3)  # the state and two snapshots, in float64 at worst
+    each = 3 * 8 * (scenario.dimension + 3)  # in float64 at worst; rewinding takes as much again
     return min(MAX_PARTICLES, MAX_LIVE_BYTES // each // 1000 * 1000)
 
 
@@ -56,7 +56,7 @@ def check_for_dashboard(scenario: Scenario) -> Scenario:
     if most < scenario.M:
         reason = f"is over the live limit of {most:,}. Lower it, {_ELSEWHERE}."
         raise ScenarioError("M", reason, remedies=({"M": most},))
-    if problem.steps > MAX_STEPS:
+    if scenario.T / scenario.h > MAX_STEPS:
         reason = f"gives T/h over {MAX_STEPS:,} steps. Raise h or lower T, {_ELSEWHERE}."
         raise ScenarioError("h", reason)
     return scenario

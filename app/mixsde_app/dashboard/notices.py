@@ -27,7 +27,9 @@ Action = tuple[str, Callable[[], None]]
 
 
 def _remedy_action(explorer: Explorer, changes: dict[str, Any], restart: bool = False) -> Action:
-    if changes.get("precondition"):
+    if "target" in changes:
+        label = "Split it into its modes"
+    elif changes.get("precondition"):
         label = "Precondition"
     elif "matrix" in changes:
         label = "Convert the matrix"
@@ -103,7 +105,12 @@ class Notice:
         by_hand = {key: value for key, value in first.remedy.items() if key != "auto"}
         actions = [_remedy_action(explorer, by_hand, restart)] if by_hand else []
         untried = set(explorer.draft.kind.automatic) - chosen_by_auto(explorer.scenario).keys()
-        if first.code in MENDED_BY_AUTO and untried and explorer.lesson is None:
+        if (
+            first.code in MENDED_BY_AUTO
+            and untried
+            and "target" not in by_hand
+            and explorer.lesson is None
+        ):
             actions.insert(0, ("Use Auto", explorer.leave_to_auto))
         self.show(first.message, actions)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as mui
+from panel.io.resources import LOCAL_DIST
 from panel.util import edit_readonly
 
 from mixsde_core.engine.ensemble import shared_pool
@@ -42,6 +43,10 @@ def build_page(first: Address | None = None) -> Any:
     shared_pool()  # before a study, with its lower priority, can be the first to ask
     if pn.state.curdoc is not None:
         pn.state.curdoc.theme = PLOT_THEME
+        # Panel sets this only while it writes the HTML. A page that is built for the socket, in
+        # another process or after a long wait, would ask a CDN for its style sheets.
+        root = f"{pn.state.rel_path}/" if pn.state.rel_path else ""
+        pn.state.curdoc.template_variables["dist_url"] = root + LOCAL_DIST
     explorer = Explorer()
     visit = Visit(lambda text: explorer.param.update(remark=Remark(text, is_refusal=True)))
     sidebar, tabs = Sidebar(explorer, visit), Tabs(explorer, visit)

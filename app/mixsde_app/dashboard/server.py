@@ -1,21 +1,33 @@
 """Serves the dashboard from any folder."""
 
+import threading
 from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
 
-from mixsde_core import ScenarioError, fields
+from mixsde_core import ScenarioError, fields, load, run
 from mixsde_core.io.address import Address
 
+from ..hosts import check_hosts
 from .limits import scenario_for_dashboard
 from .page import build_page
+from .state import FIRST_PRESET
+
+
+def warm_up() -> None:
+    """Loads the kernel, or compiles it, while the first visitor is still on the way."""
+    scenario = load(FIRST_PRESET, M=1, T=0.1)
+    threading.Thread(target=run, args=(scenario,), name="mixsde-warm-up", daemon=True).start()
 
 
 def new_server(
     address: str, port: int, origins: Sequence[str], first: Address | None, **options: Any
 ) -> Any:
     hosts = ["localhost", "127.0.0.1", address]
+
+    check_hosts()
+    warm_up()
 
     def page() -> Any:
         return build_page(first)

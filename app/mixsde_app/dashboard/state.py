@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import functools
+import json
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -23,8 +24,10 @@ from .draft import Draft
 FIRST_PRESET = "example1"
 OWN = "own"  # in place of a preset's name
 VIEW_KEYS = [field.name for field in dataclasses.fields(View)]
-_EQUILIBRIUM_TABS = ("rates", "tune", "race")
+_RATE_TABS: tuple[str, ...] = ("rates", "tune", "race")
+_SCHEME_TABS: tuple[str, ...] = ("step", "convergence")
 _UNDO_DEPTH = 200
+_KEPT = 60_000  # characters, that go to the browser with each edit
 _ONE_GESTURE_SECONDS = 0.7  # changes to one field that come this fast are undone together
 
 
@@ -52,8 +55,10 @@ def preset_titles() -> dict[str, str]:
 
 
 def tabs_for(scenario: Scenario) -> list[str]:
-    stationary = problem_of(scenario).stationary
-    return [name for name in TABS if stationary or name not in _EQUILIBRIUM_TABS]
+    problem = problem_of(scenario)
+    lacking = () if problem.stationary and problem.has_potential else _RATE_TABS
+    lacking += () if problem.schemes() else _SCHEME_TABS
+    return [name for name in TABS if name not in lacking]
 
 
 def _preset_of(document: dict[str, Any]) -> str:
@@ -71,8 +76,6 @@ class Explorer(param.Parameterized):
     warnings = param.Parameter(default=())
     preset = param.Parameter(default=FIRST_PRESET, doc="OWN once the mixture is edited.")
     axes = param.Parameter(default=(0, 1), doc="The coordinates viewed, above one dimension.")
-    playing = param.Boolean(default=True)
-    finished = param.Boolean(default=False)
     show_law = param.Boolean(default=False)
     remark = param.Parameter(default=Remark(), doc="About a link or a file.")
     data = param.ClassSelector(class_=DataFit, doc="The fit whose data is drawn with the run.")
@@ -98,6 +101,7 @@ class Explorer(param.Parameterized):
         self.own_draft: Draft | None = None
         self.last_edit = self.fault = Place("")
         self.wants_restart = False
+        self.wants_playing: bool | None = True  # of the next run; None leaves that to the visitor
         self._good = [Version(Draft(self.draft.document).document, FIRST_PRESET)]
         self._gesture = Place(""), 0.0
         # What each tab that has been opened shows now; None if that is stale or missing.
@@ -148,7 +152,7 @@ class Explorer(param.Parameterized):
         if self.preset == OWN:
             self.own_draft = self.draft
         self.draft, self.last_edit = Draft(document), Place("")
-        self.param.update(preset=_preset_of(document), playing=playing)
+        self.preset, self.wants_playing = _preset_of(document), playing
         self.accept(document, scenario)
         if not self.opened:
             del self._good[:-1]
@@ -170,6 +174,10 @@ class Explorer(param.Parameterized):
         self.param.trigger("edited")
 
     def apply_remedy(self, changes: dict[str, Any], restart: bool = False) -> None:
+        if "target" in changes:
+            self.draft = Draft(document_of(self.scenario.replace(**changes)))
+            self.announce_rewrite(own=True, restart=True)
+            return
         for key, value in changes.items():
             self.draft.set(key, copy.deepcopy(value))
         self.announce_rewrite(restart=restart)
@@ -180,8 +188,25 @@ class Explorer(param.Parameterized):
             self.own_draft = self.draft
         own = self.own_draft if name == OWN else None
         self.draft = own or Draft(read_document(name))
-        self.param.update(preset=name, playing=True, lesson=None)
+        self.wants_playing = True
+        self.param.update(preset=name, lesson=None)
         self.announce_rewrite(restart=True)
+
+    def keepsake(self) -> str:
+        """What a link leaves out: the draft, the visitor's own scenario, and the latest history."""
+        own, history = self.own_draft and self.own_draft.document, self._good
+        while len(text := json.dumps([self.draft.document, self.preset, own, history])) > _KEPT:
+            if len(history) == 1:
+                break
+            history = history[len(history) // 2 :]
+        return text
+
+    def restore(self, keepsake: str) -> None:
+        document, self.preset, own, history = json.loads(keepsake)
+        self.draft, self.own_draft = Draft(document), own and Draft(own)
+        self._good = [Version(*entry) for entry in history]
+        self.announce_rewrite()
+        self.param.trigger("preset")
 
     @property
     def can_undo(self) -> bool:

@@ -7,35 +7,15 @@ from typing import Any
 
 from bokeh.themes import Theme
 
-from mixsde_core.plotting.palette import ACCENT, AXIS, DARK, FAINT, INK, MUTED, PAPER
+from mixsde_core.plotting.palette import AXIS, FAINT, INK, MUTED, PAPER
+
+from ..player.colours import TOKENS, VARIABLES
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 PHONE = "@media (max-width: 700px)"
 
-_SHARED = {"paper": PAPER, "ink": INK, "muted": MUTED, "faint": FAINT, "accent": ACCENT}
-_TOKENS = {  # light, and dark
-    **{name: (colour, DARK[colour]) for name, colour in _SHARED.items()},
-    "header": (ACCENT, "#1E2B3B"),
-    "edge": ("#7C8896", "#7C8896"),
-    "news": ("#E8F0F8", "#1C2938"),
-    "news-edge": (ACCENT, DARK[ACCENT]),
-    "problem": ("#FDECEA", "#3A1F22"),
-    "problem-edge": ("#C62828", "#FF9A9A"),
-    "warning": ("#FFF6E0", "#342A15"),
-    "warning-edge": ("#B26A00", "#F0B84D"),
-    "right": ("#1B6E3C", "#7BD89F"),
-}
-
-
-def _variables(theme: int) -> str:
-    return " ".join(f"--{name}: {pair[theme]};" for name, pair in _TOKENS.items())
-
-
-# Variables reach into every shadow root, where a rule of the document's would not.
-ROOT_CSS = f"""
-:root {{ {_variables(0)} background: var(--paper); color: var(--ink);
-  font-size: calc(100% * var(--type-scale, 1)) !important; }}
-:root.night {{ {_variables(1)} color-scheme: dark; }}
+ROOT_CSS = f"""{VARIABLES}
+:root {{ font-size: calc(100% * var(--type-scale, 1)) !important; }}
 @media (max-width: 1200px) {{ :root {{ --caption-lines: 2; --caption-wrap: normal; }} }}
 {PHONE} {{ :root {{ --across: column; --share: none; --tall: auto; --plot-height: 13rem;
   --beside: auto;
@@ -67,7 +47,7 @@ def _material(colour: dict[str, str]) -> dict[str, Any]:
 
 
 MATERIAL_THEME = {
-    theme: _material({name: pair[index] for name, pair in _TOKENS.items()})
+    theme: _material({name: pair[index] for name, pair in TOKENS.items()})
     for index, theme in enumerate(("light", "dark"))
 }
 

@@ -290,9 +290,9 @@ def execute(
                     store(memory, (rows + row) * STRIDE + i, repeat(scheduled[step, row]))
             first, end = (0, opening) if step < 0 else (opening, len(code))
             _step(code, terms, weights, memory, streams[block], chosen, first, end)
-            for particle in range(trace.shape[2] if block == 0 and step >= 0 else 0):
+            for lane in range(min(trace.shape[2] - block * BLOCK, BLOCK) if step >= 0 else 0):
                 for row in range(rows):
-                    trace[step, row, particle] = memory[row * STRIDE + particle]
+                    trace[step, row, block * BLOCK + lane] = memory[row * STRIDE + lane]
         for row in range(rows):
             for i in range(0, BLOCK, LANES):
                 store(state, row * particles + block * BLOCK + i, load(memory, row * STRIDE + i))

@@ -13,6 +13,7 @@ from ...engine.simulation import DOUBLE, Simulation
 from ...errors import ScenarioError, UnknownError, quoted
 from ...formula.expression import Expr, Floats
 from ...grids.bins import Bins, bins_over
+from ...grids.cubature import grid_points
 from ...grids.time_steps import count_steps, step_size
 from ..answers import BinnedTarget, ChainLaw
 from ..problem import Overshoot, Problem, Tick
@@ -20,6 +21,7 @@ from .boxed import BoxedDensity
 from .budget import FEWEST_STEPS, Budget
 from .dynamics import SCHEME, SplitDynamics
 from .exact import WHY_UNKNOWN, Quadrature
+from .parts import Parts
 from .search import Onlooker, Split, split_of
 from .target import Target
 
@@ -191,6 +193,18 @@ class SplitTarget(Problem):
 
     def _target(self, axes: tuple[int, ...], parts: int, t: float | None) -> BinnedTarget:
         return self._found.binned(axes, parts)
+
+    def sketch(self, axes: tuple[int, ...], parts: int) -> BinnedTarget:
+        """Σg, from its value in the middle of each bin."""
+        bins, chosen = self.target(axes).bins.split(parts), list(axes)
+        whole = self.split.parts
+        flat = Parts(
+            whole.weights, whole.centres[:, chosen], whole.covariances[:, chosen][:, :, chosen]
+        )
+        middles = grid_points([(edges[1:] + edges[:-1]) / 2 for edges in bins.edges])
+        return BinnedTarget(
+            bins, np.exp(flat.log_sum(middles)).reshape(1, *bins.shape) * bins.volumes
+        )
 
     def target_on(self, bins: Bins) -> BinnedTarget:
         problem = "was begun where the search came out otherwise. Delete it, and start afresh."

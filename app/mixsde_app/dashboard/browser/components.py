@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 import panel as pn
 import param
-from bokeh.palettes import interp_palette
 from panel.custom import JSComponent
 
 from mixsde_core.io.address import MAX_LINK
-from mixsde_core.plotting.palette import DARK, DARK_DIVERGING
+from mixsde_core.plotting.palette import DARK
 
+from ... import player
 from ..explanations import EXPLANATIONS
 from ..limits import MAX_UPLOAD
 
@@ -24,14 +24,17 @@ _BESIDE = {
 _TIP = """[popover] { inset: auto; margin: 0; border: none; border-radius: 6px;
   pointer-events: none; padding: 0.35rem 0.6rem; font-size: 0.8125rem; max-width: min(38rem, 88vw);
   background: var(--ink); color: var(--paper); }"""
+_BANNER = """[popover] { inset: 3.4rem 0 auto; margin: 0 auto; padding: 0.6rem 1rem; color: var(--ink);
+  background: var(--problem); border: 2px solid var(--problem-edge); border-radius: 6px; }"""
 
 
 def asset(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+    own = Path(__file__).with_name(name)
+    return own.read_text(encoding="utf-8") if own.exists() else player.asset(name)
 
 
 def _module(*names: str) -> str:
-    return "".join(asset(f"{name}.js") for name in ("dom", *names))
+    return "".join(asset(f"{name}.js") for name in dict.fromkeys(("dom", *names)))
 
 
 class _Component(JSComponent):
@@ -54,14 +57,26 @@ class AddressBar(_Component):
 
     longest = param.Integer(default=MAX_LINK)
     _esm = _module("address")
+    _stylesheets = [asset("controls.css"), _BANNER]  # noqa: RUF012
 
     def _handle_msg(self, message: Any) -> None:
+        if "pulse" in message:
+            self.send()
+            return
         # Panel drops changes to a page that is still loading.
         pn.state.onload(lambda: self._on_message(message))
 
 
+class LivePlayer(_Component):
+    options = param.Dict(default={})
+    _esm = _module(*player.SCRIPTS, "live")
+    _stylesheets = [asset("controls.css"), asset("player.css")]  # noqa: RUF012
+    _placing: ClassVar = {"margin": 0, "sizing_mode": "stretch_both", "align": "start"}
+    _placing |= {"styles": {"height": "var(--tall, 100%)", "min-height": "0"}}
+
+
 class Keys(_Component):
-    """Reports "play", "step" or "reset"."""
+    """Reports "play", "step", "back" or "reset"."""
 
     _esm = _module("keys")
 
@@ -81,7 +96,6 @@ class Look(_Component):
     lesson = param.Boolean(default=False)
     sidebar = param.Boolean(default=True, doc="Open it, if there is room.")
     dark_colours = param.Dict(default=DARK)
-    dark_palette = param.List(default=list(interp_palette(DARK_DIVERGING, 101)))
     _esm = _module("mends", "look")
 
 

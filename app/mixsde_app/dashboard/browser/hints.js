@@ -6,8 +6,8 @@ const FRAMED = ".MuiSlider-root, .MuiFormControl-root, .MuiFormControlLabel-root
 function controlOf(event) {
   const path = event.composedPath().filter((node) => node.matches)
   if (path.some((node) => node.matches("dialog, article, [role=listbox]"))) return null
-  const found = path.find((node) => node.matches(`button, [role=button], ${FRAMED}`))
-  return found?.matches(FRAMED) ? found.querySelector("[role=combobox], input") : found
+  const found = path.find((node) => node.matches(`button, [role=button], select, .controls label, .controls > input, ${FRAMED}`))
+  return found?.matches(`${FRAMED}, label`) ? found.querySelector("[role=combobox], input, select") : found
 }
 
 function nameOf(control) {

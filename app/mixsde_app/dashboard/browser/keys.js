@@ -1,7 +1,7 @@
-// Space, → or S, and R. They leave alone whoever is typing, or is working a control by keyboard.
+// Space, → or S, ←, and R. They leave alone whoever is typing, or is working a control by keyboard.
 
-const COMMANDS = { " ": "play", arrowright: "step", s: "step", r: "reset" }
-const BUSY = "textarea, dialog, [role=listbox], [role=menu], input:not([type=checkbox], [type=radio], [type=range])"
+const COMMANDS = { " ": "play", arrowright: "step", arrowleft: "back", s: "step", r: "reset" }
+const BUSY = "textarea, select, dialog, [role=listbox], [role=menu], input:not([type=checkbox], [type=radio], [type=range])"
 const CONTROL = "button, input, a, [role=combobox], [role=region]"
 
 // panel-material-ui's selects open only on a click. Space opens one on its way up, or it would
@@ -23,7 +23,7 @@ export function render({ model }) {
     const within = (selector) => event.composedPath().some((node) => node.matches?.(selector))
     const key = event.key?.toLowerCase()
     if (event.ctrlKey || event.metaKey || event.altKey || within(BUSY)) return null
-    if (key === "arrowright" && within("[type=range]")) return null
+    if (/^arrow/.test(key) && within("[type=range]")) return null
     return tabbing && !/^[sr]$/.test(key) && within(CONTROL) ? null : COMMANDS[key]
   }
   const handle = (event) => {
@@ -32,7 +32,7 @@ export function render({ model }) {
     if (command == null) return openSelect(event)
     event.preventDefault()
     event.stopPropagation()
-    if (event.type === "keydown" && (!event.repeat || command === "step")) model.send_msg(command)
+    if (event.type === "keydown" && (!event.repeat || /step|back/.test(command))) model.send_msg(command)
   }
   addEventListener("pointerdown", () => (tabbing = false), true)
   addEventListener("keydown", handle, true)

@@ -5,12 +5,6 @@ const SIDEBAR = 330 // pixels, at the plain size
 const SIZES = /font_size$|^(line_width|size|min_border_left|label_height|glyph_height)$/
 const plain = new WeakMap() // a model's own values, for the properties that are restyled
 
-// Each label and grid line of a plot looks up a dozen CSS variables, of which none is set here.
-// Should this hook go, painting only gets slower.
-try {
-  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
-} catch {}
-
 // A lesson's card takes a part of the room.
 function typeScale({ projector, lesson }) {
   if (!projector) return innerWidth >= 1800 && innerHeight >= 900 ? 1.2 : 1
@@ -19,7 +13,6 @@ function typeScale({ projector, lesson }) {
 }
 
 function changed(name, value, look) {
-  if (name === "palette") return look.dark ? look.palette : value
   if (value?.constructor === Object) return "value" in value ? { ...value, value: changed(name, value.value, look) } : value
   if (name.endsWith("color")) return (look.dark && look.colours[value?.toUpperCase?.()]) || value
   if (typeof value === "number") return /border|height/.test(name) ? Math.round(value * look.scale) : value * look.scale
@@ -29,7 +22,7 @@ function changed(name, value, look) {
 function restyle(model, look) {
   if (/^panel\.|StyleSheet$|[0-9]$/.test(model.type)) return
   if (!plain.has(model)) {
-    const names = Object.keys(model.properties).filter((name) => /color$|^palette$/.test(name) || SIZES.test(name))
+    const names = Object.keys(model.properties).filter((name) => /color$/.test(name) || SIZES.test(name))
     plain.set(model, names.filter((name) => !model.properties[name].is_unset).map((name) => [name, model[name]]))
   }
   const values = plain.get(model).map(([name, value]) => [name, changed(name, value, look)])
@@ -70,7 +63,7 @@ export function render({ model, view }) {
     root.classList.toggle("projector", model.projector)
     toggle.ariaPressed = String(dark)
     if (dark === look.dark && scale === look.scale) return
-    look = { dark, scale, colours: model.dark_colours, palette: model.dark_palette }
+    look = { dark, scale, colours: model.dark_colours }
     root.classList.toggle("night", dark) // Material UI keeps the class "dark" for itself
     root.style.setProperty("--type-scale", scale)
     page.setv({ dark_theme: dark, sidebar_width: Math.round(SIDEBAR * scale) })

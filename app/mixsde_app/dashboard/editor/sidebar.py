@@ -1,5 +1,6 @@
 """The sidebar: the preset, and the editors for whichever kind of scenario is open."""
 
+from collections.abc import Callable
 from typing import Any
 
 import panel_material_ui as mui
@@ -7,6 +8,7 @@ import panel_material_ui as mui
 from mixsde_core.problems.mixture.problem import Mixture
 from mixsde_core.problems.problem import Problem
 from mixsde_core.problems.sde.problem import SwitchingSDE
+from mixsde_core.problems.target.problem import SplitTarget
 
 from ..layout import LINK, column, hastened, restyle, row
 from ..state import Explorer
@@ -17,6 +19,7 @@ from .planner import Planner
 from .preset_choice import PresetChoice
 from .regime_editor import RegimeEditor
 from .settings_editor import MixtureSettings, SdeSettings
+from .target_editor import TargetEditor
 
 
 def _mixture_editors(explorer: Explorer, visit: Visit) -> Any:
@@ -30,7 +33,9 @@ def _sde_editors(explorer: Explorer, visit: Visit) -> Any:
     return column(parts.layout, SdeSettings(explorer, parts.start).layout)
 
 
+_EDITORS: dict[type[Problem], Callable[[Explorer, Visit], Any]]
 _EDITORS = {Mixture: _mixture_editors, SwitchingSDE: _sde_editors}
+_EDITORS[SplitTarget] = lambda explorer, visit: TargetEditor(explorer).layout
 
 
 class Sidebar:

@@ -13,8 +13,10 @@ from mixsde_core.export.findings import Findings, findings_of
 from mixsde_core.export.report import to_report
 from mixsde_core.export.result_files import chains_netcdf
 from mixsde_core.export.sample_files import CsvSamples, NpzSamples, sidecar_text
+from mixsde_core.io.lesson import Lesson
 
-from ..limits import MAX_SAVED_NUMBERS
+from ...player.recording import lesson_recording, run_recording
+from ..limits import MAX_SAVED_NUMBERS, scenario_for_dashboard
 
 _CHAINS = 8
 
@@ -54,3 +56,12 @@ def chains(scenario: Scenario, progress: Progress) -> bytes:
 
 def report(scenario: Scenario, studies: Sequence[Findings], progress: Progress) -> bytes:
     return to_report(scenario, [findings_of(run_ensemble(scenario, progress=progress)), *studies])
+
+
+def recording(
+    scenario: Scenario, lesson: Lesson | None, axes: tuple[int, ...], progress: Progress
+) -> bytes:
+    if lesson is None:
+        return run_recording(scenario, axes, progress)
+    documents = [lesson.document, *(trial.document for trial in lesson.trials)]
+    return lesson_recording(lesson, list(map(scenario_for_dashboard, documents)), progress)

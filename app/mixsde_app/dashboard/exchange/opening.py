@@ -27,7 +27,7 @@ _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")
 def _is_table(name: str, content: bytes) -> bool:
     text = content[:1_000_000].decode("latin-1")
     plain = text.lower().replace("\0", "")
-    scenario_like = STAMP.search(text) or any(f"[[{kind.part}" in plain for kind in PROBLEMS)
+    scenario_like = STAMP.search(text) or any(f"[{kind.part}]" in plain for kind in PROBLEMS)
     return PurePath(name).suffix.lower() in _TABLES and not scenario_like
 
 
@@ -48,10 +48,12 @@ class Opening:
         )
         self._kept_for: Scenario | None = None  # a bad link stays in the address while this runs
         self._fits_link = True
+        self._keepsake: str | None = None  # from a page that lost its connection
         self.address = AddressBar(visit.guarded(self._follow_address))
         self.picker = FilePicker(self._open_file, text="Open", takes_drops=True)
         explorer.param.watch(lambda event: self._clear_refusal(), "edited")
         explorer.param.watch(self._write_address, ["scenario", "opened", *VIEW_KEYS])
+        explorer.param.watch(self._write_keepsake, ["scenario", "refusal", "preset"])
 
     def _clear_refusal(self) -> None:
         if self._explorer.remark.is_refusal:
@@ -71,8 +73,13 @@ class Opening:
         self._fits_link = bool(fragment)
         self.address.send(fragment=fragment)
 
-    def _follow_address(self, fragment: Any) -> None:
-        if fragment:
+    def _write_keepsake(self, *events: object) -> None:
+        if self._explorer.opened:
+            self.address.send(keepsake=self._explorer.keepsake())
+
+    def _follow_address(self, message: dict[str, Any]) -> None:
+        self._keepsake = message.get("keepsake")
+        if fragment := message.get("fragment"):
             self._load(_LINK, lambda note: read_fragment(str(fragment)))
         elif self._first is not None and not self._explorer.opened:
             self.open("The scenario", self._first)
@@ -120,6 +127,9 @@ class Opening:
         if is_link:
             explorer.param.update(present=view.present, theme=view.theme or explorer.theme)
         explorer.opened = True
+        if self._keepsake is not None:
+            explorer.restore(self._keepsake)
+            self._keepsake = None
         self._open_tab(view.tab)
         self._write_address()
 

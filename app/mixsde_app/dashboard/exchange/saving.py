@@ -52,7 +52,11 @@ class Saving:
     ) -> dict[str, Any]:
         words = re.findall(
             r"\w+",
-            (of or self._explorer.scenario).title.lower().removeprefix("sde:").partition(":")[0],
+            (of or self._explorer.scenario)
+            .title.lower()
+            .removeprefix("sde:")
+            .removeprefix("target:")
+            .partition(":")[0],
         )
         name = ("-".join(words)[:40] or "mixsde") + ending
         self._makers[name] = maker
@@ -106,6 +110,9 @@ class Saving:
         film = partial(clip, scenario, axes=explorer.axes, dark=explorer.dark)
         hint = "the run from its start, for slides, in the present theme"
         yield _offer("Clip", hint, self._file("GIF", "-clip.gif", film))
+        recorded = partial(downloads.recording, scenario, explorer.lesson, explorer.axes)
+        hint = f"one file that plays this {'lesson' if explorer.lesson else 'run'}, with no server"
+        yield _offer("Recording", hint, self._file("HTML", "-recording.html", recorded))
         chains = self._file("NetCDF", "-chains.nc", partial(downloads.chains, scenario))
         if problem_of(scenario).stationary:
             yield _offer("Chains", "eight long ones, for ArviZ", chains)

@@ -1,10 +1,8 @@
-"""What the live plots share: their look, their captions, and axes that stay put."""
+"""What the Bokeh plots share: their look, their captions, and axes that stay put."""
 
 import html
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,13 +11,7 @@ from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Div, Range1d
 from bokeh.plotting import figure
 
 from mixsde_core import Scenario
-from mixsde_core.estimators.live import SHOWN_PARTICLES
-from mixsde_core.formula.expression import Floats
 from mixsde_core.plotting.chart import axis_name
-from mixsde_core.problems.answers import BinnedTarget
-from mixsde_core.problems.problem import Problem
-from mixsde_core.problems.scenario import problem_of
-from mixsde_core.problems.target_marginals import Density, density_of
 
 from ..browser.channel import Updates
 from ..layout import plot_frame, stack
@@ -34,30 +26,6 @@ b {{ color: var(--ink); font-weight: 500; font-size: 0.875rem; margin-right: 0.5
 """
 
 
-@dataclass(frozen=True, eq=False)
-class Scene:
-    """What stays the same from frame to frame."""
-
-    scenario: Scenario
-    axes: tuple[int, ...]
-    path_window: float = 0
-    settled: dict[int, Any] = field(default_factory=dict)  # the wrong density, if unbalanced
-    data: Floats | None = None  # [row, coordinate], that the mixture was fitted to
-    guessing: bool = False  # a student is to predict the outcome, so it is not drawn
-
-    @property
-    def problem(self) -> Problem:
-        return problem_of(self.scenario)
-
-    @cached_property
-    def target(self) -> BinnedTarget:
-        return self.problem.target(self.axes)
-
-    @cached_property
-    def density(self) -> Density | None:
-        return density_of(self.problem, self.axes)
-
-
 def untypeset(text: str) -> str:
     """Bokeh would hand a label between TeX's delimiters to MathJax."""
     return re.sub(r"([$\\])(?=[$(\[])", "\\1\u200b", text)
@@ -69,15 +37,6 @@ def axis_label(scenario: Scenario, axis: int) -> str:
 
 def axis_labels(plot: Any, across: str, up: str) -> Updates:
     return {plot.below[0]: {"axis_label": across}, plot.left[0]: {"axis_label": up}}
-
-
-def cloud_caption(
-    scenario: Scenario, points: Any, spans: Sequence["SteadyRange"], hint: str
-) -> str:
-    beyond = [(x < span.low) | (x > span.high) for x, span in zip(points, spans, strict=True)]
-    off = np.mean(np.any(beyond, axis=0))
-    shown = f"{SHOWN_PARTICLES:,} of " * (scenario.M > SHOWN_PARTICLES) + f"{scenario.M:,} drawn"
-    return f"{shown}; {off:.0%} are beyond the axes" if off >= 0.02 else f"{shown}; {hint}"
 
 
 def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any) -> Any:

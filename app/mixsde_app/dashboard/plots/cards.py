@@ -18,7 +18,7 @@ class PlotCards:
     def __init__(
         self, shares: Mapping[str, float], on_painted: Callable[[int], object] = bool
     ) -> None:
-        self.channel = Channel([], on_painted)
+        self.channel = Channel(on_painted)
         self._captions = [new_caption(title) for title in shares]
         self._drawings: dict[int, Drawing] = {}
         blanks = [new_plot("", "") for _ in shares]

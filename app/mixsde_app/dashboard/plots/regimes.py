@@ -12,25 +12,13 @@ from mixsde_core.plotting.palette import (
     PAPER,
     REGIME_COLOURS,
     REGIME_SHAPES,
-    regime_colour,
-    regime_shape,
 )
 
 from ..browser.channel import Updates
 from ..theme import FONT
-from .canvas import Scene, drawn, filled, new_source
+from .canvas import drawn, filled, new_source
 
 _PACKED = np.array([int(colour[1:] + "FF", 16) for colour in REGIME_COLOURS], np.uint32)
-_FEW = 30
-_OUTLINES = {
-    "circle": "circle(45%)",
-    "triangle": "polygon(50% 0, 100% 92%, 0 92%)",
-    "square": "inset(8%)",
-    "diamond": "polygon(50% 0, 90% 50%, 50% 100%, 10% 50%)",
-    "inverted_triangle": "polygon(0 8%, 100% 8%, 50% 100%)",
-    "plus": "polygon(33% 0, 67% 0, 67% 33%, 100% 33%, 100% 67%, 67% 67%, 67% 100%, 33% 100%, "
-    "33% 67%, 0 67%, 0 33%, 33% 33%)",
-}
 LETTERS: dict[str, Any] = {"text_font": {"value": FONT}, "text_font_size": "11px"}
 LETTERS |= {"text_color": INK, "anchor": "center"}
 
@@ -38,11 +26,6 @@ LETTERS |= {"text_color": INK, "anchor": "center"}
 def packed_colours(regimes: ArrayLike) -> NDArray[np.uint32]:
     """As RGBA words, which reach the browser as one binary column."""
     return _PACKED[np.asarray(regimes, int) % len(_PACKED)]
-
-
-def swatch(regime: int) -> str:
-    look = f"background:{regime_colour(regime)};clip-path:{_OUTLINES[regime_shape(regime)]}"
-    return f'<span style="display:inline-block;width:.8em;height:.8em;{look}"></span>'
 
 
 class Marks:
@@ -66,20 +49,6 @@ class Marks:
         shapes = (np.asarray(regimes, int) % len(REGIME_SHAPES)).astype(np.uint8)
         x, y = np.ascontiguousarray(x), np.ascontiguousarray(y)
         return filled(self._source, x=x, y=y, colour=packed_colours(regimes), shape=shapes)
-
-
-class Particles:
-    """Drawn larger when they are few."""
-
-    def __init__(self, plot: Any) -> None:
-        self._many, self._few = Marks(plot, 4.5, fill_alpha=0.7), Marks(plot, 12, line_color=INK)
-
-    def set_scene(self, scene: Scene) -> Updates:
-        self._marks = self._few if scene.scenario.M <= _FEW else self._many
-        return self._many.at() | self._few.at()
-
-    def at(self, x: ArrayLike, y: ArrayLike, regimes: ArrayLike) -> Updates:
-        return self._marks.at(x, y, regimes)
 
 
 class Layers:

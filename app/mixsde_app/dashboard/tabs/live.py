@@ -1,151 +1,134 @@
-"""The live tab: joins the page's state, the player's thread and the plots."""
+"""The live tab: joins the page's state, the projectionist's thread and the browser's player."""
 
 import copy
+from typing import Any
 
 import panel as pn
 
-from mixsde_core.estimators.law import snapshot_of
-from mixsde_core.estimators.live import Frame, LiveRun
+from mixsde_core.errors import RunStoppedError
 from mixsde_core.export.findings import Findings, live_findings
 from mixsde_core.io.view import SPEEDS
-from mixsde_core.problems.scenario import problem_of
-from mixsde_core.problems.target_marginals import marginal_curves
-from mixsde_core.tuning.spectral_gap import settled_law
 
-from ..browser.channel import Channel, Updates
+from ..browser.components import LivePlayer
 from ..layout import stack
-from ..plots.canvas import Scene
-from ..plots.line_view import LineView
-from ..plots.plane_view import PlaneView
-from ..plots.timelines import Timelines
 from ..state import Explorer
-from ..work.player import Player
+from ..work.projectionist import Projectionist, Viewing
 from ..work.visit import Visit
-from .playback import PlaybackControls
-
-_SLOW_TURNS = 3  # plots that change gradually are each redrawn on one frame in three
-_NOTICE_TURNS = 20  # a count of rejected paths that changed every frame could not be read
 
 
 class LiveTab:
     def __init__(self, explorer: Explorer, visit: Visit) -> None:
-        self._explorer, self._visit = explorer, visit
-        self._player = Player(explorer, visit, self._show)
-        self._playback = PlaybackControls(explorer, self._player.step, self._player.restart)
-        self._line, self._timelines = LineView(visit.guarded(self._handle)), Timelines()
-        self._views: dict[int, LineView | PlaneView] = {1: self._line}  # by coordinates viewed
-        self._channel = Channel([self._line.stage], self._player.painted)
-        self._scene: Scene | None = None
+        self._explorer = explorer
+        self._player = LivePlayer(visit.guarded(self._handle))
+        self._projectionist = Projectionist(explorer, visit, self._send)
         self._after_gesture = False  # whether the last edit was one
-        self._shown_run: LiveRun | None = None
-        self._shown: tuple[Frame, tuple[int, ...]] | None = None
-        self.layout = stack(
-            pn.Column,
-            self._playback.layout,
-            self._line.layout,
-            self._timelines.layout,
-            self._timelines.notes,
-            self._channel.layout,
-        )
+        self._ready = self._begun = False
+        self.layout = stack(pn.Column, self._player)
         explorer.param.watch(self._submit, "edited")
-        explorer.param.watch(
-            self._steer, ["playing", "speed", "axes", "tab", "show_law", "guessing"]
-        )
-        pn.state.on_session_destroyed(lambda context: self._player.close())
+        explorer.param.watch(self._view, ["speed", "axes", "show_law", "guessing", "data"])
+        explorer.param.watch(self._offer, ["speed", "show_law", "present", "lesson"])
+        explorer.param.watch(self._show_stop, "refusal")
         explorer.param.watch(self._begin, "opened")
+        pn.state.on_session_destroyed(lambda context: self._projectionist.close())
         explorer.findings["live"] = self._findings
+        explorer.keys["live"] = {
+            command: lambda command=command: self._player.send(command=command)  # type: ignore[misc]
+            for command in ("play", "step", "back", "reset")
+        }
+        self._offer()
 
-    def _handle(self, gesture: str, index: int, across: float, up: float) -> None:
-        explorer, scene = self._explorer, self._scene
+    def _begin(self, *events: object) -> None:
+        if self._ready and self._explorer.opened and not self._begun:
+            self._begun = True
+            self._view()
+            self._submit()
+            self._projectionist.thread.start()
+
+    def _send(self, content: bytes) -> None:
+        self._player.send(packed=content)
+        self._show_warnings()
+
+    def _show_warnings(self) -> None:
+        if (shown := self._projectionist.on_screen) is not None:
+            self._explorer.warnings = shown[0].result.warnings
+
+    def _show_stop(self, event: Any) -> None:
+        if (stopped := isinstance(event.new, RunStoppedError)) or isinstance(
+            event.old, RunStoppedError
+        ):
+            self._player.send(stopped=stopped)
+
+    def _findings(self) -> Findings | None:
+        shown = self._projectionist.on_screen
+        return shown and live_findings(*shown)
+
+    def _submit(self, *events: object) -> None:
+        explorer = self._explorer
+        document = copy.deepcopy(explorer.draft.document)
+        self._projectionist.load(document, explorer.wants_restart, explorer.wants_playing)
+        explorer.wants_restart, explorer.wants_playing, self._after_gesture = False, None, False
+
+    def _view(self, *events: object) -> None:
+        explorer = self._explorer
+        self._projectionist.view(
+            Viewing(
+                SPEEDS[explorer.speed],
+                explorer.axes,
+                explorer.show_law,
+                explorer.guessing,
+                explorer.data,
+            )
+        )
+
+    def _offer(self, *events: object) -> None:
+        explorer = self._explorer
+        self._player.options = {
+            "controls": ["pair", *filter(explorer.offers, ("play", "speed", "law"))],
+            "speed": explorer.speed,
+            "law": explorer.show_law,
+        }
+
+    def _handle(self, message: dict[str, Any]) -> None:
+        if place := message.get("place"):
+            flags = (bool(place.get(name)) for name in ("playing", "still", "resume"))
+            self._projectionist.follow(int(place["edition"]), max(int(place["step"]), 0), *flags)
+            self._show_warnings()
+        elif choice := message.get("choice"):
+            self._choose(choice)
+        elif gesture := message.get("gesture"):
+            self._follow_gesture(*gesture)
+        elif message.get("restart"):
+            self._projectionist.restart()
+        elif message.get("ready"):
+            self._ready = True
+            self._view() if self._begun else self._begin()
+
+    def _choose(self, choice: dict[str, Any]) -> None:
+        """Choosing the other's coordinate swaps the two."""
+        explorer, axes = self._explorer, list(self._explorer.axes)
+        if choice.get("speed") in SPEEDS:
+            explorer.speed = choice["speed"]
+        elif "law" in choice:
+            explorer.show_law = bool(choice["law"])
+        elif (axis := choice.get("axis")) in range(explorer.scenario.dimension):
+            position = int(bool(choice["position"]))
+            axes[1 - position] = (
+                axes[position] if axis == axes[1 - position] else axes[1 - position]
+            )
+            axes[position] = axis
+            explorer.axes = tuple(axes)
+
+    def _follow_gesture(self, gesture: str, index: int, across: float, up: float) -> None:
+        explorer, shown = self._explorer, self._projectionist.on_screen
         # A gesture keeps the mixture's form, so the next need not wait until it has been checked.
         follows_gesture = self._after_gesture and explorer.refusal is None
-        if scene is None or not (explorer.settled or follows_gesture):
-            self._scene = None  # so that the handles go back to their places
-            self._steer()
+        if shown is None or not (explorer.settled or follows_gesture):
+            self._view()  # so that the handles go back to their places
             return
-        amounts = dict(zip(scene.axes, (across, up), strict=False))
+        amounts = dict(zip(shown[1], (across, up), strict=False))
         if gesture == "move":
             explorer.draft.move_component(explorer.scenario, index, amounts)
         else:
             explorer.draft.start_at(explorer.scenario, amounts)
         explorer.announce_rewrite(own=gesture == "move", restart=True)
         self._after_gesture = True
-
-    def _findings(self) -> Findings | None:
-        return None if self._shown is None else live_findings(*self._shown)
-
-    def _begin(self, event: object) -> None:
-        self._submit()
-        self._steer()
-        self._player.thread.start()
-
-    def _submit(self, *events: object) -> None:
-        explorer = self._explorer
-        self._player.load(copy.deepcopy(explorer.draft.document), explorer.wants_restart)
-        explorer.wants_restart = self._after_gesture = False
-
-    def _steer(self, *events: object) -> None:
-        explorer = self._explorer
-        self._player.steer(
-            explorer.playing and explorer.tab == "live",
-            SPEEDS[explorer.speed],
-            explorer.axes,
-            explorer.show_law,
-        )
-
-    # The rest runs on the player's thread.
-
-    def _scene_updates(self, run: LiveRun, axes: tuple[int, ...]) -> tuple[Scene, Updates]:
-        old, scenario, guessing = self._scene, run.scenario, self._explorer.guessing
-        if (
-            old is not None
-            and old.scenario is scenario
-            and (old.axes, old.guessing) == (axes, guessing)
-        ):
-            return old, {}
-        wrong, fit = None if guessing else settled_law(scenario), self._explorer.data
-        scene = self._scene = Scene(
-            scenario,
-            axes,
-            run.path_window,
-            marginal_curves(snapshot_of(wrong), problem_of(scenario)) if wrong else {},
-            fit.data if fit and fit.scenario.labels == scenario.labels else None,
-            guessing,
-        )
-        fresh = (
-            old is None
-            or run is not self._shown_run
-            or old.scenario.observable != scenario.observable
-        )
-        if len(axes) not in self._views:  # built only now, as it slows the page's start
-            self._views[len(axes)] = PlaneView(self._visit.guarded(self._handle))
-        return scene, self._views[len(axes)].set_scene(scene) | self._timelines.set_scene(
-            scene, fresh
-        )
-
-    def _show(self, number: int, run: LiveRun, frame: Frame, axes: tuple[int, ...]) -> None:
-        scene, updates = self._scene_updates(run, axes)
-        streaming = self._player.streaming and not updates
-        self._shown_run, self._shown = run, (frame, axes)
-        view = self._views[len(axes)]
-        for part in (view, self._timelines):
-            updates |= part.draw(scene, frame)
-            for turn, slow in enumerate(part.draw_slowly(scene, frame)):
-                if not streaming or turn == number % _SLOW_TURNS:
-                    updates |= slow
-        updates |= self._playback.draw(frame)
-
-        def deliver() -> None:
-            for other in list(self._views.values()):
-                other.layout.visible = other is view
-            if view.layout not in self.layout.objects:
-                self.layout.insert(1, view.layout)
-                self._channel.add_stage(view.stage)
-            view.arrange(scene.problem.stationary)
-            self._timelines.arrange(scene, frame.result)
-            (self._channel.send if streaming else self._channel.send_queued)(number, updates)
-            self._explorer.finished = frame.finished
-            if not streaming or number % _NOTICE_TURNS == 0:
-                self._explorer.warnings = frame.result.warnings
-
-        self._visit.post(deliver)

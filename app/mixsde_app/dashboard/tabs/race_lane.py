@@ -13,11 +13,12 @@ from mixsde_core.schemes import SCHEMES
 from mixsde_core.tuning.race import Standing
 
 from ... import typed
+from ...player.scene import Scene
 from ..browser.channel import Updates
 from ..editor.settings import LABELS
 from ..layout import SMALL, row, stack
 from ..limits import check_for_dashboard
-from ..plots.canvas import Scene, framed, new_caption, saying, set_range
+from ..plots.canvas import framed, new_caption, saying
 from ..plots.histogram import HistogramPlot
 from ..plots.plane_view import CloudOverContours
 
@@ -37,7 +38,7 @@ class Lane:
             ),
         }
         self._inputs["scheme"].param.watch(self._show_what_matters, "value")
-        self._histogram, self._cloud = HistogramPlot(0), CloudOverContours()
+        self._histogram, self._cloud = HistogramPlot(), CloudOverContours()
         self._caption = new_caption(name)
         self._views = [framed(view.plot) for view in (self._histogram, self._cloud)]
         scheme, rule, *numbers = self._inputs.values()
@@ -74,13 +75,8 @@ class Lane:
             ) from None
 
     def set_scene(self, scenario: Scenario) -> Updates:
-        self._scene = Scene(scenario, (0, 1)[: scenario.dimension])
-        if scenario.dimension > 1:
-            return self._cloud.set_scene(self._scene)
-        edges = self._scene.target.bins.edges[0]
-        return self._histogram.set_scene(self._scene) | set_range(
-            self._histogram.plot.x_range, edges[0], edges[-1]
-        )
+        self._scene = Scene.of(scenario)
+        return (self._cloud if scenario.dimension > 1 else self._histogram).set_scene(self._scene)
 
     def draw(self, standing: Standing) -> Updates:
         frame = standing.frame

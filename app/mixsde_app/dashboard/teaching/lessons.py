@@ -7,29 +7,21 @@ from typing import Any
 from mixsde_core.io.address import Address, lesson_address
 from mixsde_core.io.lesson import Lesson, shipped_lessons
 
+from ...player.lesson_card import card_content, outline
 from ..browser.components import LessonCard, LessonMenu
 from ..state import Explorer
-
-
-def _outline(lesson: Lesson) -> dict[str, Any]:
-    return {"name": lesson.name, "title": lesson.title, "question": lesson.question}
 
 
 def _content(lesson: Lesson) -> dict[str, Any]:
     names = list(shipped_lessons())
     later = names[names.index(lesson.name) + 1 :] if lesson.name else []
-    return {
-        **_outline(lesson),
-        **{key: getattr(lesson, key) for key in ("scene", "choices", "answer", "because")},
-        "trials": [{"label": trial.label, "text": trial.text} for trial in lesson.trials],
-        "next": _outline(shipped_lessons()[later[0]]) if later else None,
-    }
+    return card_content(lesson) | {"next": outline(shipped_lessons()[later[0]]) if later else None}
 
 
 class Lessons:
     def __init__(self, explorer: Explorer, open_address: Callable[[str, Address], None]) -> None:
         self._explorer, self._open = explorer, open_address
-        outlines = list(map(_outline, shipped_lessons().values()))
+        outlines = list(map(outline, shipped_lessons().values()))
         self.menu = LessonMenu(self._handle, lessons=outlines)
         self.card = LessonCard(self._handle, visible=False)
         explorer.param.watch(self._show, "lesson")

@@ -1,0 +1,17 @@
+"""A lesson as its card shows it."""
+
+from typing import Any
+
+from mixsde_core.io.lesson import Lesson
+
+
+def outline(lesson: Lesson) -> dict[str, Any]:
+    return {"name": lesson.name, "title": lesson.title, "question": lesson.question}
+
+
+def card_content(lesson: Lesson) -> dict[str, Any]:
+    return {
+        **outline(lesson),
+        **{key: getattr(lesson, key) for key in ("scene", "choices", "answer", "because")},
+        "trials": [{"label": trial.label, "text": trial.text} for trial in lesson.trials],
+    }
