@@ -1,5 +1,6 @@
 """Findings in words and table cells, shared by the command line and the dashboard."""
 
+import re
 from collections.abc import Sequence
 
 from mixsde_core import Fit, Mixing, Result, Setting, Tuning
@@ -105,6 +106,11 @@ def tuning_table(found: Tuning) -> Table:
         cells("After", found.after, found.simulated_after),
     ]
     return ["", "Scale", "Gap", "Bias in TVD", "Time needed", "Time in a simulation", "Rule"], rows
+
+
+def with_minus_signs(text: str) -> str:
+    """In place of the hyphens that negative numbers have in a terminal."""
+    return re.sub(r"(?:(?<![\w)])|(?<=\de))-(?=\d)", "−", text)
 
 
 def for_the_page(message: str) -> str:

@@ -6,7 +6,7 @@ import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,14 @@ class Parameter:
     least: float
     most: float
     meaning: str  # one line, which the page shows on hover
+
+
+class Handle(NamedTuple):
+    """What a component is moved and stretched by, on a plot."""
+
+    middle: Floats
+    spread: Floats | None
+    turns: bool  # whether it can also be stretched aslant
 
 
 @functools.lru_cache(maxsize=128)
@@ -122,6 +130,10 @@ class Component(ABC):
 
     def _middle(self) -> Floats:
         return self._potential.shape.centre
+
+    def _spread(self) -> Floats | None:
+        """The square of its width, as a matrix, if it has one that can be set."""
+        return None
 
 
 def potential_of(component: Component) -> Potential:

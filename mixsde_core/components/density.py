@@ -21,7 +21,7 @@ from ..formula.expression import (
     log_sum,
     total,
 )
-from .base import Component
+from .base import Component, Handle
 from .gaussian import GaussianPotential
 
 _LEAST_OVERLAP = 0.003  # the mean share of the density that a neighbour holds
@@ -112,10 +112,13 @@ class MixtureDensity:
         return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
     @property
-    def middles(self) -> dict[int, Floats]:
-        """The point by which each is moved on a plot, unless its kind has walls that can't be."""
-        movable = (m for m in self.active if math.isinf(self.components[m].natural_support[0]))
-        return {m: self.components[m]._middle() for m in movable}
+    def handles(self) -> dict[int, Handle]:
+        """A kind whose walls can't be moved has none."""
+        return {
+            m: Handle(one._middle(), one._spread(), one.kind == "gaussian")
+            for m, one in enumerate(self.components)
+            if m in self.active and math.isinf(one.natural_support[0])
+        }
 
     @cached_property
     def gaussians(self) -> dict[int, GaussianPotential]:

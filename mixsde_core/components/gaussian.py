@@ -111,7 +111,7 @@ class Gaussian(Component):
             fields.settle(self, mean=mean, sd=fields.widths(self.sd, "sd", len(mean), "mean"))
         else:
             raise ScenarioError("sd", "is missing. Give sd, such as 1, or a covariance in cov.")
-        if (np.sqrt(np.diag(self._covariance())) < 1e-12 * np.abs(mean)).any():
+        if (np.sqrt(np.diag(self._spread())) < 1e-12 * np.abs(mean)).any():
             raise ScenarioError(
                 "mean",
                 "is over 1e12 standard deviations from the origin, where floating point can't "
@@ -129,7 +129,7 @@ class Gaussian(Component):
         return super()._potential if confined else self._unconfined()
 
     def _unconfined(self) -> GaussianPotential:
-        return GaussianPotential(np.array(self.mean), self._covariance())
+        return GaussianPotential(np.array(self.mean), self._spread())
 
     def _measure(self) -> Potential:
         if not np.isfinite(self._support).any():
@@ -139,7 +139,7 @@ class Gaussian(Component):
     def _middle(self) -> Floats:
         return np.array(self.mean).clip(*self._support)
 
-    def _covariance(self) -> Floats:
+    def _spread(self) -> Floats:
         if self.cov is None:
             return np.diag(np.broadcast_to(np.square(np.array(self.sd)), np.shape(self.mean)))
         return (np.array(self.cov) + np.array(self.cov).T) / 2
@@ -147,7 +147,7 @@ class Gaussian(Component):
     def _latex(self) -> str:
         if self.dimension > 1:
             return r"\tfrac12 (x-\mu)^\top \Sigma^{-1} (x-\mu)"
-        mean, sd = np.ravel(self.mean)[0], math.sqrt(self._covariance()[0, 0])
+        mean, sd = np.ravel(self.mean)[0], math.sqrt(self._spread()[0, 0])
         shifted = f"(x {'-' if mean > 0 else '+'} {latex.number(abs(mean))})" if mean else "x"
         width = latex.number(sd, 6)
         width = f"({width})" if "^" in width else width

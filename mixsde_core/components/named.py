@@ -54,6 +54,9 @@ class Named(Component):
     def _middle(self) -> Floats:
         return np.array(self.centre).clip(*self._support)
 
+    def _spread(self) -> Floats:
+        return np.diag(np.broadcast_to(np.square(np.array(self.width)), self.dimension))
+
     def _measure(self) -> Potential:
         centre = np.ravel(self.centre).tolist()
         widths = np.broadcast_to(self.width, len(centre)).tolist()

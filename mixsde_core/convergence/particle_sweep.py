@@ -26,6 +26,11 @@ def _spread(particles: int, estimates: list[float | None]) -> list[Point]:
     return [Point(particles, sd, 2 * sd / math.sqrt(2 * len(known) - 2), False)]
 
 
+def sampled_rows(scenario: Scenario) -> list[Scenario]:
+    """Those at the largest size, which are nearly all of the work: two estimators for each seed."""
+    return [scenario] * (2 * SEEDS)
+
+
 def default_particles(scenario: Scenario) -> int:
     return max(min(scenario.M, 100_000), 1000)
 

@@ -37,14 +37,14 @@ def _curves(found: Approach, T: float) -> list[Series]:
     return series
 
 
-def _sampled_rows(scenario: Scenario) -> list[Scenario]:
+def sampled_rows(scenario: Scenario) -> list[Scenario]:
     problem = problem_of(scenario)
     counts = np.unique(np.ceil(np.array(_SAMPLED_SHARES) * problem.steps)).tolist()
     return [scenario.replace(h=problem.h, T=count * problem.h) for count in counts]
 
 
 def default_particles(scenario: Scenario) -> int:
-    return max(affordable_particles(_sampled_rows(scenario)) // 4, 1000)
+    return max(affordable_particles(sampled_rows(scenario)) // 4, 1000)
 
 
 def against_time(scenario: Scenario, particles: int, progress: Progress) -> Iterator[Sweep]:
@@ -60,7 +60,7 @@ def against_time(scenario: Scenario, particles: int, progress: Progress) -> Iter
     sweep = Sweep((0, scenario.T), [error], [tvd], note)
     yield sweep
 
-    rows = _sampled_rows(scenario)
+    rows = sampled_rows(scenario)
     counts = [problem_of(row).steps for row in rows]
     for row, report in zip(rows, in_parts(progress, counts), strict=True):
         result = run(row.replace(M=particles), progress=report)

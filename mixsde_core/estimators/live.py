@@ -73,15 +73,19 @@ class LiveRun:
         """That of the same run further on, as far as now."""
         self._records = [row for row in later._records if (row[0] or 0) <= self.ensemble.t]
 
-    def retune(self, new: Scenario) -> bool:
-        """Carry on under `new`, if that makes sense. If not, change nothing and say False."""
+    def retune(self, new: Scenario, chase: bool = False) -> bool:
+        """Carry on under `new`, if that makes sense. If not, change nothing and say False.
+
+        With `chase`, the particles also follow components that have changed.
+        """
         old, problem = self.scenario, problem_of(new)
         changed = {f.name for f in fields(new) if getattr(old, f.name) != getattr(new, f.name)}
         # Where the answer is that of the whole path, no change can act from halfway.
-        tunable = _READING | _STEERING | {"T"} if problem.stationary else _READING
+        chased = {"components"} if chase and problem.takes_particles_of(self.problem) else set()
+        tunable = _READING | _STEERING | chased | {"T"} if problem.stationary else _READING
         if changed - tunable:
             return False
-        if not self.ensemble.retune(problem.simulation(), steered=bool(changed & _STEERING)):
+        if not self.ensemble.retune(problem.simulation(), bool(changed & (_STEERING | chased))):
             return False
         self.scenario, self.problem = new, problem
         if "observable" in changed:  # the old estimates then mean nothing

@@ -34,16 +34,18 @@ class Tape:
                 tick()
                 run.film(min(left, max(_OPERATIONS_PER_TICK // run.ensemble.step_cost, 1)))
             if scenario is not None:
-                run.retune(scenario)
+                run.retune(scenario, chase=True)
         run.take_history(self.head)
         return run
 
-    def cut(self, step: int, scenario: Scenario, tick: Callable[[], object] = bool) -> bool:
+    def cut(
+        self, step: int, scenario: Scenario, chase: bool = False, tick: Callable[[], object] = bool
+    ) -> bool:
         """Carries on from that step under `scenario`; or if that makes no sense, says False."""
         run = self.at(step, tick)
         changes = [change for change in self._changes if change[0] <= step]
         if scenario is not run.scenario:
-            if not run.retune(scenario):
+            if not run.retune(scenario, chase):
                 return False
             changes.append((run.ensemble.steps, scenario))
         self.head, self._changes = run, changes

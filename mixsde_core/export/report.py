@@ -9,7 +9,7 @@ from ..io.link import stamp
 from ..io.toml_text import to_toml
 from ..plotting.chart import render
 from ..plotting.palette import ACCENT, FAINT, INK, MUTED
-from ..problems.scenario import Scenario
+from ..problems.scenario import Scenario, problem_of
 from ..version import VERSION
 from .findings import Findings
 from .python_script import to_python
@@ -53,12 +53,15 @@ def _section(findings: Findings, scenario: Scenario) -> Iterator[str]:
 
 def to_report(scenario: Scenario, sections: Sequence[Findings]) -> bytes:
     title = html.escape(scenario.title or "mixsde report")
+    names = problem_of(scenario).regime_names
+    listed = "; ".join(f"{number}, {name}" for number, name in enumerate(names, 1) if name)
+    named = [f"The regimes are {listed}."] * bool(listed)
     lines = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{title}</title><style>{_STYLE}</style></head><body><main><h1>{title}</h1>",
-        *(f'<p class="muted">{html.escape(text)}</p>' for text in caveats(scenario)),
+        *(f'<p class="muted">{html.escape(text)}</p>' for text in (*named, *caveats(scenario))),
         *(line for findings in sections for line in _section(findings, scenario)),
         f"<h2>The scenario</h2><pre>{html.escape(to_toml(document_of(scenario)))}</pre></main>",
         f'<footer data-format="{RESULT_FORMAT}" data-scenario="{stamp(scenario)}">',

@@ -18,12 +18,10 @@ def step_size(duration: float, h: float) -> float:
     return h if math.isclose(exact, h, rel_tol=ROUNDING) else exact
 
 
-def round_step(limit: float) -> float:
-    """The largest of 1, 2, 2.5 and 5 times a power of ten that is at most `limit`."""
+def round_step(limit: float, mantissas: tuple[float, ...] = (5, 2.5, 2, 1)) -> float:
+    """The largest of those times a power of ten that is at most `limit`."""
     decade = float(f"1e{f'{limit:e}'.partition('e')[2]}")
-    return next(
-        float(f"{m * decade:.3g}") for m in (5, 2.5, 2, 1) if m * decade <= limit * 1.000001
-    )
+    return next(float(f"{m * decade:.3g}") for m in mantissas if m * decade <= limit * 1.000001)
 
 
 def dividing_step(duration: float, limit: float) -> float:

@@ -9,10 +9,10 @@ from ..problems.scenario import Scenario
 from .document import Document, check_storable
 from .lesson import Lesson, holds_lesson, lesson_from, shipped_lesson
 from .link import pack, read_stamp, stamp, unpack
-from .view import CONTROLS, SPEEDS, STUDIES, TABS, THEMES
+from .view import CONTROLS, PLOTS, SPEEDS, STUDIES, TABS, THEMES
 
 MAX_LINK = 64_000  # characters; the least that a current browser keeps is about 80,000
-KEYS = ("tab", "study", "speed", "theme", "present", "lesson", "mixsde")
+KEYS = ("tab", "study", "speed", "theme", "present", "plots", "lesson", "mixsde")
 _OPTIONS = {"tab": TABS, "study": STUDIES, "speed": SPEEDS, "theme": THEMES}
 
 
@@ -24,6 +24,7 @@ class View:
     theme: str = ""  # the system's own
     present: tuple[str, ...] | None = None  # the controls on the projector; None off it
     lesson: Lesson | None = None
+    plots: tuple[str, ...] = ()  # the only ones on the live tab, the largest first; or else all
 
 
 class Address(NamedTuple):
@@ -44,19 +45,21 @@ def lesson_fragment(lesson: Lesson) -> str:
 
 def to_fragment(scenario: Scenario, view: View | None = None) -> str:
     view = view or View()
-    usual = View() if view.lesson is None else lesson_address(view.lesson).view
+    usual = (view.lesson and lesson_address(view.lesson).view) or View()
     parts = [
         f"{key}={value}"
         for key in _OPTIONS
         if (value := getattr(view, key)) != getattr(usual, key) or key == "tab"
     ]
     parts += [] if view.present is None else [f"present={','.join(view.present) or 'none'}"]
+    parts += [] if view.plots == usual.plots else [f"plots={','.join(view.plots) or 'all'}"]
     parts += [] if view.lesson is None else [lesson_fragment(view.lesson)]
     return _check_length("&".join([*parts, stamp(check_storable(scenario))]))
 
 
 def lesson_address(lesson: Lesson) -> Address:
-    return Address(lesson.document, View(tab=lesson.tab, speed=lesson.speed, lesson=lesson))
+    view = View(tab=lesson.tab, speed=lesson.speed, lesson=lesson, plots=lesson.plots)
+    return Address(lesson.document, view)
 
 
 def address_of(document: Document) -> Address:
@@ -65,8 +68,11 @@ def address_of(document: Document) -> Address:
     return lesson_address(lesson_from(document)) if is_lesson else Address(document, None)
 
 
-def read_fragment(fragment: str) -> Address:
-    """A tab or control that this release lacks is passed over."""
+def read_fragment(fragment: str, open_now: Document | None = None) -> Address:
+    """A tab or control that this release lacks is passed over.
+
+    A link such as #theme=dark, which only says how to show things, shows what is `open_now`.
+    """
     given = dict(parse_qsl(_check_length(fragment).rpartition("#")[2]))
     if name := given.get("lesson"):
         own = name[0].isdigit()
@@ -74,9 +80,11 @@ def read_fragment(fragment: str) -> Address:
         document, view = lesson_address(lesson)
         # The page writes the tab first, so a link that has it but no scenario was cut short.
         document = read_stamp(fragment) if given.keys() & {"tab", "mixsde"} else document
-    elif given and given.keys() <= {*_OPTIONS, "present"}:
-        problem = "holds no scenario, so it is damaged or cut short. Copy the whole address."
-        raise ScenarioError("link", problem)
+    elif given and given.keys() <= {*_OPTIONS, "present", "plots"}:
+        if open_now is None or "tab" in given:
+            problem = "holds no scenario, so it is damaged or cut short. Copy the whole address."
+            raise ScenarioError("link", problem)
+        document, view = open_now, None
     else:
         document, view = read_stamp(fragment), None
     view = replace(
@@ -85,4 +93,6 @@ def read_fragment(fragment: str) -> Address:
     )
     if "present" in given:
         view = replace(view, present=tuple(c for c in CONTROLS if c in given["present"].split(",")))
+    if "plots" in given:
+        view = replace(view, plots=tuple(p for p in given["plots"].split(",") if p in PLOTS))
     return Address(document, view)

@@ -13,7 +13,7 @@ from ..formula.parameters import Parameters
 from ..rates import foreign_keys
 from .document import NAMES, SECTIONS, Document, checked_outline, checked_table, kind_of, parts_of
 from .toml_text import parse_toml
-from .view import SETTING_CONTROLS, SPEEDS, STUDIES, TABS
+from .view import PLOTS, SETTING_CONTROLS, SPEEDS, STUDIES, TABS
 
 LESSON_FORMAT = 1
 FOLDER = Path(__file__).parent.parent / "presets" / "lessons"
@@ -37,6 +37,7 @@ class Trial:
     document: Document  # the scene with this trial's changes
     tab: str
     study: str
+    plots: tuple[str, ...]
     claims: tuple[Claim, ...]
 
 
@@ -53,6 +54,7 @@ class Lesson:
     tab: str
     speed: str
     controls: tuple[str, ...]
+    plots: tuple[str, ...]
     trials: tuple[Trial, ...]
 
     @property
@@ -119,6 +121,10 @@ def _changed(scene: Document, changes: Any, field: str) -> Document:
     return document
 
 
+def _plot(entry: Any, name: str) -> str:
+    return fields.choice(entry, name, PLOTS)
+
+
 def _claim(entry: Any, name: str) -> Claim:
     table = _Table(entry, name, ("says", "of", "within"))
     within = table.values.get("within")
@@ -129,14 +135,15 @@ def _claim(entry: Any, name: str) -> Claim:
     )
 
 
-def _trial(scene: Document, tab: str, entry: Any, name: str) -> Trial:
-    table = _Table(entry, name, ("label", "text", "set", "tab", "study", "claims"))
+def _trial(scene: Document, tab: str, plots: tuple[str, ...], entry: Any, name: str) -> Trial:
+    table = _Table(entry, name, ("label", "text", "set", "tab", "study", "plots", "claims"))
     return Trial(
         table.text("label", _LONGEST_LABEL),
         table.text("text", needed=False),
         _changed(scene, table.values.get("set", {}), table.field("set")),
         table.choice("tab", TABS, tab),
         table.choice("study", STUDIES, STUDIES[0]),
+        table.each("plots", _plot) or plots,
         table.each("claims", _claim),
     )
 
@@ -154,7 +161,10 @@ def lesson_from(document: Document, name: str = "") -> Lesson:
         problem = f"is {version}, newer than this mixsde reads. Upgrade mixsde."
         raise ScenarioError("lesson, format", problem)
     words = ("title", "scene", "question", "choices", "answer", "because")
-    table = _Table(given, "lesson", ("format", *words, "tab", "speed", "controls", "trial"))
+    table = _Table(
+        given, "lesson", ("format", *words, "tab", "speed", "controls", "plots", "trial")
+    )
+    plots = table.each("plots", _plot)
     choices = table.each("choices", lambda entry, field: fields.text(entry, field, _LONGEST_LABEL))
     answer, tab = table.values.get("answer"), table.choice("tab", TABS, TABS[0])
     if answer is not None and not choices:
@@ -176,7 +186,8 @@ def lesson_from(document: Document, name: str = "") -> Lesson:
         tab=tab,
         speed=table.choice("speed", SPEEDS, "1"),
         controls=table.each("controls", functools.partial(fields.choice, options=SETTING_CONTROLS)),
-        trials=table.each("trial", functools.partial(_trial, without_lesson(outline), tab)),
+        plots=plots,
+        trials=table.each("trial", functools.partial(_trial, without_lesson(outline), tab, plots)),
     )
 
 

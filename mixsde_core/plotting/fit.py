@@ -51,8 +51,13 @@ def data_subplot(found: DataFit) -> Subplot:
         lines(density.total, 1.5, alpha=0.8, labels=["fit"], in_print={"width": 2, "alpha": 1}),
     ]
     top = 1.1 * np.clip(density.total.max(), heights.max(), 3 * heights.max())
+    points = columns[0, :: len(found.data) // _MOST_DOTS + 1]
+    level = np.full(len(points), 0.015 * top)
+    marks.append(Dots(points, level, 5, colour=MUTED, alpha=0.5, printed=False))
     up = Axis("Density", (0, top), in_print=FITTED)
-    return Subplot(x, up, marks, caption=f"{rows}; lines: the components and their sum")
+    return Subplot(
+        x, up, marks, caption=f"{rows}, as dots and bars; lines: the components and their sum"
+    )
 
 
 def bic_subplot(found: DataFit) -> Subplot:

@@ -1,9 +1,10 @@
 """Colours, for the page and for saved figures. A regime has one colour and shape everywhere."""
 
-# Okabe and Ito's palette for colour-blind viewers, then three more that show on black and white.
+# Mostly Okabe and Ito's palette for colour-blind viewers. Their green is lightened here, as with
+# tritanopia it looks like their blue.
 _DISTINCT = (
-    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
-    *("#7B61D1", "#999933", "#B8456F"),
+    *("#0072B2", "#E69F00", "#4DBF8F", "#CC79A7", "#D55E00", "#7B61D1"),
+    *("#56B4E9", "#999933", "#B8456F"),
 )
 PAPER = "#FFFFFF"
 INK = "#1F2937"
@@ -15,11 +16,7 @@ DATA_COLOUR = "#C3CAD4"
 LAW_COLOUR = "#B2182B"
 # For schemes and estimators, which also differ by marker: Tol's colours that no early regime has.
 SERIES_COLOURS = (ACCENT, "#BB5566", "#117733", "#997700", "#AA4499", "#6699CC", MUTED)
-# Purple to brown through white, from ColorBrewer's PuOr and BrBG.
-DIVERGING = (
-    *("#2D004B", "#542788", "#8073AC", "#B2ABD2", PAPER),
-    *("#DFC27D", "#BF812D", "#8C510A", "#543005"),
-)
+DIVERGING = (INK, PAPER, LAW_COLOUR)  # no regime has these
 
 # What each of those becomes in the dark theme.
 DARK = {

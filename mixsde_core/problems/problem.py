@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .. import fields
+from ..components.base import Handle
 from ..dynamics.base import Dynamics
 from ..engine.averaging import Averaging
 from ..engine.simulation import Simulation
@@ -303,6 +304,10 @@ class Problem(ABC):
         return False
 
     @property
-    def middles(self) -> dict[int, Floats]:
-        """By regime, the points by which its parts can be moved on a plot."""
+    def handles(self) -> dict[int, Handle]:
+        """By regime, for those of its parts that can be dragged on a plot."""
         return {}
+
+    def takes_particles_of(self, other: "Problem") -> bool:
+        """Whether they can carry on here, though the parts differ."""
+        return False

@@ -20,6 +20,7 @@ PATIENCE = (
     int(os.environ.get("MIXSDE_PATIENCE", "180")) * 1000
 )  # ms; only a failing test waits it out
 _FOLDED = re.compile("Kind|Dimensions|Rate rule|Rate, in .*|Scheme|Noise|Seed|Error to stay within")
+_RATE_TOOLS = {"Tune": "Find the best", "Race": "Race two settings"}
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 _STILL = """() => {
   const moving = (root) =>
@@ -160,7 +161,7 @@ class Dashboard:
     def player(self, expression, argument=None):
         """In which `player` is the Live tab's."""
         found = f"({{ player }}, argument) => {expression}"
-        return self.page.locator(".player").evaluate(found, argument)
+        return self.page.locator(".player").first.evaluate(found, argument)
 
     @property
     def frames(self):
@@ -211,7 +212,10 @@ class Dashboard:
         expect(items).to_have_count(0)
 
     def open_tab(self, name):
-        self.page.get_by_role("tab", name=name).click()
+        tool = _RATE_TOOLS.get(name)
+        self.page.get_by_role("tab", name="Rates" if tool else name).click()
+        if tool:
+            self.click(tool)
 
     def text(self, words):
         return self.page.get_by_text(words).locator("visible=true").first
@@ -231,8 +235,8 @@ class Dashboard:
         self.click("Pause")
         expect(self.button("Play")).to_be_visible()
 
-    def stop_study(self):
-        """The one that a tab starts by itself, unless it is over already."""
+    def cancel(self):
+        """Whatever is running, unless it is over already."""
         cancel = self.page.get_by_role("button", name="Cancel")
         over = self.text(re.compile("Cancelled|Finished in"))
         self.until(lambda: cancel.count() or over.count())
@@ -294,10 +298,25 @@ class Dashboard:
         """Where that point of the particles' plot is on the screen."""
         return self.player(
             """{
-              const [{ x, y }, box] = [player.stage.cloud, player.stage.front.getBoundingClientRect()]
+              const { cloud: { x, y }, front } = player.stage
+              const box = front.getBoundingClientRect()
               return [box.x + x.at(argument[0]), box.y + y.at(argument[1])]
             }""",
             [x, y],
+        )
+
+    def grip(self, name, number):
+        """Where on the screen that component's last grip of that name is."""
+        return self.until(
+            lambda: self.player(
+                """{
+                  const { grips, front, stale } = player.stage
+                  const { x, y } = front.getBoundingClientRect()
+                  const grip = grips.findLast((one) => `${one.name} ${one.regime + 1}` === argument)
+                  return grip && !stale && [x + grip.at[0], y + grip.at[1]]
+                }""",
+                f"{name} {number}",
+            )
         )
 
     def drag(self, start, end, rest=0):

@@ -1,7 +1,6 @@
 """The scenario being edited. It may be invalid, and keeps whatever was typed."""
 
 import copy
-import math
 import re
 from typing import Any
 
@@ -14,27 +13,22 @@ from mixsde_core.components.bounded import Bounded
 from mixsde_core.components.named import Named
 from mixsde_core.io.document import NAMES, SECTIONS, kind_of, part_from, parts_of
 from mixsde_core.problems.problem import Problem
-from mixsde_core.problems.scenario import mixture_of, problem_of
+from mixsde_core.problems.scenario import mixture_of
 from mixsde_core.rates import OWN_KEYS, foreign_keys
 
-from .rewriting import coordinate, resized_formula, shifted_formula
+from .rewriting import coordinate, resized_formula
 
 _OPEN_ENDS = {"lower": "-inf", "upper": "inf"}
 _FIRST_FORMULA = "rho_to / (rho_from + rho_to)"
 
 
-def _resized(values: Any, dimension: int, fill: float | str) -> Any:
+def resized(values: Any, dimension: int, fill: float | str) -> Any:
     entries = (np.array(values, object).ravel().tolist() + [fill] * dimension)[:dimension]
     return entries[0] if dimension == 1 else entries
 
 
-def _tidy(value: float, digits: int = 3) -> float:
+def tidy(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
-
-
-def _decimals(scenario: Scenario, axis: int) -> int:
-    """About a pixel's worth."""
-    return 2 - math.floor(math.log10(np.ptp(problem_of(scenario).bounds[:, axis]) / 3))
 
 
 class Draft:
@@ -97,33 +91,11 @@ class Draft:
             if own_key := OWN_KEYS.get(value):
                 table.setdefault(own_key, first_values[own_key])
 
-    def move_component(self, scenario: Scenario, index: int, shifts: dict[int, float]) -> None:
-        """By so much along each of those axes, give or take what keeps the numbers round."""
-        table, dimension = self.components[index], scenario.dimension
-        for axis, shift in shifts.items():
-            decimals = _decimals(scenario, axis)
-            for key in table.keys() & {"potential"}:
-                table[key] = shifted_formula(table[key], axis, shift, decimals, self.parameters)
-            for key in table.keys() & {"mean", "centre", "start", "lower", "upper"}:
-                point = table[key] if isinstance(table[key], list) else [table[key]] * dimension
-                if isinstance(point[axis], int | float):
-                    point[axis] = round(point[axis] + shift, decimals) + 0
-                table[key] = _resized(point, dimension, 0)
-
-    def start_at(self, scenario: Scenario, place: dict[int, float]) -> None:
-        """Along other axes, where the particles start now, or else amid the mixture."""
-        problem = problem_of(scenario)
-        point = list(np.ravel(problem.settings.start or problem.bounds.mean(axis=0)))
-        point = [
-            round(float(place.get(i, x)), _decimals(scenario, i)) + 0 for i, x in enumerate(point)
-        ]
-        self.set("start", _resized(point, len(point), 0))
-
     def add_component(self, scenario: Scenario) -> None:
         """A Gaussian like the others, just beyond them."""
         mixture = mixture_of(scenario).density
         spreads = [np.sqrt(np.diag(shape.covariance)) for shape in mixture.shapes.values()]
-        sd = _tidy(float(np.exp(np.log(spreads).mean())), 1)
+        sd = tidy(float(np.exp(np.log(spreads).mean())), 1)
         centres = np.array([shape.centre for shape in mixture.shapes.values()])
         mean = centres[centres[:, 0].argmin()] - 3 * sd * np.eye(scenario.dimension)[0]
         decimals = 1 - int(np.floor(np.log10(sd)))
@@ -136,8 +108,8 @@ class Draft:
                 table[mixture.sized_by] = 1
         self.components.append(
             {
-                mixture.sized_by: _tidy(size, 2),
-                "mean": _resized([round(v, decimals) for v in mean.tolist()], len(mean), 0),
+                mixture.sized_by: tidy(size, 2),
+                "mean": resized([round(v, decimals) for v in mean.tolist()], len(mean), 0),
                 "sd": sd,
             }
         )
@@ -159,30 +131,29 @@ class Draft:
         """Keep the component's centre and width."""
         component, dimension = mixture_of(scenario).density.components[index], scenario.dimension
         shape = potential_of(component).shape
-        sds = [_tidy(sd) for sd in np.sqrt(np.diag(shape.covariance))]
-        means = [_tidy(mean, 12) for mean in shape.centre.round(3 - int(np.log10(min(sds))))]
+        sds = [tidy(sd) for sd in np.sqrt(np.diag(shape.covariance))]
+        means = [tidy(mean, 12) for mean in shape.centre.round(3 - int(np.log10(min(sds))))]
         table = {k: v for k, v in self.components[index].items() if k in ("alpha", "weight")}
         if kind == "gaussian":
-            table |= {"mean": _resized(means, dimension, 0), "sd": _resized(sds, dimension, 1)}
+            table |= {"mean": resized(means, dimension, 0), "sd": resized(sds, dimension, 1)}
         elif issubclass(named := KINDS[kind], Named):
             if dimension < named.least_dimension:
                 self.change_dimension(dimension := named.least_dimension)
-            table |= {"kind": kind, "centre": _resized(means, dimension, 0)}
-            table["width"] = _resized(sds, dimension, sds[0])
+            table |= {"kind": kind, "centre": resized(means, dimension, 0)}
+            table["width"] = resized(sds, dimension, sds[0])
             table |= {name: getattr(named, name) for name in named.parameters}
         elif kind == "uniform":
             table["kind"] = kind
             for side, sign in (("lower", -1), ("upper", 1)):
                 ends = [
-                    _tidy(m + sign * _tidy(1.7 * sd, 2), 12)
-                    for m, sd in zip(means, sds, strict=True)
+                    tidy(m + sign * tidy(1.7 * sd, 2), 12) for m, sd in zip(means, sds, strict=True)
                 ]
-                table[side] = _resized(ends, dimension, 0)
+                table[side] = resized(ends, dimension, 0)
         elif issubclass(named, Bounded):
             table["kind"] = kind
             for name in named.parameters:
                 usual = [getattr(named, name, 2)] * dimension
-                table[name] = _resized(sds if name == "scale" else usual, dimension, 1)
+                table[name] = resized(sds if name == "scale" else usual, dimension, 1)
         else:
             names = [coordinate(axis, dimension) for axis in range(dimension)]
             shifted = [f"({x} {-m:+.12g})" if m else x for x, m in zip(names, means, strict=True)]
@@ -198,31 +169,31 @@ class Draft:
         sizes = alphas if key == "alpha" or mixture.masses is None else mixture.masses
         for table, size in zip(self.components, sizes, strict=True):
             table.pop("weight" if key == "alpha" else "alpha", None)
-            table[key] = _tidy(size, 4)
+            table[key] = tidy(size, 4)
 
     def change_dimension(self, dimension: int) -> None:
         """Each component must be valid by itself, but they may differ in dimension."""
         for table in self.components:
             old = (part := part_from(self.kind, table)).dimension
             for key in part.parameters if isinstance(part, Bounded) else ():
-                table[key] = _resized(getattr(part, key), dimension, getattr(part, key)[-1])
+                table[key] = resized(getattr(part, key), dimension, getattr(part, key)[-1])
             for key in table.keys() & _OPEN_ENDS:
                 ends = table[key] if isinstance(table[key], list) else [table[key]] * old
                 fill = ends[-1] if part.kind == "uniform" else _OPEN_ENDS[key]
-                table[key] = _resized(ends, dimension, fill)
+                table[key] = resized(ends, dimension, fill)
             if "potential" in table:
                 table["potential"] = self._resized_formula(table["potential"], old, dimension)
             for key in table.keys() & {"mean", "centre"}:
-                table[key] = _resized(table[key], dimension, 0)
+                table[key] = resized(table[key], dimension, 0)
             if "cov" in table:
                 kept, matrix = min(old, dimension), np.eye(dimension)
                 matrix[:kept, :kept] = np.reshape(table["cov"], (old, old))[:kept, :kept]
                 table["cov"] = matrix.tolist()
                 if dimension == 1:
-                    table["sd"] = _tidy(table.pop("cov")[0][0] ** 0.5, 4)
+                    table["sd"] = tidy(table.pop("cov")[0][0] ** 0.5, 4)
             for key in ("sd", "width"):
                 if isinstance(table.get(key), list):
-                    table[key] = _resized(table[key], dimension, 1)
+                    table[key] = resized(table[key], dimension, 1)
         self._resize_the_rest(dimension)
 
     def add_regime(self, like: int) -> None:
@@ -231,7 +202,7 @@ class Draft:
         self.components.append(
             {k: copy.deepcopy(v) for k, v in self.components[like].items() if k != "name"}
         )
-        rate = _tidy(1 / self.table("T").get("T", Scenario.T) / rates.get("scale", 1), 1)
+        rate = tidy(1 / self.table("T").get("T", Scenario.T) / rates.get("scale", 1), 1)
         rates["matrix"] = [[*row, rate] for row in rates.get("matrix", [[0]])] + [
             [rate] * count + [0]
         ]
@@ -273,7 +244,7 @@ class Draft:
             )
         for table in (*self.components, self.table("start")):
             if "start" in table:
-                table["start"] = _resized(table["start"], dimension, 0)
+                table["start"] = resized(table["start"], dimension, 0)
         if rate := self.table("formula").get("formula"):
             self.set("formula", self._resized_formula(rate, dimension, dimension))
         observable = self.table("observable").pop("observable", "x^2")

@@ -7,6 +7,8 @@ import panel as pn
 import panel_material_ui as mui
 from panel.widgets.base import WidgetBase
 
+from ..wording import with_minus_signs
+
 SMALL: dict[str, Any] = {"size": "small", "margin": (6, 4), "sizing_mode": "stretch_width"}
 TOOL: dict[str, Any] = {"size": "small", "margin": (0, 4), "align": "center"}
 LINK: dict[str, Any] = {"size": "small", "variant": "text", "margin": 0, "align": "center"}
@@ -59,6 +61,17 @@ def small_print(text: str = "") -> pn.pane.HTML:
     )
 
 
+def invitation(markup: str) -> pn.pane.HTML:
+    """Fills the place of results that have not been asked for yet."""
+    look = """:host { background: var(--news); border-radius: 8px; align-content: center; }
+    p { max-width: 34rem; margin: 0 auto; padding: 0.6rem 1.5rem;
+      font-size: 1rem; color: var(--ink); }"""
+    styles = {"flex": flex(1), "min-height": "0", "height": "auto"}
+    return pn.pane.HTML(
+        markup, stylesheets=[look], styles=styles, margin=8, sizing_mode="stretch_both"
+    )
+
+
 def typeset(size: str = "0.9375rem") -> pn.pane.LaTeX:
     styles = {"overflow": "auto hidden", "font-size": size, "color": "var(--ink)"}
     return pn.pane.LaTeX(
@@ -86,7 +99,7 @@ class Table:
     def show(self, table: str) -> None:
         """It takes the focus, so that it can be scrolled by keyboard."""
         region = f'role="region" tabindex="0" aria-label="{self._title}"'
-        self.layout.object = f"<div {region}>{table}</div>"
+        self.layout.object = f"<div {region}>{with_minus_signs(table)}</div>"
 
 
 def restyle(part: Any, **styles: str) -> None:

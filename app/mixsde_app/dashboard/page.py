@@ -10,7 +10,7 @@ from panel.util import edit_readonly
 from mixsde_core.engine.ensemble import shared_pool
 from mixsde_core.io.address import Address
 
-from .browser.components import Hints, Keys
+from .browser.components import Hints, Keys, SheetCloser
 from .editor.sidebar import Sidebar
 from .editor.strip import Strip
 from .exchange.opening import Opening
@@ -32,6 +32,16 @@ _PAGE_STYLE = {
     "& .header .MuiIconButton-root": {"marginRight": "2px"},
     "& .title": {"fontSize": "1.375rem", "fontWeight": 500, PHONE: {"fontSize": "1.1rem"}},
     "& .sidebar": {"backgroundImage": "none"},
+    # On a phone the sidebar is a sheet at the foot, so that the picture stays in view.
+    PHONE: {
+        "& .MuiDrawer-root": {"width": 0},
+        "& .MuiDrawer-root .sidebar": {
+            **{"position": "fixed", "inset": "auto 0 0", "width": "100%", "height": "45vh"},
+            **{"boxShadow": "0 -2px 10px #0005", "borderRight": "none"},
+        },
+        "& .sidebar > .MuiToolbar-root": {"display": "none"},
+        "& main": {"marginLeft": "0 !important", "width": "100% !important"},
+    },
     "& .main-scroll": {"overflowY": "auto"},
     "& .main-content": {"flexShrink": 0, "height": "var(--tall, 100%)", "minHeight": "30rem"},
 }
@@ -70,9 +80,10 @@ def build_page(first: Address | None = None) -> Any:
             presenting.dialog,
             presenting.look,
         ],
-        sidebar=[sidebar.layout],
+        sidebar=[SheetCloser(), sidebar.layout],
         main=[main],
         sidebar_width=330,
+        sidebar_variant="persistent",
         sidebar_resizable=False,
         theme_config=MATERIAL_THEME,
         theme_toggle=False,

@@ -13,12 +13,19 @@ from ..hosts import check_hosts
 from .limits import scenario_for_dashboard
 from .page import build_page
 from .state import FIRST_PRESET
+from .tabs.data import sample_fit
+from .work.turns import give_way_to_frames
 
 
 def warm_up() -> None:
     """Loads the kernel, or compiles it, while the first visitor is still on the way."""
-    scenario = load(FIRST_PRESET, M=1, T=0.1)
-    threading.Thread(target=run, args=(scenario,), name="mixsde-warm-up", daemon=True).start()
+
+    def work() -> None:
+        run(load(FIRST_PRESET, M=1, T=0.1))
+        give_way_to_frames()
+        sample_fit()
+
+    threading.Thread(target=work, name="mixsde-warm-up", daemon=True).start()
 
 
 def new_server(

@@ -22,9 +22,9 @@ from mixsde_core.problems.scenario import problem_of
 from .draft import Draft
 
 FIRST_PRESET = "example1"
-OWN = "own"  # in place of a preset's name
+OWN, TAUGHT = "own", "lesson"  # in place of a preset's name
 VIEW_KEYS = [field.name for field in dataclasses.fields(View)]
-_RATE_TABS: tuple[str, ...] = ("rates", "tune", "race")
+RATE_TABS: tuple[str, ...] = ("rates", "tune", "race")
 _SCHEME_TABS: tuple[str, ...] = ("step", "convergence")
 _UNDO_DEPTH = 200
 _KEPT = 60_000  # characters, that go to the browser with each edit
@@ -36,6 +36,10 @@ class Place(NamedTuple):
 
     key: str
     component: int | None = None
+
+    @property
+    def is_drag(self) -> bool:
+        return self.key.startswith("drag ")
 
 
 class Version(NamedTuple):
@@ -56,7 +60,7 @@ def preset_titles() -> dict[str, str]:
 
 def tabs_for(scenario: Scenario) -> list[str]:
     problem = problem_of(scenario)
-    lacking = () if problem.stationary and problem.has_potential else _RATE_TABS
+    lacking = () if problem.stationary and problem.has_potential else RATE_TABS
     lacking += () if problem.schemes() else _SCHEME_TABS
     return [name for name in TABS if name not in lacking]
 
@@ -91,6 +95,7 @@ class Explorer(param.Parameterized):
     theme = param.String(default=View.theme)
     present = param.Parameter(default=None)
     lesson = param.Parameter(default=None)
+    plots = param.Parameter(default=())
 
     edited = param.Event(doc="The draft has changed, and wants checking.")
     replaced = param.Event(doc="The draft changed other than by typing, so fields must follow.")
@@ -103,11 +108,13 @@ class Explorer(param.Parameterized):
         self.wants_restart = False
         self.wants_playing: bool | None = True  # of the next run; None leaves that to the visitor
         self._good = [Version(Draft(self.draft.document).document, FIRST_PRESET)]
+        self._undone: list[Version] = []
         self._gesture = Place(""), 0.0
         # What each tab that has been opened shows now; None if that is stale or missing.
         self.findings: dict[str, Callable[[], Findings | None]] = {}
         self.labels: dict[tuple[str, bool], str] = {}  # of each key, and whether it is a part's
         self.keys: dict[str, dict[str, Callable[[], None]]] = {}  # by tab, then by command
+        self.commands = {"undo": self.undo, "redo": self.redo}  # which work on any tab
 
     @property
     def view(self) -> View:
@@ -118,13 +125,13 @@ class Explorer(param.Parameterized):
         return self.present is None or control in self.present
 
     def press(self, command: str) -> None:
-        self.keys.get(self.tab, {}).get(command, bool)()
+        (self.commands | self.keys.get(self.tab, {})).get(command, bool)()
 
     def _become_own(self) -> None:
         """A preset's title would mislabel whatever is saved of another mixture."""
         if self.draft.document.get("title") in preset_titles():
             self.draft.set("title", None)
-        self.preset = OWN
+        self.preset = OWN if self.lesson is None else TAUGHT
 
     def set_rate(self, i: int, j: int, value: Any) -> None:
         self.draft.set_rate(i, j, value)
@@ -146,13 +153,13 @@ class Explorer(param.Parameterized):
         self.draft.leave_to_auto()
         self.announce_rewrite(restart=True)
 
-    def open_scenario(self, scenario: Scenario, playing: bool = True) -> None:
+    def open_scenario(self, scenario: Scenario, playing: bool = True, taught: bool = False) -> None:
         """From a link, a file or a fit. What was there before is one Undo away."""
         document = document_of(scenario)
         if self.preset == OWN:
             self.own_draft = self.draft
         self.draft, self.last_edit = Draft(document), Place("")
-        self.preset, self.wants_playing = _preset_of(document), playing
+        self.preset, self.wants_playing = TAUGHT if taught else _preset_of(document), playing
         self.accept(document, scenario)
         if not self.opened:
             del self._good[:-1]
@@ -165,9 +172,12 @@ class Explorer(param.Parameterized):
             self._become_own()
         self.param.trigger("edited")
 
-    def announce_rewrite(self, own: bool = False, restart: bool = False) -> None:
-        """Call after changing the draft directly; `own` if its mixture is now no preset's."""
-        self.last_edit, self.wants_restart = Place(""), restart
+    def announce_rewrite(self, own: bool = False, restart: bool = False, drag: str = "") -> None:
+        """Call after changing the draft directly; `own` if its mixture is now no preset's.
+
+        The edits of one `drag` are undone together, and the particles follow them.
+        """
+        self.last_edit, self.wants_restart = Place(drag and f"drag {drag}"), restart
         if own:
             self._become_own()
         self.param.trigger("replaced")
@@ -189,7 +199,7 @@ class Explorer(param.Parameterized):
         own = self.own_draft if name == OWN else None
         self.draft = own or Draft(read_document(name))
         self.wants_playing = True
-        self.param.update(preset=name, lesson=None)
+        self.param.update(preset=name, lesson=None, plots=self.plots if self.lesson is None else ())
         self.announce_rewrite(restart=True)
 
     def keepsake(self) -> str:
@@ -213,6 +223,10 @@ class Explorer(param.Parameterized):
         return self.refusal is not None or len(self._good) > 1
 
     @property
+    def can_redo(self) -> bool:
+        return bool(self._undone)
+
+    @property
     def _draft_is_last_good(self) -> bool:
         return self.draft.document == self._good[-1].document
 
@@ -220,7 +234,15 @@ class Explorer(param.Parameterized):
         """Back to the last good scenario; from a good one, to the one before it."""
         running = self.refusal is None or isinstance(self.refusal, RunStoppedError)
         if running and self._draft_is_last_good and len(self._good) > 1:
-            self._good.pop()
+            self._undone.append(self._good.pop())
+        self._return_to_last_good()
+
+    def redo(self) -> None:
+        if self._undone:
+            self._good.append(self._undone.pop())
+            self._return_to_last_good()
+
+    def _return_to_last_good(self) -> None:
         self.draft, self.preset = Draft(self._good[-1].document), self._good[-1].preset
         self.announce_rewrite()
 
@@ -229,12 +251,10 @@ class Explorer(param.Parameterized):
         # An edit that Undo overtook is still reported, but must not enter the history.
         news = document != self._good[-1].document and not self._draft_is_last_good
         if scenario != self.scenario and news:
-            if (
-                place.key
-                and place == self.last_edit
-                and time.perf_counter() - then < _ONE_GESTURE_SECONDS
-            ):
+            unbroken = place.is_drag or time.perf_counter() - then < _ONE_GESTURE_SECONDS
+            if place.key and place == self.last_edit and unbroken and len(self._good) > 1:
                 self._good.pop()
+            self._undone.clear()
             self._good = [*self._good[-_UNDO_DEPTH:], Version(document, self.preset)]
             self._gesture = self.last_edit, time.perf_counter()
         elif self.draft.document == document:
@@ -261,6 +281,11 @@ class Explorer(param.Parameterized):
     def is_running(self, index: int) -> bool:
         """Whether the draft's component is the running scenario's."""
         return self.draft.components[index : index + 1] == self._running_parts[index : index + 1]
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether the draft has been run or refused."""
+        return self.refusal is not None or self._draft_is_last_good
 
     @property
     def settled(self) -> bool:

@@ -16,6 +16,10 @@ PHONE = "@media (max-width: 700px)"
 
 ROOT_CSS = f"""{VARIABLES}
 :root {{ font-size: calc(100% * var(--type-scale, 1)) !important; }}
+#loader {{ background: var(--paper) !important; }}
+#loader:not(.error)::after {{
+  content: "Loading mixsde, which samples mixtures with switching particles…";
+  font: 1rem {FONT}; padding: 0 1rem; text-align: center; }}
 @media (max-width: 1200px) {{ :root {{ --caption-lines: 2; --caption-wrap: normal; }} }}
 {PHONE} {{ :root {{ --across: column; --share: none; --tall: auto; --plot-height: 13rem;
   --beside: auto;

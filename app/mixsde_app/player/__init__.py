@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-SCRIPTS = ("dom", "reel", "axes", "marks", "stage", "side_plots", "player")
+SCRIPTS = ("dom", "reel", "axes", "marks", "marginal", "grips", "stage", "side_plots", "player")
 
 
 def asset(name: str) -> str:

@@ -12,6 +12,9 @@ def outline(lesson: Lesson) -> dict[str, Any]:
 def card_content(lesson: Lesson) -> dict[str, Any]:
     return {
         **outline(lesson),
-        **{key: getattr(lesson, key) for key in ("scene", "choices", "answer", "because")},
-        "trials": [{"label": trial.label, "text": trial.text} for trial in lesson.trials],
+        **{key: getattr(lesson, key) for key in ("scene", "choices", "answer", "because", "plots")},
+        "trials": [
+            {key: getattr(trial, key) for key in ("label", "text", "plots")}
+            for trial in lesson.trials
+        ],
     }

@@ -18,6 +18,7 @@ from mixsde_core.problems.target_marginals import (
     histogram_density,
 )
 
+from ..wording import with_minus_signs
 from .packing import Message, plain
 from .scene import Scene, curve
 
@@ -58,7 +59,7 @@ def _clock(frame: Frame) -> str:
 def _story(scene: Scene, frame: Frame) -> str:
     """What has settled, and what has not."""
     result, count = frame.result, max(frame.counted, 1)
-    if result.log_evidence is not None:
+    if result.log_evidence is not None and not scene.guessing:
         evidence = plus_minus(result.log_evidence, result.log_evidence_error)
         return f"The search found {len(result.modes)}, and the log evidence is {evidence}."
     if scene.guessing or not scene.problem.stationary or count < 100:
@@ -69,7 +70,7 @@ def _story(scene: Scene, frame: Frame) -> str:
     shares = gap < max(_NEAR / count**0.5, 0.01)
     shape = result.tvd < max(_NEAR * (result.tvd_floor or 0), 0.02)
     if shares and shape:
-        return "Together they now match the target."
+        return "Together the dots now match the mixture."
     if not shares:
         reached = "did not reach" if frame.finished else "have not yet reached"
         return f"The colours' shares {reached} the true masses."
@@ -97,7 +98,7 @@ def _texts(scene: Scene, frame: Frame) -> dict[str, str]:
     if result.step_error is not None and not scene.guessing:
         size = plus_minus(result.step_error, result.step_error_bar)
         notes.insert(0, f"The step h adds {size} to the estimate, by a small run at h/2.")
-    return {
+    texts = {
         "clock": _clock(frame),
         "story": _story(scene, frame),
         "key": _key(scene, frame),
@@ -106,6 +107,7 @@ def _texts(scene: Scene, frame: Frame) -> dict[str, str]:
         "distanceText": f"{short(result.tvd, 2)}{where}; dashed: noise {floor}",
         "notes": " ".join(notes),
     }
+    return {name: with_minus_signs(text) for name, text in texts.items()}
 
 
 def moment_of(scene: Scene, frame: Frame) -> Message:

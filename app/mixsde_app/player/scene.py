@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mixsde_core import Scenario
+from mixsde_core.components.base import Handle
 from mixsde_core.estimators.law import snapshot_of
 from mixsde_core.estimators.live import SHOWN_PARTICLES, expected_estimates
 from mixsde_core.formula.expression import Floats
@@ -31,9 +32,10 @@ from .packing import Message, plain
 
 OPENING = 0.15  # of a run, in which an SDE's histogram may be too tall for its axis
 _MOST_CROSSES = 600
+_MOST_CURVES = 12
 _STORIES = {
-    "mixture": "Each particle wanders within one component, and changes colour when it switches.",
-    "SDE": "Each particle follows its own regime's equation, and changes colour when it switches.",
+    "mixture": "Each dot wanders in one component of a mixture, and changes colour as it switches.",
+    "SDE": "Each dot follows its own regime's equation, and changes colour when it switches.",
     "target": "The density was split into its modes, and the particles jump between them.",
 }
 
@@ -101,6 +103,12 @@ class Scene:
         density = density_of(self.problem, (axis,)) if self.problem.stationary else None
         along = {"label": axis_name(self.scenario, axis), "edges": edges, "peak": self.peak(axis)}
         along["curve"] = density and curve(density.centres[0], density.total)
+        if density and len(self.axes) == 1 and len(density.by_regime) <= _MOST_CURVES:
+            along["parts"] = (
+                []
+                if self.guessing
+                else [curve(density.centres[0], own) for own in density.by_regime]
+            )
         along["settled"] = curve(*self.settled[axis]) if self.settled else None
         if self.data is not None:
             values = self.data[:, axis]
@@ -108,11 +116,16 @@ class Scene:
             along["data"] = curve(steps.repeat(2), np.pad(heights.repeat(2), 1))
         return along
 
-    def _places(self, points: dict[int, Floats]) -> list[Message]:
-        return [
-            {"regime": m, "x": point[self.axes[0]], "y": point[self.axes[-1]]}
-            for m, point in points.items()
-        ]
+    def _place(self, regime: int, point: Floats) -> Message:
+        return {"regime": regime, "x": point[self.axes[0]], "y": point[self.axes[-1]]}
+
+    def _handle(self, regime: int, handle: Handle) -> Message:
+        spread = (
+            handle.spread
+            if handle.spread is None
+            else handle.spread[np.ix_(self.axes, self.axes)].tolist()
+        )
+        return self._place(regime, handle.middle) | {"spread": spread, "turns": handle.turns}
 
     @property
     def has_equal_units(self) -> bool:
@@ -153,7 +166,7 @@ class Scene:
         names = [axis_name(scenario, axis) for axis in range(scenario.dimension)]
         shown = f"{self.particles:,} of " * (self.particles < scenario.M)
         takes_start = "start" not in problem.unused
-        hints = ["drag a centre"] * bool(problem.middles) + ["click to start there"] * takes_start
+        hints = ["drag a handle"] * bool(problem.handles) + ["click to start there"] * takes_start
         return {
             # A zoom, and the estimate's axis, last until this changes.
             "question": zlib.crc32(repr((parts_in(scenario), self.axes, scenario.start)).encode()),
@@ -178,8 +191,10 @@ class Scene:
             "hint": "crosses: the data"
             if self.data is not None and edges[1:]
             else ", or ".join(hints),
-            "handles": self._places(problem.middles),
-            "starts": self._places({} if scenario.start is None else problem.starts),
+            "handles": [self._handle(*pair) for pair in problem.handles.items()],
+            "starts": [
+                self._place(*pair) for pair in problem.starts.items() if scenario.start is not None
+            ],
             "firstAxis": names[self.axes[0]],
             "pathRange": problem.bounds[:, self.axes[0]].tolist(),
             "pathWindow": min(90 * steps_a_frame * problem.h, scenario.T),

@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import fields
 from ...components import KINDS
+from ...components.base import Handle
 from ...components.density import MixtureDensity
 from ...components.geometry import Geometry
 from ...dynamics.base import Ball
@@ -291,5 +292,11 @@ class Mixture(Problem):
         return self.geometry.transports
 
     @property
-    def middles(self) -> dict[int, Floats]:
-        return self.density.middles
+    def handles(self) -> dict[int, Handle]:
+        return self.density.handles
+
+    def takes_particles_of(self, other: Problem) -> bool:
+        def walls(mixture: Mixture) -> dict[int, object]:
+            return {m: potential.walls for m, potential in mixture.density.potentials.items()}
+
+        return isinstance(other, Mixture) and walls(self) == walls(other)

@@ -1,4 +1,4 @@
-// Applies a message's updates in a single turn, and acknowledges it once it is painted.
+// Applies a message's updates in a single turn, and acknowledges it.
 
 function findView(state, model) {
   let view = state.views.get(model)
@@ -32,6 +32,5 @@ export default function ({ receipt }, mailbox) {
     else mailbox.document.get_model_by_id(id)?.setv(attributes, { sync: false })
   }
   showTexts(state, mailbox.document)
-  // A hidden tab gets no animation frames, so it stays silent and the server stops sending.
-  requestAnimationFrame(() => requestAnimationFrame(() => state.applied === number && (receipt.tags = [number])))
+  receipt.tags = [number]
 }

@@ -4,7 +4,6 @@ Bokeh sends one message for each changed model, and has no back-pressure. Here t
 which `channel.js` applies.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import panel as pn
@@ -21,8 +20,8 @@ _SCRIPT = asset("channel.js")
 
 
 class Channel:
-    def __init__(self, on_painted: Callable[[int], object] = bool) -> None:
-        self._on_painted, self._last = on_painted, 0
+    def __init__(self) -> None:
+        self._last = 0
         self._unconfirmed: dict[str, tuple[int, dict[str, Any]]] = {}
         self._mailbox = Spacer(width=0, height=0, name="mailbox")
         receipt = Spacer(name="receipt")
@@ -32,7 +31,6 @@ class Channel:
 
     def _confirm(self, number: int) -> None:
         self._unconfirmed = {k: v for k, v in self._unconfirmed.items() if v[0] > number}
-        self._on_painted(number)
 
     def send_next(self, updates: Updates) -> None:
         """A busy browser sees only the newest message, so it repeats what is unconfirmed."""

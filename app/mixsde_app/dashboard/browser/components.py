@@ -24,8 +24,9 @@ _BESIDE = {
 _TIP = """[popover] { inset: auto; margin: 0; border: none; border-radius: 6px;
   pointer-events: none; padding: 0.35rem 0.6rem; font-size: 0.8125rem; max-width: min(38rem, 88vw);
   background: var(--ink); color: var(--paper); }"""
-_BANNER = """[popover] { inset: 3.4rem 0 auto; margin: 0 auto; padding: 0.6rem 1rem; color: var(--ink);
-  background: var(--problem); border: 2px solid var(--problem-edge); border-radius: 6px; }"""
+_BANNER = """[popover] { inset: 3.4rem 0 auto; margin: 0 auto; padding: 0.6rem 1rem;
+  color: var(--ink); background: var(--problem); border: 2px solid var(--problem-edge);
+  border-radius: 6px; }"""
 
 
 def asset(name: str) -> str:
@@ -76,7 +77,7 @@ class LivePlayer(_Component):
 
 
 class Keys(_Component):
-    """Reports "play", "step", "back" or "reset"."""
+    """Reports "play", "step", "back", "reset", "undo" or "redo"."""
 
     _esm = _module("keys")
 
@@ -100,11 +101,14 @@ class Look(_Component):
 
 
 class SaveDialog(_Component):
+    """The Save and Share buttons."""
+
     _esm = _module("save_menu")
 
 
 class PresentDialog(_Component):
     options = param.List()
+    plots = param.List()
     chosen = param.List()
     presenting = param.Boolean(default=False)
     _esm = _module("present_dialog")
@@ -128,6 +132,14 @@ class FoldHeading(_Component):
     open = param.Boolean(default=False)
     _esm = _module("fold")
     _placing: ClassVar = {"margin": (1, 2), "sizing_mode": "stretch_width"}
+
+
+class SheetCloser(_Component):
+    """Shown only on a phone."""
+
+    _esm = _module("sheet_closer")
+    _placing: ClassVar = {"margin": 0, "sizing_mode": "stretch_width"}
+    _placing |= {"styles": {"position": "sticky", "top": "0", "z-index": "2"}}
 
 
 class FilePicker(_Component):

@@ -1,4 +1,5 @@
-// Space, → or S, ←, and R. They leave alone whoever is typing, or is working a control by keyboard.
+// Space, → or S, ←, R, and Ctrl with Z or Y. They leave alone whoever is typing, or is working a
+// control by keyboard.
 
 const COMMANDS = { " ": "play", arrowright: "step", arrowleft: "back", s: "step", r: "reset" }
 const BUSY = "textarea, select, dialog, [role=listbox], [role=menu], input:not([type=checkbox], [type=radio], [type=range])"
@@ -22,7 +23,8 @@ export function render({ model }) {
   const commandOf = (event) => {
     const within = (selector) => event.composedPath().some((node) => node.matches?.(selector))
     const key = event.key?.toLowerCase()
-    if (event.ctrlKey || event.metaKey || event.altKey || within(BUSY)) return null
+    if (event.altKey || within(BUSY)) return null
+    if (event.ctrlKey || event.metaKey) return { z: event.shiftKey ? "redo" : "undo", y: "redo" }[key]
     if (/^arrow/.test(key) && within("[type=range]")) return null
     return tabbing && !/^[sr]$/.test(key) && within(CONTROL) ? null : COMMANDS[key]
   }

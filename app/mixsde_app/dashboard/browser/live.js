@@ -7,7 +7,8 @@ export function render({ model }) {
     everyStep: true,
     report: (place) => model.send_msg({ place }),
     choose: (choice) => model.send_msg({ choice }),
-    gesture: (...gesture) => model.send_msg({ gesture }),
+    teach: () => model.send_msg({ lesson: true }),
+    gesture: (gesture) => model.send_msg({ gesture }),
     restart: () => model.send_msg({ restart: true }),
   })
   const offer = () => player.offer(model.options)

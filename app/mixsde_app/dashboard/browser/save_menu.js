@@ -1,4 +1,4 @@
-// The Save button and its dialog.
+// The Save and Share buttons, and their dialog.
 
 // The clipboard's own interface is missing on a plain http:// address, as in a classroom.
 async function copy(text, dialog) {
@@ -23,14 +23,15 @@ function download(name, content) {
 export function render({ model }) {
   const list = element("div", { className: "offers" })
   const status = element("p", { role: "status" })
-  const dialog = modal("Save and share", list, status)
+  const dialog = modal("Save", list, status)
   dialog.onclose = () => model.send_msg({ closed: true })
 
-  function choice(offer, { label, key, text, link }) {
+  const whole = ({ text, link }) => (link ? `${location.href.split("#")[0]}#${text}` : text)
+
+  function choice(offer, { label, key, ...copied }) {
     const onclick = async () => {
       if (key != null) return model.send_msg({ key })
-      const copied = await copy(link ? `${location.href.split("#")[0]}#${text}` : text, dialog)
-      status.textContent = copied ? "Copied." : "The browser would not copy it."
+      status.textContent = (await copy(whole(copied), dialog)) ? "Copied." : "The browser would not copy it."
     }
     return button(label, onclick, { ariaLabel: `${offer.title}: ${label}` })
   }
@@ -43,6 +44,7 @@ export function render({ model }) {
           {},
           element("div", {}, element("b", {}, offer.title), element("small", {}, offer.hint)),
           ...offer.choices.map((one) => choice(offer, one)),
+          ...offer.choices.filter((one) => one.link).map((one) => element("input", { className: "link", ariaLabel: "Link", readOnly: true, value: whole(one) })),
         ),
       ),
     )
@@ -55,6 +57,11 @@ export function render({ model }) {
     status.textContent = message.status ?? ""
     status.className = message.failed ? "failed" : ""
   })
-  const open = button("Save", () => model.send_msg({ opened: true }))
-  return element("span", {}, open, dialog)
+  const openers = ["Save", "Share"].map((name) =>
+    button(name, () => {
+      dialog.ariaLabel = dialog.firstChild.textContent = name
+      model.send_msg({ opened: name })
+    }),
+  )
+  return element("span", {}, ...openers, dialog)
 }

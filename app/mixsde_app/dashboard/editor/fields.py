@@ -161,14 +161,26 @@ class Entry(Field):
         if not isinstance(value, int | float) or not 0 <= abs(value) < 1e100:
             return
         if self._stops_around is not geometric_stops or value > 1e-100:
-            self._stops = self._stops_around(value)
+            stops = self._stops_around(value)
+            self._stops = self._stops if self._keeps_stops(value, stops) else stops
         if self._stops:
             nearest = min(range(len(self._stops)), key=lambda i: abs(self._stops[i] - value))
             set_quietly(self._slider, end=len(self._stops) - 1, value=nearest)
+            self._slider.value_label = typed.write(value)  # or it would speak the stop's number
+
+    def _keeps_stops(self, value: float, new: list[float]) -> bool:
+        """So that the thumb moves when a value is typed, and not the scale beneath it."""
+        old = self._stops
+        if not old or not new or not old[0] < value < old[-1]:
+            return False
+        return self._stops_around is geometric_stops or old[-1] - old[0] < 20 * (
+            new[-1] - new[0]
+        ) < 60 * (old[-1] - old[0])
 
     def _slid(self, stop: int) -> None:
         if stop < len(self._stops):
             super()._show(typed.write(self._stops[stop]))
+            self._slider.value_label = typed.write(self._stops[stop])
             super()._commit(self._stops[stop])
 
 

@@ -39,6 +39,9 @@ class _ParameterEntry(Entry):
     def _is_at(self, key: str) -> bool:
         return key in (self.key, self._name)
 
+    def _keeps_stops(self, value: float, new: list[float]) -> bool:
+        return not self._entry.keys() & {"min", "max"} and super()._keeps_stops(value, new)
+
     def _stops_for(self, value: float) -> list[float]:
         """Its own range, or else a round one about zero. Either is widened to hold the value."""
         reach = 5 * round_step(abs(value) or 1)

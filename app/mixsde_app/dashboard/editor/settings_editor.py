@@ -6,7 +6,6 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core.formula.latex import number
-from mixsde_core.plotting.chart import observable_name
 from mixsde_core.problems.mixture.problem import Mixture
 from mixsde_core.problems.problem import Problem
 from mixsde_core.problems.scenario import chosen_by_auto, problem_of
@@ -26,25 +25,31 @@ _CHOICES |= {"precondition": "preconditioning"}
 class _Settings:
     """It rests while the draft is of the other kind."""
 
-    def __init__(self, explorer: Explorer, kind: type[Problem], own_start: Field) -> None:
+    def __init__(
+        self, explorer: Explorer, kind: type[Problem], own_start: Field, *extras: Any
+    ) -> None:
         self._explorer, self._kind = explorer, kind
         keys = [key for key in LABELS if key not in kind.unused]
         self._fields = {key: setting_field(explorer, key, kind) for key in keys}
         own = "scale" if "precondition" in kind.unused else "precondition"
-        self._scheme = Fold("Scheme and noise", *self._section("scheme", own, "noise seed"))
         # A general SDE's question is its observable, so there it is not folded away.
         shown, folded = ([], ["observable"]) if kind.stationary else (["observable"], [])
-        starts = self._section(*folded, "start", "start_regime reject_radius")
-        title = "Observable and start" if folded else "Start"
-        self._start = Fold(title, *starts, *lay_out(own_start))
+        self._more = Fold(
+            "More settings",
+            *self._section(
+                "scheme", own, "noise seed", *folded, "start", "start_regime reject_radius"
+            ),
+            *lay_out(own_start),
+            *self._section("title", "labels"),
+            *extras,
+        )
         auto = mui.Button(
             label="Auto", icon="auto_awesome", on_click=lambda _: explorer.leave_to_auto(), **LINK
         )
         self._chosen = small_print()
         self._run = [row(heading("Run"), pn.HSpacer(), auto), self._chosen]
         self._run += self._section(*shown, "h", "M T")
-        self._run += [self._scheme.layout, self._start.layout]
-        self._names = Fold("Title and names", *self._section("title", "labels")).layout
+        self._run += [self._more.layout]
         explorer.param.watch(self._follow_draft, "replaced")
         explorer.param.watch(lambda event: self._fields["title"].follow_draft(), "preset")
         explorer.param.watch(self._show_scenario, "scenario")
@@ -65,7 +70,7 @@ class _Settings:
         chosen = [_CHOICES.get(key, key) for key in chosen_by_auto(scenario)]
         text = f"Auto chose {', '.join(chosen)}. What you set yourself is kept."
         self._chosen.param.update(object=text, visible=bool(chosen))
-        self._scheme.sum_up(
+        self._more.sum_up(
             problem_of(scenario).scheme.name + ", preconditioned" * scenario.precondition
         )
 
@@ -73,13 +78,15 @@ class _Settings:
 class SdeSettings(_Settings):
     def __init__(self, explorer: Explorer, own_start: Field) -> None:
         super().__init__(explorer, SwitchingSDE, own_start)
-        self.layout = column(*self._run, self._names)
+        self.layout = column(*self._run)
         self._show_scenario()
 
 
 class MixtureSettings(_Settings):
     def __init__(self, explorer: Explorer, own_start: Field, planner: Planner) -> None:
-        super().__init__(explorer, Mixture, own_start)
+        super().__init__(
+            explorer, Mixture, own_start, row(heading("Plan for an accuracy")), planner.layout
+        )
         self._rate = typeset()
         self._rate.param.update(align="center", margin=(4, 6, 0, 10))
         self._own_keys = {key: Drawer(*self._section(key)) for key in OWN_KEYS.values()}
@@ -90,8 +97,6 @@ class MixtureSettings(_Settings):
             *self._section("scale"),
             self._rule.layout,
             *self._run,
-            Fold("Plan for an accuracy", planner.layout).layout,
-            self._names,
         )
         explorer.param.watch(self._follow_rule, "edited")
         self._follow_rule()
@@ -108,7 +113,6 @@ class MixtureSettings(_Settings):
         if not isinstance(mixture := problem_of(scenario), Mixture):
             return
         super()._show_scenario()
-        self._start.sum_up(observable_name(scenario).removeprefix("the observable"))
         self._rule.sum_up(RULE_LABELS[scenario.rule].partition(":")[0])
         scale = "" if scenario.scale == 1 else rf"{number(scenario.scale, 4)}\,"
         rate = mixture.rates.rule.latex

@@ -21,6 +21,8 @@ from .regime_editor import RegimeEditor
 from .settings_editor import MixtureSettings, SdeSettings
 from .target_editor import TargetEditor
 
+_TIGHT = {"minWidth": 0, "padding": "4px"}
+
 
 def _mixture_editors(explorer: Explorer, visit: Visit) -> Any:
     parts = MixtureEditor(explorer)
@@ -41,18 +43,27 @@ _EDITORS[SplitTarget] = lambda explorer, visit: TargetEditor(explorer).layout
 class Sidebar:
     def __init__(self, explorer: Explorer, visit: Visit) -> None:
         self._explorer, self._visit = explorer, visit
-        self._undo = mui.Button(
-            label="Undo", icon="undo", disabled=True, on_click=lambda _: explorer.undo(), **LINK
+        self._undo, self._redo = (
+            mui.Button(
+                label=name.title(),
+                disabled=True,
+                on_click=lambda _, name=name: explorer.press(name),
+                sx=_TIGHT,
+                **LINK,
+            )
+            for name in ("undo", "redo")
         )
         self._editors: dict[type[Problem], Any] = {Mixture: _mixture_editors(explorer, visit)}
-        top = row(PresetChoice(explorer).control, self._undo)
+        top = row(PresetChoice(explorer).control, self._undo, self._redo)
         parameters = ParameterEditor(explorer).layout
         self.layout = hastened(column(top, parameters, self._editors[Mixture], margin=8))
         # Until the address is read, the values are not yet the link's.
         restyle(self.layout, visibility="hidden")
         explorer.param.watch(lambda event: restyle(self.layout, visibility="inherit"), "opened")
         explorer.param.watch(self._follow_kind, "replaced")
-        explorer.param.watch(self._offer_undo, ["scenario", "refusal", "preset", "opened"])
+        explorer.param.watch(
+            self._offer_undo, ["scenario", "refusal", "preset", "opened"], onlychanged=False
+        )
 
     def _follow_kind(self, event: object) -> None:
         chosen = self._explorer.draft.kind
@@ -64,3 +75,4 @@ class Sidebar:
 
     def _offer_undo(self, *events: object) -> None:
         self._undo.disabled = not self._explorer.can_undo
+        self._redo.disabled = not self._explorer.can_redo

@@ -44,7 +44,7 @@ class TargetEditor:
             row(heading("Run")),
             *lay_out(observable),
             *lay_out(M, seed),
-            Fold("Title and names", *lay_out(title), *lay_out(labels)).layout,
+            Fold("More settings", *lay_out(title), *lay_out(labels)).layout,
         )
         explorer.param.watch(self._follow_draft, "replaced")
         explorer.param.watch(self._typeset, "scenario")

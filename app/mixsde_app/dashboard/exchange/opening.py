@@ -8,6 +8,7 @@ from typing import Any
 
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.io.address import Address, View, address_of, read_fragment, to_fragment
+from mixsde_core.io.document import document_of
 from mixsde_core.io.link import STAMP
 from mixsde_core.io.scenario_file import document_in
 from mixsde_core.problems.scenario import PROBLEMS
@@ -80,7 +81,9 @@ class Opening:
     def _follow_address(self, message: dict[str, Any]) -> None:
         self._keepsake = message.get("keepsake")
         if fragment := message.get("fragment"):
-            self._load(_LINK, lambda note: read_fragment(str(fragment)))
+            now = document_of(self._explorer.scenario)
+            now = self._first.document if self._first and not self._explorer.opened else now
+            self._load(_LINK, lambda note: read_fragment(str(fragment), now))
         elif self._first is not None and not self._explorer.opened:
             self.open("The scenario", self._first)
         else:
@@ -117,11 +120,14 @@ class Opening:
         """Only a link says how to present. A lesson waits at its start for the prediction."""
         explorer, self._kept_for = self._explorer, None
         tab = "live" if explorer.tab in ("data", "paper") else explorer.tab
-        view = view or replace(explorer.view, tab=tab, lesson=None)
+        plots = explorer.plots if explorer.lesson is None else ()
+        view = view or replace(explorer.view, tab=tab, lesson=None, plots=plots)
         same_lesson = view.lesson is explorer.lesson  # as for one of its trials
         explorer.remark = Remark(notes)
-        explorer.open_scenario(scenario, playing=same_lesson or view.lesson is None)
-        explorer.param.update(study=view.study, speed=view.speed)
+        explorer.open_scenario(
+            scenario, same_lesson or view.lesson is None, view.lesson is not None
+        )
+        explorer.param.update(study=view.study, speed=view.speed, plots=view.plots)
         if not same_lesson:
             explorer.lesson = view.lesson
         if is_link:

@@ -76,19 +76,25 @@ class Saving:
             tables = files(found.name, TABLE_FORMATS, findings_content, found)
             yield _offer("Table", "the numbers behind this tab", *tables)
 
+    def _ways_to_share(self) -> Iterator[Offer]:
+        explorer, scenario = self._explorer, self._explorer.scenario
+        try:
+            link = {"label": "Copy", "text": to_fragment(scenario, explorer.view), "link": True}
+            yield _offer("Link", "opens this scenario and seed, shown as now", link)
+        except ScenarioError as error:
+            yield _offer("Link", error.problem)
+        yield self._recording()
+
+    def _recording(self) -> Offer:
+        explorer = self._explorer
+        recorded = partial(downloads.recording, explorer.scenario, explorer.lesson, explorer.axes)
+        hint = f"one file that plays this {'lesson' if explorer.lesson else 'run'}, with no server"
+        return _offer("Recording", hint, self._file("HTML", "-recording.html", recorded))
+
     def _offers(self) -> Iterator[Offer]:
         explorer, scenario = self._explorer, self._explorer.scenario
         found = {tab: findings for tab, read in explorer.findings.items() if (findings := read())}
         here = found.get(explorer.tab)
-        try:
-            link = {"label": "Copy", "text": to_fragment(scenario, explorer.view), "link": True}
-            yield _offer(
-                "Link",
-                "opens this scenario and seed, shown as now; it is in the address bar too",
-                link,
-            )
-        except ScenarioError as error:
-            yield _offer("Link", error.problem)
         toml = self._file("TOML", ".toml", _at_once(scenario_content, scenario, "toml"))
         yield _offer("Scenario", "to open here, or to give to the command line", toml)
         script = to_python(
@@ -110,9 +116,7 @@ class Saving:
         film = partial(clip, scenario, axes=explorer.axes, dark=explorer.dark)
         hint = "the run from its start, for slides, in the present theme"
         yield _offer("Clip", hint, self._file("GIF", "-clip.gif", film))
-        recorded = partial(downloads.recording, scenario, explorer.lesson, explorer.axes)
-        hint = f"one file that plays this {'lesson' if explorer.lesson else 'run'}, with no server"
-        yield _offer("Recording", hint, self._file("HTML", "-recording.html", recorded))
+        yield self._recording()
         chains = self._file("NetCDF", "-chains.nc", partial(downloads.chains, scenario))
         if problem_of(scenario).stationary:
             yield _offer("Chains", "eight long ones, for ArviZ", chains)
@@ -129,9 +133,8 @@ class Saving:
         if "opened" in message:
             self._makers.clear()
             stale = "Your last edit was refused, so this is the last good scenario."
-            self.dialog.send(
-                offers=list(self._offers()), status=stale * bool(self._explorer.refusal)
-            )
+            offers = self._ways_to_share() if message["opened"] == "Share" else self._offers()
+            self.dialog.send(offers=list(offers), status=stale * bool(self._explorer.refusal))
         elif (name := message.get("key")) in self._makers:
             work = partial(self._make, name, self._makers[name])
             self._task = Task(self._visit, work, self._ended, self._report)

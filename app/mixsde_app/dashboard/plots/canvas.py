@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Div, Range1d
+from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Div, HoverTool, Range1d
 from bokeh.plotting import figure
 
 from mixsde_core import Scenario
 from mixsde_core.plotting.chart import axis_name
 
+from ...wording import with_minus_signs
 from ..browser.channel import Updates
 from ..layout import plot_frame, stack
 from ..theme import FONT
@@ -39,24 +40,20 @@ def axis_labels(plot: Any, across: str, up: str) -> Updates:
     return {plot.below[0]: {"axis_label": across}, plot.left[0]: {"axis_label": up}}
 
 
-def new_plot(x_label: str, y_label: str, zoom: str | None = None, **options: Any) -> Any:
-    """`zoom` is "x" for along x alone, "" for both ways, or None for a fixed plot."""
-    plot = figure(
+def new_plot(x_label: str, y_label: str, **options: Any) -> Any:
+    numbers = dict.fromkeys(("$snap_x", "$snap_y"), "printf")
+    readout = HoverTool(tooltips="$snap_x{%.4g}, $snap_y{%.4g}", formatters=numbers, limit=1)
+    return figure(
         **{"x_range": Range1d(), "y_range": Range1d(), "min_border_left": 52} | options,
         x_axis_label=x_label,
         y_axis_label=y_label,
         sizing_mode="stretch_both",
         min_border_top=6,
         min_border_right=14,
-        tools="" if zoom is None else f"{zoom}pan,{zoom}wheel_zoom,reset",
-        toolbar_location=None if zoom is None else "right",
-        toolbar_inner=True,
+        tools=[readout],
+        toolbar_location=None,
         title=None,
     )
-    plot.toolbar.autohide = True
-    plot.toolbar.logo = None
-    plot.toolbar.stylesheets = [":host { background: var(--paper) !important; }"]
-    return plot
 
 
 def new_source(*columns: str) -> ColumnDataSource:
@@ -92,13 +89,15 @@ def new_clock() -> Div:
 
 
 def saying(caption: Div, text: str) -> Updates:
-    return {caption: {"caption": text}}
+    return {caption: {"caption": with_minus_signs(text)}}
 
 
 def framed(plot: Any) -> pn.Column:
     """Of a finished plot. Nothing is ever selected, and Bokeh's spare glyphs slow every frame."""
     for renderer in plot.renderers:
-        renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+        renderer.update(
+            selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None
+        )
     return plot_frame(pn.pane.Bokeh(plot))
 
 
@@ -146,6 +145,7 @@ def plain_ticks() -> CustomJSTickFormatter:
     """0.01 where Bokeh's log axes would write 10⁻²."""
     return CustomJSTickFormatter(
         code="const v = Number(tick.toPrecision(3));"
-        "return v < 1e-4 || v > 1e6 ? v.toExponential() : v < 1e3 ? v.toString() : "
+        "return v < 1e-4 || v > 1e6 ? v.toExponential().replace('-', '−') :"
+        " v < 1e3 ? v.toString() : "
         "v.toLocaleString('en')"
     )

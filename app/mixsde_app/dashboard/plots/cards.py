@@ -1,6 +1,6 @@
 """A row of captioned plots that are redrawn often, so only their numbers are sent."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import panel as pn
 
@@ -15,18 +15,16 @@ from .drawing import Drawing
 class PlotCards:
     """From each one's title and share of the width. `channel.layout` must be on the page too."""
 
-    def __init__(
-        self, shares: Mapping[str, float], on_painted: Callable[[int], object] = bool
-    ) -> None:
-        self.channel = Channel(on_painted)
+    def __init__(self, shares: Mapping[str, float]) -> None:
+        self.channel = Channel()
         self._captions = [new_caption(title) for title in shares]
         self._drawings: dict[int, Drawing] = {}
         blanks = [new_plot("", "") for _ in shares]
         self.layout = stack(pn.Row, *map(card, self._captions, blanks, shares.values()))
 
-    def show(self, subplots: Sequence[Subplot | None], others: Updates | None = None) -> None:
-        """On the event loop. None leaves a plot as it is; `others` go in the same message."""
-        updates = dict(others or {})
+    def show(self, subplots: Sequence[Subplot | None]) -> None:
+        """On the event loop. None leaves a plot as it is."""
+        updates: Updates = {}
         for place, subplot in enumerate(subplots):
             if subplot is not None:
                 updates |= self._redraw(place, subplot) | saying(

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import Arrow, FixedTicker, Range1d, VeeHead
+from bokeh.models import Arrow, DataRange1d, Range1d, VeeHead
 
 from mixsde_core.engine.dissection import Move
 from mixsde_core.estimators.one_step import Walk
@@ -23,7 +23,6 @@ from .canvas import (
     new_plot,
     new_source,
     saying,
-    set_range,
 )
 from .plane_view import contours
 from .regimes import LETTERS, Marks, packed_colours
@@ -104,7 +103,12 @@ class Whereabouts:
 
 class CloseUp:
     def __init__(self) -> None:
-        self.plot, self.caption = new_plot("x", "y"), new_caption("The move, close up")
+        # Only ranges that follow data can keep equal units on both axes, so they get two corners.
+        ranges = {name: DataRange1d(range_padding=0) for name in ("x_range", "y_range")}
+        self.plot, self.caption = new_plot("x", "y", **ranges), new_caption("The move, close up")
+        self._corners = drawn(self.plot.scatter, "x", "y", color=None)
+        self._corners.data = {"x": [-1, 1], "y": [-1, 1]}
+        self.plot.x_range.renderers = self.plot.y_range.renderers = self.plot.renderers[:1]
         self._bell = drawn(self.plot.patch, "x", "y", color=DATA_COLOUR, alpha=0.45, line_width=0)
         self.plot.vspan(0, color=MUTED, line_dash=[4, 4])
         self._arrows = [new_source("x_start", "y_start", "x_end", "y_end") for _ in range(3)]
@@ -113,29 +117,29 @@ class CloseUp:
             self.plot.add_layout(Arrow(source=source, end=head, line_color=colour, line_width=3))
         letters = LETTERS | {"anchor": "bottom_center", "text_font_size": "12px", "y_offset": -6}
         self._names = drawn(self.plot.text, "x", "y", "text", **letters)
-        self._ticks = self.plot.yaxis.ticker = self.plot.ygrid.ticker = FixedTicker(ticks=[0])
-        self._spans = SteadyRange(self.plot.x_range), SteadyRange(self.plot.y_range)
+        self._span = SteadyRange(None)
 
     def set_scene(self, walk: Walk) -> Updates:
         scenario, flat = walk.scenario, walk.scenario.dimension == 1
         names = [f"Change in {axis_label(scenario, axis)}" for axis in (0, 1 - flat)]
-        for span in self._spans:
-            span.forget()
+        self._span.forget()
         updates = axis_labels(self.plot, names[0], "Part of the move" if flat else names[1])
         updates[self.plot.left[0]]["visible"] = not flat
         key = "shaded: where the noise may land" if flat else "drift, then noise"
-        lanes = set_range(self.plot.y_range, -0.4, 2.7) if flat else {}
-        return updates | lanes | saying(self.caption, key) | {self._ticks: {"ticks": []}}
+        updates |= {
+            self.plot: {"match_aspect": not flat},
+            self.plot.ygrid[0]: {"visible": not flat},
+        }
+        return updates | saying(self.caption, key)
 
     def draw(self, walk: Walk, part: int) -> Updates:
         move, flat = walk.move, walk.scenario.dimension == 1
         drift, both = move.drift[:2], (move.drift + move.noise)[:2]
-        sizes = [3 * _noise_size(m) for m in list(walk.trail)[-_RECENT:]]
+        sizes = [(3 if flat else 2) * _noise_size(m) for m in list(walk.trail)[-_RECENT:]]
         reach = float(np.nanmax([*sizes, *abs(drift), *abs(both), 1e-300]))
-        updates = self._spans[0].fit(-reach, reach)
-        if not flat and (taller := self._spans[1].fit(-reach, reach)):
-            tick = float(f"{0.7 * reach:.1g}")
-            updates |= taller | {self._ticks: {"ticks": [-tick, 0, tick]}}
+        self._span.fit(-reach, reach)
+        ends = [self._span.low, self._span.high]
+        updates = filled(self._corners, x=ends, y=[-0.4, 2.7] if flat else ends)
         legs: list[Any] = [(0 * drift, drift), (drift, both), (0 * both, both)][
             : 1 if part == DRIFT else 3
         ]
@@ -144,8 +148,8 @@ class CloseUp:
         for source in self._arrows:
             updates |= filled(source)
         for source, (start, end) in zip(self._arrows, legs[: 3 if flat else 2], strict=False):
-            ends = zip(source.data, (*start, *end), strict=True)
-            updates |= filled(source, **{name: [float(value)] for name, value in ends})
+            tips = zip(source.data, (*start, *end), strict=True)
+            updates |= filled(source, **{name: [float(value)] for name, value in tips})
         named = legs if flat else legs[part != DRIFT :][:1]
         x, y = np.mean(named, axis=1).T.copy()
         names = list(_LANES.values())[0 if flat else part != DRIFT :][: len(named)]

@@ -6,8 +6,9 @@ import panel as pn
 import panel_material_ui as mui
 
 from ..inputs import on_input, set_quietly
-from ..layout import hastened, stack
-from ..state import Explorer, tabs_for
+from ..layout import WRAPPING, Drawer, hastened, stack
+from ..state import RATE_TABS, Explorer, tabs_for
+from ..theme import PHONE
 from ..work.visit import Visit
 from .convergence import ConvergenceTab
 from .data import DataTab
@@ -29,6 +30,7 @@ _TABS: dict[str, tuple[str, Any]] = {
     "race": ("Race", RaceTab),
     "paper": ("The paper", PaperTab),
 }
+_RATE_TOOLS = {"How well they mix": "rates", "Find the best": "tune", "Race two settings": "race"}
 _TAB = {"color": "#C9D6E3", "fontSize": "0.9375rem", "minWidth": 0, "padding": "0 0.8rem"}
 _STYLE = {
     "minHeight": 0,
@@ -37,6 +39,7 @@ _STYLE = {
     "& .MuiTab-root.Mui-focusVisible": {"outline": "2px solid white", "outlineOffset": "-4px"},
     "& .MuiTabs-indicator": {"backgroundColor": "white", "height": "3px"},
     "& .MuiTabs-scrollButtons": {"color": "white"},
+    PHONE: {"& .MuiTab-root": {"padding": "0 0.3rem", "fontSize": "0.8125rem", "flex": "1 0 auto"}},
 }
 # In a narrow window `look.js` gives the tabs a row of their own.
 _PLACE = {"position": "var(--tab-place, static)", "inset": "auto 0 0", "min-width": "0"}
@@ -51,7 +54,7 @@ class Tabs:
         self._built: dict[str, Any] = {"live": LiveTab(explorer, visit)}
         self._offered = list(_TABS)
         self.menu = mui.TabMenu(
-            items=[title for title, _ in _TABS.values()],
+            items=[_TABS[name][0] for name in self._in_menu],
             active=0,
             variant="scrollable",
             sx=_STYLE,
@@ -60,8 +63,18 @@ class Tabs:
             sizing_mode="stretch_width",
         )
         on_input(self.menu, self._clicked, "active")
-        self.layout = stack(pn.Column, hastened(self._built["live"].layout))
+        self._tool = mui.RadioButtonGroup(
+            options=_RATE_TOOLS, sx=WRAPPING, size="small", margin=(6, 8, 0, 8)
+        )
+        on_input(self._tool, self.open)
+        self._tools = Drawer(self._tool)
+        self.layout = stack(pn.Column, self._tools.layout, hastened(self._built["live"].layout))
         explorer.param.watch(self._show, ["tab", "scenario", "present"])
+
+    @property
+    def _in_menu(self) -> list[str]:
+        """The tools for rates share one entry."""
+        return [name for name in self._offered if name not in RATE_TABS[1:]]
 
     def open(self, name: str) -> None:
         """A link may name a tab that this scenario lacks."""
@@ -81,12 +94,14 @@ class Tabs:
             tab.layout.visible = name == chosen
 
     def _clicked(self, index: Any) -> None:
-        if index in range(len(self._offered)):
-            self.open(self._offered[index])
+        if index in range(len(self._in_menu)):
+            self.open(self._in_menu[index])
 
     def _show(self, *events: object) -> None:
         tab, self._offered = self._explorer.tab, tabs_for(self._explorer.scenario)
         self._show_only(tab)
         self.menu.visible = self._explorer.offers("tabs")
-        set_quietly(self.menu, items=[_TABS[name][0] for name in self._offered])
-        set_quietly(self.menu, active=self._offered.index(tab))
+        set_quietly(self.menu, items=[_TABS[name][0] for name in self._in_menu])
+        set_quietly(self.menu, active=self._in_menu.index("rates" if tab in RATE_TABS else tab))
+        set_quietly(self._tool, value=tab if tab in RATE_TABS else "rates")
+        self._tools.show(tab in RATE_TABS and self._explorer.offers("tabs"))

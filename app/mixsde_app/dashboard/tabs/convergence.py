@@ -11,7 +11,7 @@ import panel_material_ui as mui
 
 from mixsde_core import Scenario, ScenarioError, fields
 from mixsde_core.convergence import particle_sweep, time_sweep
-from mixsde_core.convergence.order import scenarios_for
+from mixsde_core.convergence.order import affordable_particles, scenarios_for
 from mixsde_core.convergence.particle_sweep import SEEDS, against_particles
 from mixsde_core.convergence.series import Sweep
 from mixsde_core.convergence.step_sweep import SETTLING, StepStudy
@@ -28,7 +28,7 @@ from ..layout import TOOL, WRAPPING, Table, stack, toolbar, wide
 from ..limits import MAX_STUDY_PARTICLES
 from ..state import Explorer
 from ..work.job import Job
-from ..work.sizing import timely_particles
+from ..work.sizing import round_steps, timely_particles
 from ..work.task import Task
 from ..work.visit import Visit
 from .step_table import step_records, step_script, step_table
@@ -42,6 +42,11 @@ _VIEWS = {
 }
 _POINTS = "Points are runs, ± two standard errors or TVD's floor; hollow if lost in noise."
 _LAW = "Lines: noise-free values, from the chain's law."
+_PROMISE = (
+    "A result has three errors: bias from the step h, what is left of the start at time T, and "
+    "noise from having only M particles. Choose one above, and a study of a few seconds shows "
+    "how fast it falls."
+)
 _HEADINGS = {
     "bias": STEP_HEADING,
     "start": "What is left of the start, against T",
@@ -78,8 +83,7 @@ class ConvergenceTab:
             toolbar(self._against, self._job.button, self._job.progress),
             toolbar(*self._boxes.values(), self._schemes, self._richardson),
             self._job.notice.layout,
-            self._view.layout,
-            self._table.layout,
+            *self._job.awaiting(_PROMISE, stack(pn.Column, self._view.layout, self._table.layout)),
         )
         explorer.findings[tab] = self._findings
         explorer.param.watch(self._opened, "tab")
@@ -111,7 +115,9 @@ class ConvergenceTab:
         if self._job.running and self._running != self._study:
             self._job.cancel()
             self._found.pop(self._running, None)
-        if not self._is_current(self._study) and not self._job.running:
+        # A lesson's trial asks for the study, and so does choosing another after the first.
+        asked = self._explorer.lesson is not None or (isinstance(event, str) and self._running)
+        if asked and not self._is_current(self._study) and not self._job.running:
             self._job.start()
         self._show()
 
@@ -127,7 +133,7 @@ class ConvergenceTab:
             set_quietly(self._schemes, options=schemes, value=[scenario.scheme])
 
     def _schemes_changed(self, event: object) -> None:
-        if self._explorer.tab == self._tab:
+        if self._explorer.tab == self._tab and self._running:
             self._job.start()
 
     def _scenario_changed(self, event: Any) -> None:
@@ -164,9 +170,11 @@ class ConvergenceTab:
     def _study_steps(
         self, scenario: Scenario, texts: dict[str, str], schemes: list[str], task: Task
     ) -> None:
-        rows = scenarios_for(scenario, typed.read_list(texts["hs"]))
+        rows = scenarios_for(scenario, typed.read_list(texts["hs"]) or round_steps(scenario))
         study = StepStudy(rows, [name for name in SCHEMES if name in schemes])
-        particles = _particles(texts["M"]) or timely_particles(study.scenarios, task.progress)
+        particles = _particles(texts["M"]) or timely_particles(
+            study.scenarios, affordable_particles(study.scenarios), task.progress
+        )
         used = {"hs": ", ".join(f"{row.h:.6g}" for row in rows), "M": f"{particles:,}"}
         task.post(lambda: self._suggest({key: used[key] for key in used if not texts[key].strip()}))
         task.post(partial(self._keep, "bias", scenario, study.snapshot()))
@@ -175,10 +183,10 @@ class ConvergenceTab:
 
     def _sweep(self, study: str, scenario: Scenario, particles: str, task: Task) -> None:
         sweeps = against_time if study == "start" else against_particles
-        default = (
-            time_sweep.default_particles if study == "start" else particle_sweep.default_particles
+        sizes = time_sweep if study == "start" else particle_sweep
+        count = _particles(particles) or timely_particles(
+            sizes.sampled_rows(scenario), sizes.default_particles(scenario), task.progress
         )
-        count = _particles(particles) or default(scenario)
         task.post(lambda: self._suggest({} if particles.strip() else {"M": f"{count:,}"}))
         for sweep in sweeps(scenario, count, task.progress):
             task.post_latest(partial(self._keep, study, scenario, copy.deepcopy(sweep)))

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import panel as pn
@@ -17,12 +17,12 @@ from mixsde_core.io.table.columns import Table, read_table
 from mixsde_core.plotting.fit import bic_subplot, data_subplot
 
 from ..browser.components import FilePicker
-from ..layout import dim, main_button, small_print, stack, toolbar, wide
+from ..layout import dim, filler, main_button, small_print, stack, toolbar, wide
 from ..limits import MAX_DIMENSION, too_large
 from ..notices import Notice
 from ..plots.cards import PlotCards
 from ..state import Explorer
-from ..work.job import Refresher
+from ..work.job import Job
 from ..work.task import Task
 from ..work.visit import Visit
 
@@ -36,6 +36,14 @@ _MARKS = _AUTOMATIC | {"Point: 1.5": "point", "Comma: 1,5": "comma"}
 class _Reading:
     table: Table
     notes: list[str]
+
+
+@cache
+def sample_fit() -> tuple[_Reading, DataFit]:
+    """Every visitor's tab opens with it."""
+    notes: list[str] = []
+    table = read_table(SAMPLE_TABLE.read_bytes(), SAMPLE_TABLE.name, notes.append)
+    return _Reading(table, notes), fit_table(table, notes, None, None, None)
 
 
 class DataTab:
@@ -65,12 +73,12 @@ class DataTab:
         picker = FilePicker(self.open_table, text="Choose a table…", css_classes=[], margin=(0, 4))
         self._plots = PlotCards({"The data under the fit": 2, "BIC": 1})
         self._status, self._notes, self._refusal = small_print(), Notice("news"), Notice("problem")
-        self._fitter = Refresher(visit, self._prepare, self._show_refusal)
+        self._fitter = Job(visit, "Fit", self._prepare, self._show_refusal, "ssid_chart")
         choices = self._columns, self._weights, self._count, self._mark, self._sheet
         self.layout = stack(
             pn.Column,
             toolbar(picker, *choices, self._sample),
-            self._status,
+            toolbar(self._fitter.button, self._fitter.progress, filler(self._status, least=30)),
             self._refusal.layout,
             self._plots.layout,
             self._notes.layout,
@@ -79,7 +87,7 @@ class DataTab:
         for widget in choices:
             widget.param.watch(self._changed, "value")
         explorer.findings[tab] = self._findings
-        self._fitter.request()
+        self._fitter.start()
 
     def _findings(self) -> Findings | None:
         return findings_of(self._found) if self._found else None
@@ -93,8 +101,7 @@ class DataTab:
         self._quietly(self._sheet, options=[""], value="", visible=False)
         self._quietly(self._weights, options=_AUTOMATIC, value="")
         self._quietly(self._columns, options=[], value=[])
-        self._fitter.cancel()
-        self._fitter.request()
+        self._fitter.start()
 
     def _quietly(self, widget: Any, **values: Any) -> None:
         self._following = True
@@ -107,8 +114,7 @@ class DataTab:
                 self._quietly(self._columns, value=[])
             if event.obj in (self._mark, self._sheet, self._weights):
                 self._reading = None
-            self._fitter.cancel()
-            self._fitter.request()
+            self._fitter.start()
 
     def _prepare(self) -> Callable[[Task], None]:
         self._found, self._sample.disabled = None, True
@@ -129,6 +135,17 @@ class DataTab:
         count: int | None,
         task: Task,
     ) -> None:
+        if (
+            reading is None
+            and file[1] == SAMPLE_TABLE.read_bytes()
+            and not any((*options, columns, weights, count))
+        ):
+            reading, found = sample_fit()
+            task.post(
+                partial(self._show_reading, reading, default_names(reading.table, None), None)
+            )
+            task.post(partial(self._show_fit, found))
+            return
         if reading is None:
             notes: list[str] = []
             reading = _Reading(read_table(file[1], file[0], notes.append, *options), notes)
@@ -148,7 +165,6 @@ class DataTab:
             weights,
             progress=task.progress,
         )
-        task.post(partial(self._plots.show, [data_subplot(found), bic_subplot(found)]))
         task.post(partial(self._show_fit, found))
 
     def _show_reading(self, reading: _Reading, columns: list[str], weights: str | None) -> None:
@@ -163,6 +179,7 @@ class DataTab:
 
     def _show_fit(self, found: DataFit) -> None:
         self._found, self._sample.disabled = found, False
+        self._plots.show([data_subplot(found), bic_subplot(found)])
         name, content = self._file
         sample = content == SAMPLE_TABLE.read_bytes()
         source = f"A sample table: {SAMPLE_CREDIT}" if sample else name
@@ -170,7 +187,9 @@ class DataTab:
         self._notes.show(" ".join(found.notes))
         dim(False, self._plots.layout)
 
-    def _show_refusal(self, refusal: ScenarioError) -> None:
+    def _show_refusal(self, refusal: ScenarioError | None) -> None:
+        if refusal is None:
+            return
         self._mark.visible |= refusal.field == "decimal"
         self._status.object = f"{html.escape(self._file[0])} was not fitted."
         self._notes.show("")

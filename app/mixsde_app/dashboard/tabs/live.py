@@ -10,6 +10,7 @@ from mixsde_core.export.findings import Findings, live_findings
 from mixsde_core.io.view import SPEEDS
 
 from ..browser.components import LivePlayer
+from ..editor.gestures import Gestures
 from ..layout import stack
 from ..state import Explorer
 from ..work.projectionist import Projectionist, Viewing
@@ -21,12 +22,14 @@ class LiveTab:
         self._explorer = explorer
         self._player = LivePlayer(visit.guarded(self._handle))
         self._projectionist = Projectionist(explorer, visit, self._send)
-        self._after_gesture = False  # whether the last edit was one
+        self._gestures = Gestures(explorer)
         self._ready = self._begun = False
         self.layout = stack(pn.Column, self._player)
         explorer.param.watch(self._submit, "edited")
         explorer.param.watch(self._view, ["speed", "axes", "show_law", "guessing", "data"])
-        explorer.param.watch(self._offer, ["speed", "show_law", "present", "lesson"])
+        explorer.param.watch(
+            self._offer, ["speed", "show_law", "present", "lesson", "plots", "guessing"]
+        )
         explorer.param.watch(self._show_stop, "refusal")
         explorer.param.watch(self._begin, "opened")
         pn.state.on_session_destroyed(lambda context: self._projectionist.close())
@@ -65,8 +68,10 @@ class LiveTab:
     def _submit(self, *events: object) -> None:
         explorer = self._explorer
         document = copy.deepcopy(explorer.draft.document)
-        self._projectionist.load(document, explorer.wants_restart, explorer.wants_playing)
-        explorer.wants_restart, explorer.wants_playing, self._after_gesture = False, None, False
+        self._projectionist.load(
+            document, explorer.wants_restart, explorer.wants_playing, explorer.last_edit.is_drag
+        )
+        explorer.wants_restart, explorer.wants_playing = False, None
 
     def _view(self, *events: object) -> None:
         explorer = self._explorer
@@ -82,8 +87,15 @@ class LiveTab:
 
     def _offer(self, *events: object) -> None:
         explorer = self._explorer
+        controls = (
+            [] if explorer.guessing else list(filter(explorer.offers, ("play", "speed", "law")))
+        )
+        controls += ["lesson"] * (explorer.lesson is None and explorer.present is None)
         self._player.options = {
-            "controls": ["pair", *filter(explorer.offers, ("play", "speed", "law"))],
+            "controls": ["pair", *controls],
+            "plots": list(explorer.plots),
+            "highlighted": explorer.lesson is not None and bool(explorer.plots),
+            "locked": explorer.guessing,
             "speed": explorer.speed,
             "law": explorer.show_law,
         }
@@ -95,8 +107,10 @@ class LiveTab:
             self._show_warnings()
         elif choice := message.get("choice"):
             self._choose(choice)
-        elif gesture := message.get("gesture"):
-            self._follow_gesture(*gesture)
+        elif (gesture := message.get("gesture")) and (shown := self._projectionist.on_screen):
+            self._gestures.follow(gesture, shown[1])
+        elif message.get("lesson"):
+            self._explorer.press("first lesson")
         elif message.get("restart"):
             self._projectionist.restart()
         elif message.get("ready"):
@@ -117,18 +131,3 @@ class LiveTab:
             )
             axes[position] = axis
             explorer.axes = tuple(axes)
-
-    def _follow_gesture(self, gesture: str, index: int, across: float, up: float) -> None:
-        explorer, shown = self._explorer, self._projectionist.on_screen
-        # A gesture keeps the mixture's form, so the next need not wait until it has been checked.
-        follows_gesture = self._after_gesture and explorer.refusal is None
-        if shown is None or not (explorer.settled or follows_gesture):
-            self._view()  # so that the handles go back to their places
-            return
-        amounts = dict(zip(shown[1], (across, up), strict=False))
-        if gesture == "move":
-            explorer.draft.move_component(explorer.scenario, index, amounts)
-        else:
-            explorer.draft.start_at(explorer.scenario, amounts)
-        explorer.announce_rewrite(own=gesture == "move", restart=True)
-        self._after_gesture = True

@@ -15,12 +15,16 @@ from mixsde_core.export.findings import Findings
 from mixsde_core.plotting.paper import all_figures, paper_charts
 
 from ...wording import PAPER_HEADINGS, PAPER_KEY, paper_cells
-from ..layout import TOOL, Table, small_print, stack, toolbar, wide
+from ..layout import TOOL, Table, invitation, small_print, stack, toolbar, wide
 from ..state import Explorer
 from ..work.job import Job
 from ..work.task import Task
 from ..work.visit import Visit
 
+_SOURCE = (
+    "M. V. Tretyakov, “Sampling from mixture distributions based on regime-switching diffusions”. "
+    "Below are its three tables. Reproduce puts our runs beside them."
+)
 _EFFORTS = {"200,000": 200_000, "2,000,000": QUICK_PARTICLES, "The paper's own": 0}
 
 
@@ -43,10 +47,12 @@ class PaperTab:
         )
         self._job = Job(visit, "Reproduce", self._prepare)
         self._table = Table("The paper's tables")
-        self._picture = pn.pane.PNG(sizing_mode="scale_both", margin=4)
-        self._waiting = small_print("The figures appear as each example's runs finish.")
+        self._picture = pn.pane.PNG(sizing_mode="scale_both", margin=4, visible=False)
+        self._waiting = invitation(
+            "<p>The paper's figures are drawn here, as Reproduce finishes each example.</p>"
+        )
         tools = toolbar(self._job.button, self._effort, self._job.progress)
-        left = [tools, self._job.notice.layout]
+        left = [small_print(_SOURCE), tools, self._job.notice.layout]
         self._figure_tools = toolbar(self._choice, self._download, visible=False)
         right = [self._figure_tools, self._waiting, self._picture]
         self.layout = stack(
@@ -56,12 +62,6 @@ class PaperTab:
         )
         self._show_rows(printed_rows())
         self._choice.param.watch(self._show_figure, "value")
-        self._opening = explorer.param.watch(partial(self._opened, explorer, tab), "tab")
-
-    def _opened(self, explorer: Explorer, tab: str, event: object) -> None:
-        if explorer.tab == tab:
-            explorer.param.unwatch(self._opening)
-            self._job.start()
 
     def _prepare(self) -> Callable[[Task], None]:
         return partial(self._reproduce, self._effort.value or None)
@@ -93,7 +93,7 @@ class PaperTab:
         self._titles |= {name: title for title, name in titles.items()}
         chosen = self._choice.value or next(iter(titles.values()))
         self._choice.param.update(options=dict(self._choice.options) | titles, value=chosen)
-        self._figure_tools.visible, self._waiting.visible = True, False
+        self._figure_tools.visible, self._picture.visible, self._waiting.visible = True, True, False
         self._show_figure()
 
     def _show_figure(self, *events: object) -> None:

@@ -1,7 +1,6 @@
 """The race tab: two settings side by side, from the same seed."""
 
 import math
-import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -16,17 +15,21 @@ from mixsde_core.export.findings import Findings, plotted_findings
 from mixsde_core.plotting.race import race_plots, race_subplot
 from mixsde_core.tuning.race import Race, Standing
 
-from ..browser.channel import Updates
-from ..layout import stack, toolbar
+from ...player.scene import Scene
+from ..layout import restyle, row, stack, toolbar
 from ..plots.cards import PlotCards
 from ..state import Explorer
 from ..work.job import Job
 from ..work.task import Task
 from ..work.turns import FRAMES
 from ..work.visit import Visit
-from .race_lane import Lane
+from .race_lane import Lane, picture_of
 
-_SECONDS, _FRAME_SECONDS, _LONGEST_FRAME = 12, 1 / 20, 0.2
+_SECONDS, _FRAME_SECONDS, _LONGEST_FRAME = 12, 0.2, 0.4
+_PROMISE = (
+    "Two settings start from the same random numbers. Which gets its histogram onto the target "
+    "first? A has your settings, and B is plain Langevin, which never switches."
+)
 
 
 def _verdict(goal: float | None, standings: Sequence[Standing], position: int) -> str:
@@ -48,19 +51,21 @@ def _verdict(goal: float | None, standings: Sequence[Standing], position: int) -
 class RaceTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
+        self._offered: Scenario | None = None
         self._raced: Scenario | None = None
         self._latest: Sequence[Plot] = ()
         self._lanes = Lane("A"), Lane("B")
-        self._painted = threading.Event()
-        shares = {"By simulated time": 1, "By work": 1}
-        self._plots = PlotCards(shares, lambda number: self._painted.set())
+        self._plots = PlotCards({"By simulated time": 1, "By work": 1})
         self._job = Job(visit, "Start the race", self._prepare, queued=False)
+        pictures = stack(pn.Row, *(lane.player for lane in self._lanes), share=1.3)
+        controls = row(*(lane.controls for lane in self._lanes))
+        restyle(controls, **{"flex-direction": "var(--across, row)"})
         self.layout = stack(
             pn.Column,
             toolbar(self._job.button, self._job.progress),
             self._job.notice.layout,
-            stack(pn.Row, *(lane.layout for lane in self._lanes), share=1.6),
-            self._plots.layout,
+            controls,
+            *self._job.awaiting(_PROMISE, pictures, self._plots.layout),
             self._plots.channel.layout,
         )
         explorer.param.watch(self._follow, ["tab", "scenario"])
@@ -76,55 +81,56 @@ class RaceTab:
         scenario = self._explorer.scenario
         if self._explorer.tab != self._tab:
             self._job.cancel()
-        elif scenario != self._raced:
+        elif scenario != self._offered:
+            self._offered = scenario
+            self._job.cancel()
             self._lanes[0].copy_from(scenario)
             self._lanes[1].copy_from(scenario, scheme="langevin")
-            self._job.start()
 
     def _prepare(self) -> Callable[[Task], None]:
         scenario = self._raced = self._explorer.scenario
         self._latest = ()
-        return partial(
-            self._race, scenario, [lane.settings(scenario.dimension) for lane in self._lanes]
-        )
+        return partial(self._race, scenario, [lane.settings() for lane in self._lanes])
 
     def _race(self, scenario: Scenario, settings: list[dict[str, Any]], task: Task) -> None:
         contestants = [
             lane.contestant(scenario, own) for lane, own in zip(self._lanes, settings, strict=True)
         ]
         race = Race(*contestants)
-        updates: Updates = {}
-        for lane, contestant in zip(self._lanes, contestants, strict=True):
-            updates |= lane.set_scene(contestant)
-        task.post_always(partial(self._plots.channel.send_next, updates))
+        scenes = [Scene.of(contestant) for contestant in contestants]
         share, growth = min(entrant.h for entrant in race.contestants) / scenario.T, 0.0
         pace = -math.log(share) / _SECONDS  # time runs evenly along the charts' log axes
+        wait = None
         while True:
             share = min(share * math.exp(growth), 1)
             with FRAMES.turn():
                 began, standings = time.perf_counter(), race.advance_to(share)
-            show = self._prepare_frame(race, standings)
+            pictures = [picture_of(*pair, wait) for pair in zip(scenes, standings, strict=True)]
+            task.post(
+                partial(self._show, pictures, race.goal, race_plots(race, standings), standings)
+            )
             seconds = time.perf_counter() - began
-            self._painted.clear()
-            task.post_always(show)
-            done = 1 + math.log(share) / (pace * _SECONDS) if pace else 1
-            task.progress(done)
-            while not self._painted.wait(0.2):
-                task.progress(done)
+            task.progress(1 + math.log(share) / (pace * _SECONDS) if pace else 1)
             if share >= 1:
                 return
             time.sleep(max(began + _FRAME_SECONDS - time.perf_counter(), 0))
+            wait = time.perf_counter() - began
             affordable = growth * _LONGEST_FRAME / seconds if growth else math.inf
-            growth = min(pace * (time.perf_counter() - began), max(affordable, 1e-4))
+            growth = min(pace * wait, max(affordable, 1e-4))
 
-    def _prepare_frame(self, race: Race, standings: Sequence[Standing]) -> Callable[[], None]:
-        updates: Updates = {}
-        for lane, standing in zip(self._lanes, standings, strict=True):
-            updates |= lane.draw(standing)
-        plots = race_plots(race, standings)
-        self._latest = plots if race.goal else ()
-        subplots = [
-            replace(race_subplot(plot), caption=_verdict(race.goal, standings, position))
-            for position, plot in enumerate(plots)
-        ]
-        return partial(self._plots.show, subplots, updates)
+    def _show(
+        self,
+        pictures: list[bytes],
+        goal: float | None,
+        plots: Sequence[Plot],
+        standings: Sequence[Standing],
+    ) -> None:
+        for lane, picture in zip(self._lanes, pictures, strict=True):
+            lane.player.send(packed=picture)
+        self._latest = plots if goal else ()
+        self._plots.show(
+            [
+                replace(race_subplot(plot), caption=_verdict(goal, standings, position))
+                for position, plot in enumerate(plots)
+            ]
+        )

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario, ScenarioError
@@ -13,14 +12,14 @@ from mixsde_core.schemes import SCHEMES
 from mixsde_core.tuning.race import Standing
 
 from ... import typed
+from ...player.filming import still_of
+from ...player.moments import moment_of
+from ...player.packing import packed
 from ...player.scene import Scene
-from ..browser.channel import Updates
+from ..browser.components import LivePlayer
 from ..editor.settings import LABELS
-from ..layout import SMALL, row, stack
+from ..layout import SMALL, column, flex, row
 from ..limits import check_for_dashboard
-from ..plots.canvas import framed, new_caption, saying
-from ..plots.histogram import HistogramPlot
-from ..plots.plane_view import CloudOverContours
 
 
 class Lane:
@@ -38,17 +37,9 @@ class Lane:
             ),
         }
         self._inputs["scheme"].param.watch(self._show_what_matters, "value")
-        self._histogram, self._cloud = HistogramPlot(), CloudOverContours()
-        self._caption = new_caption(name)
-        self._views = [framed(view.plot) for view in (self._histogram, self._cloud)]
+        self.player = LivePlayer(options={"plots": ["particles"], "bare": True})
         scheme, rule, *numbers = self._inputs.values()
-        self.layout = stack(
-            pn.Column,
-            row(scheme, rule),
-            row(*numbers),
-            pn.pane.Bokeh(self._caption, margin=0),
-            *self._views,
-        )
+        self.controls = column(row(scheme, rule), row(*numbers), styles={"flex": flex(1)})
 
     def _show_what_matters(self, event: Any) -> None:
         for key in ("rule", "scale", "precondition"):
@@ -59,8 +50,7 @@ class Lane:
             value = changes.get(key, getattr(scenario, key))
             widget.value = typed.write(value) if key in ("scale", "h") else value
 
-    def settings(self, dimension: int) -> dict[str, Any]:
-        self._views[0].visible, self._views[1].visible = dimension == 1, dimension > 1
+    def settings(self) -> dict[str, Any]:
         values = {key: widget.value for key, widget in self._inputs.items()}
         return values | {key: typed.read_number(values[key]) for key in ("scale", "h")}
 
@@ -74,13 +64,15 @@ class Lane:
                 f"{LABELS.get(error.field, error.field)} of {self.name}", error.problem
             ) from None
 
-    def set_scene(self, scenario: Scenario) -> Updates:
-        self._scene = Scene.of(scenario)
-        return (self._cloud if scenario.dimension > 1 else self._histogram).set_scene(self._scene)
 
-    def draw(self, standing: Standing) -> Updates:
-        frame = standing.frame
-        plot = self._histogram if self._scene.scenario.dimension == 1 else self._cloud
-        text = f"t = {frame.t:.3g}; TVD {short(frame.result.tvd, 2)}"
-        text += "".join(f"; {warning.code.replace('_', ' ')}" for warning in frame.result.warnings)
-        return plot.draw(self._scene, frame) | saying(self._caption, text)
+def picture_of(scene: Scene, standing: Standing, wait: float | None) -> bytes:
+    """For a lane's player, that many seconds after the last; the first has no `wait`."""
+    frame = standing.frame
+    words = [f"t = {frame.t:.3g}", f"TVD {short(frame.result.tvd, 2)}"]
+    words += [warning.code.replace("_", " ") for warning in frame.result.warnings]
+    message = {
+        "frames": [still_of(scene, frame) | {"wait": wait or 0}],
+        "moments": [moment_of(scene, frame) | {"key": "; ".join(words), "notes": ""}],
+    }
+    first = {"cut": 0, "clear": True, "playing": True}
+    return packed(message if wait else message | first | {"scene": scene.message(1)})

@@ -21,15 +21,20 @@ from mixsde_core.tuning.switch_record import (
 )
 
 from ...wording import flow_table, mixing_facts
-from ..layout import Table, heading, row, stack, wide
+from ..inputs import on_input, set_quietly
+from ..layout import Table, dim, heading, row, stack, toolbar, wide
 from ..notices import Notice
 from ..plots.canvas import SteadyRange
 from ..plots.cards import PlotCards
 from ..state import Explorer
-from ..work.job import Refresher
+from ..work.job import Job
 from ..work.task import Task
 from ..work.visit import Visit
 
+_PROMISE = (
+    "How fast does the run forget its start, and where do the particles switch? Above two "
+    "dimensions that takes a simulation."
+)
 _MEANINGS = {
     "Spectral gap": "how fast the start is forgotten",
     "Relaxation time": "one over the gap",
@@ -66,6 +71,7 @@ def _steady_headroom() -> Headroom:
 class RatesTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
         self._explorer, self._tab = explorer, tab
+        self._measured: Scenario | None = None
         self._plots = PlotCards({"Rates": 1, "Where switches happen": 1})
         self._rate_room, self._switch_room = _steady_headroom(), _steady_headroom()
         self._numbers = pn.pane.HTML(
@@ -73,36 +79,41 @@ class RatesTab:
         )
         self._origin = mui.Select(label="Draw rates out of", options=[1], **wide(9.5))
         self._flows, self._advice = Table("Flows", 7), Notice("warning")
-        self._refresher = Refresher(
-            visit, self._prepare, lambda error: self._advice.show(str(error))
-        )
+        self._job = Job(visit, "Measure", self._prepare, icon="straighten")
         title = heading(
             "Flow between regimes: switches in unit time for each particle, as seen in a run",
             sizing_mode="stretch_width",
         )
+        parts = self._numbers, self._plots.layout, row(title, self._origin), self._flows.layout
+        self._results = stack(pn.Column, *parts)
         self.layout = stack(
             pn.Column,
-            self._numbers,
-            self._plots.layout,
-            row(title, self._origin),
-            self._flows.layout,
+            toolbar(self._job.button, self._job.progress),
+            self._job.notice.layout,
+            *self._job.awaiting(_PROMISE, self._results),
             self._advice.layout,
             self._plots.channel.layout,
         )
         explorer.param.watch(self._refresh, ["tab", "scenario"])
-        self._origin.param.watch(self._refresh, "value")
+        on_input(self._origin, lambda origin: self._job.start())
 
     def _refresh(self, *events: object) -> None:
-        if self._explorer.tab == self._tab:
-            self._refresher.request()
-        else:
-            self._refresher.cancel()
+        """In 1-D and 2-D it takes about a second, so it follows the sidebar unasked."""
+        explorer = self._explorer
+        if explorer.tab == self._tab and explorer.scenario.dimension <= 2:
+            self._job.start()
+            return
+        self._job.cancel()
+        if self._measured is not None and self._measured != explorer.scenario:
+            dim(True, self._results)
+            self._job.say("The scenario has changed since this was measured.")
 
     def _prepare(self) -> Callable[[Task], None]:
         scenario = self._measured = self._explorer.scenario
         numbers = [m + 1 for m in mixture_of(scenario).density.active]
         origin = self._origin.value if self._origin.value in numbers else numbers[0]
-        self._origin.param.update(options=numbers, value=origin, visible=len(numbers) > 2)
+        dim(False, self._results)
+        set_quietly(self._origin, options=numbers, value=origin, visible=len(numbers) > 2)
         if not problem_of(scenario).scheme.switches:
             scenario = scenario.replace(scheme="mala", noise="gaussian")
         return partial(self._measure, scenario, origin - 1)

@@ -21,16 +21,20 @@ from ..work.job import Job
 from ..work.task import Task, Work
 from ..work.visit import Visit
 
+_PROMISE = (
+    "Which rates reach the target soonest? Every rule is tried at many scales, and the best is put "
+    "into the sidebar. Undo takes it back."
+)
 _KEY = (
     "Each rule is tried up to the highest scale that the scheme and h allow. A line ends where "
     "the accuracy is never reached. Dots mark the setting before and after. With two "
-    "regimes, Scaled lies exactly on Density, and Gibbs on Barker."
+    "regimes, Density over β lies exactly on Density, and Gibbs on Barker."
 )
 
 
 class TuneTab:
     def __init__(self, explorer: Explorer, visit: Visit, tab: str) -> None:
-        self._explorer, self._tab = explorer, tab
+        self._explorer = explorer
         self._found: Tuning | None = None
         self._answered: tuple[tuple[Scenario, str, list[str]], Tuning] | None = None
         self._tolerance = mui.TextInput(label="Accuracy, as a TVD", value="0.05", **wide(9.5))
@@ -43,12 +47,11 @@ class TuneTab:
             pn.Column,
             toolbar(*controls),
             self._job.notice.layout,
-            self._plots.layout,
-            small_print(_KEY),
-            self._table.layout,
+            *self._job.awaiting(
+                _PROMISE, self._plots.layout, small_print(_KEY), self._table.layout
+            ),
             self._advice.layout,
         )
-        explorer.param.watch(self._opened, "tab")
         explorer.param.watch(self._scenario_changed, "scenario")
         explorer.findings[tab] = self._findings
 
@@ -60,27 +63,20 @@ class TuneTab:
         known = (self._found.before, self._found.after) if self._found else ()
         return any(setting.scenario == self._explorer.scenario for setting in known)
 
-    def _opened(self, event: object) -> None:
-        """Opening the tab draws the curves, but only the button changes the scenario."""
-        if self._explorer.tab == self._tab and not self._is_current and not self._job.running:
-            self._job.start(self._prepare(apply=False))
-
     def _scenario_changed(self, event: object) -> None:
         dim(not self._is_current, self._plots.layout, self._table.layout)
         if not self._is_current and (self._found or self._job.running):
             self._job.cancel()
             self._job.say("The scenario has changed since these curves were drawn.")
 
-    def _prepare(self, apply: bool = True) -> Work:
+    def _prepare(self) -> Work:
         rules = [rule for rule in RULES if rule != "transport" or self._transport.value]
         question = self._explorer.scenario, self._tolerance.value, rules
         if self._answered is not None and self._answered[0] == question:
             return partial(self._apply, self._answered[1])
-        return partial(self._tune, *question, apply)
+        return partial(self._tune, *question)
 
-    def _tune(
-        self, scenario: Scenario, tolerance: str, rules: list[str], apply: bool, task: Task
-    ) -> None:
+    def _tune(self, scenario: Scenario, tolerance: str, rules: list[str], task: Task) -> None:
         def show(found: Tuning) -> None:
             task.post_latest(partial(self._show, found))
 
@@ -94,8 +90,7 @@ class TuneTab:
         show(found)
         task.flush()
         self._answered = (scenario, tolerance, rules), found
-        if apply:
-            self._apply(found, task)
+        self._apply(found, task)
 
     def _apply(self, found: Tuning, task: Task) -> None:
         best = found.after.scenario

@@ -25,6 +25,7 @@ class Lessons:
         self.menu = LessonMenu(self._handle, lessons=outlines)
         self.card = LessonCard(self._handle, visible=False)
         explorer.param.watch(self._show, "lesson")
+        explorer.commands["first lesson"] = lambda: self._handle({"open": outlines[0]["name"]})
 
     def _show(self, event: Any) -> None:
         content = {} if event.new is None else _content(event.new)
@@ -38,9 +39,9 @@ class Lessons:
             self._open("The lesson", lesson_address(shipped_lessons()[name]))
         elif lesson is not None and message.get("trial") in range(len(lesson.trials)):
             trial = lesson.trials[message["trial"]]
-            view = replace(explorer.view, tab=trial.tab, study=trial.study)
+            view = replace(explorer.view, tab=trial.tab, study=trial.study, plots=trial.plots)
             self._open("The trial", Address(trial.document, view))
         elif "guessed" in message:
             explorer.guessing = False
         elif "leave" in message:
-            explorer.param.update(lesson=None, speed="1")
+            explorer.param.update(lesson=None, speed="1", plots=())

@@ -2,13 +2,14 @@
 
 import html
 from collections.abc import Callable
+from typing import Any
 
 import panel as pn
 
 from mixsde_core import ScenarioError
 
 from ...wording import duration
-from ..layout import filler, main_button
+from ..layout import column, filler, invitation, main_button
 from ..notices import Notice
 from .failure import FailureError
 from .task import Task, Work
@@ -39,7 +40,16 @@ class Job:
         self.button = main_button(on_click=self._clicked)
         self._status = pn.pane.HTML(margin=(0, 12), sizing_mode="stretch_width", styles=_STATUS)
         self.progress = filler(self._status, least=11)
+        self._invitation, self._awaited = column(), list[Any]()
         self._finish("")
+
+    def awaiting(self, promise: str, *parts: Any) -> list[Any]:
+        """Until the job first starts, what it will show is told in the place of those parts."""
+        words = f"<p>{html.escape(promise)}</p><p>Press <b>{self._idle['label']}</b> to begin.</p>"
+        self._invitation, self._awaited = invitation(words), list(parts)
+        for part in parts:
+            part.visible = False
+        return [self._invitation, *parts]
 
     @property
     def running(self) -> bool:
@@ -56,6 +66,9 @@ class Job:
     def start(self, work: Work | None = None) -> None:
         self.cancel()
         self._on_refusal(None)
+        self._invitation.visible = False
+        while self._awaited:
+            self._awaited.pop().visible = True
         work = work or self._prepare()
         self._task = Task(self._visit, work, self._ended, self.say, self._queued)
         self.button.param.update(label="Cancel", icon="stop")

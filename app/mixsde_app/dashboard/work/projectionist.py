@@ -52,6 +52,7 @@ class _Requests:
     restart: bool = False
     playing: bool | None = None  # from the start of the run that this begins
     recut: bool = False
+    chase: bool = False  # the particles are to follow the components, and not start again
     still: int | None = None  # the step whose numbers are wanted
 
 
@@ -79,9 +80,15 @@ class Projectionist:
             self._requests = replace(self._requests, **wishes)
             self._changed.notify()
 
-    def load(self, document: dict[str, Any], restart: bool, playing: bool | None) -> None:
-        self._ask(document=document, **{"restart": True} if restart else {})
-        self._ask(**{} if playing is None else {"playing": playing})
+    def load(
+        self, document: dict[str, Any], restart: bool, playing: bool | None, chase: bool
+    ) -> None:
+        with self._changed:
+            old = self._requests
+            playing = old.playing if playing is None else playing
+            self._ask(
+                document=document, restart=restart or old.restart, playing=playing, chase=chase
+            )
 
     def restart(self) -> None:
         self._ask(restart=True)
@@ -148,7 +155,8 @@ class Projectionist:
     def _ask_again(self, overtaken: _Requests) -> None:
         with self._changed:
             new = self._requests
-            new.document = new.document or overtaken.document
+            if new.document is None:
+                new.document, new.chase = overtaken.document, overtaken.chase
             new.restart |= overtaken.restart
             new.recut |= overtaken.recut
             new.playing = overtaken.playing if new.playing is None else new.playing
@@ -217,7 +225,11 @@ class Projectionist:
         """Whatever was computed beyond the step on screen is dropped."""
         viewing, old, tape = self._viewing, self._scene, self._tape
         step = min(self._cursor, self._sent[-1][0]) if self._sent else 0
-        if restart or tape is None or not tape.cut(step, scenario, self._check_overtaken):
+        if (
+            restart
+            or tape is None
+            or not tape.cut(step, scenario, requests.chase, self._check_overtaken)
+        ):
             tape, step = Tape(scenario), 0
         data = (
             viewing.fit.data

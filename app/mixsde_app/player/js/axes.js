@@ -111,7 +111,7 @@ class Axes {
       rule(look.faint, x.at(value), y.end, 1, y.start - y.end)
       if (below) write(text, x.at(value), y.start + 0.25 * rem, "center", "top", 0.6875)
     }
-    for (const [value, text] of y.ticks((y.whole ? 1.1 : 1.7) * rem)) {
+    for (const [value, text] of y.ticks(y.whole ? 1.1 * rem : Math.max(1.7 * rem, (y.start - y.end) / 8))) {
       if (!y.whole) rule(look.faint, x.start, y.at(value), x.end - x.start, 1)
       if (left) write(text, x.start - 0.3 * rem, y.at(value), "right", "middle", 0.6875, x.start - 1.2 * rem)
     }
@@ -150,6 +150,10 @@ class Card {
 
   read(axes, across, up) {
     return `${axes.x.read(across)}, ${axes.y.read(up)}`
+  }
+
+  get isLarge() {
+    return this.element.classList.contains("large")
   }
 
   say(text) {

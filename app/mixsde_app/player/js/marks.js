@@ -68,7 +68,7 @@ function heightsNow(reel, position) {
   const index = Math.max(lastUpTo(reel.moments, "step", reel.step), 0)
   const [from, to] = [reel.moments[index], reel.moments[index + 1]]
   const heights = from.heights[position]
-  if (to?.heights[position]?.length !== heights.length) return heights
+  if (to?.scene !== from.scene) return heights
   const share = (reel.between.t - from.t) / (to.t - from.t)
   return heights.map((height, i) => height + share * (to.heights[position][i] - height))
 }

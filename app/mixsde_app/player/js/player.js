@@ -28,8 +28,9 @@ class Player {
     this.legend = element("span", { className: "legend" })
     this.notes = element("p", { className: "notes", hidden: true })
     this.grid = element("div", { className: "grid" }, ...this.cards.map((card) => card.element))
-    const told = element("div", { className: "told" }, this.story, this.legend)
-    this.element = element("div", { className: "player", player: this }, this.controls(), told, this.grid, this.notes)
+    const controls = this.controls()
+    const told = element("div", { className: "told" }, this.story, this.legend, this.optional.lesson)
+    this.element = element("div", { className: "player", player: this }, controls, told, this.grid, this.notes)
     const sizes = new ResizeObserver((entries) => {
       for (const { target, contentRect } of entries) {
         Object.assign(this.cards.find((card) => card.picture === target), { width: contentRect.width, height: contentRect.height, stale: true })
@@ -64,6 +65,7 @@ class Player {
       play: element("span", { className: "buttons" }, this.playButton, ...this.buttons),
       speed: labelled("Speed", this.speed),
       law: element("label", {}, this.law, "Noise-free curve"),
+      lesson: button("Start the first lesson", () => this.source.teach()),
       pair: element("span", { className: "buttons" }, labelled("Across", this.pair[0]), labelled("Up", this.pair[1])),
     }
     const { play, speed, law, pair } = this.optional
@@ -72,25 +74,31 @@ class Player {
 
   // Which controls and plots are offered, and the controls' values.
   offer(options) {
+    if (String(options.plots) !== String(this.options?.plots)) this.enlarged = null
     this.options = options
     this.speed.value = options.speed
     this.law.checked = options.law
+    this.element.classList.toggle("bare", options.bare === true)
+    this.grid.classList.toggle("highlighted", options.highlighted === true)
+    this.stage.bare = options.bare
+    this.stage.onGesture = options.bare || options.locked ? null : this.source.gesture
     this.arrange()
   }
 
   arrange() {
-    const [{ scene }, { controls = [], plots } = {}] = [this.reel, this.options]
-    const wanted = { play: true, speed: true, law: scene?.hasLaw, pair: scene?.coordinates.length > 2 }
+    const [{ scene }, { controls = [], plots = [] } = {}] = [this.reel, this.options]
+    const wanted = { play: true, speed: true, lesson: true, law: scene?.hasLaw, pair: scene?.coordinates.length > 2 }
     for (const [name, part] of Object.entries(this.optional)) part.hidden = !(wanted[name] && controls.includes(name))
     this.slider.hidden = this.optional.play.hidden
     const known = (card) => scene?.plots.includes(card.name)
-    const chosen = [this.stage, ...this.sides].filter((card) => known(card) && plots?.includes(card.name))
+    const chosen = plots.flatMap((name) => [this.stage, ...this.sides].filter((card) => card.name === name && known(card)))
     this.shown = this.glimpses.length ? [this.search] : chosen.length ? chosen : [this.stage, ...this.sides.filter(known)]
     const large = this.shown.includes(this.enlarged) ? this.enlarged : this.shown[0]
     for (const card of this.cards) {
       card.element.hidden = !this.shown.includes(card)
       card.element.classList.toggle("large", card === large)
     }
+    this.legend.hidden = this.glimpses.length > 0
     this.grid.style.setProperty("--small", Math.max(this.shown.length - 1, 1))
     this.grid.classList.toggle("alone", this.shown.length === 1)
     this.wake()
@@ -129,6 +137,7 @@ class Player {
     Object.assign(this, { glimpseSeconds: 0, searched: false })
     this.search.setScene(this.glimpses[0])
     this.story.textContent = this.glimpses[0].story
+    this.clock.textContent = ""
     this.arrange()
   }
 
@@ -143,7 +152,7 @@ class Player {
   }
 
   report(more = {}) {
-    if (this.reel.scene == null) return
+    if (this.reel.scene == null || this.options.bare) return
     this.reported = this.reel.seconds
     this.source.report({ edition: this.edition, step: this.reel.step, playing: this.playing && this.visible, ...more })
   }
@@ -169,7 +178,7 @@ class Player {
 
   press(command) {
     const { reel } = this
-    if (reel.scene == null) return
+    if (reel.scene == null || this.options.locked) return
     const [at, steps] = [this.wanted ?? reel.step, this.source.everyStep]
     if (command === "reset" || (command === "play" && reel.finished)) {
       this.playing ||= command === "play"
@@ -219,7 +228,7 @@ class Player {
     // The small plots take turns, and the map changes only with the numbers.
     const news = dirty || reel.moment !== this.described
     this.shown.forEach((card, place) => {
-      const due = card.element.classList.contains("large") || place % 3 === this.turn % 3
+      const due = card.isLarge || place % 3 === this.turn % 3
       if (dirty || card.stale || (card.name === "errors" ? news : due)) card.paint(reel, this.look)
     })
     this.turn += 1
@@ -237,7 +246,7 @@ class Player {
     const waiting = !this.playing && moment.step !== reel.step
     this.described = moment
     set(this.clock, waiting ? `t = ${shortNumber(frame.t, 4)} of ${shortNumber(scene.T, 6)} …` : moment.clock)
-    set(this.story, `${scene.story} ${moment.story}`)
+    set(this.story, `${scene.story} ${moment.story}`.trim())
     set(this.notes, moment.notes)
     set(this.playButton, reel.finished ? "Replay" : this.playing && !this.stopped ? "Pause" : "Play")
     this.notes.hidden = !moment.notes

@@ -26,6 +26,7 @@ if (lesson != null) {
   const send_msg = ({ trial }) => {
     if (trial == null) return
     run = runs[trial + 1]
+    player.offer(Object.assign(options, { plots: lesson.trials[trial].plots }))
     start(true)
   }
   shadow.append(document.getElementById("lesson-style").content, element("article", { ariaLabel: "Lesson" }, ...partsOf(lesson, { send_msg }, false)))

@@ -68,7 +68,10 @@ class Reel {
       else frame.seconds = (a?.seconds ?? 0) + frame.wait
       insert(this.frames, frame)
     }
-    for (const moment of moments) insert(this.moments, moment)
+    for (const moment of moments) {
+      moment.scene = (still && this.moments[lastUpTo(this.moments, "step", moment.step)]?.scene) || this.scene
+      insert(this.moments, moment)
+    }
     this.frames = thinned(this.frames, MOST_FRAMES, this.step)
     this.moments = thinned(this.moments, MOST_MOMENTS, this.step)
     if (cut != null) this.goTo(carriesOn ? this.step : cut)

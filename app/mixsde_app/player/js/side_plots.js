@@ -49,21 +49,21 @@ class PathsPlot extends Card {
 
 class ErrorMap extends Card {
   constructor() {
-    super("errors", "Histogram − density", "Where there are too many particles, or too few. Fine speckle is only noise.")
+    super("errors", "Histogram − density", "Red where there are too many particles, and grey where there are too few. Fine speckle is only noise.")
   }
 
   setScene(scene) {
     this.axes = [new Axes(...scene.axes.map(({ label, edges }) => new Scale(label, edges[0], edges.at(-1))))]
     this.stale = true
-    this.say("red: too many; grey: too few")
+    this.say("red: too many")
   }
 
   paintBack(pen, look) {
     this.axes[0].paint(pen, look)
   }
 
-  paintFront(pen, look, { scene, moment }) {
-    const [xs, ys] = [this.axes[0].x, this.axes[0].y].map((scale, axis) => scene.axes[axis].edges.map((edge) => Math.round(scale.at(edge))))
+  paintFront(pen, look, { moment }) {
+    const [xs, ys] = [this.axes[0].x, this.axes[0].y].map((scale, axis) => moment.scene.axes[axis].edges.map((edge) => Math.round(scale.at(edge))))
     moment.excess?.forEach((value, cell) => {
       if (Math.abs(value) < 6) return
       const [i, j] = [Math.floor(cell / (ys.length - 1)), cell % (ys.length - 1)]

@@ -1,61 +1,17 @@
 // The large picture: the particles, and their histogram against the exact density.
 
-const OPENING = 0.15 // of a run; a bar that is still too tall after that gets a taller axis
 const TRAILED = 60 // particles
 const TRAIL_SECONDS = 0.25
+
 const GRAB = 14 // pixels
+const PATIENCE = 250 // ms; a drag sends its next place when the last is shown, or after this long
 
 const jitter = (particle) => (((particle * 0.6180339887) % 1) - 0.5) * 0.76
-
-// The histogram along one of the viewed coordinates. A `turned` one lies on its side.
-class Marginal {
-  constructor(card, position, along, turned) {
-    Object.assign(this, { card, position, turned, height: new Scale("Density") })
-    this.axes = turned ? new Axes(this.height, along) : new Axes(along, this.height)
-    this.at = (place, height) => {
-      const pixels = [along.at(place), this.height.at(Math.min(height, 2 * this.height.high))]
-      return turned ? pixels.reverse() : pixels
-    }
-  }
-
-  setScene(scene) {
-    this.own = scene.axes[this.position]
-    const wanted = 1.2 * this.own.peak
-    if (!(wanted <= this.height.high && wanted > 0.7 * this.height.high)) this.height.high = wanted
-  }
-
-  curve(pen, curve, ...style) {
-    if (curve) this.axes.line(pen, ...(this.turned ? [curve.y, curve.x] : [curve.x, curve.y]), ...style)
-  }
-
-  paint(pen, look, reel) {
-    const { scene, moment } = reel
-    const { own, height, position } = this
-    this.axes.clipped(pen, () => {
-      const { peaks, tallest } = paintLayers(pen, scene, own.edges, heightsNow(reel, position), this.at)
-      this.cutOff = tallest > height.high
-      const needed = 1.2 * Math.max(own.peak, moment.t > OPENING * scene.T ? tallest : 0)
-      if (needed > 1.2 * height.high || needed < height.high / 3) this.card.rescale(height, 0, needed)
-      this.curve(pen, own.data, look.muted, 1.2)
-      this.curve(pen, moment.curves?.[position] ?? own.curve, look.ink, 2)
-      this.curve(pen, moment.law?.[position] ?? own.settled, look.law, 2.5, [6, 3])
-      for (const { regime, place, floor, roof } of scene.axes.length === 1 ? peaks : []) {
-        if (roof - floor < height.high / 9 || floor > 0.9 * height.high) continue
-        const [x, y] = this.at(place, (floor + Math.min(roof, height.high)) / 2)
-        pen.beginPath()
-        pen.roundRect(x - 0.5 * look.rem, y - 0.45 * look.rem, look.rem, 0.9 * look.rem, 4)
-        pen.fillStyle = look.paper
-        pen.fill()
-        label(pen, look, regime + 1, x, y)
-      }
-    })
-  }
-}
 
 class Stage extends Card {
   constructor(onGesture, repaint) {
     super("particles", "Particles", "Each dot is one particle, in the colour of its regime. The bars count all of them.")
-    Object.assign(this, { onGesture, repaint, homes: [] })
+    Object.assign(this, { onGesture, repaint, homes: [], grips: [] })
     this.listen()
   }
 
@@ -68,7 +24,8 @@ class Stage extends Card {
       this.axes = [this.cloud, ...this.marginals.map((one) => one.axes)]
       this.homes = []
     }
-    Object.assign(this, { flat, scene, held: null, stale: true })
+    Object.assign(this, { flat, scene, stale: true, sentAt: -Infinity })
+    if (this.held?.grip) return this.sendDrag() // the axes wait, or they would move under the pointer
     // An axis moves only when its content leaves it, or shrinks well inside it.
     const homes = scene.axes.map(({ edges, label }, axis) => {
       const [low, high, old] = [edges[0], edges.at(-1), this.homes[axis]]
@@ -77,7 +34,6 @@ class Stage extends Card {
     })
     if (scene.question !== this.question || homes.some((home, axis) => home !== this.homes[axis])) this.zoomed = null
     Object.assign(this, { homes, question: scene.question })
-    for (const marginal of this.marginals) marginal.setScene(scene)
   }
 
   arrange(rem, scene) {
@@ -153,38 +109,27 @@ class Stage extends Card {
     pen.globalAlpha = 1
   }
 
-  handleAt({ regime, x, y }) {
-    const moved = this.held?.handle?.regime === regime ? this.held.by : [0, 0]
-    return [this.cloud.x.at(x) + moved[0], this.flat ? this.cloud.y.at(regime + 1) : this.cloud.y.at(y) + moved[1]]
-  }
-
-  paintHandles(pen, look, scene) {
+  paintStarts(pen, look, scene) {
     Object.assign(pen, { lineWidth: 2.5, strokeStyle: look.ink })
     for (const start of scene.starts) {
-      const [x, y] = this.handleAt({ ...start })
+      const [x, y] = [this.cloud.x.at(start.x), this.cloud.y.at(this.flat ? start.regime + 1 : start.y)]
       pen.stroke(new Path2D(`M${x - 5} ${y - 5}l10 10m0 -10l-10 10`))
-    }
-    for (const handle of scene.handles) {
-      const numbered = scene.handles.length <= 12
-      pen.beginPath()
-      pen.arc(...this.handleAt(handle), (numbered ? 0.56 : 0.25) * look.rem, 0, 2 * Math.PI)
-      Object.assign(pen, { fillStyle: look.paper, strokeStyle: colourOf(scene, handle.regime) })
-      pen.fill()
-      pen.stroke()
-      if (numbered) label(pen, look, handle.regime + 1, ...this.handleAt(handle))
     }
   }
 
   paintFront(pen, look, reel) {
     const { scene, between } = reel
-    for (const marginal of this.marginals) marginal.paint(pen, look, reel)
+    this.grips = gripsOf(this)
+    for (const marginal of this.marginals) marginal.paint(pen, look, reel, this.held?.grip != null)
     this.pixels(between, scene.transports)
     if (!this.flat && scene.trails) this.cloud.clipped(pen, () => this.paintTrails(pen, reel, between))
     this.stamps.print(pen, this.xs, this.ys, between.from.regimes)
-    this.cloud.clipped(pen, () => this.paintHandles(pen, look, scene))
+    this.cloud.clipped(pen, () => this.paintStarts(pen, look, scene))
+    paintGrips(pen, look, this)
   }
 
   describe({ scene, moment }) {
+    if (this.bare) return this.say(moment.key)
     const beyond = this.beyond >= 0.02 && `${Math.round(100 * this.beyond)}% are beyond the axes`
     const cutOff = this.marginals.some((one) => one.cutOff) && "tall bars are cut off"
     this.say([scene.drawn, moment.key, cutOff, beyond || (this.onGesture && scene.hint)].filter(Boolean).join("; "))
@@ -198,44 +143,63 @@ class Stage extends Card {
     this.repaint()
   }
 
-  // Drag a handle to move it, or anywhere else to pan. A click starts the particles there.
+  gripNear(across, up) {
+    const distance = ({ at }) => Math.hypot(at[0] - across, at[1] - up)
+    return (this.onGesture ? this.grips : []).filter((grip) => distance(grip) < GRAB).sort((a, b) => distance(a) - distance(b))[0]
+  }
+
+  read(axes, across, up) {
+    const grip = this.held?.grip ?? this.gripNear(across, up)
+    return grip ? `${grip.name} of component ${grip.regime + 1}` : super.read(axes, across, up)
+  }
+
+  sendDrag(last = false) {
+    const { held } = this
+    if (!held.unsent || !(last || performance.now() - this.sentAt > PATIENCE)) return
+    ;[held.unsent, this.sentAt] = [false, performance.now()]
+    this.onGesture({ drag: held.id, regime: held.grip.regime, ...held.grip.pull(held.by) })
+  }
+
+  // Drag a grip to change its component, or anywhere else to pan. A click starts the particles there.
   listen() {
     const canvas = this.front
-    const nearest = ({ offsetX, offsetY }) => {
-      const distance = (handle) => Math.hypot(...this.handleAt(handle).map((at, axis) => at - [offsetX, offsetY][axis]))
-      const handles = this.onGesture ? (this.scene?.handles ?? []) : []
-      return handles.filter((one) => distance(one) < GRAB).sort((a, b) => distance(a) - distance(b))[0]
+    canvas.onpointerdown = ({ button, offsetX, offsetY, pointerId, timeStamp }) => {
+      if (button || !this.axes.some((one) => one.holds(offsetX, offsetY))) return
+      this.held = { grip: this.gripNear(offsetX, offsetY), at: [offsetX, offsetY], by: [0, 0], id: timeStamp }
+      canvas.setPointerCapture(pointerId)
     }
-    canvas.onpointerdown = (event) => {
-      if (event.button || !this.axes.some((one) => one.holds(event.offsetX, event.offsetY))) return
-      this.held = { handle: nearest(event), at: [event.offsetX, event.offsetY], by: [0, 0] }
-      canvas.setPointerCapture(event.pointerId)
-    }
-    canvas.addEventListener("touchstart", (event) => this.held?.handle && event.preventDefault())
-    canvas.onpointermove = (event) => {
+    canvas.addEventListener("touchstart", (event) => this.held?.grip && event.preventDefault())
+    canvas.onpointermove = ({ offsetX, offsetY }) => {
       const { held } = this
-      canvas.style.cursor = held?.dragged ? "grabbing" : nearest(event) ? "grab" : ""
+      const grip = held ? held.grip : this.gripNear(offsetX, offsetY)
+      canvas.style.cursor = grip ? { "1,0": "ew-resize", "0,1": "ns-resize", "1,1": "move" }[grip.free] : ""
+      if (grip && grip.regime !== this.touched) {
+        this.touched = grip.regime
+        this.repaint()
+      }
       if (held == null) return
-      const [before, by] = [held.by, [event.offsetX - held.at[0], event.offsetY - held.at[1]]]
+      const [before, by] = [held.by, [offsetX - held.at[0], offsetY - held.at[1]]]
       if (!(held.dragged ||= Math.hypot(...by) > 4)) return
-      held.by = by
-      if (held.handle) return this.repaint()
+      held.by = by.map((pixels, axis) => pixels * (grip?.free[axis] ?? 1))
+      if (grip) {
+        held.unsent = true
+        this.sendDrag()
+        return this.repaint()
+      }
       this.zoom(({ low, high, factor }, axis) => {
         const shift = (before[axis] - by[axis]) / factor
         return { low: low + shift, high: high + shift }
       })
     }
-    canvas.onpointercancel = () => (this.held = null)
-    canvas.onpointerup = () => {
-      const { held } = this
-      const { x, y } = this.cloud ?? {}
+    canvas.onpointerup = canvas.onpointercancel = ({ type }) => {
+      const { held, cloud } = this
+      if (held?.grip) this.sendDrag(true)
       this.held = null
-      if (held?.handle && held.dragged) {
-        const shifts = [held.by[0] / x.factor, this.flat ? 0 : held.by[1] / y.factor]
-        Object.assign(held.handle, { x: held.handle.x + shifts[0], y: held.handle.y + shifts[1] })
-        this.onGesture("move", held.handle.regime, ...shifts)
-      } else if (held && !held.dragged && !held.handle && this.scene.takesStart && this.cloud.holds(...held.at)) {
-        this.onGesture?.("drop", 0, x.valueAt(held.at[0]), y.valueAt(held.at[1]))
+      if (held?.grip) {
+        this.setScene(this.scene)
+        this.repaint()
+      } else if (type === "pointerup" && held && !held.dragged && this.scene.takesStart && cloud.holds(...held.at)) {
+        this.onGesture?.({ start: [cloud.x.valueAt(held.at[0]), cloud.y.valueAt(held.at[1])] })
       }
     }
     canvas.onwheel = (event) => {
@@ -250,7 +214,7 @@ class Stage extends Card {
     this.unzoom = button("Reset the view", () => {
       Object.assign(this, { zoomed: null, stale: true })
       this.repaint()
-    })
+    }, { hidden: true })
     this.picture.append(this.unzoom)
   }
 
