@@ -4,7 +4,7 @@ from ..convergence.order import Convergence
 from ..convergence.points import error_points, has_tvd, tvd_points
 from ..convergence.series import Plot, Point, Series, Sweep, power_guide
 from ..problems.scenario import Scenario, problem_of
-from ..rates import RULES
+from ..rates import RULE_NAMES, RULES
 from ..schemes import SCHEMES
 from ..tuning.best_rates import Tuning
 
@@ -49,7 +49,7 @@ def _tuning_series(found: Tuning, measure: str, span: tuple[float, float]) -> li
             Point(s.scenario.scale, getattr(s, measure), 0, s is not found.after) for s in marked
         ]
         curve = [(scale, value) for scale, value in values if value]
-        series.append(Series(rule.capitalize(), curve, points))
+        series.append(Series(RULE_NAMES[rule], curve, points))
     level = {"gap": found.langevin_gap, "bias": found.tolerance}.get(measure)
     if level:
         name = "plain Langevin" if measure == "gap" else "the accuracy"

@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -19,8 +20,11 @@ from mixsde_core.io.address import to_fragment
 PATIENCE = (
     int(os.environ.get("MIXSDE_PATIENCE", "180")) * 1000
 )  # ms; only a failing test waits it out
-_FOLDED = re.compile("Kind|Dimensions|Rate rule|Rate, in .*|Scheme|Noise|Seed|Error to stay within")
-_RATE_TOOLS = {"Tune": "Find the best", "Race": "Race two settings"}
+_FOLDED = re.compile(
+    "Kind|Dimensions|Rate rule|Rate, in .*|Scheme|Noise|Seed|Error to stay within|"
+    "Observable to average"
+)
+_RATE_TOOLS = {"Rates": "How well they mix", "Tune": "Find the best", "Race": "Race two settings"}
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 _STILL = """() => {
   const moving = (root) =>
@@ -70,12 +74,15 @@ def fetched(port, path, process):
 def serving(command, port, log, cwd=ROOT):
     """Runs `command` until the block ends, with its output in the file `log`."""
     with log.open("w") as output:
-        process = subprocess.Popen(command, cwd=cwd, stdout=output, stderr=subprocess.STDOUT)
+        process = subprocess.Popen(
+            command, cwd=cwd, stdout=output, stderr=subprocess.STDOUT, start_new_session=True
+        )
     try:
         fetched(port, "static/js/bokeh.min.js", process)
         yield process
     finally:
-        process.kill()
+        with contextlib.suppress(ProcessLookupError):  # with any processes that it forked
+            os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
         process.wait()
 
 
@@ -246,7 +253,7 @@ class Dashboard:
     def live_plots(self):
         """Each of the player's: its labels and ends, its place, and how much of it is painted."""
         return self.player(
-            """player.shown.filter((card) => card.density).map((card) => {
+            """player.shown.filter((card) => card.density && card.axes.length).map((card) => {
               const [{ x, y }, { width, height }] = [card.axes[0], card.front]
               const pixels = card.front.getContext("2d").getImageData(0, 0, width, height).data
               return {
@@ -256,6 +263,8 @@ class Dashboard:
                 yRange: [y.low, y.high],
                 box: card.front.getBoundingClientRect().toJSON(),
                 canvas: width / card.density,
+                ink: player.look?.muted,
+                type: 0.75 * player.look?.rem,
                 painted: pixels.filter((value, i) => i % 4 === 3 && value).length,
               }
             })"""

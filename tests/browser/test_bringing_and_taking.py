@@ -1,4 +1,4 @@
-"""Links, files, tables and direct handling in; samples, figures and reports out."""
+"""Links, files and tables in; samples, figures and reports out."""
 
 import csv
 import io
@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 
 from dashboard import Dashboard
 from helpers import SAMPLES
+from mixsde_app.wording import with_minus_signs
 from mixsde_core import fit, load, run, sample, save
 from mixsde_core.digits import plus_minus
 from mixsde_core.io.address import to_fragment
@@ -24,7 +25,7 @@ SAMPLE = SAMPLES / "format1.toml"
 def shows_the_run_of(dashboard, scenario):
     result = run(scenario)
     dashboard.finishes()
-    dashboard.shows(plus_minus(result.estimate, result.mc_error))
+    dashboard.shows(with_minus_signs(plus_minus(result.estimate, result.mc_error)))
 
 
 @pytest.mark.slow
@@ -77,13 +78,16 @@ def test_a_table_is_fitted_shown_and_sampled(dashboard, tmp_path):
     dashboard.upload(path)
     dashboard.shows("2 Gaussians fitted to 300 rows")
     dashboard.shows("Dropped 1 of 301 rows")
+    dashboard.until(lambda: 300 in dashboard.plots()[0]["rows"])
+    expect(dashboard.page.get_by_role("combobox", name="Preset")).to_have_count(0)
     dashboard.choose("Components", "3")
     dashboard.shows("3 Gaussians fitted to 300 rows")
     dashboard.click("Sample this fit")
     scenario = dashboard.holds(lambda scenario: scenario == fit(path, 3).scenario)
     dashboard.shows("steps: the data")
+    expect(dashboard.page.get_by_role("combobox", name="Preset")).to_contain_text("3 Gaussians")
     shows_the_run_of(dashboard, scenario)
-    assert dashboard.plots()[0]["labels"][0].replace("\u200b", "") == NASTY
+    assert dashboard.live_plots()[0]["labels"][0] == NASTY
     expect(dashboard.page.locator(".notice-warning").locator("visible=true")).to_have_count(0)
     assert dashboard.page.evaluate("window.hacked") is None
 
@@ -102,56 +106,6 @@ def test_a_frequency_table_is_recognised_or_its_weights_are_chosen(dashboard, tm
     dashboard.shows("2 Gaussians fitted to 11 weighted rows")
     dashboard.click("Sample this fit")
     dashboard.holds(lambda scenario: scenario == fit(path, 2, weights="fish").scenario)
-
-
-def test_dragging_a_centre_and_dropping_the_particles_can_be_undone(dashboard):
-    with dashboard.playing():
-        dashboard.drag((3, 2), (-4, 2))
-    moved = dashboard.holds(lambda scenario: scenario.components[1].mean != (3,))
-    assert moved.components[1].mean == pytest.approx((-4,), abs=0.1)
-    assert moved.title == ""
-    dashboard.shows("Your own mixture")
-    dashboard.wait_for_frames(3)
-    dashboard.page.mouse.click(*dashboard.on_stage(5, 1.4))
-    assert dashboard.holds(lambda s: s.start).start == pytest.approx((5,), abs=0.1)
-    for earlier in (moved, load("example1")):
-        dashboard.click("Undo")
-        dashboard.holds(earlier.__eq__)
-
-    dashboard.choose("Kind", "Banana")
-    dashboard.shows("Outside the paper's assumptions")
-    dashboard.shows("Marginals")
-    dashboard.wait_for_frames(3)
-    dashboard.drag((0, 0), (-2, 3))
-    banana = dashboard.holds(lambda s: getattr(s.components[0], "centre", (0, 0)) != (0, 0))
-    assert banana.components[0].centre == pytest.approx((-2, 3), abs=0.2)
-
-
-def test_a_drag_or_a_click_counts_however_long_the_pointer_rests(dashboard):
-    dashboard.drag((3, 2), (-4, 2), rest=600)
-    moved = dashboard.holds(lambda scenario: scenario.components[1].mean != (3,))
-    assert moved.components[1].mean == pytest.approx((-4,), abs=0.1)
-    dashboard.wait_for_frames(3)
-    dashboard.drag((5, 1.4), (5, 1.4), rest=600)
-    assert dashboard.holds(lambda s: s.start).start == pytest.approx((5,), abs=0.1)
-
-
-def test_drags_that_reach_the_server_together_all_count(dashboard):
-    dashboard.page.evaluate(
-        """() => {
-          const [send, kept] = [WebSocket.prototype.send, []]
-          WebSocket.prototype.send = function (part) { kept.push([this, part]) }
-          window.sendAll = () => {
-            WebSocket.prototype.send = send
-            for (const [socket, part] of kept) socket.send(part)
-          }
-        }"""
-    )
-    dashboard.drag((3, 2), (-4, 2))
-    dashboard.drag((0, 1), (2, 1))
-    dashboard.page.evaluate("sendAll()")
-    moved = dashboard.holds(lambda scenario: scenario.components[0].mean != (0,))
-    assert [part.mean[0] for part in moved.components] == pytest.approx([2, -4], abs=0.1)
 
 
 @pytest.mark.slow
@@ -208,3 +162,11 @@ def test_a_notebook_embeds_the_explorer(browser):
         expect(embedded.box("Seed")).to_have_value("5")
         embedded.page.close()
     assert (kernel.returncode, embedded.errors) == (0, [])
+
+
+def test_share_gives_the_link(dashboard):
+    dashboard.enter("End time T", "7")
+    scenario = dashboard.holds(lambda scenario: scenario.T == 7)
+    dashboard.click("Share")
+    assert load(dashboard.box("Link").input_value()) == scenario
+    dashboard.click("Close")

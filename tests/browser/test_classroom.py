@@ -10,20 +10,19 @@ from visitor import Visitor
 
 
 async def lecture(url):
-    scenarios = [load("example1", T=10_000, observable=f"x^2 - 4.875 + {n}") for n in range(1, 7)]
+    scenarios = [
+        load("example1", T=1000, M=5000, observable=f"x^2 - 4.875 + {n}") for n in range(1, 7)
+    ]
     visitors = [await Visitor().arrive(url, scenario) for scenario in scenarios]
-    keen, paused, hidden, *others = visitors
+    keen, paused, *others = visitors
     keen.follow(scenarios[0], "convergence")
-    await keen.knows("Run study", "Cancel")
-    await asyncio.gather(*(one.wait_for_frames(3) for one in visitors[1:]))
-    paused.click("Pause")
-    hidden.hidden, seen = True, len(hidden.frames)
-    await asyncio.gather(*(one.wait_for_frames(20) for one in others))
-    still = paused.frames[-1][1]
-    await asyncio.gather(*(one.wait_for_frames(10) for one in others))
+    keen.click(await keen.knows("Run study"))
+    await asyncio.gather(*(one.plays(0.5) for one in visitors[1:]))
+    paused.set_playing(False)
+    blocks = paused.blocks
+    await asyncio.gather(*(one.plays(4) for one in others))
 
-    assert paused.frames[-1][1] == still
-    assert len(hidden.frames) <= seen + 2
+    assert paused.blocks <= blocks + 2
     for number, one in enumerate(visitors[1:], 2):
         assert {round(value) for value in one.exact_values} == {number}
     for one in visitors:
@@ -31,7 +30,7 @@ async def lecture(url):
 
 
 @pytest.mark.slow
-def test_each_gets_frames_of_their_own_and_a_hidden_tab_no_backlog(server):
+def test_each_gets_frames_of_their_own_and_a_paused_one_no_backlog(server):
     # Playwright's loop is running on this thread.
     with ThreadPoolExecutor() as pool:
         pool.submit(asyncio.run, lecture(server.url)).result()

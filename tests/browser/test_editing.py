@@ -18,10 +18,14 @@ def test_a_newcomer_builds_a_mixture_and_gets_a_convergence_plot(newcomer):
     newcomer.click("Remove")
     newcomer.shows("exact 4.19")
     newcomer.open_tab("Convergence")
+    newcomer.shows("Press Run study to begin")
+    newcomer.click("Run study")
     newcomer.shows("Finished in")
     assert newcomer.page.locator("table tr").count() >= 5
     newcomer.until(lambda: [max(p["rows"]) >= 3 for p in newcomer.plots()] == [True, True])
-    newcomer.shows(re.compile(r"fitted order \d\.\d\d ±"))
+    expect(newcomer.box("Step sizes")).to_have_value(
+        re.compile(r"^(0\.0*(1|2|25|4|5|8)(, |$)){4,}")
+    )
 
     newcomer.open_tab("Live")
     newcomer.choose("Preset", "Example 1")
@@ -38,8 +42,33 @@ def test_undo_steps_back_through_good_edits(dashboard):
     dashboard.click("Undo")
     expect(dashboard.box("Covariance matrix")).to_have_value("2, 0.1; 0.1, 0.5")
     dashboard.shows("exact 5.54")
-    dashboard.click("Undo")
+    dashboard.page.keyboard.press("Control+z")
     dashboard.shows("exact 4.875")
+    dashboard.page.keyboard.press("Control+Shift+z")
+    dashboard.shows("exact 5.54")
+    dashboard.click("Redo")
+    dashboard.shows("Paths")
+    expect(dashboard.button("Redo")).to_be_disabled()
+
+
+def test_an_edited_preset_says_so_and_can_be_picked_again(dashboard):
+    preset = dashboard.page.get_by_role("combobox", name="Preset")
+    dashboard.enter("Step size h", "0.05")
+    expect(preset).to_contain_text("Edited: Example 1")
+    dashboard.choose("Preset", "Example 1")
+    expect(dashboard.box("Step size h")).to_have_value("0.1")
+    expect(preset).to_have_text(re.compile("^Example 1"))
+
+
+def test_a_slider_speaks_its_value_and_keeps_its_scale(newcomer):
+    slider = newcomer.page.get_by_role("slider", name="Standard deviation")
+    expect(slider).to_have_attribute("aria-valuetext", "2")
+    stop = int(slider.input_value())
+    slider.press("ArrowRight")
+    expect(slider).to_have_attribute("aria-valuetext", "2.5")
+    newcomer.enter("Standard deviation", "5")
+    expect(slider).to_have_attribute("aria-valuetext", "5")
+    expect(slider).to_have_value(str(stop + 4))
 
 
 def test_a_problem_stays_at_its_own_field(dashboard):
@@ -57,12 +86,12 @@ def test_a_problem_stays_at_its_own_field(dashboard):
     dashboard.click("2")
     expect(dashboard.box("Mean")).to_have_attribute("aria-invalid", "false")
     dashboard.choose("Dimensions", "2")
-    dashboard.shows("Marginals")
+    dashboard.shows("Histogram − density")
 
 
 def test_a_slider_redraws_the_density(dashboard):
     dashboard.pause()
-    dashboard.page.get_by_role("slider").nth(1).press("ArrowRight")
+    dashboard.page.get_by_role("slider", name="Mean").press("ArrowRight")
     expect(dashboard.box("Mean")).to_have_value("0.1")
     dashboard.shows("exact 4.88")
 
@@ -99,7 +128,7 @@ def test_bad_input_is_explained_at_its_field_and_loses_nothing(dashboard):
             "3",
             "Potential U",
             "0.25*(x^4 - 4*x^2)",
-            {"x^3": "no finite integral", "__import__('os')": "Unknown name"},
+            {"x^3": "no finite integral", "__import__('os')": "not Python"},
         ),
         (
             "Example 3",
@@ -128,7 +157,6 @@ def test_undo_brings_back_the_last_good_scenario(
 @pytest.mark.slow
 def test_a_study_fills_in_can_be_cancelled_and_marks_noise(newcomer):
     newcomer.open_tab("Convergence")
-    newcomer.stop_study()
     newcomer.enter("Step sizes", "0.4, 0.001")
     newcomer.enter("Particles for each", "5e5")
     newcomer.click("Run study")

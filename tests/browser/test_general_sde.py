@@ -29,17 +29,16 @@ def test_editing_a_general_sde_and_seeing_its_order(newcomer):
     result = run(scenario)
     newcomer.finishes()
     newcomer.shows(plus_minus(result.estimate, result.mc_error))
-    paths = next(plot for plot in newcomer.plots() if plot["labels"] == ["Time", "price"])
-    assert paths["rows"][0] >= 2 and paths["xRange"][0] == 0
+    paths = next(plot for plot in newcomer.live_plots() if plot["labels"] == ["Time", "price"])
+    assert paths["painted"] and paths["xRange"][0] == 0
 
     newcomer.open_tab("Convergence")
+    newcomer.click("Run study")
     newcomer.shows("Error: Euler has fitted order")
 
     newcomer.open_tab("Live")
     newcomer.choose("Preset", "SDE: predators")
-    newcomer.shows("Marginals")
-    newcomer.wait_for_frames(2)
-    assert ["Time", "prey"] in [plot["labels"] for plot in newcomer.plots()]
+    newcomer.until(lambda: ["Time", "prey"] in [plot["labels"] for plot in newcomer.live_plots()])
     newcomer.choose("Preset", "Example 1")
     newcomer.shows("exact 4.875")
     expect(newcomer.box("Mean")).to_have_value("0")

@@ -5,12 +5,12 @@ from playwright.sync_api import expect
 
 
 def test_the_chains_law_is_drawn_over_the_histogram(dashboard):
-    before = dashboard.plots()[1]["rows"]
+    assert dashboard.player("player.reel.moment.law") is None
     dashboard.page.get_by_role("checkbox", name="Noise-free curve").click()
     dashboard.runs_until("dashed: noise-free")
-    assert before[-2] == 0 and dashboard.plots()[1]["rows"][-2] > 100
+    assert dashboard.player("player.reel.moment.law[0].y.length") > 50
     dashboard.choose("Noise", "±1")
-    dashboard.shows("the noise-free curve needs Gaussian noise")
+    dashboard.runs_until("the noise-free curve needs Gaussian noise")
     dashboard.page.get_by_role("checkbox", name="Noise-free curve").click()
     dashboard.does_not_show("needs Gaussian noise")
 
@@ -20,9 +20,9 @@ def test_the_three_errors_and_several_schemes(newcomer):
     newcomer.enter("Step size h", "0.2")
     newcomer.shows("h = 0.2")
     newcomer.open_tab("Convergence")
-    newcomer.stop_study()
     newcomer.enter("Particles for each", "2000")
     newcomer.click("Splitting")
+    newcomer.click("Run study")
     newcomer.shows("Finished in")
     expect(newcomer.page.locator("td:visible", has_text="Splitting")).to_have_count(5)
     for view, label in [
@@ -55,6 +55,8 @@ def test_the_plan_button_applies_its_plan(dashboard):
 def test_the_papers_tables_and_figures(dashboard):
     dashboard.open_tab("The paper")
     expect(dashboard.page.locator("tr:visible")).to_have_count(20)
+    dashboard.shows("M. V. Tretyakov, “Sampling from mixture")
+    dashboard.click("Reproduce")
     dashboard.shows("Finished in")
     assert dashboard.page.locator("td:visible", has_text="agrees").count() >= 16
     dashboard.choose("Figure", "Example 3: histogram")
@@ -69,7 +71,6 @@ def test_a_study_that_ends_out_of_sight_is_drawn_on_return(newcomer):
     newcomer.choose("Preset", "SDE: predators")
     newcomer.holds(lambda scenario: scenario.regimes)
     newcomer.open_tab("Convergence")
-    newcomer.stop_study()
     newcomer.enter("Particles for each", "200,000")
     newcomer.click("Run study")
     newcomer.open_tab("One step")

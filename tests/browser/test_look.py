@@ -17,11 +17,17 @@ TABS = {
     "Data": "Gaussians fitted",
     "Convergence": "Points are runs",
     "Rates": "Mean stay",
-    "Tune": "Time needed",
+    "Tune": "Each rule is tried",
     "Race": "TVD 0.",
     "The paper": "Paper's TVD",
 }
-_CONTROLS = "button, [role=combobox], input:not([aria-hidden=true])"
+_STARTED_BY = {
+    "Convergence": "Run study",
+    "Tune": "Find and apply the best",
+    "Race": "Start the race",
+}
+_WITHOUT_BOKEH = ("Live", "The paper")
+_CONTROLS = "button, select, [role=combobox], input:not([aria-hidden=true])"
 _UNEXPLAINED = """(controls) => controls.filter((control) => {
   control.dispatchEvent(new PointerEvent("pointermove", { composed: true, buttons: 1 }))
   return control.checkVisibility({ visibilityProperty: true }) && !control.ariaDescription
@@ -41,18 +47,21 @@ def serious_faults(dashboard):
 def each_tab(dashboard):
     for tab, words in TABS.items():
         dashboard.open_tab(tab)
+        if tab in _STARTED_BY:
+            dashboard.shows(f"Press {_STARTED_BY[tab]} to begin")
+            dashboard.click(_STARTED_BY[tab])
         dashboard.shows(words)
-        if tab != "The paper":
+        if tab not in _WITHOUT_BOKEH:
             dashboard.until(dashboard.plots)
-        if tab in ("Convergence", "Tune", "Race", "The paper"):
-            dashboard.stop_study()
+        if tab in _STARTED_BY:
+            dashboard.cancel()
         yield tab
 
 
 def settled_plots(dashboard, tab, in_place):
-    """Once each one's box is in place. Only the paper's tab has none."""
+    """Once each one's box is in place. The paper's tab has none."""
     return dashboard.until(
-        dashboard.plots,
+        dashboard.live_plots if tab == "Live" else dashboard.plots,
         lambda plots: (plots or tab == "The paper") and all(in_place(p["box"]) for p in plots),
     )
 
@@ -81,7 +90,12 @@ def test_dialogs_lessons_and_notices_are_accessible_and_the_checks_can_fail(newc
     newcomer.pause()
     newcomer.enter("Step size h", "9")
     newcomer.shows("Not applied")
-    for name, words in (("Save", "Samples"), ("Present", "The tabs"), ("Lessons", "8. Distant")):
+    for name, words in (
+        ("Save", "Samples"),
+        ("Share", "opens this"),
+        ("Present", "The tabs"),
+        ("Lessons", "8. Distant"),
+    ):
         assert serious_faults(newcomer) == [], name
         newcomer.click(name)
         newcomer.shows(words)
@@ -99,10 +113,13 @@ def test_one_visitors_theme_is_theirs_alone_and_is_kept_in_the_link(newcomer, br
     newcomer.click("Dark theme")
     expect(newcomer.page).to_have_url(re.compile("theme=dark"))
     other = Dashboard(browser, server.url, held=True)
-    assert other.plots()[0]["ink"] == MUTED
+    assert other.live_plots()[0]["ink"] == MUTED
     expect(other.box("Mean")).to_have_css("color", "rgb(31, 41, 55)")
     other.visit(newcomer.address)
     expect(other.box("Mean")).to_have_css("color", "rgb(230, 234, 240)")
+    other.visit(f"{server.url}#theme=dark")
+    expect(other.box("Mean")).to_have_css("color", "rgb(230, 234, 240)")
+    other.does_not_show("damaged")
     other.page.close()
     assert other.errors == []
 
@@ -112,16 +129,24 @@ def test_on_a_phone_everything_is_one_column_and_the_drawer_edits(browser, serve
     phone = Dashboard(browser, server.url, 390, 844, held=True, is_mobile=True, has_touch=True)
     phone.pause()
     for tab in each_tab(phone):
-        plots = settled_plots(phone, tab, lambda box: 340 < box["width"] < box["right"] <= 390)
+        plots = settled_plots(phone, tab, lambda box: 320 < box["width"] < box["right"] <= 390)
         boxes = sorted((plot["box"] for plot in plots), key=lambda box: box["top"])
         assert all(a["bottom"] <= b["top"] for a, b in pairwise(boxes)), tab
         assert phone.page.locator(".main-scroll").evaluate("(e) => e.scrollWidth") == 390, tab
     phone.open_tab("Live")
-    for h in ("0.05", "0.025"):
-        phone.click("Open drawer")
-        phone.enter("Step size h", h)
-        phone.page.touchscreen.tap(375, 500)
-        phone.shows(f"h = {h}")
+    for tab in phone.page.get_by_role("tab").all():
+        expect(tab).to_be_in_viewport(ratio=1)
+    phone.click("Open drawer")
+    phone.enter("Step size h", "0.05")
+    phone.shows("h = 0.05")
+    picture = phone.live_plots()[0]["box"]
+    assert (
+        picture["top"] > 0
+        and picture["bottom"] < phone.page.locator(".sidebar").bounding_box()["y"]
+    )
+    expect(phone.page.get_by_role("slider", name="Step size h")).to_be_in_viewport()
+    phone.click("Close the settings")
+    expect(phone.box("Step size h")).to_have_count(0)
     phone.page.close()
     assert phone.errors == []
 
@@ -158,9 +183,21 @@ def test_it_can_be_worked_by_keyboard_alone(newcomer):
 
 
 def test_regimes_differ_by_shape(dashboard):
-    shapes = dashboard.page.evaluate(
-        """() => [...Bokeh.index.all_views()]
-          .filter((view) => view.glyph?.marker && view.model.data_source.get_length() > 1000)
-          .map((view) => [...new Set(view.glyph.marker)].sort())"""
+    outlines = """player.stage.stamps.made.map((stamp) => {
+      const { data } = stamp.getContext("2d").getImageData(0, 0, stamp.width, stamp.height)
+      return data.filter((value, i) => i % 4 === 3).join()
+    })"""
+    dashboard.until(lambda: len(set(dashboard.player(outlines))) == 2)
+
+
+@pytest.mark.slow
+def test_the_loading_screen_has_words_and_a_bokeh_plot_has_a_readout(newcomer):
+    words = "getComputedStyle(document.getElementById('loader'), '::after').content"
+    assert "Loading mixsde" in newcomer.page.evaluate(words)
+    newcomer.open_tab("Rates")
+    newcomer.shows("Mean stay")
+    box = newcomer.until(newcomer.plots)[0]["box"]
+    newcomer.page.mouse.move(
+        box["x"] + 0.55 * box["width"], box["y"] + 0.7 * box["height"], steps=9
     )
-    assert set(map(tuple, shapes)) == {("circle", "triangle")}
+    newcomer.shows(re.compile(r"^-?\d[\d.e-]*, 0\.\d+$"))

@@ -20,12 +20,11 @@ def test_the_numbers_follow_the_rates(dashboard):
 @pytest.mark.slow
 def test_only_the_button_applies_a_tuning(dashboard):
     dashboard.open_tab("Tune")
-    dashboard.shows("Finished in")
-    dashboard.shows("Time in a simulation")
-    expect(dashboard.box("Rate scale")).to_have_value("1")
-    dashboard.until(dashboard.plots, lambda plots: len(plots) == 3)
     dashboard.page.get_by_label("Allow transport").click()
+    expect(dashboard.box("Rate scale")).to_have_value("1")
     dashboard.click("Find and apply the best")
+    dashboard.shows("Time in a simulation")
+    dashboard.until(dashboard.plots, lambda plots: len(plots) == 3)
     expect(dashboard.box("Rate scale")).not_to_have_value("1")
     assert dashboard.holds(lambda scenario: scenario.scale != 1).rule != "transport"
 
@@ -33,8 +32,10 @@ def test_only_the_button_applies_a_tuning(dashboard):
 @pytest.mark.slow
 def test_a_race(dashboard):
     dashboard.open_tab("Race")
-    dashboard.shows(re.compile(r"B is [\d.]+ times as quick"))
-    dashboard.stop_study()
+    dashboard.click("Start the race")
+    dashboard.runs_until(re.compile(r"B is [\d.]+ times as quick"))
+    dashboard.shows(re.compile(r"t = [1-9][\d.]*; TVD 0\.[01]"))
+    dashboard.cancel()
     dashboard.enter("Step size h of A", "9")
     dashboard.click("Start the race")
     dashboard.shows("h of A: h·q reaches")

@@ -29,7 +29,7 @@ def test_a_lesson_waits_for_a_prediction_and_tries_it_on_the_engine(dashboard, s
     dashboard.click("Run it")
     dashboard.runs_until("has not forgotten its start")
     dashboard.click("Carry it with the switch")
-    dashboard.runs_until(re.compile(r"-3\.[56]\d\d ± 0.03"))
+    dashboard.runs_until(re.compile(r"−3\.[56]\d\d ± 0.03"))
     expect(dashboard.page.get_by_role("combobox", name="Rate rule")).to_contain_text("Transport")
     dashboard.click("Show the answer")
     dashboard.shows("Not quite.")
@@ -50,6 +50,9 @@ def test_nothing_gives_the_answer_away_and_a_reload_keeps_the_place(dashboard, s
     dashboard.shows("t = 0.0 of 60")
     for words in spoilers:
         dashboard.does_not_show(words)
+    expect(dashboard.page.get_by_role("button", name="Play")).to_have_count(0)
+    names = ["particles", "distance", "occupancy"]
+    dashboard.until(lambda: [plot["name"] for plot in dashboard.live_plots()], names.__eq__)
     guess(dashboard, "Too high")
     for words in spoilers:
         dashboard.shows(words)
@@ -73,15 +76,16 @@ def test_plots_fill_their_places_when_a_lesson_takes_the_sidebars(dashboard):
     expect(dashboard.page.get_by_role("combobox", name="Preset")).not_to_be_in_viewport()
     dashboard.wait_until_still()
     dashboard.until(
-        lambda: [(p["canvas"], p["box"]["width"]) for p in dashboard.plots()],
+        lambda: [(p["canvas"], p["box"]["width"]) for p in dashboard.live_plots()],
         lambda widths: widths and all(abs(canvas - place) < 2 for canvas, place in widths),
     )
 
 
 @pytest.mark.slow
 def test_every_trial_of_every_lesson_opens(newcomer):
-    newcomer.click("Lessons")
-    newcomer.text("1. One particle switching").click()
+    newcomer.enter("Mean", "-1")
+    own = newcomer.holds(lambda scenario: scenario.components[0].mean == (-1,))
+    newcomer.click("Start the first lesson")
     for lesson in shipped_lessons().values():
         guess(newcomer, lesson.choices[lesson.answer - 1])
         for trial in lesson.trials:
@@ -93,8 +97,11 @@ def test_every_trial_of_every_lesson_opens(newcomer):
                 newcomer.wait_for_axis(across)
         newcomer.click("Show the answer")
         newcomer.shows("Right.")
-        if lesson.name != "distant-modes":
+        if lesson.name != "one-density":
             newcomer.text("Next: ").click()
+    newcomer.click("Leave the lesson")
+    newcomer.choose("Preset", "Your own mixture")
+    newcomer.holds(own.__eq__)
 
 
 @pytest.mark.slow
@@ -156,28 +163,26 @@ def test_the_keys_work_but_not_while_someone_types(dashboard):
 
 @pytest.mark.slow
 def test_the_projector_has_large_type_and_the_chosen_controls_and_the_link_keeps_it(dashboard):
-    plain = dashboard.plots()[0]["type"]
+    plain = dashboard.live_plots()[0]
     dashboard.click("Present")
     # The dialog remembers the last choice, which on a shared page may be another test's.
-    for name, kept in (("Play, Step and Reset", True), ("Step size h", True), ("The tabs", False)):
-        dashboard.page.get_by_role("checkbox", name=name).set_checked(kept)
+    for box in dashboard.page.get_by_role("dialog").get_by_role("checkbox").all():
+        box.set_checked(box.get_attribute("value") in ("play", "h", "particles", "estimate"))
     dashboard.click("Start presenting")
-    expect(dashboard.page).to_have_url(re.compile("present=play,h&"))
+    expect(dashboard.page).to_have_url(re.compile("present=play,h&plots=particles,estimate&"))
     dashboard.visit(dashboard.address)
     dashboard.wait_for_frames(3)
     for role, count in (("textbox", 1), ("combobox", 0), ("tab", 0)):
         expect(dashboard.page.get_by_role(role)).to_have_count(count)
-    dashboard.until(
-        lambda: [p["type"] > 1.3 * plain and p["box"]["bottom"] <= 768 for p in dashboard.plots()],
-        ([True] * 6).__eq__,
-    )
+    large, _ = dashboard.until(dashboard.live_plots, lambda plots: len(plots) == 2)
+    assert large["type"] > 1.3 * plain["type"] and large["box"]["bottom"] <= 768
+    assert large["box"]["width"] > 1.2 * plain["box"]["width"]
     dashboard.enter("Step size h", "0.05")
     dashboard.shows("h = 0.05")
-    dashboard.click("Presenting")
-    dashboard.click("Stop presenting")
+    dashboard.page.keyboard.press("Escape")
     expect(dashboard.box("Mean")).to_be_visible()
     expect(dashboard.box("Step size h")).to_have_value("0.05")
-    expect(dashboard.page).not_to_have_url(re.compile("present="))
+    expect(dashboard.page).not_to_have_url(re.compile("present=|plots="))
 
 
 @pytest.mark.slow

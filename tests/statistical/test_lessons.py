@@ -14,16 +14,17 @@ from mixsde_app.cli.claims import check_claims
 from mixsde_app.dashboard.limits import scenario_for_dashboard
 from mixsde_core import ScenarioError, load
 from mixsde_core.io.address import View, lesson_fragment, read_fragment, to_fragment
-from mixsde_core.io.document import scenario_from
+from mixsde_core.io.document import parts_of, scenario_from
 from mixsde_core.io.lesson import lesson_from, shipped_lessons
 from mixsde_core.io.toml_text import parse_toml
-from mixsde_core.io.view import CONTROLS, SPEEDS, STUDIES, TABS
+from mixsde_core.io.view import CONTROLS, PLOTS, SPEEDS, STUDIES, TABS
 
 TEXT = (SAMPLES / "lesson1.toml").read_text(encoding="utf-8")
 # Links to these are stored in people's slides.
 NAMES = (
     *("one-particle", "rates-depend-on-x", "alpha-is-not-the-mass", "three-errors"),
     *("exploding-paths", "time-average", "faster-switching", "distant-modes"),
+    "one-density",
 )
 
 
@@ -44,7 +45,7 @@ def test_every_number_in_a_lesson_is_a_setting_or_a_claim_that_holds(name):
 
     def settings(document):
         scenario_for_dashboard(document)
-        return numbers_in(json.dumps(document)) | {*range(1, len(document["component"]) + 1)}
+        return numbers_in(json.dumps(document)) | {*range(1, len(parts_of(document)) + 1)}
 
     known = set()
     for trial in lesson.trials:
@@ -97,6 +98,7 @@ def test_the_frozen_lesson_and_its_frozen_link_open_whole():
         st.none()
         | st.sets(st.sampled_from(CONTROLS)).map(lambda s: tuple(sorted(s, key=CONTROLS.index))),
         st.none() | st.sampled_from(list(shipped_lessons().values())),
+        st.lists(st.sampled_from(PLOTS), unique=True).map(tuple),
     )
 )
 def test_any_view_survives_a_link(view):

@@ -30,7 +30,6 @@ from mixsde_core.tuning.spectral_gap import settled_law
 
 from .packing import Message, plain
 
-OPENING = 0.15  # of a run, in which an SDE's histogram may be too tall for its axis
 _MOST_CROSSES = 600
 _MOST_CURVES = 12
 _STORIES = {
@@ -92,12 +91,7 @@ class Scene:
         peak = (
             tallest(last) or tallest(problem.sketch((axis,), 1)) or 6 / np.ptp(last.bins.edges[0])
         )
-        if problem.stationary:
-            return float(peak)
-        early = tallest(
-            problem.target((axis,), t=OPENING * self.scenario.T)
-        )  # it begins as a spike
-        return float(np.clip(early, peak, 3 * peak))
+        return float(peak)
 
     def _along(self, axis: int, edges: Floats) -> Message:
         density = density_of(self.problem, (axis,)) if self.problem.stationary else None
@@ -180,6 +174,7 @@ class Scene:
             "transports": problem.transports,
             "trails": takes_start,
             "takesStart": takes_start,
+            "veiled": self.guessing and not takes_start,  # they begin where they will end
             "hasLaw": scenario.dimension <= 2 and problem.stationary and problem.has_potential,
             "coordinates": names
             if len(set(names)) == len(names)

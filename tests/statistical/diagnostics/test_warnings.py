@@ -116,7 +116,7 @@ def test_no_longer_run_is_offered_where_waiting_cannot_help(start_regime):
     (warning,) = run(Scenario(DISTANT, start_regime=start_regime)).warnings
     assert ("T" in warning.remedy, "overlap" in warning.message) == (False, True)
     (warning,) = run(Scenario([DEEP_WELLS], h=0.01, T=20, M=5000)).warnings
-    assert warning.remedy == {}
+    assert "target" in warning.remedy and warning.remedy["components"] == ()
 
 
 @pytest.mark.parametrize("T", [0.5, 1, 5])

@@ -8,6 +8,7 @@ import pytest
 from helpers import EXAMPLES
 from mixsde_app import typed
 from mixsde_app.dashboard.draft import Draft
+from mixsde_app.dashboard.editor.gestures import move, stretch
 from mixsde_app.dashboard.rewriting import resized_formula, shifted_formula
 from mixsde_app.dashboard.state import Explorer
 from mixsde_core import load
@@ -87,7 +88,7 @@ def test_typed_values(read, text, value):
 def test_dragging_moves_a_component_and_its_start_and_back_again(index):
     draft, before = Draft(read_document("example2")), load("example2")
     for shift, total in ((1.234, 1.23), (-3, -1.77), (1.77, 0)):
-        draft.move_component(scenario_from(draft.document), index, {0: shift})
+        move(draft, scenario_from(draft.document), index, {0: shift})
         moved = scenario_from(draft.document)
         for place in (
             lambda s: potential_of(s.components[index]).shape.centre,
@@ -176,7 +177,7 @@ def test_a_formula_is_moved_and_resized_in_any_spelling(typed, shifted, in_three
 
 def test_walls_move_with_their_component_and_a_new_coordinate_has_none():
     draft = Draft({"component": [{"mean": 0, "sd": 1, "lower": -1, "upper": 2}]})
-    draft.move_component(scenario_from(draft.document), 0, {0: 3})
+    move(draft, scenario_from(draft.document), 0, {0: 3})
     draft.change_dimension(2)
     (moved,) = scenario_from(draft.document).components
     assert (moved.lower, moved.upper) == ((2, -float("inf")), (5, float("inf")))
@@ -189,3 +190,18 @@ def test_equal_components_that_give_no_size_can_be_weighted_and_added_to():
     longer.add_component(scenario_from(document))
     assert [one.weight for one in scenario_from(weighted.document).components] == [1, 3]
     assert [one.weight for one in scenario_from(longer.document).components] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("table", "matrix", "wanted"),
+    [
+        ({"mean": 0, "sd": 2}, [[1.5]], {"sd": 3}),
+        ({"mean": [0, 0, 0], "sd": 2}, [[1, 0], [0, 0.5]], {"sd": [2, 1, 2]}),
+        ({"mean": [0, 0], "sd": [2, 1]}, [[0, -1], [1, 0]], {"cov": [[1, 0], [0, 4]]}),
+        ({"kind": "banana", "centre": [0, 0]}, [[2, 0], [0, 1]], {"width": [2, 1]}),
+    ],
+)
+def test_a_component_is_stretched_in_its_own_terms(table, matrix, wanted):
+    draft = Draft({"component": [table]})
+    stretch(draft, scenario_from(draft.document).dimension, 0, range(len(matrix)), matrix)
+    assert draft.components == [{k: v for k, v in table.items() if k != "sd"} | wanted]

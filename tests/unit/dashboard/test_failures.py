@@ -14,8 +14,8 @@ from mixsde_app.dashboard.exchange.saving import Saving
 from mixsde_app.dashboard.state import Explorer
 from mixsde_app.dashboard.tabs.race import RaceTab
 from mixsde_app.dashboard.tabs.tune import TuneTab
+from mixsde_app.dashboard.work import projectionist
 from mixsde_app.dashboard.work.job import Job, Refresher
-from mixsde_app.dashboard.work.player import Player
 from mixsde_app.dashboard.work.visit import Visit
 from mixsde_core import Gaussian, Scenario, ScenarioError, load, tune
 
@@ -119,10 +119,11 @@ def test_a_widgets_callback_that_fails_is_shown(visit):
     assert "StopIteration" in visit.told[0]
 
 
-def test_a_live_run_that_fails_is_shown(visit):
+def test_a_live_run_that_fails_is_shown(visit, monkeypatch):
+    monkeypatch.setattr(projectionist, "moment_of", fail)
     explorer = Explorer()
-    player = Player(explorer, visit, fail)
-    player.load(explorer.draft.document)
+    player = projectionist.Projectionist(explorer, visit, bool)
+    player.load(explorer.draft.document, restart=True, playing=True, chase=False)
     player.thread.start()
     visit.run_until(lambda: explorer.refusal)
     player.close()
@@ -146,6 +147,6 @@ def test_a_race_ends_though_a_frame_takes_under_a_tick_of_windows_clock(visit, m
     explorer = Explorer()
     explorer.scenario = load("example1", M=100, T=1)
     tab = RaceTab(explorer, visit, "race")
-    monkeypatch.setattr(tab._plots.channel, "send_next", lambda updates: tab._painted.set())
     explorer.tab = "race"
+    tab._job.start()
     assert outcome(visit, tab._job)[0].startswith("Finished")

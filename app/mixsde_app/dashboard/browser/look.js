@@ -86,7 +86,6 @@ export function render({ model, view }) {
     })
   })
   mendResizing()
-  mendLongPresses()
   mendMissedChanges(bokeh)
   placeSidebar()
   apply()

@@ -9,7 +9,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from mixsde_core import Scenario
-from mixsde_core.problems.scenario import chosen_by_auto
+from mixsde_core.problems.scenario import chosen_by_auto, problem_of
 
 from ... import typed
 from ...wording import for_the_page
@@ -67,7 +67,9 @@ class Field:
     def _default(self) -> Any:
         if self._component() is not None:
             return None
-        chosen = chosen_by_auto(self._explorer.scenario)
+        scenario = self._explorer.scenario
+        is_drafts = isinstance(problem_of(scenario), self._explorer.draft.kind)
+        chosen = chosen_by_auto(scenario) if is_drafts else {}
         return chosen.get(self.key, getattr(Scenario, self.key, None))
 
     def _follow_auto(self, event: Any) -> None:

@@ -10,7 +10,7 @@ from mixsde_core.problems.mixture.problem import Mixture
 from mixsde_core.problems.problem import Problem
 from mixsde_core.problems.scenario import chosen_by_auto, problem_of
 from mixsde_core.problems.sde.problem import SwitchingSDE
-from mixsde_core.rates import OWN_KEYS, RULE_LABELS
+from mixsde_core.rates import OWN_KEYS, RULE_NAMES
 
 from ..layout import LINK, Drawer, column, heading, row, small_print, typeset
 from ..state import Explorer
@@ -113,7 +113,7 @@ class MixtureSettings(_Settings):
         if not isinstance(mixture := problem_of(scenario), Mixture):
             return
         super()._show_scenario()
-        self._rule.sum_up(RULE_LABELS[scenario.rule].partition(":")[0])
+        self._rule.sum_up(RULE_NAMES[scenario.rule])
         scale = "" if scenario.scale == 1 else rf"{number(scenario.scale, 4)}\,"
         rate = mixture.rates.rule.latex
         rate = rf"\left({rate}\right)" if scale and scenario.formula else rate

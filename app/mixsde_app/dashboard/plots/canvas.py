@@ -41,8 +41,8 @@ def axis_labels(plot: Any, across: str, up: str) -> Updates:
 
 
 def new_plot(x_label: str, y_label: str, **options: Any) -> Any:
-    numbers = dict.fromkeys(("$snap_x", "$snap_y"), "printf")
-    readout = HoverTool(tooltips="$snap_x{%.4g}, $snap_y{%.4g}", formatters=numbers, limit=1)
+    numbers = dict.fromkeys(("$x", "$y"), "printf")
+    readout = HoverTool(tooltips="$x{%.3g}, $y{%.3g}", formatters=numbers, limit=1)
     return figure(
         **{"x_range": Range1d(), "y_range": Range1d(), "min_border_left": 52} | options,
         x_axis_label=x_label,

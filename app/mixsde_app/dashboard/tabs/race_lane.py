@@ -7,7 +7,7 @@ import panel_material_ui as mui
 from mixsde_core import Scenario, ScenarioError
 from mixsde_core.digits import short
 from mixsde_core.problems.scenario import problem_of
-from mixsde_core.rates import RULE_LABELS, foreign_keys
+from mixsde_core.rates import RULE_NAMES, foreign_keys
 from mixsde_core.schemes import SCHEMES
 from mixsde_core.tuning.race import Standing
 
@@ -26,7 +26,7 @@ class Lane:
     def __init__(self, name: str) -> None:
         self.name = name
         schemes = {scheme.name: key for key, scheme in SCHEMES.items()}
-        rules = {label.partition(":")[0]: key for key, label in RULE_LABELS.items()}
+        rules = {name: key for key, name in RULE_NAMES.items()}
         self._inputs: dict[str, Any] = {
             "scheme": mui.Select(label=f"Scheme of {name}", options=schemes, **SMALL),
             "rule": mui.Select(label=f"Rate rule of {name}", options=rules, **SMALL),

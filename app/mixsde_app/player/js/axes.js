@@ -121,7 +121,8 @@ class Axes {
     if (!left) return
     pen.save()
     pen.rotate(-Math.PI / 2)
-    write(y.label, -(y.start + y.end) / 2, 0.15 * rem, "center", "top", 0.75, y.start - y.end + 2 * rem)
+    const room = y.start - y.end + 0.8 * rem
+    write(0.3 * rem * y.label.length > room ? (y.brief ?? y.label) : y.label, -(y.start + y.end) / 2, 0.15 * rem, "center", "top", 0.75, room)
     pen.restore()
   }
 }

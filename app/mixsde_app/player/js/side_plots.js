@@ -139,7 +139,7 @@ class Estimate extends Timeline {
     const margin = 0.15 * (high - low) || 0.05 * Math.abs(high) || 1
     const same = scene.question === this.question && scene.observable === this.axes[0].y.label
     this.question = scene.question
-    super.setScene(scene, same ? this.axes[0].y : new Scale(scene.observable, low - margin, high + margin))
+    super.setScene(scene, same ? this.axes[0].y : new Scale(scene.observable, low - margin, high + margin, { brief: "Mean" }))
   }
 
   follow({ scene, moment: { t, estimate } }) {
@@ -180,7 +180,7 @@ class Distance extends Timeline {
   }
 
   setScene(scene) {
-    super.setScene(scene, new Scale("TVD", Math.min(scene.floor || 0.01, 0.1) / 2.5, 1.2, { log: true }))
+    super.setScene(scene, new Scale("TVD", Math.min(scene.floor || 0.01, 0.1) / 4, 1.2, { log: true }))
   }
 
   goals(scene, look) {

@@ -119,6 +119,7 @@ class Stage extends Card {
 
   paintFront(pen, look, reel) {
     const { scene, between } = reel
+    if (scene.veiled) return
     this.grips = gripsOf(this)
     for (const marginal of this.marginals) marginal.paint(pen, look, reel, this.held?.grip != null)
     this.pixels(between, scene.transports)
