@@ -1,6 +1,7 @@
 """Thirty visitors on one server, then many who come and go: `python benchmarks/classroom.py`.
 
 The visitors speak the page's protocol on loopback, and share the two cores with the server.
+Add `lecture` for the thirty alone.
 """
 
 import asyncio
@@ -10,73 +11,66 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
 import psutil
 
 import mixsde_core as mixsde
+from mixsde_app.player.filming import Pace
+from mixsde_core.problems.scenario import problem_of
 from report import Report
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
 from dashboard import free_port, panel_serve, serving
 from visitor import Visitor
 
-VISITORS, TABS, FORMULAS = 30, 100, 200
+VISITORS, LATECOMERS, TABS, FORMULAS = 30, 10, 100, 200
 WARMING_TABS = 20  # as many as Bokeh holds at once while they come and go
-WATCH_SECONDS = 12
+WATCH_SECONDS = 15
 CLEAN_UP_SECONDS = 45  # Bokeh keeps a closed tab's session for about half a minute
 
 
 def own_scenario(number: int) -> mixsde.Scenario:
-    """Its exact mean, which every frame shows, is that number."""
-    return mixsde.load("example1", T=10_000, h=0.1, observable=f"x^2 - 4.875 + {number}")
+    """Its exact mean, which every moment shows, is that number. It plays at Example 1's pace."""
+    return mixsde.load("example1", observable=f"x^2 - 4.875 + {number}")
 
 
-async def pause_time(visitor: Visitor) -> float:
-    """Until the button has answered, and the cloud has made its last move."""
-    began = time.monotonic()
-    visitor.click("Pause")
-    await asyncio.sleep(3)
-    stopped_at = visitor.frames[-1][1]
-    delay = next(when for when, step in visitor.frames if step == stopped_at) - began
-    visitor.click("Pause")
-    return max(delay, visitor.paused_at - began)
-
-
-async def lecture(url: str, report: Report) -> None:
-    visitors = [await Visitor().arrive(url, own_scenario(n)) for n in range(1, VISITORS + 1)]
-    keen, hidden = visitors[0], await Visitor().arrive(url, own_scenario(99))
+async def lecture(url: str, server: psutil.Process, report: Report) -> None:
+    visitors = []
+    for number in range(1, VISITORS + 1):
+        visitors.append(await Visitor().arrive(url, own_scenario(number)))
+        await visitors[-1].plays(0.1)
+        visitors[-1].set_playing(False)
+    keen = visitors[0]
     keen.follow(own_scenario(1), "convergence")
-    button = await keen.knows("Run study", "Cancel")
+    button = await keen.knows("Run study")
     keen.enter("Particles for each", "1,000,000,000")
-    for _ in range(2):  # to cancel the study that opened with the tab, and start this one
-        await asyncio.sleep(1)
-        keen.click(button)
     await asyncio.sleep(1)
-    keen.follow(own_scenario(1), "live")
-    await hidden.wait_for_frames(1)
-    hidden.hidden, seen = True, len(hidden.frames)
+    keen.click(button)
+    for one in visitors:
+        one.set_playing(True)
     await asyncio.sleep(3)
 
-    began = time.monotonic()
+    async def latecomer(delay: float) -> tuple[Visitor, float]:
+        await asyncio.sleep(delay)
+        began = time.monotonic()
+        one = await Visitor().arrive(url, own_scenario(99))
+        await one.plays(0.1)
+        return one, time.monotonic() - began
+
+    began, before = time.monotonic(), [one.step for one in visitors]
+    arrivals = asyncio.gather(*map(latecomer, range(LATECOMERS)))
     await asyncio.sleep(WATCH_SECONDS)
-    times = [[when for when, _ in one.frames if when > began] for one in visitors]
-    rates = [len(own) / WATCH_SECONDS for own in times]
-    gap = max(np.diff([began, *own, began + WATCH_SECONDS]).max() for own in times)
-    measured = f"{min(rates):.1f} to {max(rates):.1f} a second; longest wait {gap:.2f} s"
-    report.check(
-        f"frames for each of {VISITORS}",
-        measured,
-        "within a factor of 2",
-        max(rates) < 2 * min(rates),
+    full = Pace.of(problem_of(own_scenario(1)), 1).steps_a_second * (time.monotonic() - began)
+    speeds = [(one.step - step) / full for one, step in zip(visitors, before, strict=True)]
+    measured = f"{min(speeds):.0%} to {max(speeds):.0%} of full speed"
+    report.check(f"each of {VISITORS} plays at", measured, "97%", min(speeds) > 0.97)
+    late, waits = zip(*await arrivals, strict=True)
+    report.note(
+        f"{LATECOMERS} more wait {statistics.median(waits):.1f} s, at most {max(waits):.1f} s"
     )
-    delays = [await pause_time(one) for one in visitors[1:7]]
-    measured = f"median {statistics.median(delays):.2f} s, slowest {max(delays):.2f} s"
-    report.check("a pause", measured, "1 s", max(delays) < 1)
     crossed = sum({round(v) for v in one.exact_values} != {n} for n, one in enumerate(visitors, 1))
     report.check("visitors who saw another's state", str(crossed), "0", not crossed)
-    backlog = len(hidden.frames) - seen
-    report.check("frames sent to a hidden tab", str(backlog), "at most 2", backlog <= 2)
-    for one in (*visitors, hidden):
+    report.note(f"memory with them all: {server.memory_info().rss / 1e6:.0f} MB")
+    for one in (*visitors, *late):
         await one.leave()
 
 
@@ -84,16 +78,19 @@ async def come_and_go(url: str, tabs: int, first_formula: int) -> None:
     formulas = iter(range(first_formula, 10**6))
     for _ in range(tabs):
         visitor = await Visitor().arrive(url, mixsde.load("example1"))
-        await visitor.wait_for_frames(2)
+        await visitor.plays(0.1)
         for _ in range(FORMULAS // TABS):
             potential = f"x^4/4 - {1 + next(formulas) / 1000}x^2"
             visitor.follow(mixsde.Scenario([mixsde.Formula(potential)]))
-            await visitor.wait_for_frames(4)
+            await visitor.plays(0.3)
         await visitor.leave()
     await asyncio.sleep(CLEAN_UP_SECONDS)
 
 
 async def measure(url: str, server: psutil.Process, report: Report) -> None:
+    if sys.argv[1:] == ["lecture"]:
+        await lecture(url, server, report)
+        return
     await come_and_go(url, WARMING_TABS, 0)
     threads, memory = server.num_threads(), server.memory_info().rss
     await come_and_go(url, TABS, 100)
@@ -111,8 +108,7 @@ async def measure(url: str, server: psutil.Process, report: Report) -> None:
         "1.2",
         ratio < 1.2,
     )
-    await lecture(url, report)  # last, since the memory that it frees could hide a leak
-    report.note(f"memory with {VISITORS} visitors: {server.memory_info().rss / 1e6:.0f} MB")
+    await lecture(url, server, report)  # last, since the memory that it frees could hide a leak
 
 
 def main() -> None:

@@ -1,99 +1,161 @@
-"""Painted frames a second, and the time from an edit to the screen: `python benchmarks/page.py`.
+"""What one visitor sees: `python benchmarks/page.py [MINUTES]`.
 
-The server and headless Chromium share the machine's cores.
+The server and headless Chromium share the machine's cores. Memory is watched for MINUTES, by
+default two.
 """
 
 import statistics
 import sys
 import tempfile
+import time
 from pathlib import Path
 
-from report import Report
+import psutil
+
+import mixsde_core as mixsde
+from mixsde_core.io.address import to_fragment
+from report import Report, seconds_of
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
 from dashboard import Dashboard, chromium, free_port, panel_serve, serving
 
-LEAST_FRAMES = 20
-LONGEST_EDIT_MS = 300
+WATCH_SECONDS = 10
 
-# From the Enter key to the first painted frame that carries the new exact value or step size.
-_TIME_EDIT = """(pattern) => {
-  const captions = [...Bokeh.index.all_views()].flatMap(
-    (view) => [...(view.shadow_el?.querySelectorAll("[data-live]") ?? [])])
-  const read = () => captions.map((slot) => slot.textContent.match(pattern)?.[0]).join()
-  window.editTime = new Promise((resolve) => addEventListener("keydown", (event) => {
-    const before = read()
-    let changedAt = null
-    const watcher = new MutationObserver(() => {
-      if (read() !== before) changedAt ??= window.mixsdeFrames
-    })
-    captions.forEach((slot) => watcher.observe(slot, { childList: true }))
-    const poll = () => {
-      if (changedAt == null || window.mixsdeFrames === changedAt) return setTimeout(poll, 2)
-      watcher.disconnect()
-      resolve(performance.now() - event.timeStamp)
-    }
-    poll()
+_WATCH = """async (seconds) => {
+  const [first, began] = [mixsdeFrames, performance.now()]
+  let [seen, changed, stall] = [first, began, 0]
+  while (performance.now() - began < 1000 * seconds) {
+    await new Promise(requestAnimationFrame)
+    stall = Math.max(stall, performance.now() - changed)
+    if (mixsdeFrames !== seen) [seen, changed] = [mixsdeFrames, performance.now()]
+  }
+  return [(1000 * (mixsdeFrames - first)) / (performance.now() - began), stall]
+}"""
+# From the Enter key to the end of the frame in which the edit is first painted.
+_TIME_EDIT = """{
+  const before = player.edition
+  window.editTime = new Promise((resolve) => addEventListener("keydown", async (event) => {
+    while (player.picture.startsWith(`${before} `)) await new Promise((go) => setTimeout(go, 2))
+    resolve(performance.now() - event.timeStamp)
   }, { once: true, capture: true }))
 }"""
-_EXACT, _STEP = r"exact [\d.]{4}", r"h = [\d.]+"
 _EDITS = {
     "Example 1": [
-        ("1", "Mean", _EXACT, ["1", "1.5", "-2", "2.5", "0.5"]),
-        ("1", "Step size h", _STEP, ["0.05", "0.04", "0.02", "0.025", "0.01"]),
+        ("1", "Mean", ["1", "1.5", "-2", "2.5", "0.5"]),
+        ("1", "Step size h", ["0.05", "0.04", "0.02", "0.025", "0.01"]),
     ],
-    "Example 2": [("3", "Potential U", _EXACT, [f"x^4/{k} - x^2/2" for k in (1, 3, 5, 8, 12)])],
-    "Example 3": [("1", "Mean", _EXACT, [f"{k}, 1" for k in (2, 0, 1.5, -1, 0.5)])],
+    "Example 2": [("3", "Potential U", [f"x^4/{k} - x^2/2" for k in (1, 3, 5, 8, 12)])],
+    "Example 3": [("1", "Mean", [f"{k}, 1" for k in (2, 0, 1.5, -1, 0.5)])],
+}
+_TABS = {
+    "One step": "It is pulled up",
+    "Data": "Gaussians fitted",
+    "Convergence": "Press Run study",
+    "Rates": "0.07684",
+    "Tune": "Press Find",
+    "Race": "Press Start",
+    "The paper": "Paper's TVD",
 }
 
 
-def frames_per_second(dashboard: Dashboard) -> float:
-    dashboard.page.wait_for_timeout(1000)
-    return dashboard.page.evaluate(
-        """async () => {
-          const [frames, began] = [window.mixsdeFrames, performance.now()]
-          await new Promise((resolve) => setTimeout(resolve, 6000))
-          return (1000 * (window.mixsdeFrames - frames)) / (performance.now() - began)
-        }"""
-    )
+def processor_seconds(*processes: psutil.Process) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in processes)
 
 
-def edit_time(dashboard: Dashboard, label: str, pattern: str, text: str) -> float:
+def edit_time(dashboard: Dashboard, label: str, text: str) -> float:
     dashboard.box(label).fill(text)
-    dashboard.page.wait_for_timeout(400)
-    dashboard.page.evaluate(_TIME_EDIT, pattern)
+    dashboard.page.wait_for_timeout(1200)
+    dashboard.player(_TIME_EDIT)
     dashboard.page.keyboard.press("Enter")
-    return dashboard.page.evaluate(
-        "Promise.race([editTime, new Promise((r) => setTimeout(r, 5000, 5000))])"
-    )
+    return dashboard.page.evaluate("editTime")
 
 
-def measure(dashboard: Dashboard, report: Report) -> None:
+def playing(dashboard: Dashboard, server: psutil.Process, report: Report) -> None:
     for preset, edits in _EDITS.items():
         dashboard.choose("Preset", preset)
-        rate = frames_per_second(dashboard)
-        report.check(
-            f"{preset}, frames a second", f"{rate:.1f}", f"{LEAST_FRAMES}", rate >= LEAST_FRAMES
-        )
-        for component, label, pattern, texts in edits:
+        dashboard.page.wait_for_timeout(3000)
+        before = processor_seconds(server)
+        rate, stall = dashboard.page.evaluate(_WATCH, WATCH_SECONDS)
+        share = (processor_seconds(server) - before) / WATCH_SECONDS
+        report.check(f"{preset}, frames a second", f"{rate:.1f}", "55", rate >= 55)
+        report.check(f"{preset}, longest stall", f"{stall:.0f} ms", "100 ms", stall <= 100)
+        report.check(f"{preset}, share of a server core", f"{share:.1%}", "3%", share < 0.03)
+        for component, label, texts in edits:
             dashboard.click(component)
-            times = [edit_time(dashboard, label, pattern, text) for text in texts]
-            report.check(
-                f"{preset}, editing {label} while it plays",
-                f"median {statistics.median(times):.0f} ms, slowest {max(times):.0f} ms",
-                f"{LONGEST_EDIT_MS} ms",
-                max(times) <= LONGEST_EDIT_MS,
-            )
+            times = [edit_time(dashboard, label, text) for text in texts]
+            measured = f"median {statistics.median(times):.0f} ms, slowest {max(times):.0f} ms"
+            report.check(f"{preset}, editing {label}", measured, "150 ms", max(times) <= 150)
+
+
+def waiting(dashboard: Dashboard, url: str, report: Report) -> None:
+    def shown(words: str) -> None:
+        dashboard.text(words).wait_for()
+
+    def visit() -> None:
+        dashboard.page.goto(url, wait_until="commit")
+        dashboard.page.wait_for_function("window.mixsdeFrames > 2", polling=20)
+
+    for kind in ("a first visit", "a later visit"):
+        dashboard.leave()
+        seconds = seconds_of(visit)
+        report.check(f"{kind} is moving", f"{seconds:.1f} s", "3 s", seconds < 3)
+        dashboard.page.wait_for_timeout(6000)
+    for tab, words in _TABS.items():
+        seconds = seconds_of(lambda t=tab, w=words: (dashboard.open_tab(t), shown(w)))
+        report.check(f"opening {tab}", f"{seconds:.2f} s", "1 s", seconds < 1)
+        dashboard.page.wait_for_timeout(1000)
+    dashboard.open_tab("Live")
+    dashboard.click("Lessons")
+    seconds = seconds_of(lambda: (dashboard.text("8. Distant").click(), shown("t = 0.0 of 60")))
+    report.check("opening a lesson", f"{seconds:.2f} s", "1 s", seconds < 1)
+
+
+def lasting(dashboard: Dashboard, url: str, server: psutil.Process, report: Report) -> None:
+    minutes, devtools = (
+        float([*sys.argv, 2][1]),
+        dashboard.page.context.new_cdp_session(dashboard.page),
+    )
+
+    def megabytes() -> float:
+        devtools.send("HeapProfiler.collectGarbage")
+        usage = devtools.send("Runtime.getHeapUsage")
+        return (usage["usedSize"] + usage.get("backingStorageSize", 0)) / 1e6
+
+    dashboard.arrive(f"{url}#{to_fragment(mixsde.load('example1', M=2000, T=100_000))}")
+    dashboard.page.wait_for_timeout(60_000)  # until the timeline is as full as it gets
+    early = megabytes()
+    for _ in range(round(minutes * 6)):
+        dashboard.page.wait_for_timeout(10_000)
+        dashboard.player("player.reel.finished && player.press('play')")
+    late = megabytes()
+    report.check(
+        "the browser's memory", f"{early:.0f} to {late:.0f} MB", "1.1 times", late < 1.1 * early
+    )
+    dashboard.player("player.press('reset')")
+    dashboard.page.evaluate("Object.defineProperty(document, 'hidden', { value: true })")
+    time.sleep(3)
+    before, frames = processor_seconds(server), dashboard.frames
+    time.sleep(WATCH_SECONDS)
+    share, painted = (processor_seconds(server) - before) / WATCH_SECONDS, dashboard.frames - frames
+    measured = f"{painted} frames, and {share:.1%} of a server core"
+    report.check("a hidden tab", measured, "none, and 0.5%", not painted and share < 0.005)
 
 
 def main() -> None:
     report, port = Report(), free_port()
+    url = f"http://127.0.0.1:{port}/app"
     with (
         tempfile.TemporaryDirectory() as folder,
-        serving(panel_serve(port), port, Path(folder) / "log"),
+        serving(panel_serve(port), port, Path(folder) / "log") as process,
         chromium() as browser,
     ):
-        measure(Dashboard(browser, f"http://127.0.0.1:{port}/app"), report)
+        server, dashboard = psutil.Process(process.pid), Dashboard(browser, url)
+        dashboard.page.wait_for_timeout(10_000)
+        playing(dashboard, server, report)
+        dashboard.page.close()
+        waiting(dashboard := Dashboard(browser), url, report)
+        if sys.argv[1:] != ["0"]:
+            lasting(dashboard, url, server, report)
     report.finish()
 
 

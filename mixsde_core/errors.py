@@ -8,10 +8,28 @@ MIXED_DIMENSIONS = "the dimensions differ"
 
 
 class ScenarioError(ValueError):
-    """Input that can't be used. The message names the field and the remedy.
+    """Input that can't be used, or a question that is declined. It is a `ValueError`.
 
-    `field` is the key at fault, and `component` the number of its component or regime, from 1.
-    `remedies` holds changes to the scenario, any one of which would mend it.
+    Its message names the field and the remedy.
+
+    Attributes
+    ----------
+    field : str
+        The key at fault.
+    problem : str
+        The message, without the field.
+    component : int or None
+        The number of the component or regime at fault, from 1.
+    remedies : tuple of dict
+        Changes to the scenario, any one of which would mend it.
+
+    Examples
+    --------
+    >>> try:
+    ...     Gaussian(0, sd=-1)
+    ... except ScenarioError as error:
+    ...     print(error.field)
+    sd
     """
 
     def __init__(

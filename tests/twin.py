@@ -7,8 +7,8 @@ Only the seeding is shared: it starts from a chunk's first state and generator w
 import numpy as np
 from scipy import linalg
 
-from mixsde_core.engine.kernel.lanes import LANES
 from mixsde_core.engine.kernel.machine import BLOCK
+from mixsde_core.engine.kernel.random import LANES
 
 
 def rotate(words, bits):

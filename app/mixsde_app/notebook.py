@@ -51,9 +51,26 @@ def _port() -> int:
 
 
 def explore(scenario: Scenario | str = "example1", *, height: int = 780) -> _Embedded:
-    """The dashboard on a scenario, file or preset, as a cell's output; its address is `.url`.
+    """Show the dashboard in a notebook.
 
     It is served on this machine alone, for as long as the notebook's kernel runs.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path, default "example1"
+        A scenario, or anything that `load` takes.
+    height : int, default 780
+        In pixels.
+
+    Returns
+    -------
+    object
+        Which a notebook shows as a cell's output. Its `url` is the page's address.
+
+    Examples
+    --------
+    >>> explore("example2").url.startswith("http://127.0.0.1")
+    True
     """
     from .dashboard.limits import check_for_dashboard
 

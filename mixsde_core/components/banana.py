@@ -12,7 +12,23 @@ from .named import STEEP, Named, normal_rest
 
 @dataclass(frozen=True)
 class Banana(Named):
-    """A Gaussian whose second coordinate is shifted by `bend`·(z₁² − 1) widths."""
+    """A Gaussian that is bent into an arc. It has two or more coordinates.
+
+    Parameters
+    ----------
+    centre : float or list of float
+        Where it sits: one number for each coordinate.
+    width : float or list of float, default 1
+        SciPy's `scale`: one number, or one for each coordinate.
+    bend : float, default 0.5
+        The second coordinate is shifted by `bend`·(z₁² − 1) widths.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Banana([0, 0], bend=1)], observable="y^2", M=1)).exact, 3)
+    3.0
+    """
 
     kind = "banana"
     label = "Banana"

@@ -1,6 +1,7 @@
 """What every kind of component offers."""
 
 import functools
+import inspect
 import math
 import sys
 from abc import ABC, abstractmethod
@@ -18,6 +19,17 @@ from .potential import Potential
 from .walls import Ends, checked_ends, support_of
 
 MOST_SURVEYED = 100  # dimensions, as each coordinate is surveyed
+
+# Every kind's help gets this in place of {shared}.
+_SHARED = """alpha : float, optional
+    Its size, as the paper's amplitude α in α·exp(−U). For a Gaussian that is its peak's height.
+weight : float, optional
+    Its size, as a share of the probability. Use `alpha` throughout a mixture, or `weight`
+    throughout. With neither, the weights are equal.
+start : float or list of float, optional
+    Where its particles begin. By default at its mean.
+lower, upper : float or list of float, optional
+    Walls, beyond which its density is zero: one number, or one for each coordinate."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +71,9 @@ class Component(ABC):
     start: Start = None
     lower: Ends = None
     upper: Ends = None
+
+    def __init_subclass__(cls) -> None:
+        cls.__doc__ = cls.__doc__ and inspect.cleandoc(cls.__doc__).replace("{shared}", _SHARED)
 
     def _check_walls(self) -> int:
         """Returns the dimension that they imply."""

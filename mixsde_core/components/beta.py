@@ -13,7 +13,19 @@ from .bounded import Bounded
 
 @dataclass(frozen=True)
 class Beta(Bounded):
-    """The beta distribution on 0 < x < 1. It has a pole at 0 if `a` < 1, and at 1 if `b` < 1."""
+    """The beta distribution, on 0 < x < 1.
+
+    Parameters
+    ----------
+    a, b : float or list of float
+        The density is x^(a − 1)·(1 − x)^(b − 1).
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Beta(1, 3)], observable="x", M=1)).exact, 3)
+    0.25
+    """
 
     kind = "beta"
     label = "Beta"

@@ -11,7 +11,23 @@ from .named import STEEP, Named, normal_rest
 
 @dataclass(frozen=True)
 class DoubleWell(Named):
-    """Wells at `centre` ± `width` along the first coordinate, with U = `barrier` between them."""
+    """Two wells, at `centre` ± `width` along the first coordinate.
+
+    Parameters
+    ----------
+    centre : float or list of float
+        Where it sits: one number for each coordinate.
+    width : float or list of float, default 1
+        SciPy's `scale`: one number, or one for each coordinate.
+    barrier : float, default 1
+        The potential between the wells.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([DoubleWell(5, barrier=2)], observable="x", M=1)).exact, 3)
+    5.0
+    """
 
     kind = "double-well"
     label = "Double well"

@@ -11,7 +11,19 @@ from .bounded import SCALE, Bounded
 
 @dataclass(frozen=True)
 class Exponential(Bounded):
-    """The exponential distribution on x > 0, whose mean is `scale`."""
+    """The exponential distribution, on x > 0.
+
+    Parameters
+    ----------
+    scale : float or list of float, default 1
+        Its mean.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Exponential(2)], observable="x", M=1)).exact, 3)
+    2.0
+    """
 
     kind = "exponential"
     label = "Exponential"

@@ -14,11 +14,19 @@ from .survey.confined import survey_within
 
 @dataclass(frozen=True)
 class Formula(Component):
-    """A component α·exp(−U), with U a formula in x (1-D), x and y (2-D), or x1 … xd.
+    """A component whose density is exp(−U), with U given as text.
 
-    Size it with `alpha` or with `weight`, its share of the probability. Its particles begin
-    at `start`, or else at its mean. `lower` and `upper` confine it. Any other name in the formula
-    is one of the scenario's `parameters`.
+    Parameters
+    ----------
+    potential : str
+        U, in x (1-D), x and y (2-D), or x1 … xd. Any other name is one of the scenario's
+        `parameters`. The text is parsed, and never run as Python.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Formula("x^4/4")], observable="x^4", M=1)).exact, 3)
+    1.0
     """
 
     kind = "formula"

@@ -22,11 +22,27 @@ from .walls import inner_point
 
 @dataclass(frozen=True)
 class Density(Component):
-    """A component α·exp(`log_density`), from a function that need not be normalised.
+    """A component from a Python function.
 
-    The function takes one point: a number in 1-D, and an array above. With `vectorized` it takes
-    x[n, d] and returns n values. `start` gives the dimension, and should lie amid the mass.
-    `gradient` is that of the log density, in the same form, and is never needed.
+    A function made of NumPy operations runs about as fast as a formula. `start` gives the
+    dimension, and should lie amid the mass.
+
+    Parameters
+    ----------
+    log_density : callable
+        Takes one point: a number in 1-D, and an array above. It need not be normalised.
+    gradient : callable, optional
+        Of the log density, in the same form. It is needed only for speed, and only if the function
+        can't be traced.
+    vectorized : bool, default False
+        Whether the functions take x[n, d], and return a value for each row.
+    {shared}
+
+    Examples
+    --------
+    >>> bump = Density(lambda x: -((x - 3) ** 2) / 2, start=3)
+    >>> round(run(Scenario([bump], observable="x", M=1)).exact, 3)
+    3.0
     """
 
     kind = "density"

@@ -13,7 +13,21 @@ from .bounded import SCALE, Bounded
 
 @dataclass(frozen=True)
 class Gamma(Bounded):
-    """The gamma distribution on x > 0. `shape` is SciPy's `a`; under 1, it has a pole at 0."""
+    """The gamma distribution, on x > 0.
+
+    Parameters
+    ----------
+    shape : float or list of float
+        SciPy's `a`. Under 1, the density is infinite at 0.
+    scale : float or list of float, default 1
+        The mean is `shape` times this.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Gamma(2, scale=1.5)], observable="x", M=1)).exact, 3)
+    3.0
+    """
 
     kind = "gamma"
     label = "Gamma"

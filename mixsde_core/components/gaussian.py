@@ -87,10 +87,24 @@ class GaussianPotential(Potential):
 
 @dataclass(frozen=True)
 class Gaussian(Component):
-    """A Gaussian component. Give `sd`, for all coordinates or for each, or the matrix `cov`.
+    """A Gaussian component.
 
-    Size it with `alpha`, the height of its peak, or `weight`, its share of the probability.
-    Its particles begin at `start`, or else at the mean.
+    Parameters
+    ----------
+    mean : float or list of float
+        One number for each coordinate.
+    sd : float or list of float, optional
+        The standard deviation: one number, or one for each coordinate.
+    cov : list of lists, optional
+        The covariance matrix, in place of `sd`.
+    {shared}
+
+    Examples
+    --------
+    >>> Scenario([Gaussian(-2, sd=1, weight=3), Gaussian(2, sd=0.5, weight=1)]).dimension
+    1
+    >>> Gaussian([0, 0], cov=[[2, 0.1], [0.1, 0.5]]).dimension
+    2
     """
 
     kind = "gaussian"

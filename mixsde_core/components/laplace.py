@@ -8,7 +8,21 @@ from .named import HEAVY_TAILS, Named
 
 @dataclass(frozen=True)
 class Laplace(Named):
-    """The Laplace distribution, independently along each coordinate."""
+    """The Laplace distribution, independently along each coordinate.
+
+    Parameters
+    ----------
+    centre : float or list of float
+        Where it sits: one number for each coordinate.
+    width : float or list of float, default 1
+        SciPy's `scale`: one number, or one for each coordinate.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Laplace(0)], observable="x^2", M=1)).exact, 3)
+    2.0
+    """
 
     kind = "laplace"
     label = "Laplace"

@@ -13,7 +13,21 @@ from .bounded import Bounded
 
 @dataclass(frozen=True)
 class LogNormal(Bounded):
-    """On x > 0, where log x is Gaussian with mean `mu` and standard deviation `sigma`."""
+    """The log-normal distribution, on x > 0.
+
+    Parameters
+    ----------
+    mu : float or list of float, default 0
+        The mean of log x.
+    sigma : float or list of float, default 1
+        The standard deviation of log x.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([LogNormal(0, 0.5)], observable="x", M=1)).exact, 3)
+    1.133
+    """
 
     kind = "log-normal"
     label = "Log-normal"

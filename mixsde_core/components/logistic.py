@@ -9,7 +9,21 @@ from .named import HEAVY_TAILS, Named
 
 @dataclass(frozen=True)
 class Logistic(Named):
-    """The logistic distribution, independently along each coordinate."""
+    """The logistic distribution, independently along each coordinate.
+
+    Parameters
+    ----------
+    centre : float or list of float
+        Where it sits: one number for each coordinate.
+    width : float or list of float, default 1
+        SciPy's `scale`: one number, or one for each coordinate.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Logistic(0)], observable="x^2", M=1)).exact, 3)
+    3.29
+    """
 
     kind = "logistic"
     label = "Logistic"

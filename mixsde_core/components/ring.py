@@ -11,7 +11,23 @@ from .named import Named, normal_rest
 
 @dataclass(frozen=True)
 class Ring(Named):
-    """A ring of radius `width`, whose standard deviation across is `thickness` times that."""
+    """A ring of radius `width` in the first two coordinates.
+
+    Parameters
+    ----------
+    centre : float or list of float
+        Where it sits: one number for each coordinate.
+    width : float or list of float, default 1
+        SciPy's `scale`: one number, or one for each coordinate.
+    thickness : float, default 0.2
+        The standard deviation across the ring, as a share of its radius.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Ring([1, 0], width=2)], observable="x", M=1)).exact, 3)
+    1.0
+    """
 
     kind = "ring"
     label = "Ring"

@@ -13,7 +13,23 @@ from .named import Named
 
 @dataclass(frozen=True)
 class SkewNormal(Named):
-    """Azzalini's skew normal, independently along each coordinate. `skew` is SciPy's `a`."""
+    """Azzalini's skew normal, independently along each coordinate.
+
+    Parameters
+    ----------
+    centre : float or list of float
+        Where it sits: one number for each coordinate.
+    width : float or list of float, default 1
+        SciPy's `scale`: one number, or one for each coordinate.
+    skew : float, default 4
+        SciPy's `a`. A positive one makes the right tail the longer.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([SkewNormal(0, skew=4)], observable="x", M=1)).exact, 3)
+    0.774
+    """
 
     kind = "skew-normal"
     label = "Skew normal"

@@ -12,7 +12,23 @@ from .named import HEAVY_TAILS, Named
 
 @dataclass(frozen=True)
 class StudentT(Named):
-    """Student's t with `df` degrees of freedom; above 1-D, the multivariate t."""
+    """Student's t; above 1-D, the multivariate t.
+
+    Parameters
+    ----------
+    centre : float or list of float
+        Where it sits: one number for each coordinate.
+    width : float or list of float, default 1
+        SciPy's `scale`: one number, or one for each coordinate.
+    df : float, default 5
+        The degrees of freedom. Fewer give heavier tails.
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([StudentT(0, df=6)], observable="x^2", M=1)).exact, 3)
+    1.5
+    """
 
     kind = "student-t"
     label = "Student t"

@@ -14,7 +14,17 @@ from .walls import Ends
 
 @dataclass(frozen=True)
 class Uniform(Component):
-    """The uniform distribution between `lower` and `upper`: an interval, or a box."""
+    """The uniform distribution on an interval or a box. It needs both `lower` and `upper`.
+
+    Parameters
+    ----------
+    {shared}
+
+    Examples
+    --------
+    >>> round(run(Scenario([Uniform(lower=1, upper=4)], observable="x", M=1)).exact, 3)
+    2.5
+    """
 
     kind = "uniform"
     label = "Uniform"

@@ -27,7 +27,21 @@ _STUDY_OPERATIONS = 4e11  # about ten seconds on two recent cores
 
 @dataclass(frozen=True)
 class Fit:
-    """The line constant·h^order. `order_error` is two standard errors, from sampling alone."""
+    """The line constant·h^order, fitted on log axes.
+
+    Attributes
+    ----------
+    order, constant : float
+        Its slope, and its value at h = 1.
+    order_error : float
+        Two standard errors of the order, from sampling alone.
+
+    Examples
+    --------
+    >>> line = converge(load("bull-and-bear", M=400_000), [0.2, 0.1]).error_fit
+    >>> abs(line.order - 1) < 2 * line.order_error
+    True
+    """
 
     order: float
     order_error: float
@@ -64,7 +78,25 @@ def fit_power_law(points: Sequence[tuple[Any, Any, Any]]) -> Fit | None:
 
 @dataclass(frozen=True, eq=False)
 class Convergence(Tabular):
-    """One Result for each step size, largest first. Rows lost in noise stay out of the fits."""
+    """Runs at several step sizes, as `converge` gives them.
+
+    A value that can't be known is None. `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    rows : tuple of Result
+        The largest step first.
+    order : float
+        The power of h by which the error falls.
+    error_fit, tvd_fit : Fit
+        Each needs two rows that stand clear of the noise.
+
+    Examples
+    --------
+    >>> study = converge(load("bull-and-bear", M=400_000), [0.2, 0.1])
+    >>> round(study.order)
+    1
+    """
 
     rows: tuple[Result, ...]
     _columns = ("h", "estimate", "mc_error", "error", "tvd", "tvd_floor", "error_in_noise")
@@ -155,10 +187,33 @@ def converge(
     on_row: Callable[[Convergence], object] | None = None,
     scheduler: Any = None,
 ) -> Convergence:
-    """Run the scenario at each step size in `hs`, by default five around its own h.
+    """Measure how the error and the total variation distance fall with the step.
 
-    `progress` and `scheduler` are as for `run`.
-    `on_row` gets the study so far after each step size.
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    hs : list of float, optional
+        The step sizes. By default five around its own h.
+    threads : int, optional
+        The most cores to use. By default all. The result is the same on any number.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. Raise from it to stop the work.
+    on_row : callable, optional
+        Called with the study so far, after each step size.
+    scheduler : str or distributed.Client, optional
+        A Dask scheduler, whose workers then do the sampling.
+
+    Returns
+    -------
+    Convergence
+        A run for each step size, and the order fitted to them.
+
+    Examples
+    --------
+    >>> study = converge(load("example3", M=20_000), [0.5, 0.25])
+    >>> [row.h for row in study.rows]
+    [0.5, 0.25]
     """
     scenarios = scenarios_for(scenario, hs)
     study = Convergence(())

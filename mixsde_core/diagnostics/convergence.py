@@ -99,13 +99,23 @@ def _neglected_regime(problem: Mixture, summary: Summary) -> int:
     return 0
 
 
+def _two_moments(problem: Mixture, axis: int, origin: float) -> list[float]:
+    if (mixture := problem.density).all_gaussian and mixture.masses is not None:
+        shapes, masses = mixture.shapes.values(), mixture.masses[list(mixture.active)]
+        means, variances = np.array(
+            [(s.centre[axis] - origin, s.covariance[axis, axis]) for s in shapes]
+        ).T
+        return [masses @ means, masses @ (means**2 + variances)]
+    return [problem.mean(observable=f"(x{axis + 1} - {origin!r})^{n}") for n in (1, 2)]
+
+
 def _lopsided_axis(problem: Mixture, summary: Summary) -> int:
     """The number of a coordinate beyond the bins along which the cloud misses the target."""
     mixture, moments = problem.density, summary.memory[0]
     for axis in range(2, mixture.dimension):
         low = mixture.bounds[0, axis].item()
         with contextlib.suppress(UnknownError):
-            mean, square = (problem.mean(observable=f"(x{axis + 1} - {low!r})^{n}") for n in (1, 2))
+            mean, square = _two_moments(problem, axis, low)
             gap = abs(moments.means[1, 1 + axis] - low - mean)
             if gap > math.sqrt(max(square - mean**2, 0)) * (0.15 + 5 / math.sqrt(moments.count)):
                 return axis + 1

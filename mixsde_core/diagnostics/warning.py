@@ -8,9 +8,22 @@ from ..engine.summary import Summary
 
 @dataclass(frozen=True)
 class RunWarning:
-    """`code` is for programs and `message` for people.
+    """A reason not to trust a result.
 
-    `remedy` holds changes for `Scenario.replace` that should help; it may be empty.
+    Attributes
+    ----------
+    code : str
+        For programs, such as "not_mixed".
+    message : str
+        For people.
+    remedy : dict
+        Changes for `Scenario.replace` that should help. It may be empty.
+
+    Examples
+    --------
+    >>> short = load("example1", T=2, M=5000)
+    >>> [warning.code for warning in run(short).warnings]
+    ['not_mixed']
     """
 
     code: str

@@ -12,8 +12,8 @@ from numpy.typing import DTypeLike
 from ..dynamics.stages import AnyStage, Call, Stage, Thinned
 from ..formula.expression import Expr, lookup, substitute, variable, variables, walk
 from .hoisting import with_calls_apart
-from .kernel.lanes import LANES
 from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, STRIDE, Op
+from .kernel.random import LANES
 from .lowering import DRAWS, lower
 from .program import CallingProgram, Program, StepProgram
 from .schedule import Schedule
@@ -146,6 +146,7 @@ class _Listing:
     def _add_thinned(self, stage: Thinned) -> None:
         read = _read_by(stage)
         self._append([Op.CHOOSE, 0, round(stage.share * 256)])
+        choice = self._code[-1]
         for name in read:
             self._append([Op.GATHER, self._address(_few(name)), self._address(name)])
         values = substitute(list(stage.updates.values()), {n: variable(_few(n)) for n in read})
@@ -159,6 +160,7 @@ class _Listing:
             old, new = (self._address(_few(name)) for name in ("m", "new_m"))
             first = self._add_weights([0] * len(pairs), pairs)
             self._append([Op.REFRESH, 0, old, True, new, True, 0, 0, first, len(self._tables)])
+        choice[1] = len(self._code)
         self._append([Op.NARROW, 0, BLOCK])
 
     def add_stage(self, stage: Stage | Thinned) -> None:

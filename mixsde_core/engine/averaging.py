@@ -9,7 +9,7 @@ from ..dynamics.particle import Particle
 from ..formula.expression import Expr, Floats, at_position, if_equal, variable
 from ..grids.bins import Bins
 from .batch import ChunkedRun
-from .chunk import Chunk, Cloud
+from .chunk import Chunk, Cloud, lanes_for
 from .simulation import EARLIER_REGIME, Simulation
 from .summary import Counts, Moments, count_in_bins
 
@@ -75,6 +75,7 @@ class Averaging(ChunkedRun[Averages]):
     def retrace(self, chains: int, draws: int, stride: int) -> list[Cloud]:
         """The leading chains once more, as they were every `stride` steps after the burn-in."""
         chunk, clouds = Chunk(replace(self._simulation, M=chains), 0, self._step.extra_rows), []
+        chunk.lanes = lanes_for(self._simulation.M)
         self._advance(chunk, self._burn_in)
         for _ in range(draws):
             self._advance(chunk, stride)

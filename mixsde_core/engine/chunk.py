@@ -10,13 +10,17 @@ from ..dynamics.particle import MONITOR_ROW, REGIME_ROW
 from ..formula.expression import Floats
 from ..formula.observable import Observable
 from ..rates.limits import too_likely
-from .kernel.machine import BLOCK
-from .kernel.random import STREAM_WORDS, Memory, place
+from .kernel.machine import BLOCK, FEW
+from .kernel.random import STREAM_WORDS, Memory
 from .program import StepProgram
 from .simulation import Simulation, Step
 
 CHUNK = 8 * BLOCK
 _SLACK = 1e-3  # float32 rounding, when h·q is exactly one
+
+
+def lanes_for(particles: int) -> int:
+    return particles if particles <= FEW else BLOCK
 
 
 def count_chunks(particles: int) -> int:
@@ -51,11 +55,12 @@ class Cloud:
 
 
 class Chunk:
-    """Up to CHUNK particles. Their paths depend on the seed and their numbers, not on M."""
+    """Up to CHUNK particles. Their paths depend on the seed, and not on any M over FEW."""
 
     def __init__(self, simulation: Simulation, index: int, extra_rows: int = 0) -> None:
         self._dimension, self._counts_rejected = simulation.dimension, simulation.counts_rejected
         self.size = min(CHUNK, simulation.M - index * CHUNK)
+        self.lanes = lanes_for(simulation.M)
         blocks = -(-self.size // BLOCK)
         # A spawn key, since adding the index to the seed would share paths between seeds.
         generator = np.random.PCG64(np.random.SeedSequence(simulation.seed, spawn_key=(index,)))
@@ -66,8 +71,8 @@ class Chunk:
         starts = np.zeros((len(pool), pool.shape[1] + extra_rows + 1), precision)
         starts[:, : self._dimension] = pool[:, : self._dimension]
         starts[:, self._dimension + extra_rows : MONITOR_ROW] = pool[:, self._dimension :]
-        self.state: Memory = np.empty((starts.shape[1], blocks * BLOCK), precision)
-        place(self.state, starts, words, STREAM_WORDS)
+        picks = words[:, STREAM_WORDS:].astype(np.int64).ravel() * len(starts) >> 32
+        self.state: Memory = starts.T.take(picks, axis=1)
         if simulation.pool is not None:  # so that the lanes left over cost no calls of a function
             self.state[0, self.size :] = np.nan
         self.moves = np.zeros(2, np.int64)  # accepted, and proposed
@@ -75,7 +80,7 @@ class Chunk:
 
     def advance(self, program: StepProgram, steps: int, traced: int = 0) -> Memory:
         self.steps += steps
-        return program.run(self.state, self.streams, steps, traced, self.steps - steps)
+        return program.run(self.state, self.streams, steps, traced, self.steps - steps, self.lanes)
 
     def copy(self) -> "Chunk":
         twin = copy.copy(self)

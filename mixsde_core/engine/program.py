@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from ..dynamics.stages import Call
 from .kernel.machine import BLOCK, STRIDE, Integers, execute
@@ -11,6 +13,11 @@ from .kernel.random import Memory, Words
 from .schedule import Schedule
 
 _CACHE_LINE = 64
+
+
+def _aligned(size: int, dtype: DTypeLike) -> NDArray[Any]:
+    padded = np.zeros(size + _CACHE_LINE, dtype)
+    return padded[-padded.ctypes.data % _CACHE_LINE // padded.itemsize :][:size]
 
 
 @dataclass(frozen=True)
@@ -25,20 +32,35 @@ class Program:
     schedule: Schedule  # whose rows follow the state's
 
     def run(
-        self, state: Memory, streams: Words, steps: int, traced: int = 0, taken: int = 0
+        self,
+        state: Memory,
+        streams: Words,
+        steps: int,
+        traced: int = 0,
+        taken: int = 0,
+        lanes: int = BLOCK,
     ) -> Memory:
         """Advance `state` in place. Returns the first `traced` particles after each step."""
         dtype = self.weights.dtype
         if state.dtype != dtype or state.shape[1] != len(streams) * BLOCK:
             raise ValueError("the state does not fit this program and these streams")
-        size = self.registers * STRIDE + len(self.constants)
-        padded = np.zeros(size + _CACHE_LINE, dtype)
-        memory = padded[-padded.ctypes.data % _CACHE_LINE // dtype.itemsize :][:size]
+        memory = _aligned(self.registers * STRIDE + len(self.constants), dtype)
         memory[self.registers * STRIDE :] = self.constants
         trace = np.empty((steps, len(state), traced), dtype)
         program = self.code, self.opening, self.terms, self.weights
         scheduled = self.schedule.values(taken, steps, dtype)
-        execute(*program, memory, np.empty(2 * BLOCK, np.int64), state, streams, scheduled, trace)
+        scratch = _aligned(BLOCK, np.uint32), _aligned(BLOCK, np.float32)
+        execute(
+            *program,
+            memory,
+            scratch,
+            np.empty(2 * BLOCK, np.int64),
+            lanes,
+            state,
+            streams,
+            scheduled,
+            trace,
+        )
         return trace
 
 
@@ -55,7 +77,13 @@ class CallingProgram:
         return slice(self.names.index(names[0]), self.names.index(names[-1]) + 1)
 
     def run(
-        self, state: Memory, streams: Words, steps: int, traced: int = 0, taken: int = 0
+        self,
+        state: Memory,
+        streams: Words,
+        steps: int,
+        traced: int = 0,
+        taken: int = 0,
+        lanes: int = BLOCK,
     ) -> Memory:
         rows = np.zeros((len(self.names), state.shape[1]))
         rows[: len(state)], regimes = state, rows[self.names.index("m")]
@@ -64,7 +92,7 @@ class CallingProgram:
             rows[len(state) :][: len(scheduled)] = scheduled[:, None]
             for part in self.parts:
                 if isinstance(part, Program):
-                    part.run(rows, streams, 1)
+                    part.run(rows, streams, 1, lanes=lanes)
                 else:
                     inputs, outputs = rows[self._span(part.inputs)], rows[self._span(part.outputs)]
                     part.function.fill(inputs[0], inputs[1:], regimes, float(part.only), outputs)

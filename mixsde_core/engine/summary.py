@@ -13,7 +13,7 @@ from ..formula.expression import Floats
 from ..grids.bins import Bins
 from .chunk import Chunk, Cloud
 from .kernel.random import Memory
-from .kernel.tally import compare_with_last, count_into, pair_moments
+from .kernel.tally import count_into, pair_moments
 from .simulation import Simulation
 
 Counts = NDArray[np.int64]
@@ -117,6 +117,14 @@ def count_in_bins(cloud: Cloud, bins: Bins, regimes: int) -> Counts:
     return counts.reshape(regimes, *bins.shape)
 
 
+def _regime_moments(then: Counts, now: Counts, regimes: int) -> Floats:
+    """As `pair_moments`, for each regime's indicator."""
+    left, stayed = np.bincount(then + regimes * (then == now), minlength=2 * regimes).reshape(2, -1)
+    counts = np.array([left + stayed, np.bincount(now, minlength=regimes)])
+    means = counts / len(now)
+    return np.vstack([means, counts * (1 - means), stayed - counts[0] * means[1]])
+
+
 def _memory(states: Sequence[Memory], simulation: Simulation) -> tuple[Moments, ...]:
     """Each earlier state against the last. All go in one array, as Python's time is by the call."""
     axes = simulation.dimension
@@ -125,8 +133,10 @@ def _memory(states: Sequence[Memory], simulation: Simulation) -> tuple[Moments, 
         instant[1:-1], instant[-1] = state[:axes], state[REGIME_ROW]
     features[:, 0] = simulation.observable.at(features[:, -1], features[:, 1:-1].swapaxes(0, 1))
     tables = np.zeros((len(states) - 1, 5, axes + 1 + simulation.regime_count))
-    if count := features.shape[2]:
-        compare_with_last(tables, features)
+    regimes, count = features[:, -1].astype(np.int64), features.shape[2]
+    for table, then, earlier in zip(tables, features, regimes, strict=False) if count else ():
+        pair_moments(table, then[:-1], features[-1, :-1])
+        table[:, axes + 1 :] = _regime_moments(earlier, regimes[-1], simulation.regime_count)
     return tuple(Moments.from_table(count, table) for table in tables)
 
 

@@ -29,7 +29,32 @@ _AIM = 5e-6
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Kolmogorov(Tabular):
-    """The SDE itself at T: no scheme, step or sampling plays a part. None if it can't be had."""
+    """A general SDE itself at T. No scheme, step or sampling plays a part.
+
+    `u(x, t=0)` is the observable's mean from a start at x, and `density(x, t=T)` the density. Both
+    are by regime. A value that can't be known is None. `to_dict()` gives the numbers as a
+    dictionary.
+
+    Attributes
+    ----------
+    estimate, grid_error : float
+        The observable's mean by the backward equation, and its error.
+    forward_estimate, forward_grid_error : float
+        The same by the forward equation.
+    sd : float
+        The observable's standard deviation.
+    occupancy : tuple of float
+        Each regime's share.
+    density_error : float
+        The grid's error in the density.
+    scenario : Scenario
+        The question.
+
+    Examples
+    --------
+    >>> kolmogorov(load("bull-and-bear")).u([90, 100, 110]).shape
+    (2, 3)
+    """
 
     scenario: Scenario = field(repr=False)
     estimate: float | None  # u at time 0 and the starts, from the backward system
@@ -88,9 +113,26 @@ def _check_rates(system: System, found: "Refined") -> None:
 
 
 def kolmogorov(scenario: Scenario, *, progress: Progress | None = None) -> Kolmogorov:
-    """Solve the backward Kolmogorov and the Fokker–Planck system of a 1-D general SDE.
+    """Solve the backward Kolmogorov and Fokker–Planck equations of a general SDE in 1-D.
 
-    Where they can't be accurate, it raises ScenarioError. `progress` gets 0 often, and may raise.
+    Where they can't be accurate, it raises `ScenarioError`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    progress : callable, optional
+        Called often, with 0, as the length of the work is not known. Raise from it to stop.
+
+    Returns
+    -------
+    Kolmogorov
+        Both answers, each with its own error.
+
+    Examples
+    --------
+    >>> round(kolmogorov(load("bull-and-bear")).estimate, 2)
+    36.62
     """
     from ..reference.fokker_planck.solve import WORST_ACCEPTED
 

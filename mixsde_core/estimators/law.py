@@ -26,7 +26,37 @@ MAX_TIMES = 1000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Law(Estimated):
-    """The law of the scheme's chain at time `t`. A value that can't be known is None."""
+    """The distribution of the scheme's chain at one time, free of sampling noise.
+
+    `density(x)`, or `density(x, y)`, gives it by regime. A value that can't be known is None.
+    `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    estimate, sd : float
+        The observable's mean and standard deviation.
+    grid_error : float
+        How far the grid may have moved the estimate.
+    exact, error : float
+        The true mean, and the estimate less that.
+    tvd, tvd_unbinned : float
+        The total variation distance from the target, on a run's bins and without bins.
+    occupancy : tuple of float
+        Each regime's share.
+    lost, rejected : float
+        The shares that left the grid, and that were rejected.
+    t, steps, h : float, int, float
+        The time, and the steps that lead to it.
+    warnings : tuple of RunWarning
+        Reasons not to trust these numbers. Read them.
+    scenario : Scenario
+        The question.
+
+    Examples
+    --------
+    >>> round(law(load("example1")).occupancy[0], 2)
+    0.83
+    """
 
     scenario: Scenario = field(repr=False)
     t: float
@@ -121,11 +151,27 @@ def laws_after(
 
 
 def law(scenario: Scenario, *, progress: Progress | None = None) -> Law:
-    """The chain's law at T, for a 1-D or 2-D mixture or a 1-D general SDE, with Gaussian noise.
-    M and the seed play no part.
-    Where it can't be accurate, it raises ScenarioError with the reason.
+    """Compute what a run would give with endless particles.
 
-    How long it will take is not known beforehand: `progress` gets 0 often, and may raise.
+    It takes a mixture in 1-D or 2-D, or a general SDE in 1-D, with Gaussian noise. Where it can't
+    be accurate, it raises `ScenarioError` with the reason.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    progress : callable, optional
+        Called often, with 0, as the length of the work is not known. Raise from it to stop.
+
+    Returns
+    -------
+    Law
+        The distribution of the scheme's chain at T.
+
+    Examples
+    --------
+    >>> round(law(load("example1", h=0.4)).estimate, 3)
+    4.913
     """
     return laws_after(scenario, [problem_of(scenario).steps], progress)[0]
 
@@ -133,7 +179,27 @@ def law(scenario: Scenario, *, progress: Progress | None = None) -> Law:
 def laws(
     scenario: Scenario, times: Sequence[float], *, progress: Progress | None = None
 ) -> tuple[Law, ...]:
-    """The same at several times, which may pass T, each rounded to a whole number of steps."""
+    """Compute the law, as `law` does, at several times.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    times : list of float
+        Each is rounded to whole steps, and may pass T.
+    progress : callable, optional
+        Called often, with 0, as the length of the work is not known. Raise from it to stop.
+
+    Returns
+    -------
+    list of Law
+        One for each time.
+
+    Examples
+    --------
+    >>> [one.steps for one in laws(load("example1"), [1, 10])]
+    [10, 100]
+    """
     h, times = scenario.h, fields.vector(times, "times", math.inf)
     if min(times) < 0 or max(times) > 1e9 * h or len(times) > MAX_TIMES:
         raise ScenarioError("times", f"must be up to {MAX_TIMES} times from 0 to {1e9 * h:g}.")

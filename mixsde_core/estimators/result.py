@@ -21,10 +21,21 @@ _STEP_NOT_MEASURED = "The error from h was not measured. To see it, use richards
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
-    """`counts[regime, i]`, or `counts[regime, i, j]` over x1 and x2, on the bins of TVD.
+    """A run's particles, in the bins of its total variation distance.
 
-    `edges` has one array for each binned coordinate. `probabilities` is the target's share
-    for each entry of `counts`, or None.
+    Attributes
+    ----------
+    edges : tuple of arrays
+        One for each binned coordinate: x, or x1 and x2.
+    counts : array
+        `counts[regime, i]`, or `counts[regime, i, j]`.
+    probabilities : array or None
+        The exact share for each entry of `counts`.
+
+    Examples
+    --------
+    >>> run(load("example1", M=1000)).histogram.counts.shape
+    (2, 80)
     """
 
     edges: tuple[Floats, ...]
@@ -34,7 +45,56 @@ class Histogram:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(Estimated):
-    """One ensemble at time T. A value that can't be known is None."""
+    """One ensemble at time T, as `run` gives it.
+
+    A value that can't be known is None. `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    estimate : float
+        The observable's mean over the particles.
+    mc_error : float
+        The error bar: two standard errors of the estimate.
+    exact, error : float
+        The true mean, and the estimate less that.
+    tvd : float
+        The total variation distance: the share of the particles that would have to move for the
+        histogram to be exact.
+    tvd_floor : float
+        The distance that as many perfect samples would show.
+    occupancy, masses : tuple of float
+        The share of the particles in each regime, and what it should be.
+    rejected : int
+        The paths that exploded.
+    acceptance : float
+        The share of moves accepted, under a Metropolis scheme.
+    steps, h : int, float
+        The number of steps, and their length as used.
+    step_error, step_error_bar : float
+        What h adds to the estimate, by a small run at h/2, and two standard errors of that.
+    log_evidence, log_evidence_error : float
+        For a target: the log of its integral over the box, and two standard errors of that.
+    evaluations : int
+        For a target: at least as many as were made of its density.
+    modes : tuple
+        For a target: where each mode is, in the order of `occupancy`.
+    seconds : float
+        The time that sampling alone took.
+    notes : tuple of str
+        Why an exact answer is None.
+    warnings : tuple of RunWarning
+        Reasons not to trust these numbers. Read them.
+    histogram : Histogram
+        The particles in bins.
+    scenario : Scenario
+        What was run.
+
+    Examples
+    --------
+    >>> result = run(load("example1", M=10_000))
+    >>> round(result.exact, 3), abs(result.error) < 2 * result.mc_error, result.warnings
+    (4.875, True, ())
+    """
 
     scenario: Scenario = field(repr=False)
     estimate: float | None

@@ -23,7 +23,28 @@ def weights_for(scheme: str) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class Extrapolation(Estimated):
-    """From independent runs at h and at h/2. A value that can't be known is None."""
+    """Two independent runs combined, as `richardson` gives them.
+
+    A value that can't be known is None. `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    estimate : float
+        The observable's mean at h = 0.
+    mc_error : float
+        The error bar: two standard errors of the estimate.
+    exact, error : float
+        The true mean, and the estimate less that.
+    coarse, fine : Result
+        The runs at h and at h/2.
+    warnings : tuple of RunWarning
+        Reasons not to trust these numbers. Read them.
+
+    Examples
+    --------
+    >>> richardson(load("example1", M=1000)).fine.h
+    0.05
+    """
 
     coarse: Result
     fine: Result
@@ -78,7 +99,28 @@ class Extrapolation(Estimated):
 def richardson(
     scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
 ) -> Extrapolation:
-    """Run at h and at h/2, with M particles each, and extrapolate to h = 0."""
+    """Run at h and at h/2, with M particles each, and extrapolate to h = 0.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    threads : int, optional
+        The most cores to use. By default all. The result is the same on any number.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. Raise from it to stop the work.
+
+    Returns
+    -------
+    Extrapolation
+        An estimate with less bias, and a wider error bar.
+
+    Examples
+    --------
+    >>> both = richardson(load("example3", h=0.5, M=20_000))
+    >>> abs(both.error) < abs(both.coarse.error)
+    True
+    """
     if problem_of(scenario).scheme.adjusted:
         raise ScenarioError(
             "scheme", f"{problem_of(scenario).scheme_name} has no bias to cancel. Run it as it is."

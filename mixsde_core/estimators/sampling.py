@@ -34,11 +34,33 @@ def run(
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: Any = None,
 ) -> Result:
-    """Sample M paths to time T. The seed fixes the result, however the work is shared out.
+    """Run M particles to time T, and average the observable.
 
-    `progress` is called with the share done, from 0 to 1. To stop the run, raise from it.
-    A `checkpoint` file is kept up to date, and resumed from if it exists. `scheduler` is a Dask
-    scheduler's address, or a Client.
+    Memory does not grow with M. The seed fixes the result, however the work is shared out.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    threads : int, optional
+        The most cores to use. By default all. The result is the same on any number.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. Raise from it to stop the work.
+    checkpoint : path, optional
+        A file that is kept up to date, and resumed from if it exists.
+    scheduler : str or distributed.Client, optional
+        A Dask scheduler, whose workers then do the sampling.
+
+    Returns
+    -------
+    Result
+        The estimate with its error bar, the exact answers, and any warnings.
+
+    Examples
+    --------
+    >>> result = run(load("example1", M=100_000))
+    >>> round(result.estimate), round(result.mc_error, 2)
+    (5, 0.04)
     """
     progress = after_search(scenario, progress)
     keeper = None if checkpoint is None else Checkpoint(Path(checkpoint), scenario, warnings.warn)
@@ -89,7 +111,23 @@ def run_ensemble(
 
 @dataclass(frozen=True, eq=False)
 class Samples(Tabular):
-    """The particles that `result` counts, at T: `x[particle, coordinate]`, and regimes from 1."""
+    """The particles at time T, as `sample` gives them. All have equal weight.
+
+    Attributes
+    ----------
+    x : array
+        `x[particle, coordinate]`.
+    regimes : array
+        Each particle's regime, counted from 1.
+    result : Result
+        Their statistics and warnings.
+
+    Examples
+    --------
+    >>> drawn = sample(load("example1", M=1000))
+    >>> sorted(set(drawn.regimes.tolist()))
+    [1, 2]
+    """
 
     x: Floats = field(repr=False)
     regimes: Counts = field(repr=False)
@@ -106,7 +144,27 @@ class Samples(Tabular):
 def sample(
     scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
 ) -> Samples:
-    """As `run`, but keeping every particle in memory."""
+    """Run as `run` does, and keep every particle.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    threads : int, optional
+        The most cores to use. By default all. The result is the same on any number.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. Raise from it to stop the work.
+
+    Returns
+    -------
+    Samples
+        The positions and regimes, with their `Result`.
+
+    Examples
+    --------
+    >>> sample(load("example3", M=1000)).x.shape
+    (1000, 2)
+    """
     if scenario.M * (scenario.dimension + 1) > MAX_KEPT_NUMBERS:
         most = MAX_KEPT_NUMBERS // (scenario.dimension + 1)
         raise ScenarioError(

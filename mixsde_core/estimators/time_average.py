@@ -38,7 +38,37 @@ _LEAST_EFFECTIVE = 50  # samples, for an error bar from autocorrelations to be b
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TimeAverage(Estimated):
-    """A value that can't be known is None. Rejected chains are left out."""
+    """An average along chains, as `time_average` gives it. Rejected chains are left out.
+
+    `to_arviz(chains=16, draws=2000)` gives the chains to ArviZ. A value that can't be known is
+    None. `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    estimate : float
+        The observable's mean along the chains.
+    mc_error : float
+        The error bar: two standard errors of the estimate.
+    exact, error : float
+        The true mean, and the estimate less that.
+    effective_samples : float
+        The independent samples that would be as precise.
+    occupancy : tuple of float
+        The share of the time spent in each regime.
+    chains, length, burn_in, steps, h : number
+        The sizes, as used.
+    rejected, acceptance, seconds : number
+        As in a `Result`.
+    warnings : tuple of RunWarning
+        Reasons not to trust these numbers. Read them.
+    scenario, equal_cost : Scenario
+        The question, and the ensemble that would cost as much.
+
+    Examples
+    --------
+    >>> time_average(load("example1"), chains=100).effective_samples > 1000
+    True
+    """
 
     scenario: Scenario = field(repr=False)
     estimate: float | None
@@ -159,10 +189,32 @@ def time_average(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> TimeAverage:
-    """Average the observable over every step of `chains` chains, after `burn_in`.
+    """Average the observable along a few long chains, over every step.
 
-    By default the burn-in is T, the length is 20·T, and the chains are as many as make the
-    cost that of `run`. `threads` and `progress` are as for `run`.
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    chains : int, optional
+        By default as many as make the cost that of `run`.
+    length : float, optional
+        The time that each chain runs. By default 20·T.
+    burn_in : float, optional
+        The time at the start that is not counted. By default T.
+    threads : int, optional
+        The most cores to use. By default all. The result is the same on any number.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. Raise from it to stop the work.
+
+    Returns
+    -------
+    TimeAverage
+        The estimate, with an error bar that allows for the correlation along each chain.
+
+    Examples
+    --------
+    >>> round(time_average(load("example1"), chains=100).estimate)
+    5
     """
     from scipy.special import stdtrit
 

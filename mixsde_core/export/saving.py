@@ -91,15 +91,49 @@ def save_as(what: Any, path: Path, field: str) -> None:
 
 
 def save(what: Any, path: str | os.PathLike[str]) -> None:
-    """Write a scenario or a result, atomically. The file's ending chooses the format:
-    .toml, .py, .json, .csv, .npz, .html, .png, .svg, .gif for a clip of a run, or .nc for a time
-    average's chains.
+    """Write a scenario or a result to a file, whole or not at all.
+
+    Parameters
+    ----------
+    what : Scenario or any result
+        The file always holds its scenario too, so `load` can open it.
+    path : str or path
+        Its ending chooses the format: .toml, .py, .json, .csv, .npz, .html, .png, .svg, .gif for a
+        clip of a run, or .nc for a time average's chains.
+
+    Returns
+    -------
+    None
+        Nothing.
+
+    Examples
+    --------
+    >>> save(run(load("example1", M=1000)), "result.json")
+    >>> load("result.json").M
+    1000
     """
     save_as(what, Path(path), "path")
 
 
 def plot(result: Any) -> Any:
-    """The result's figure, as a Matplotlib Figure, which a notebook shows."""
+    """Draw a result.
+
+    Parameters
+    ----------
+    result : any result
+        A time average, an extrapolation and a plan have no figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Which a notebook shows.
+
+    Examples
+    --------
+    >>> figure = plot(run(load("example1", M=1000)))
+    >>> figure.axes[0].get_xlabel()
+    'x'
+    """
     charts: Collection[Chart] = findings_of(result).charts
     if not charts:
         raise ScenarioError("result", "has no figure. Show it as a table, or save it.")

@@ -22,7 +22,27 @@ def suited(components: Sequence[Component], **changes: Any) -> Scenario:
 
 
 def from_sklearn(model: Any, **changes: Any) -> Scenario:
-    """From a fitted scikit-learn GaussianMixture, of any covariance type, or its Bayesian kin."""
+    """Make a scenario from a mixture that scikit-learn has fitted.
+
+    Parameters
+    ----------
+    model : GaussianMixture or BayesianGaussianMixture
+        Of any covariance type.
+    **changes
+        Settings of the scenario.
+
+    Returns
+    -------
+    Scenario
+        With `auto` on.
+
+    Examples
+    --------
+    >>> from sklearn.mixture import GaussianMixture
+    >>> model = GaussianMixture(2, random_state=0).fit([[0], [1], [2], [10], [11], [12]])
+    >>> len(from_sklearn(model).components)
+    2
+    """
     if not all(hasattr(model, name) for name in ("weights_", "means_", "covariances_")):
         problem = f"must be a fitted GaussianMixture, not {quoted(model)}. Call its fit first."
         raise ScenarioError("model", problem)
@@ -45,9 +65,29 @@ def from_sklearn(model: Any, **changes: Any) -> Scenario:
 
 
 def from_scipy(normals: Any, weights: Sequence[float] | None = None, **changes: Any) -> Scenario:
-    """From one or more of SciPy's continuous distributions, by default of equal weight.
+    """Make a mixture of SciPy's distributions.
 
-    Each is frozen, as `scipy.stats.gamma(2, scale=3)` is, or is a random variable.
+    Parameters
+    ----------
+    normals : distribution, or a list of them
+        Any continuous ones in 1-D, `multivariate_normal` or `multivariate_t`. Each is frozen, or is
+        a random variable.
+    weights : list of float, optional
+        By default equal.
+    **changes
+        Settings of the scenario.
+
+    Returns
+    -------
+    Scenario
+        With `auto` on. A distribution that is no kind of ours becomes a `Density`.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> scenario = from_scipy([stats.gamma(2), stats.norm(10, 1)], [3, 1], observable="x", M=1000)
+    >>> round(run(scenario).exact, 3)
+    4.0
     """
     normals = normals if fields.is_list(normals) else [normals]
     sizes = fields.vector([1] * len(normals) if weights is None else weights, "weights")

@@ -57,11 +57,40 @@ def fit(
     seed: int = 1,
     progress: Progress | None = None,
 ) -> DataFit:
-    """Fit Gaussians to a CSV, TSV or xlsx file, a data frame, an array, or "penguins".
+    """Fit a mixture of Gaussians to a table.
 
-    With no number of `components`, BIC chooses it. `columns` are names or numbers from 1; by
-    default, all that hold measurements. `weights` say how often each row occurs: a column's name
-    or number, or an array. Read the result's `notes`: they tell what was left out or guessed.
+    Read the result's `notes`: they say what was left out or guessed.
+
+    Parameters
+    ----------
+    data : path, data frame or array
+        A CSV, TSV or xlsx file, or "penguins" for the sample table.
+    components : int, optional
+        How many. By default the Bayesian information criterion (BIC) chooses.
+    columns : list, optional
+        Names, or numbers from 1. By default all that hold measurements.
+    weights : str, int or array, optional
+        How often each row occurs: a column's name or number, or an entry for each row.
+    decimal : str, optional
+        "point" or "comma", if the file does not show which.
+    sheet : str, optional
+        Of a workbook. By default the visible one with most numbers.
+    encoding : str, optional
+        Of a text file. By default what it marks, or else UTF-8.
+    seed : int, default 1
+        For the search's starts.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. Raise from it to stop the work.
+
+    Returns
+    -------
+    DataFit
+        With a scenario that has `auto` on.
+
+    Examples
+    --------
+    >>> len(fit("penguins").scenario.components)
+    3
     """
     from ..io.table.columns import read_table, table_from  # pandas is slow to import
     from .frequencies import in_row_order, with_counted_values

@@ -31,7 +31,27 @@ _FINEST = 1e-5  # of a column's spread
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DataFit(Tabular):
-    """`scenario` samples the fit. `notes` say what was left out or guessed."""
+    """A mixture that was fitted to a table, as `fit` gives it. `to_dict()` gives its numbers.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        Samples the fit.
+    data : array
+        The rows that were used, repeated in proportion to any weights.
+    bic : dict
+        The Bayesian information criterion, by the number of components. Lower is better.
+    dropped : int
+        The rows that lacked a number.
+    notes : tuple of str
+        What was left out or guessed.
+
+    Examples
+    --------
+    >>> fitted = fit("penguins", 2)
+    >>> fitted.data.shape, fitted.dropped
+    ((342, 4), 2)
+    """
 
     scenario: Scenario = field(repr=False)
     data: Floats = field(repr=False)  # [row, column], of the rows kept, repeated by weight

@@ -28,7 +28,18 @@ STAMPED = (".csv", ".gif", ".html", ".nc", ".png", ".svg")
 
 
 def presets() -> tuple[str, ...]:
-    """The names of the scenarios that ship with the package."""
+    """List the scenarios that come with mixsde.
+
+    Returns
+    -------
+    list of str
+        Names for `load`.
+
+    Examples
+    --------
+    >>> "example1" in presets()
+    True
+    """
     return tuple(sorted(path.stem for path in PRESETS.glob("*.toml")))
 
 
@@ -122,8 +133,24 @@ def read_document(source: str | os.PathLike[str], note: Note = lambda text: None
 
 
 def load(source: str | os.PathLike[str], **changes: Any) -> Scenario:
-    """A scenario from a file, a preset's name, a link or a saved result, with `changes` in
-    place of its own values.
+    """Read a scenario.
+
+    Parameters
+    ----------
+    source : str or path
+        A preset's name, a scenario file, a link, or any saved result.
+    **changes
+        Settings to use in place of its own.
+
+    Returns
+    -------
+    Scenario
+        What the source holds, with the changes.
+
+    Examples
+    --------
+    >>> load("example2", h=0.05).h
+    0.05
     """
     document = read_document(source, lambda text: warnings.warn(text, stacklevel=6))
     return scenario_from(document, **changes)

@@ -26,10 +26,66 @@ CHOOSERS: dict[type[Problem], Callable[[type[Problem], Values, set[str]], Values
 
 @dataclass(frozen=True)
 class Scenario(Settings):
-    """A mixture and its rates, the `regimes` and rate `matrix` of a general switching SDE, or a
-    `target`; and how to run it. Bad values raise ScenarioError.
+    """The whole question: what to sample, and how.
 
-    The keyword arguments are the keys of a scenario file, described in docs/scenarios.md.
+    Give one of `components`, `regimes` with `matrix`, and `target`. A scenario never changes:
+    `replace(**changes)` makes another. Each parameter is also an attribute, and so is `dimension`.
+    A bad value raises `ScenarioError`.
+
+    Parameters
+    ----------
+    components : list
+        The mixture's components, such as `Gaussian` and `Formula`.
+    regimes : list of Regime
+        A general SDE's regimes.
+    matrix : list of lists
+        Its rates, from each row's regime to each column's.
+    target : Target
+        One density, to be split.
+    rule : str, default "density"
+        How a mixture's rates follow from its densities: "density", "scaled", "barker",
+        "metropolis", "gibbs", "transport" or "formula".
+    scale : float, default 1
+        Multiplies every rate.
+    beta : list of float
+        For the rule "scaled": one number for each component.
+    formula : str
+        For the rule "formula": the rate, in rho_from, rho_to and the coordinates.
+    scheme : str, default "euler"
+        How a step is taken: "euler", "euler-simultaneous", "tamed", "splitting", "mala", "langevin"
+        or "langevin-mala".
+    noise : str, default "gaussian"
+        Or "rademacher", which is ±1.
+    precondition : bool, default False
+        Whether each regime's steps are scaled to its component.
+    h, T : float, default 0.1 and 100
+        The step, and the end time.
+    M : int, default 100000
+        The number of particles.
+    seed : int, default 1
+        Picks the random numbers.
+    observable : str or callable
+        What is averaged. By default the squared length of x.
+    start : float or list of float, optional
+        One starting point for every particle.
+    start_regime : int, optional
+        One starting regime for every particle, counted from 1.
+    reject_radius : float, optional
+        The paper's rule: a path that goes this far is put at zero.
+    auto : bool, default False
+        Whether to choose whatever is unset among rule, scale, scheme, precondition, h and T.
+    parameters : dict, optional
+        Values for the names that the formulas use.
+    title : str, optional
+        Names it in files and reports.
+    labels : list of str, optional
+        A name for each coordinate.
+
+    Examples
+    --------
+    >>> scenario = Scenario([Gaussian(0, 2, weight=5), Gaussian(3, 0.5, weight=1)], h=0.2)
+    >>> scenario.replace(M=1000).M, scenario.h
+    (1000, 0.2)
     """
 
     def __new__(cls, *parts: Any, **keys: Any) -> "Scenario":

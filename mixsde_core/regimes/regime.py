@@ -61,10 +61,26 @@ def _checked_diffusion(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Regime:
-    """dX = drift·dt + diffusion·dW, each a number, a formula of t and x, or a function f(t, x).
+    """One regime of a general switching SDE, dX = drift·dt + diffusion·dW.
 
-    In d dimensions the drift is a list, and the diffusion a matrix with d rows, or a list for
-    its diagonal, or one entry for all of that. Its particles begin at `start`, or else at 0.
+    Parameters
+    ----------
+    drift : float, str, callable or list
+        A number, a formula of t and x, or a function f(t, x). In d dimensions, a list of d.
+    diffusion : float, str, callable or list
+        The same. In d dimensions, a matrix with d rows, or a list for its diagonal, or one entry
+        for all of that.
+    name : str, optional
+        What plots call it.
+    start : float or list of float, optional
+        Where its particles begin. By default at 0.
+
+    Examples
+    --------
+    >>> calm, wild = Regime("-x", 0.3), Regime("-x", 1)
+    >>> sde = Scenario(regimes=[calm, wild], matrix=[[0, 1], [3, 0]], h=0.01, T=5, M=1000)
+    >>> [round(mass, 2) for mass in run(sde).masses]
+    [0.75, 0.25]
     """
 
     drift: Entry | Sequence[Entry]

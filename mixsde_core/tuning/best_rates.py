@@ -27,7 +27,26 @@ _MOST_BETAS_SEARCHED = 5
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """`time` is None if the tolerance is never reached; `gap` and `bias` if they can't be had."""
+    """One choice of rates that `tune` tried.
+
+    A value that can't be known is None. `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        With those rates.
+    gap : float
+        Their spectral gap.
+    bias : float
+        The total variation distance that is left once the run has settled.
+    time : float
+        The simulated time to get within the tolerance. None if it never does.
+
+    Examples
+    --------
+    >>> round(tune(load("example1"), rules=["gibbs"]).before.time)
+    21
+    """
 
     scenario: Scenario = field(repr=False)
     gap: float | None
@@ -46,7 +65,31 @@ class Setting:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Tuning(Tabular):
-    """`after` is `before` if nothing does better."""
+    """A search among rates, as `tune` gives it.
+
+    A value that can't be known is None. `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    before, after : Setting
+        Yours, and the best. They are the same if nothing does better.
+    tried : tuple of Setting
+        Every one.
+    simulated_before, simulated_after : float
+        Their times, as fresh runs measure them.
+    langevin_gap : float
+        The spectral gap of plain Langevin.
+    tolerance : float
+        As asked.
+    warnings : tuple of RunWarning
+        Reasons not to trust these numbers. Read them.
+
+    Examples
+    --------
+    >>> tuned = tune(load("example1"), rules=["gibbs"])
+    >>> tuned.after.time < tuned.before.time
+    True
+    """
 
     tolerance: float
     before: Setting
@@ -178,9 +221,33 @@ def tune(
     progress: Progress | None = None,
     on_setting: Callable[[Tuning], object] | None = None,
 ) -> Tuning:
-    """Try `rules`, by default all, over the scales that the scheme and h allow.
+    """Find the rule and scale that bring a mixture's run to its target soonest.
 
-    `tolerance` is a total variation distance. `on_setting` gets the findings so far.
+    The scheme and h are kept.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    tolerance : float, default 0.05
+        The total variation distance to get within.
+    rules : list of str, optional
+        Those to try. By default all.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. Raise from it to stop the work.
+    on_setting : callable, optional
+        Called with the findings so far.
+
+    Returns
+    -------
+    Tuning
+        With the best setting under `after`.
+
+    Examples
+    --------
+    >>> tuned = tune(load("example1"), rules=["gibbs"])
+    >>> tuned.after.scenario.rule
+    'gibbs'
     """
     tolerance, tick = fields.number(tolerance, "tolerance"), progress or (lambda share: None)
     if not 1e-3 <= tolerance < 1:

@@ -26,7 +26,30 @@ _TRIAL_OPERATIONS = 8e9  # about a fifth of a second
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(Tabular):
-    """`scenario` is ready to run. If the mixture does not mix it is None, and a warning says so."""
+    """A run that is chosen for an accuracy, as `plan` gives it.
+
+    A value that can't be known is None. `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        Ready to run. If the mixture does not mix it is None, and a warning says so.
+    tolerance : float
+        As asked.
+    bias, standard_error : float
+        The two parts of the expected error.
+    seconds : float
+        The expected time on this machine.
+    basis : str
+        Where the bias comes from: "law", "extrapolated law" or "pilot runs".
+    warnings : tuple of RunWarning
+        Reasons not to trust these numbers. Read them.
+
+    Examples
+    --------
+    >>> plan(load("example1"), tolerance=0.05).scenario.scheme
+    'mala'
+    """
 
     scenario: Scenario | None
     tolerance: float
@@ -68,9 +91,31 @@ def plan(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Plan:
-    """The cheapest of `schemes`, by default all that switch, whose RMS error is within `tolerance`.
+    """Find the cheapest run of a mixture that is accurate enough.
 
-    `progress` gets 0 often, and may raise.
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    tolerance : float
+        The root mean square error that you can accept in the estimate.
+    schemes : list of str, optional
+        Those to choose from. By default all that switch.
+    threads : int, optional
+        The most cores to use. By default all. The result is the same on any number.
+    progress : callable, optional
+        Called often, with 0, as the length of the work is not known. Raise from it to stop.
+
+    Returns
+    -------
+    Plan
+        With a scenario that is ready to run.
+
+    Examples
+    --------
+    >>> planned = plan(load("example1"), tolerance=0.05).scenario
+    >>> abs(run(planned).error) < 0.15
+    True
     """
     tolerance = fields.positive(tolerance, "tolerance", 1e-200, 1e200)
     problem = mixture_of(scenario)

@@ -34,7 +34,41 @@ _RELAXATIONS = 40  # in the length of each, so that its ends cost under 3% of th
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Mixing(Tabular):
-    """Each `_error` is the grid's own estimate, or two standard errors under simulation."""
+    """How well the rates mix, as `mixing` gives it.
+
+    Each `_error` is the grid's own estimate, or two standard errors under simulation. A value that
+    can't be known is None. `to_dict()` gives the numbers as a dictionary.
+
+    Attributes
+    ----------
+    gap, gap_error : float
+        The spectral gap: the start is forgotten as exp(−gap·t).
+    relaxation_time : float
+        One over the gap.
+    asymptotic_variance, asymptotic_variance_error : float
+        A time average over a length L has this variance, divided by L.
+    langevin_gap, langevin_gap_error : float
+        The gap of plain Langevin on the whole mixture.
+    flows : tuple of tuples
+        The switches in unit time between each pair of regimes.
+    holding_times : tuple of float
+        The mean stay in each regime.
+    peak_probability : float
+        The highest h·q, which Euler's scheme needs to be at most 1.
+    settled : Law
+        Where unbalanced rates lead.
+    basis : str
+        How these were found.
+    warnings : tuple of RunWarning
+        Reasons not to trust these numbers. Read them.
+    scenario : Scenario
+        The question.
+
+    Examples
+    --------
+    >>> round(mixing(load("example1")).relaxation_time)
+    13
+    """
 
     scenario: Scenario = field(repr=False)
     basis: str  # "generator" or "simulation"
@@ -175,9 +209,26 @@ def _warnings(problem: Mixture, gap: Measured, by_tails: bool) -> tuple[RunWarni
 
 
 def mixing(scenario: Scenario, *, progress: Progress | None = None) -> Mixing:
-    """From the generator in 1-D and 2-D; from simulation above that, or for unbalanced rates.
+    """Measure how fast a mixture's rates make a run forget its start.
 
-    `progress` gets 0 often, and may raise.
+    It is about the process in continuous time, whatever the scheme and h.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The question.
+    progress : callable, optional
+        Called often, with 0, as the length of the work is not known. Raise from it to stop.
+
+    Returns
+    -------
+    Mixing
+        From the generator in 1-D and 2-D. From simulation above that, or for unbalanced rates.
+
+    Examples
+    --------
+    >>> round(mixing(load("example1")).gap, 3)
+    0.077
     """
     tick, problem = progress or (lambda share: None), mixture_of(scenario)
     mixture = problem.density

@@ -144,7 +144,7 @@ def test_on_a_phone_everything_is_one_column_and_the_drawer_edits(browser, serve
         picture["top"] > 0
         and picture["bottom"] < phone.page.locator(".sidebar").bounding_box()["y"]
     )
-    expect(phone.page.get_by_role("slider", name="Step size h")).to_be_in_viewport()
+    expect(phone.box("Step size h")).to_be_in_viewport()
     phone.click("Close the settings")
     expect(phone.box("Step size h")).to_have_count(0)
     phone.page.close()

@@ -15,7 +15,7 @@ def test_a_typed_density_is_searched_in_sight_and_then_sampled(newcomer):
     newcomer.runs_until("The search found 4")
     expect(newcomer.box("Particles M")).to_have_value("20,000")
     newcomer.enter("Potential U", "(x^2 - 9)^2 + y^2")
-    result = run(newcomer.holds(lambda scenario: "9" in scenario.target.log_density))
+    result = run(newcomer.holds(lambda scenario: "^2 - 9" in str(scenario.target)))
     evidence = plus_minus(result.log_evidence, result.log_evidence_error)
     newcomer.runs_until(f"The search found 2, and the log evidence is {evidence}")
     newcomer.enter("Upper corner", "-7")

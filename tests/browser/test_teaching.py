@@ -144,7 +144,9 @@ def test_the_keys_work_but_not_while_someone_types(dashboard):
     dashboard.click("Reset")  # which keeps the focus
     keyboard.press("Space")
     expect(dashboard.button("Play")).to_be_visible()
+    edition = dashboard.player("player.edition")
     keyboard.press("r")
+    dashboard.until(lambda: dashboard.player("player.edition") > edition)
     dashboard.shows("step 0 ·")
     keyboard.press("s")
     keyboard.press("ArrowRight")

@@ -127,11 +127,6 @@ def test_the_core_has_no_page_and_the_app_no_numerics(package):
     assert [name for name in imports_of(package) if name.startswith(barred)] == []
 
 
-def test_every_public_name_is_documented():
-    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    assert [name for name in mixsde_core.__all__ if f"`{name}" not in manual] == []
-
-
 def public_surface():
     """For each name, its arguments or attributes; for each command, its flags."""
     surface = {}

@@ -21,7 +21,6 @@ _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(14))
 _ATANH_SERIES = tuple(2 / (2 * n + 1) for n in range(11))
 _SIN_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(11))
 _EXP_SINGLE, _ATANH_SINGLE, _SIN_SINGLE = _EXP_SERIES[:7], _ATANH_SERIES[:4], _SIN_SERIES[:6]
-_COS_SINGLE = tuple((-1) ** n / math.factorial(2 * n) for n in range(7))
 
 # Adding one of these rounds to a whole number, and leaves that number in the lowest bits.
 _ROUNDER_SINGLE, _ROUNDER_DOUBLE = 1.5 * 2**23, 1.5 * 2**52
@@ -65,18 +64,6 @@ def log(x: Vector) -> Vector:
 
 
 @inlined
-def sin_near_zero(angle: Vector) -> Vector:
-    """For |angle| ≤ π/2."""
-    return angle * polynomial(angle * angle, by_precision(angle, _SIN_SINGLE, _SIN_SERIES))
-
-
-@inlined
-def cos_near_zero(angle: Vector) -> Vector:
-    """For |angle| ≤ π/2, to float32 accuracy."""
-    return polynomial(angle * angle, _COS_SINGLE)
-
-
-@inlined
 def shifted_sin(x: Vector, half_turns: float) -> Vector:
     """sin(x + π·half_turns): the sine for 0 and the cosine for ½."""
     rounder = by_precision(x, _ROUNDER_SINGLE, _ROUNDER_DOUBLE)
@@ -84,4 +71,5 @@ def shifted_sin(x: Vector, half_turns: float) -> Vector:
     multiple = (shifted - rounder) - half_turns
     rest = multiply_add(multiple, -_PI_TAIL, multiply_add(multiple, -_PI_HEAD, x))
     odd = to_bits(shifted) << by_precision(x, 31, 63)
-    return from_bits(to_bits(sin_near_zero(rest)) ^ odd)
+    size = rest * polynomial(rest * rest, by_precision(x, _SIN_SINGLE, _SIN_SERIES))
+    return from_bits(to_bits(size) ^ odd)

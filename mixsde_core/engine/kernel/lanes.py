@@ -11,10 +11,13 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 64
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+# Four of the processor's registers. Fewer leave its pipelines idle, and more spill into memory.
+WIDTH = 64 if "+avx512f" in _FEATURES else 32 if "+avx2" in _FEATURES else 16
 
 Vector = Any  # a Lanes value, which exists only inside compiled code
 Emit = Callable[..., ir.Value]
@@ -30,7 +33,7 @@ class Lanes(types.Type):
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, LANES))
+        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
 
 
 def _vector_among(*operands: types.Type) -> Lanes | None:
@@ -44,7 +47,7 @@ def _broadcast(context: Any, builder: Any, value: ir.Value, given: Any, lanes: A
     empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
     scalar = context.cast(builder, value, given, lanes.dtype)
     first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), LANES)(None))
+    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
 
 def _operands(context: Any, builder: Any, given: Sequence[Any], args: Any) -> list[ir.Value]:
@@ -55,7 +58,7 @@ def _operands(context: Any, builder: Any, given: Sequence[Any], args: Any) -> li
 def _call_llvm(builder: Any, name: str, *args: ir.Value) -> ir.Value:
     vector = args[0].type
     signature = ir.FunctionType(vector, [vector] * len(args))
-    full_name = f"llvm.{name}.v{LANES}{vector.element.intrinsic_name}"
+    full_name = f"llvm.{name}.v{WIDTH}{vector.element.intrinsic_name}"
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), args)
 
 
@@ -108,7 +111,7 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
-    """LANES elements of a C-contiguous array, from a flat index, with no bounds check."""
+    """WIDTH elements of a C-contiguous array, from a flat index, with no bounds check."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
         return builder.load(_address(context, builder, array, *args), align=4)
@@ -255,7 +258,7 @@ def below(typing: Any, words: Any, limit: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
         flags = builder.icmp_unsigned("<", *_operands(context, builder, signature.args, args))
-        return builder.bitcast(flags, ir.IntType(LANES))
+        return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), ir.IntType(64))
 
     return types.int64(words, limit), lower
 
@@ -273,3 +276,9 @@ def count_bits(typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(
         args[0]
     )
+
+
+@intrinsic
+def plain(typing: Any, number: Any) -> Any:
+    """An integer whose type is not its value. Numba compiles a callee afresh for each literal."""
+    return types.int64(types.int64), lambda context, builder, signature, args: args[0]

@@ -16,24 +16,28 @@ from numpy.typing import NDArray
 from . import fastmath
 from .compiling import entry_point, inlined
 from .lanes import (
-    LANES,
+    WIDTH,
     Vector,
     absolute,
+    from_bits,
     item,
     load,
     multiply_add,
+    plain,
     polynomial,
     repeat,
     sqrt,
     store,
     where,
+    widen_for,
 )
-from .random import Memory, Operand, Words, fill_normal, fill_signs, fill_uniform, read
+from .random import BLOCK, LANES, Memory, Operand, Scratch, Words, draw, fill_normal, read, uniform
 from .sparse import Places, choose, gather, look_up, refresh, scatter
 
-BLOCK = 1024  # small enough that a step's registers stay in the L1 cache
+FEW = 16  # particles; for no more than these, a step leaves the rest of the block alone
 STRIDE = BLOCK + LANES  # between registers; at a power of two they would share cache sets
 INSTRUCTION_WIDTH = 10
+_SIGN_BIT, _FLOAT_ONE = 0x80000000, 0x3F800000
 
 Integers = NDArray[np.int64]
 
@@ -64,8 +68,8 @@ class Op(IntEnum):
     NORMAL = 21  # a·b + c·ξ + d
     RADEMACHER = 22
     UNIFORM = 23  # up to a
-    REPEAT = 24  # go back to the row numbered `out` if a is positive for any particle
-    CHOOSE = 25  # each particle with a chances in 256; what follows acts on those alone
+    CHOOSE = 24  # each particle with a chances in 256; those alone take the rows before `out`
+    REPEAT = 25  # go back to the row numbered `out` if a is positive for any particle
     GATHER = 26  # a's chosen particles, side by side
     SCATTER = 27  # the reverse
     LOOKUP = 28  # the entry numbered ⌊a⌋ of the table at d in `weights`
@@ -103,32 +107,32 @@ def _linear(
     offset, x, x_weight = item(weights, first), item(terms, first + 1), item(weights, first + 1)
     y, y_weight = item(terms, first + count), item(weights, first + count)
     if count == 1:
-        for i in range(low, high, LANES):
+        for i in range(low, high, WIDTH):
             total = multiply_add(load(memory, x + i), x_weight, offset)
             store(memory, out + i, _finish(memory, op, operands, i, total))
     elif count == 2:
-        for i in range(low, high, LANES):
+        for i in range(low, high, WIDTH):
             total = multiply_add(load(memory, x + i), x_weight, offset)
             total = multiply_add(load(memory, y + i), y_weight, total)
             store(memory, out + i, _finish(memory, op, operands, i, total))
     elif count == 3:
         z, z_weight = item(terms, first + 2), item(weights, first + 2)
-        for i in range(low, high, LANES):
+        for i in range(low, high, WIDTH):
             total = multiply_add(load(memory, x + i), x_weight, offset)
             total = multiply_add(load(memory, z + i), z_weight, total)
             total = multiply_add(load(memory, y + i), y_weight, total)
             store(memory, out + i, _finish(memory, op, operands, i, total))
     else:
         # Two sums at once keep the processor's pipelines full. One may run into the padding.
-        for i in range(low, high, 2 * LANES):
+        for i in range(low, high, 2 * WIDTH):
             total = multiply_add(load(memory, x + i), x_weight, offset)
-            other = multiply_add(load(memory, x + i + LANES), x_weight, offset)
+            other = multiply_add(load(memory, x + i + WIDTH), x_weight, offset)
             for term in range(first + 2, first + count + 1):
                 at, weight = item(terms, term) + i, item(weights, term)
                 total = multiply_add(load(memory, at), weight, total)
-                other = multiply_add(load(memory, at + LANES), weight, other)
+                other = multiply_add(load(memory, at + WIDTH), weight, other)
             store(memory, out + i, _finish(memory, op, operands, i, total))
-            store(memory, out + i + LANES, _finish(memory, op, operands, i + LANES, other))
+            store(memory, out + i + WIDTH, _finish(memory, op, operands, i + WIDTH, other))
 
 
 @inlined
@@ -137,23 +141,23 @@ def _polynomial(
 ) -> None:
     a, b, c = item(weights, first), item(weights, first + 1), item(weights, first + 2)
     d, e = item(weights, first + 3), item(weights, first + 4)
-    for i in range(low, high, LANES):
+    for i in range(low, high, WIDTH):
         store(memory, out + i, polynomial(load(memory, x + i), (a, b, c, d, e)))
 
 
 @inlined
 def _function(memory: Memory, op: int, out: int, a: int, low: int, high: int) -> None:
     if op == Op.EXP:
-        for i in range(low, high, LANES):
+        for i in range(low, high, WIDTH):
             store(memory, out + i, fastmath.exp(load(memory, a + i)))
     elif op == Op.LOG:
-        for i in range(low, high, LANES):
+        for i in range(low, high, WIDTH):
             store(memory, out + i, fastmath.log(load(memory, a + i)))
     elif op == Op.ABS:
-        for i in range(low, high, LANES):
+        for i in range(low, high, WIDTH):
             store(memory, out + i, absolute(load(memory, a + i)))
     elif op == Op.SQRT:
-        for i in range(low, high, LANES):
+        for i in range(low, high, WIDTH):
             store(memory, out + i, sqrt(load(memory, a + i)))
     elif op == Op.ATAN:
         for i in range(low, high):
@@ -163,101 +167,24 @@ def _function(memory: Memory, op: int, out: int, a: int, low: int, high: int) ->
             memory[out + i] = math.erf(memory[a + i])
     else:
         half_turns = 0.5 if op == Op.COS else 0.0
-        for i in range(low, high, LANES):
+        for i in range(low, high, WIDTH):
             store(memory, out + i, fastmath.shifted_sin(load(memory, a + i), half_turns))
 
 
 @inlined
-def _step(
-    code: Integers,
-    terms: Integers,
-    weights: Memory,
-    memory: Memory,
-    stream: Words,
-    chosen: Places,
-    row: int,
-    end: int,
+def _copy_rows(
+    out: Memory,
+    at: int,
+    out_stride: int,
+    rows: Memory,
+    start: int,
+    stride: int,
+    count: int,
+    lanes: int,
 ) -> None:
-    """Instructions act on the lanes from `low` to `high`: all, a tile, or the `count` chosen."""
-    low, high, count = 0, BLOCK, BLOCK
-    while row < end:
-        at = row * INSTRUCTION_WIDTH
-        row += 1
-        op, out = item(code, at), item(code, at + 1)
-        a, b = (item(code, at + 2), item(code, at + 3)), (item(code, at + 4), item(code, at + 5))
-        c, d = (item(code, at + 6), item(code, at + 7)), (item(code, at + 8), item(code, at + 9))
-        if op == Op.COPY:
-            for i in range(low, high, LANES):
-                store(memory, out + i, read(memory, a, i))
-        elif op == Op.ADD:
-            for i in range(low, high, LANES):
-                store(memory, out + i, read(memory, a, i) + read(memory, b, i))
-        elif op == Op.SUB:
-            for i in range(low, high, LANES):
-                store(memory, out + i, read(memory, a, i) - read(memory, b, i))
-        elif op == Op.MUL:
-            for i in range(low, high, LANES):
-                store(memory, out + i, read(memory, a, i) * read(memory, b, i))
-        elif op == Op.DIV:
-            for i in range(low, high, LANES):
-                store(memory, out + i, read(memory, a, i) / read(memory, b, i))
-        elif op == Op.MULTIPLY_ADD:
-            for i in range(low, high, LANES):
-                factor, addend = read(memory, a, i), read(memory, c, i)
-                store(memory, out + i, multiply_add(factor, read(memory, b, i), addend))
-        elif op == Op.MULTIPLY_SUB:
-            for i in range(low, high, LANES):
-                factor, addend = read(memory, a, i) * -1.0, read(memory, c, i)
-                store(memory, out + i, multiply_add(factor, read(memory, b, i), addend))
-        elif op == Op.IF_LESS:
-            for i in range(low, high, LANES):
-                less = read(memory, a, i) < read(memory, b, i)
-                store(memory, out + i, where(less, read(memory, c, i), read(memory, d, i)))
-        elif op == Op.IF_EQUAL:
-            for i in range(low, high, LANES):
-                equal = read(memory, a, i) == read(memory, b, i)
-                store(memory, out + i, where(equal, read(memory, c, i), read(memory, d, i)))
-        elif op == Op.CONFINE:
-            limit = item(memory, c[0])
-            for i in range(low, high, LANES):
-                inside = absolute(load(memory, a[0] + i)) < limit
-                store(memory, out + i, where(inside, load(memory, b[0] + i), math.nan))
-        elif op == Op.LINEAR:
-            _linear(memory, Op.LINEAR, out, (a, b, c, d), terms, weights, low, high)
-        elif op == Op.LINEAR_IF:
-            _linear(memory, Op.LINEAR_IF, out, (a, b, c, d), terms, weights, low, high)
-        elif op == Op.LESS_SQUARE:
-            _linear(memory, Op.LESS_SQUARE, out, (a, b, c, d), terms, weights, low, high)
-        elif op == Op.QUARTIC:
-            _polynomial(memory, out, a[0], weights, d[0], low, high)
-        elif op == Op.REPEAT:
-            unfinished = 0
-            for i in range(low, high):
-                unfinished += item(memory, a[0] + i) > 0
-            row = out if unfinished else row
-        elif op == Op.CHOOSE:
-            count = choose(stream, a[0], chosen, BLOCK)
-            high = (count + LANES - 1) // LANES * LANES
-        elif op == Op.GATHER:
-            gather(memory, out, a[0], chosen, count)
-        elif op == Op.SCATTER:
-            scatter(memory, out, a[0], chosen, count)
-        elif op == Op.LOOKUP:
-            look_up(memory, out, a[0], weights, d[0], d[1], low, min(high, count))
-        elif op == Op.REFRESH:
-            refresh(memory, a[0], b[0], terms, weights, d[0], d[1], chosen, count)
-        elif op == Op.NARROW:
-            low, high, count = 0, a[0], BLOCK
-        elif op == Op.NEXT_TILE:
-            low, high, row = (high, high + a[0], out) if high < BLOCK else (0, BLOCK, row)
-        elif op == Op.NORMAL:
-            fill_normal(stream, memory, out, BLOCK, (a, b, c, d))
-        elif op == Op.RADEMACHER:
-            fill_signs(stream, memory, out, BLOCK)
-        elif op == Op.UNIFORM:
-            fill_uniform(stream, memory, out, high, item(memory, a[0]))
-        else:
-            _function(memory, op, out, a[0], low, high)
+    for row in range(count):
+        for i in range(0, lanes, WIDTH):
+            store(out, at + row * out_stride + i, load(rows, start + row * stride + i))
 
 
 @entry_point
@@ -267,7 +194,9 @@ def execute(
     terms: Integers,
     weights: Memory,
     memory: Memory,
+    scratch: Scratch,
     chosen: Places,
+    lanes: int,
     state: Memory,
     streams: Words,
     scheduled: Memory,
@@ -275,24 +204,124 @@ def execute(
 ) -> None:
     """Advance `state[row, particle]` in place, with `streams[block]` for random numbers.
 
+    Of each block it takes the first `lanes`: all, or up to FEW.
     The first `opening` instructions run once for each block, and the rest at every step.
     Before each step, `scheduled[step, row]` fills the registers that follow the state's.
     `trace[step, row, particle]` receives the leading particles' state after every step.
+
+    It is one function, since Numba would optimise a part once alone and again in its caller.
     """
-    rows, particles = state.shape
-    for block in range(particles // BLOCK):
-        for row in range(rows):
-            for i in range(0, BLOCK, LANES):
-                store(memory, row * STRIDE + i, load(state, row * particles + block * BLOCK + i))
-        for step in range(-1, len(scheduled)):
-            for row in range(scheduled.shape[1] if step >= 0 else 0):
-                for i in range(0, BLOCK, LANES):
-                    store(memory, (rows + row) * STRIDE + i, repeat(scheduled[step, row]))
-            first, end = (0, opening) if step < 0 else (opening, len(code))
-            _step(code, terms, weights, memory, streams[block], chosen, first, end)
-            for lane in range(min(trace.shape[2] - block * BLOCK, BLOCK) if step >= 0 else 0):
-                for row in range(rows):
-                    trace[step, row, block * BLOCK + lane] = memory[row * STRIDE + lane]
-        for row in range(rows):
-            for i in range(0, BLOCK, LANES):
-                store(state, row * particles + block * BLOCK + i, load(memory, row * STRIDE + i))
+    (rows, particles), turns = state.shape, len(scheduled) + 1
+    words, zero, stride = scratch[0], plain(0), plain(STRIDE)
+    block, step = zero, plain(-1)
+    for _ in range(particles // BLOCK * turns):
+        stream, first = streams[block], block * BLOCK
+        if step < 0:
+            _copy_rows(memory, zero, stride, state, first, particles, rows, lanes)
+            row, end = zero, opening
+        else:
+            for extra in range(scheduled.shape[1]):
+                for i in range(0, lanes, WIDTH):
+                    store(memory, (rows + extra) * STRIDE + i, repeat(scheduled[step, extra]))
+            row, end = opening, len(code)
+        # Instructions act on the lanes from `low` to `high`: all, a tile, or the `count` chosen.
+        low, high, count = zero, lanes, lanes
+        while row < end:
+            at = row * INSTRUCTION_WIDTH
+            row += 1
+            op, out = item(code, at), item(code, at + 1)
+            a, b = (
+                (item(code, at + 2), item(code, at + 3)),
+                (item(code, at + 4), item(code, at + 5)),
+            )
+            c, d = (
+                (item(code, at + 6), item(code, at + 7)),
+                (item(code, at + 8), item(code, at + 9)),
+            )
+            if Op.NORMAL <= op <= Op.CHOOSE:
+                drawn = max(high, 2 * LANES) if op == Op.NORMAL else high
+                draw(stream, words, drawn // 4 if op == Op.CHOOSE else drawn, lanes)
+            if op == Op.COPY:
+                for i in range(low, high, WIDTH):
+                    store(memory, out + i, read(memory, a, i))
+            elif op == Op.ADD:
+                for i in range(low, high, WIDTH):
+                    store(memory, out + i, read(memory, a, i) + read(memory, b, i))
+            elif op == Op.SUB:
+                for i in range(low, high, WIDTH):
+                    store(memory, out + i, read(memory, a, i) - read(memory, b, i))
+            elif op == Op.MUL:
+                for i in range(low, high, WIDTH):
+                    store(memory, out + i, read(memory, a, i) * read(memory, b, i))
+            elif op == Op.DIV:
+                for i in range(low, high, WIDTH):
+                    store(memory, out + i, read(memory, a, i) / read(memory, b, i))
+            elif op == Op.MULTIPLY_ADD:
+                for i in range(low, high, WIDTH):
+                    factor, addend = read(memory, a, i), read(memory, c, i)
+                    store(memory, out + i, multiply_add(factor, read(memory, b, i), addend))
+            elif op == Op.MULTIPLY_SUB:
+                for i in range(low, high, WIDTH):
+                    factor, addend = read(memory, a, i) * -1.0, read(memory, c, i)
+                    store(memory, out + i, multiply_add(factor, read(memory, b, i), addend))
+            elif op == Op.IF_LESS:
+                for i in range(low, high, WIDTH):
+                    less = read(memory, a, i) < read(memory, b, i)
+                    store(memory, out + i, where(less, read(memory, c, i), read(memory, d, i)))
+            elif op == Op.IF_EQUAL:
+                for i in range(low, high, WIDTH):
+                    equal = read(memory, a, i) == read(memory, b, i)
+                    store(memory, out + i, where(equal, read(memory, c, i), read(memory, d, i)))
+            elif op == Op.CONFINE:
+                limit = item(memory, c[0])
+                for i in range(low, high, WIDTH):
+                    inside = absolute(load(memory, a[0] + i)) < limit
+                    store(memory, out + i, where(inside, load(memory, b[0] + i), math.nan))
+            elif op == Op.LINEAR:
+                _linear(memory, Op.LINEAR, out, (a, b, c, d), terms, weights, low, high)
+            elif op == Op.LINEAR_IF:
+                _linear(memory, Op.LINEAR_IF, out, (a, b, c, d), terms, weights, low, high)
+            elif op == Op.LESS_SQUARE:
+                _linear(memory, Op.LESS_SQUARE, out, (a, b, c, d), terms, weights, low, high)
+            elif op == Op.QUARTIC:
+                _polynomial(memory, out, a[0], weights, d[0], low, high)
+            elif op == Op.REPEAT:
+                unfinished = 0
+                for i in range(low, high):
+                    unfinished += item(memory, a[0] + i) > 0
+                row = out if unfinished else row
+            elif op == Op.CHOOSE:
+                count = choose(words, a[0], chosen, lanes)
+                high = min((count + WIDTH - 1) // WIDTH * WIDTH, lanes)
+                row = row if count else out
+            elif op == Op.GATHER:
+                gather(memory, out, a[0], chosen, count)
+            elif op == Op.SCATTER:
+                scatter(memory, out, a[0], chosen, count)
+            elif op == Op.LOOKUP:
+                look_up(memory, out, a[0], weights, d[0], d[1], low, min(high, count))
+            elif op == Op.REFRESH:
+                refresh(memory, a[0], b[0], terms, weights, d[0], d[1], chosen, count)
+            elif op == Op.NARROW:
+                low, high, count = 0, min(a[0], lanes), lanes
+            elif op == Op.NEXT_TILE:
+                low, high, row = (high, high + a[0], out) if high < lanes else (0, lanes, row)
+            elif op == Op.NORMAL:
+                fill_normal(scratch, memory, out, high, (a, b, c, d))
+            elif op == Op.RADEMACHER:
+                for i in range(0, high, WIDTH):
+                    signs = from_bits((load(words, i) & _SIGN_BIT) | _FLOAT_ONE)
+                    store(memory, out + i, widen_for(memory, signs))
+            elif op == Op.UNIFORM:
+                top = item(memory, a[0])
+                for i in range(0, high, WIDTH):
+                    store(memory, out + i, widen_for(memory, uniform(load(words, i))) * top)
+            else:
+                _function(memory, op, out, a[0], low, high)
+        for lane in range(min(trace.shape[2] - first, BLOCK) if step >= 0 else 0):
+            for row in range(rows):
+                trace[step, row, first + lane] = memory[row * STRIDE + lane]
+        step += 1
+        if step == len(scheduled):
+            _copy_rows(state, first, particles, memory, zero, stride, rows, lanes)
+            block, step = block + 1, plain(-1)

@@ -1,7 +1,10 @@
 """Random numbers: one xoshiro128++ generator (Blackman and Vigna) in each lane.
 
 A block of particles owns four rows of LANES words. Nothing is drawn ahead from one step
-to the next, so a run does not depend on where it was paused.
+to the next, so a run does not depend on where it was paused, nor on the vectors' width.
+
+Words are drawn into a scratch array and then transformed, in short loops. One long loop would
+wait on its own results, and have more of them than there are registers.
 """
 
 import math
@@ -9,17 +12,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiling import entry_point, inlined
-from .fastmath import cos_near_zero, log_of_positive, sin_near_zero
+from .compiling import inlined
+from .fastmath import log_of_positive
 from .lanes import (
-    LANES,
+    WIDTH,
     Vector,
-    below,
     from_bits,
     item,
     load,
     multiply_add,
-    put,
+    polynomial,
     repeat,
     sqrt,
     store,
@@ -28,76 +30,41 @@ from .lanes import (
     widen_for,
 )
 
+BLOCK = 1024  # particles; few enough that a step's registers stay in the L1 cache
+LANES = 64  # generators for them
 STREAM_WORDS = 4 * LANES
 
 Words = NDArray[np.uint32]
 Memory = NDArray[np.floating]
 Operand = tuple[int, int]  # an address, and whether it is a register or a constant
-State = tuple[Vector, Vector, Vector, Vector]
+Scratch = tuple[Words, NDArray[np.float32]]
 
-_SIGN_BIT = 0x80000000
-_FLOAT_ONE = 0x3F800000
-
-
-@inlined
-def _open(stream: Words) -> State:
-    return load(stream, 0), load(stream, LANES), load(stream, 2 * LANES), load(stream, 3 * LANES)
+# Minimax polynomials in the angle's square, good to 5e-8 for |angle| ≤ π/2.
+_COS = (0.999999953, -0.499999053, 0.0416635847, -0.00138537042, 2.31539289e-5)
+_SIN = (0.999999996, -0.16666658, 0.00833305062, -0.000198090463, 2.60516628e-6)
 
 
 @inlined
-def _close(stream: Words, state: State) -> None:
-    store(stream, 0, state[0])
-    store(stream, LANES, state[1])
-    store(stream, 2 * LANES, state[2])
-    store(stream, 3 * LANES, state[3])
+def draw(stream: Words, words: Words, count: int, lanes: int) -> None:
+    """At least `count` words, in rows of LANES. Only the first `lanes` generators are used."""
+    for lane in range(0, min(lanes, LANES), WIDTH):
+        a, b = load(stream, lane), load(stream, LANES + lane)
+        c, d = load(stream, 2 * LANES + lane), load(stream, 3 * LANES + lane)
+        for row in range(0, count, LANES):
+            total = a + d
+            store(words, row + lane, ((total << 7) | (total >> 25)) + a)
+            c, d = c ^ a, d ^ b
+            a, b, c, d = a ^ d, b ^ c, c ^ (b << 9), (d << 11) | (d >> 21)
+        store(stream, lane, a)
+        store(stream, LANES + lane, b)
+        store(stream, 2 * LANES + lane, c)
+        store(stream, 3 * LANES + lane, d)
 
 
 @inlined
-def _next_words(state: State) -> tuple[Vector, State]:
-    a, b, c, d = state
-    total = a + d
-    words = ((total << 7) | (total >> 25)) + a
-    c, d = c ^ a, d ^ b
-    return words, (a ^ d, b ^ c, c ^ (b << 9), (d << 11) | (d >> 21))
-
-
-@inlined
-def _uniform(words: Vector) -> Vector:
+def uniform(words: Vector) -> Vector:
     """In (0, 1], from 31 bits. Never zero, so never below a probability of zero."""
     return multiply_add(to_float(words >> 1), 2.0**-31, 2.0**-32)
-
-
-@inlined
-def fill_uniform(stream: Words, memory: Memory, start: int, count: int, top: float) -> None:
-    state = _open(stream)
-    for i in range(0, count, LANES):
-        words, state = _next_words(state)
-        store(memory, start + i, widen_for(memory, _uniform(words)) * top)
-    _close(stream, state)
-
-
-@inlined
-def fill_flips(
-    stream: Words, flips: NDArray[np.int64], start: int, count: int, chances: int
-) -> None:
-    """Words of LANES coin flips. Each byte drawn is one flip, which wins with `chances` in 256."""
-    state = _open(stream)
-    for i in range(start, start + count, 4):
-        words, state = _next_words(state)
-        put(flips, i, below(words & 255, chances))
-        put(flips, i + 1, below((words >> 8) & 255, chances))
-        put(flips, i + 2, below((words >> 16) & 255, chances))
-        put(flips, i + 3, below(words >> 24, chances))
-    _close(stream, state)
-
-
-@inlined
-def fill_signs(stream: Words, memory: Memory, start: int, count: int) -> None:
-    state = _open(stream)
-    for i in range(0, count, LANES):
-        words, state = _next_words(state)
-        store(memory, start + i, widen_for(memory, from_bits((words & _SIGN_BIT) | _FLOAT_ONE)))
-    _close(stream, state)
 
 
 @inlined
@@ -107,38 +74,25 @@ def read(memory: Memory, operand: Operand, i: int) -> Vector:
 
 @inlined
 def fill_normal(
-    stream: Words, memory: Memory, start: int, count: int, operands: tuple[Operand, ...]
+    scratch: Scratch, memory: Memory, start: int, count: int, operands: tuple[Operand, ...]
 ) -> None:
     """a·b + c·ξ + d, which is Euler's whole move, at no more cost than ξ alone.
 
-    ξ is by Box–Muller on a half circle, with the radius's spare bit to pick the half.
+    ξ is by Box–Muller on a half circle, with the radius's spare bit to pick the half. A row of
+    words gives radii, and the next gives their angles.
     """
-    state, (a, b, c, d) = _open(stream), operands
+    (words, logs), (a, b, c, d) = scratch, operands
     weight, size = item(memory, b[0]), item(memory, c[0])
-    for i in range(0, count, 2 * LANES):
-        words, state = _next_words(state)
-        length = sqrt(log_of_positive(_uniform(words)) * -2.0)
-        radius = from_bits(to_bits(length) ^ (to_bits(words) << 31))
-        words, state = _next_words(state)
-        angle, j = to_float(words) * (math.pi * 2.0**-32), i + LANES
-        scaled = widen_for(memory, radius) * size
-        first = multiply_add(
-            widen_for(memory, cos_near_zero(angle)), scaled, read(memory, a, i) * weight
-        )
-        second = multiply_add(
-            widen_for(memory, sin_near_zero(angle)), scaled, read(memory, a, j) * weight
-        )
-        store(memory, start + i, first + read(memory, d, i))
-        store(memory, start + j, second + read(memory, d, j))
-    _close(stream, state)
-
-
-@entry_point
-def place(state: Memory, starts: Memory, words: Words, first: int) -> None:
-    """Each particle gets a row of `starts`, chosen by its own one of `words[block, first:]`."""
-    width = words.shape[1] - first
-    for row in range(len(state)):
-        for block in range(len(words)):
-            own, placed = words[block, first:], state[row, block * width :]
-            for lane in range(width):
-                placed[lane] = starts[np.int64(own[lane]) * len(starts) >> 32, row]
+    for lane in range(0, min(count, LANES), WIDTH):
+        for i in range(lane, count, 2 * LANES):
+            store(logs, i, log_of_positive(uniform(load(words, i))) * -2.0)
+        for i in range(lane, count, 2 * LANES):
+            radius = from_bits(to_bits(sqrt(load(logs, i))) ^ (to_bits(load(words, i)) << 31))
+            angle, j = to_float(load(words, i + LANES)) * (math.pi * 2.0**-32), i + LANES
+            scaled, square = widen_for(memory, radius) * size, angle * angle
+            cos = widen_for(memory, polynomial(square, _COS))
+            sin = widen_for(memory, polynomial(square, _SIN) * angle)
+            first = multiply_add(cos, scaled, read(memory, a, i) * weight)
+            second = multiply_add(sin, scaled, read(memory, a, j) * weight)
+            store(memory, start + i, first + read(memory, d, i))
+            store(memory, start + j, second + read(memory, d, j))

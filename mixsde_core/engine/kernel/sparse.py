@@ -4,34 +4,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .compiling import inlined
-from .lanes import LANES, count_bits, item, lowest_bit, put
-from .random import Memory, Words, fill_flips
+from .lanes import WIDTH, below, count_bits, item, load, lowest_bit, plain, put
+from .random import BLOCK, LANES, Memory, Words
 
 Places = NDArray[np.int64]
 _GROUP = 16
 
 
 @inlined
-def choose(stream: Words, chances: int, chosen: Places, block: int) -> int:
-    """Lists the particles that win a coin flip, and returns their count.
+def choose(words: Words, chances: int, chosen: Places, lanes: int) -> int:
+    """Lists the particles that win a coin flip, and returns their count. Each byte of `words` is
+    one flip, which wins with `chances` in 256.
 
     A branch for each would often be mispredicted. So a fixed number, which nearly always covers
-    a word's winners, is written regardless, and the excess is overwritten.
+    a row's winners, is written regardless, and the excess is overwritten.
     """
-    flips, usual, count = block + 2 * LANES, min(chances // 3 + 4, LANES), 0
-    fill_flips(stream, chosen, flips, block // LANES, chances)
-    for word in range(block // LANES):
-        bits, at = item(chosen, flips + word), count
+    usual, count = min(chances // 12 + 1, (lanes + 15) // 16, LANES // 4) * 4, plain(0)
+    for row in range((lanes + LANES - 1) // LANES):
+        bits, at = plain(0), count
+        for lane in range(0, min(lanes, LANES), WIDTH):
+            flips = (load(words, row // 4 * LANES + lane) >> (row % 4 * 8)) & 255
+            bits |= below(flips, chances) << lane
+        bits &= (1 << lanes) - 1 if lanes < LANES else -1
         count += count_bits(bits)
         while True:
-            for i in range(at, at + usual):
-                put(chosen, i, word * LANES + lowest_bit(bits))
-                bits &= bits - 1
+            for first in range(at, at + usual, 4):
+                for i in range(4):
+                    put(chosen, first + i, row * LANES + lowest_bit(bits))
+                    bits &= bits - 1
             at += usual
             if at >= count:
                 break
     for i in range(count, count + _GROUP):
-        put(chosen, i, block)  # just past the register's end, where nothing is kept
+        put(chosen, i, BLOCK)  # just past the register's end, where nothing is kept
     return count
 
 

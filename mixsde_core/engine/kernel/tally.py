@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from .compiling import entry_point, inlined, summing_entry_point
 
 Floats = NDArray[np.float64]
-_FEW_REGIMES = 5
 
 
 @inlined
@@ -48,30 +47,6 @@ def count_into(
 
 
 @inlined
-def _regime_moments(table: Floats, first: int, a: Floats, b: Floats) -> None:
-    """As `pair_moments` for each regime's indicator, into zeros from the column `first` on."""
-    if table.shape[1] - first <= _FEW_REGIMES:  # a pass for each is quicker, as it vectorises
-        for m in range(table.shape[1] - first):
-            in_a = in_b = in_both = 0
-            for particle in range(len(a)):
-                in_a += a[particle] == m
-                in_b += b[particle] == m
-                in_both += (a[particle] == m) & (b[particle] == m)
-            table[0, first + m], table[1, first + m], table[4, first + m] = in_a, in_b, in_both
-    else:
-        for particle in range(len(a)):
-            table[0, first + int(a[particle])] += 1
-            table[1, first + int(b[particle])] += 1
-            table[4, first + int(a[particle])] += a[particle] == b[particle]
-    for column in range(first, table.shape[1]):
-        table[4, column] -= table[0, column] * (table[1, column] / len(a))
-        for side in range(2):
-            count = table[side, column]
-            table[side, column] = count / len(a)
-            table[2 + side, column] = count * (1 - count / len(a))
-
-
-@inlined
 def _less(a: float, b: float) -> float:
     """Compiled apart, so that it is never reordered with the sum around it."""
     return a - b
@@ -97,16 +72,3 @@ def pair_moments(table: Floats, firsts: Floats, seconds: Floats) -> None:
             products += from_a * from_b
         table[0, pair], table[1, pair] = mean_a, mean_b
         table[2, pair], table[3, pair], table[4, pair] = squares_a, squares_b, products
-
-
-@entry_point
-def compare_with_last(tables: Floats, features: Floats) -> None:
-    """`pair_moments` of each `features[instant]` with the last, into zeros.
-
-    The final feature is the regime, which gets a column for each of its values.
-    """
-    numeric, now = features.shape[1] - 1, features[-1]
-    for instant in range(len(tables)):
-        then = features[instant]
-        pair_moments(tables[instant], then[:numeric], now[:numeric])
-        _regime_moments(tables[instant], numeric, then[numeric], now[numeric])

@@ -24,12 +24,34 @@ _FEWEST_EVALUATIONS = 10_000, 5000  # and this many more for each dimension
 
 @dataclass(frozen=True)
 class Target:
-    """A density on the box from `lower` to `upper`, which need not be normalised.
+    """One density on a box, which mixsde splits into its modes.
 
-    `log_density` is a formula's text, or a function of one point: a number in 1-D, and an array
-    above. With `vectorized` it takes x[n, d] and returns n values. It may be −inf. A formula may be
-    given as its negative, `potential`, instead. `hints` are points near modes that a search might
-    miss. `max_evaluations` caps the search and the run together.
+    No search can promise to find every mode. Give `hints` for any that you know of.
+
+    Parameters
+    ----------
+    log_density : str or callable
+        A formula, or a function of one point: a number in 1-D, and an array above. It need not be
+        normalised, and may be −inf.
+    lower, upper : float or list of float
+        The corners of the box, which must hold all of the mass.
+    hints : list of points, optional
+        Points near modes that the search might miss.
+    gradient : callable, optional
+        Of the log density. It is used only to climb from the hints.
+    vectorized : bool, default False
+        Whether the functions take x[n, d], and return a value for each row.
+    potential : str, optional
+        A formula for the negative of the log density, in its place.
+    max_evaluations : int, optional
+        A cap on the search and the run together. It is at least 10,000, and 5,000 more for each
+        dimension.
+
+    Examples
+    --------
+    >>> wells = Target("-2*(x^2 - 4)^2", lower=-5, upper=5)
+    >>> [round(share, 1) for share in run(Scenario(target=wells)).occupancy]
+    [0.5, 0.5]
     """
 
     log_density: str | Callable[..., Any] | None = None

@@ -7,8 +7,8 @@ from helpers import SIGMAS, on_kernel, program_and_chunk, random_streams
 from mixsde_core import load
 from mixsde_core.dynamics.base import draw
 from mixsde_core.engine.assembler import assemble
-from mixsde_core.engine.kernel.lanes import LANES
 from mixsde_core.engine.kernel.machine import BLOCK
+from mixsde_core.engine.kernel.random import LANES
 from mixsde_core.engine.simulation import SINGLE
 
 COUNT = 2**22

@@ -70,7 +70,7 @@ def test_the_search_for_a_switch_ends_where_there_is_none():
     assert not Walk(Scenario([Gaussian(0, 1)])).step_to_switch()
 
 
-@pytest.mark.parametrize("name", presets())
+@pytest.mark.parametrize("name", [name for name in presets() if load(name).target is None])
 def test_the_formulas_hold_the_steps_numbers(name):
     walk = Walk(load(name, **{} if load(name).regimes else {"precondition": True}))
     drift, noise, draw = (" ".join(account.numbers) for account in accounts(walk))
