@@ -1,6 +1,7 @@
 """A chunk: the unit of seeding, of threading and of memory."""
 
 import copy
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,11 +92,28 @@ class Chunk:
         )
         return twin
 
+    @staticmethod
+    def joined(chunks: Sequence["Chunk"]) -> "Chunk":
+        """Successive new ones, to be advanced in one call."""
+        whole = chunks[0].copy()
+        whole.state = np.hstack([chunk.state for chunk in chunks])
+        whole.streams = np.vstack([chunk.streams for chunk in chunks])
+        whole.size = sum(chunk.size for chunk in chunks)
+        return whole
+
+    def parted(self) -> Iterator["Chunk"]:
+        """The reverse, only to be read. The first gets the count of all their moves."""
+        for first in range(0, self.size, CHUNK):
+            part = copy.copy(self)
+            part.state, part.size = self.state[:, first:], min(self.size - first, CHUNK)
+            part.moves = self.moves * (first == 0)
+            yield part
+
     def snapshot(self) -> Memory:
         return self.state[:, : self.size].copy()
 
-    def cloud(self, limit: int = CHUNK) -> Cloud:
-        state = self.state[:, : min(self.size, limit)]
+    def cloud(self, limit: int | None = None) -> Cloud:
+        state = self.state[:, : self.size][:, :limit]
         return Cloud.from_state(state, self._dimension, self._counts_rejected)
 
     def advance_watched(self, step: Step, steps: int, traced: int = 0) -> Memory:

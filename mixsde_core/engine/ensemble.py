@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import itertools
 import operator
 import threading
 from collections.abc import Callable
@@ -14,15 +15,16 @@ import numpy as np
 from ..fields import ROUNDING
 from ..grids.bins import Bins
 from ..grids.time_steps import count_steps, step_size
-from .chunk import Chunk, Cloud, count_chunks
+from .chunk import CHUNK, Chunk, Cloud, count_chunks
 from .kernel.random import Memory
 from .simulation import Simulation
 from .summary import Counts, Summary, count_in_bins, summarise
-from .threads import thread_count
+from .threads import keep_freed_memory, thread_count
 
 Done = TypeVar("Done")
 
 _OPERATIONS_PER_TICK = 2_000_000_000  # about 50 ms
+_JOINED = 16  # chunks, since on a busy server each call must wait its turn for Python
 _SUMMARY_OPERATIONS = 100  # for each particle
 _WORTH_THREADS = 30_000_000  # particle operations; less is quicker on one thread
 
@@ -42,12 +44,16 @@ class Ensemble:
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
         self.steps = 0  # taken so far
+        keep_freed_memory()
         self._begin_leg(0.0)
         self._settling_since = 0.0
         self.retuned = False
         self._earlier: dict[int, list[Memory]] = {}
-        indices = range(count_chunks(simulation.M))
-        self._chunks = [Chunk(simulation, index, self._step.extra_rows) for index in indices]
+        indices, rows = range(count_chunks(simulation.M)), self._step.extra_rows
+        self._chunks = [
+            Chunk.joined([Chunk(simulation, index, rows) for index in indices[first:][:_JOINED]])
+            for first in indices[::_JOINED]
+        ]
         self._remember()
 
     def _begin_leg(self, now: float) -> None:
@@ -124,7 +130,7 @@ class Ensemble:
                 self._earlier[slot] = [chunk.snapshot() for chunk in self._chunks]
 
     def _each_chunk(self, work: Callable[[int], Done], operations: int) -> list[Done]:
-        spread = shared_pool().map if operations > _WORTH_THREADS else map
+        spread = shared_pool().map if operations > _WORTH_THREADS and self._chunks[1:] else map
         return list(spread(work, range(len(self._chunks))))
 
     def copy(self) -> "Ensemble":
@@ -172,15 +178,19 @@ class Ensemble:
     def summary(self, bins: Bins) -> Summary:
         """It holds the memory of earlier steps only at T, where mixing is judged."""
 
-        def work(index: int) -> Summary:
-            slots = sorted(self._earlier) if self.finished else []
-            earlier = [self._earlier[slot][index] for slot in slots]
-            return summarise(self._chunks[index], now, bins, earlier, self.finished)
+        def work(index: int) -> list[Summary]:
+            if not self.finished:
+                return [summarise(self._chunks[index], now, bins, at_end=False)]
+            # Chunk by chunk, so that the sums are rounded as a batch run's are.
+            earlier = [self._earlier[slot][index] for slot in sorted(self._earlier)]
+            return [
+                summarise(part, now, bins, [state[:, n * CHUNK :][:, :CHUNK] for state in earlier])
+                for n, part in enumerate(self._chunks[index].parted())
+            ]
 
         now = replace(self.simulation, observable=self.simulation.observable.when(self.t))
-        return functools.reduce(
-            operator.add, self._each_chunk(work, _SUMMARY_OPERATIONS * self.simulation.M)
-        )
+        found = self._each_chunk(work, _SUMMARY_OPERATIONS * self.simulation.M)
+        return functools.reduce(operator.add, itertools.chain(*found))
 
     def histogram(self, bins: Bins) -> Counts:
         clouds = (chunk.cloud() for chunk in self._chunks)

@@ -25,6 +25,11 @@ def thread_count(requested: int | None = None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def keep_freed_memory() -> None:
+    """Freeing one large block makes glibc keep smaller ones, and not fault them in each time."""
+    np.empty(_LARGE_BLOCK, np.uint8)
+
+
 class Crew:
     """Does `work` on each item, and gives the outcomes to `take` in the items' order.
 
@@ -75,8 +80,7 @@ class Crew:
 
     def run(self, threads: int, tick: Callable[[], object], stop: Callable[[], object]) -> None:
         """`tick` is called often on this thread, and may raise. `stop` must end work under way."""
-        # Freeing one large block makes glibc keep small ones, and not fault them in for each item.
-        np.empty(_LARGE_BLOCK, np.uint8)
+        keep_freed_memory()
         crew = [
             threading.Thread(
                 target=self._serve, args=(_AHEAD * threads,), name="mixsde-batch", daemon=True

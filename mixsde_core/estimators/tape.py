@@ -18,9 +18,11 @@ class Tape:
         self._changes = [(0, scenario)]  # each from that count of steps on
         self._copies: deque[tuple[LiveRun, int]] = deque(maxlen=_COPIES)  # with the changes made
 
-    def mark(self) -> None:
-        """Makes it quick to come back to about where the head is."""
-        if not self._copies or self._copies[-1][0].ensemble.steps < self.head.ensemble.steps:
+    def mark(self, watched: int) -> None:
+        """Makes it quick to come back to about the step that is `watched`, now and later."""
+        steps = [run.ensemble.steps for run, _ in self._copies]
+        has_room = len(steps) < _COPIES or steps[1] <= watched
+        if has_room and self.head.ensemble.steps > max(steps, default=-1):
             self._copies.append((self.head.copy(), len(self._changes)))
 
     def at(self, step: int, tick: Callable[[], object] = bool) -> LiveRun:

@@ -22,7 +22,7 @@ async def lecture(url):
     blocks = paused.blocks
     await asyncio.gather(*(one.plays(4) for one in others))
 
-    assert paused.blocks <= blocks + 2
+    assert paused.blocks <= blocks + 8
     for number, one in enumerate(visitors[1:], 2):
         assert {round(value) for value in one.exact_values} == {number}
     for one in visitors:

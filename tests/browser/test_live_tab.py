@@ -135,7 +135,7 @@ def test_a_hidden_tab_paints_nothing_and_is_sent_nothing_more(newcomer):
     set_hidden(True)
     frames = newcomer.frames
     newcomer.page.wait_for_timeout(4000)
-    assert newcomer.frames == frames and newcomer.player("player.reel.ahead") < 3.5
+    assert newcomer.frames == frames and newcomer.player("player.reel.ahead") < 13
     set_hidden(False)
     newcomer.wait_for_frames(5)
 

@@ -119,7 +119,7 @@ class Visitor:
                 owed, self.played = owed - wait, self.played + wait
             if not self._ahead:
                 self.stalled, owed = self.stalled + owed, 0.0
-            if self.played - reported > 0.5 or not self._ahead:
+            if self.played - reported > 1 or not self._ahead:
                 reported = self.played
                 self._report()
 

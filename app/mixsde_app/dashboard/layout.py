@@ -1,6 +1,7 @@
 """Rows, columns and text, as every part of the page lays them out."""
 
 import html
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import panel as pn
@@ -156,13 +157,13 @@ def hastened(layout: Any) -> Any:
 
 
 class Drawer:
-    """Its parts reach the browser only when first shown. Hidden widgets slow the page's start."""
+    """Its parts are made when first shown. Hidden widgets would slow every visitor's arrival."""
 
-    def __init__(self, *parts: Any) -> None:
-        self._parts = [hastened(part) for part in parts]
+    def __init__(self, make: Callable[[], Iterable[Any]]) -> None:
+        self._make = make
         self.layout = column(visible=False)
 
     def show(self, visible: bool) -> None:
         if visible and not self.layout.objects:
-            self.layout.objects = self._parts
+            self.layout.objects = [hastened(part) for part in self._make()]
         self.layout.visible = visible

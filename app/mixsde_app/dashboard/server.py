@@ -1,5 +1,7 @@
 """Serves the dashboard from any folder."""
 
+import gc
+import sys
 import threading
 from collections.abc import Sequence
 from typing import Any
@@ -18,12 +20,16 @@ from .work.turns import give_way_to_frames
 
 
 def warm_up() -> None:
-    """Loads the kernel, or compiles it, while the first visitor is still on the way."""
+    """Sets up a process that only serves, and loads the kernel before the first visitor comes."""
+    # A worker that calls NumPy waits this long each time, while the event loop is building a page.
+    sys.setswitchinterval(0.001)
+    gc.set_threshold(20_000)
 
     def work() -> None:
         run(load(FIRST_PRESET, M=1, T=0.1))
         give_way_to_frames()
         sample_fit()
+        gc.freeze()  # so that the collector no longer walks the libraries, after every page
 
     threading.Thread(target=work, name="mixsde-warm-up", daemon=True).start()
 
@@ -34,7 +40,6 @@ def new_server(
     hosts = ["localhost", "127.0.0.1", address]
 
     check_hosts()
-    warm_up()
 
     def page() -> Any:
         return build_page(first)
@@ -64,6 +69,7 @@ def serve(
         raise ScenarioError("--port", f"{reason} Choose another --port or --address.") from None
     except ValueError as error:
         raise ScenarioError("--allow-websocket-origin", f"{error}. Give HOST:PORT.") from None
+    warm_up()
     print(f"mixsde is at http://{address}:{port}/ (Ctrl-C stops it)", flush=True)
     server.start()
     server.io_loop.start()

@@ -28,7 +28,7 @@ def test_any_step_comes_back_as_it_was_also_across_an_edit():
     tape.head.advance(30)
     assert tape.cut(12, edited)
     for _ in range(6):
-        tape.mark()
+        tape.mark(tape.head.ensemble.steps - 15)
         tape.head.advance(10)
     assert (positions(tape.at(7)) == positions(played((SCENARIO, 7)))).all()
     for step in (20, 65):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import panel as pn
@@ -192,11 +192,23 @@ def lay_out(*fields: Field) -> list[Any]:
     return [row(*controls) if len(controls) > 1 else controls[0], *(f.message for f in fields)]
 
 
+class Fields(dict[str, Field]):
+    """By key. Each is made when it is first asked for."""
+
+    def __init__(self, make: Callable[[str], Field]) -> None:
+        self._make = make
+
+    def __missing__(self, key: str) -> Field:
+        self[key] = field = self._make(key)
+        field.follow_draft()
+        return field
+
+
 class Fold:
     """Controls that are out of sight until their heading is pressed."""
 
-    def __init__(self, title: str, *parts: Any) -> None:
-        drawer, self._heading = Drawer(*parts), FoldHeading(text=title)
+    def __init__(self, title: str, make: Callable[[], Iterable[Any]]) -> None:
+        drawer, self._heading = Drawer(make), FoldHeading(text=title)
         self._heading.param.watch(lambda event: drawer.show(event.new), "open")
         self.layout = column(self._heading, drawer.layout)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import panel_material_ui as mui
@@ -19,7 +20,7 @@ from ..draft import Draft
 from ..inputs import on_input, set_quietly
 from ..layout import Drawer, column, row, small_print, typeset
 from ..state import Explorer
-from .fields import Entry, Fold, geometric_stops, lay_out
+from .fields import Entry, Fields, Fold, geometric_stops, lay_out
 from .part_editor import PartEditor
 
 _WALLS = {"lower", "upper"}
@@ -39,15 +40,12 @@ class MixtureEditor(PartEditor):
         sizings = {"α": "alpha", "Weight": "weight"}
         self._sizing = self._select("Sized by", sizings, self._reshape(Draft.change_sizing), 5.4)
         self._entries = self._new_entries()
-        self.start = self._entries["start"]
-        self._drawers = {
-            k: Drawer(*lay_out(e)) for k, e in self._entries.items() if e is not self.start
-        }
+        self._drawers = {key: Drawer(partial(self.field, key)) for key in self._keys}
         self._formula, self._caveat = typeset(), small_print()
         self._walls = mui.Checkbox(label="Confine between walls", size="small", margin=(0, 8))
         on_input(self._walls, self._set_walls)
         choices = row(self._kind, self._dimension, self._sizing)
-        self._shape = Fold("Shape and dimensions", choices, self._walls)
+        self._shape = Fold("Shape and dimensions", lambda: [choices, self._walls])
         self.layout = column(
             *self._top,
             *(drawer.layout for drawer in self._drawers.values()),
@@ -57,7 +55,10 @@ class MixtureEditor(PartEditor):
         )
         self._begin()
 
-    def _new_entries(self) -> dict[str, Entry]:
+    def field(self, key: str) -> list[Any]:
+        return lay_out(self._entries[key])
+
+    def _new_entries(self) -> Fields:
         specifications: list[tuple[str, str, Any, dict[str, Any]]] = [
             ("alpha", "Amplitude α", typed.read_number, {"stops": geometric_stops}),
             ("weight", "Weight", typed.read_number, {"stops": geometric_stops, "hint": "1"}),
@@ -72,12 +73,16 @@ class MixtureEditor(PartEditor):
             ("upper", "Upper wall", typed.read_list, {"stops": self._mean_stops, "hint": "none"}),
             ("start", "This component's start", typed.read_point, {"hint": "its mean"}),
         ]
-        entries = {
-            key: Entry(self._explorer, key, label, read, component=lambda: self._index, **extra)
-            for key, label, read, extra in specifications
-        }
+        known = {one[0]: one[1:] for one in specifications}
+        self._keys = [key for key in known if key != "start"]
+        self._explorer.labels |= {(key, True): label for key, label, _, _ in specifications}
+
+        def entry(key: str) -> Entry:
+            label, read, extra = known[key]
+            return Entry(self._explorer, key, label, read, component=lambda: self._index, **extra)
+
         self._explorer.param.watch(self._show_one_spread, "edited")
-        return entries
+        return Fields(entry)
 
     def _reshape(self, change: Callable[..., None]) -> Callable[..., None]:
         """An edit that is worked out from the running scenario, so the draft must match it."""

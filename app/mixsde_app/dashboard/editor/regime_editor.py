@@ -1,6 +1,7 @@
 """Edits a general SDE: one regime's coefficients, and its row of the rate matrix."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from mixsde_core.problems.sde.problem import SwitchingSDE
@@ -59,7 +60,7 @@ class RegimeEditor(PartEditor):
         ]
         name, drift, diffusion, self.start = self._entries
         self._rates = [_RateEntry(explorer, lambda: self._index, to) for to in range(MAX_REGIMES)]
-        self._drawers = [Drawer(*lay_out(rate)) for rate in self._rates]
+        self._drawers = [Drawer(partial(lay_out, rate)) for rate in self._rates]
         self._equation, self._matrix = typeset(), typeset()
         self._hint = small_print("Commas between coordinates, and semicolons between σ's rows.")
         self.layout = column(

@@ -1,5 +1,7 @@
 """The sidebar's second half: how the run is made and, for a mixture, its rates."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -14,10 +16,11 @@ from mixsde_core.rates import OWN_KEYS, RULE_NAMES
 
 from ..layout import LINK, Drawer, column, heading, row, small_print, typeset
 from ..state import Explorer
-from .fields import Field, Fold, lay_out
+from .fields import Fields, Fold, lay_out
 from .planner import Planner
 from .settings import LABELS, setting_field
 
+Maker = Callable[[], list[Any]]  # of parts of the layout
 _CHOICES = {"rule": "the rule", "scale": "its scale", "scheme": "the scheme"}
 _CHOICES |= {"precondition": "preconditioning"}
 
@@ -26,22 +29,24 @@ class _Settings:
     """It rests while the draft is of the other kind."""
 
     def __init__(
-        self, explorer: Explorer, kind: type[Problem], own_start: Field, *extras: Any
+        self, explorer: Explorer, kind: type[Problem], own_start: Maker, extras: Maker = list
     ) -> None:
         self._explorer, self._kind = explorer, kind
-        keys = [key for key in LABELS if key not in kind.unused]
-        self._fields = {key: setting_field(explorer, key, kind) for key in keys}
+        self._fields = Fields(lambda key: setting_field(explorer, key, kind))
+        explorer.labels |= {(key, False): label for key, label in LABELS.items()}
         own = "scale" if "precondition" in kind.unused else "precondition"
         # A general SDE's question is its observable, so there it is not folded away.
         shown, folded = ([], ["observable"]) if kind.stationary else (["observable"], [])
         self._more = Fold(
             "More settings",
-            *self._section(
-                "scheme", own, "noise seed", *folded, "start", "start_regime reject_radius"
-            ),
-            *lay_out(own_start),
-            *self._section("title", "labels"),
-            *extras,
+            lambda: [
+                *self._section(
+                    "scheme", own, "noise seed", *folded, "start", "start_regime reject_radius"
+                ),
+                *own_start(),
+                *self._section("title", "labels"),
+                *extras(),
+            ],
         )
         auto = mui.Button(
             label="Auto", icon="auto_awesome", on_click=lambda _: explorer.leave_to_auto(), **LINK
@@ -51,7 +56,7 @@ class _Settings:
         self._run += self._section(*shown, "h", "M T")
         self._run += [self._more.layout]
         explorer.param.watch(self._follow_draft, "replaced")
-        explorer.param.watch(lambda event: self._fields["title"].follow_draft(), "preset")
+        explorer.param.watch(self._follow_title, "preset")
         explorer.param.watch(self._show_scenario, "scenario")
         self._follow_draft()
 
@@ -60,6 +65,10 @@ class _Settings:
         return [
             part for keys in rows for part in lay_out(*(self._fields[key] for key in keys.split()))
         ]
+
+    def _follow_title(self, event: object) -> None:
+        if "title" in self._fields:
+            self._fields["title"].follow_draft()
 
     def _follow_draft(self, *events: object) -> None:
         for field in self._fields.values() if self._explorer.draft.kind is self._kind else ():
@@ -76,22 +85,27 @@ class _Settings:
 
 
 class SdeSettings(_Settings):
-    def __init__(self, explorer: Explorer, own_start: Field) -> None:
+    def __init__(self, explorer: Explorer, own_start: Maker) -> None:
         super().__init__(explorer, SwitchingSDE, own_start)
         self.layout = column(*self._run)
         self._show_scenario()
 
 
 class MixtureSettings(_Settings):
-    def __init__(self, explorer: Explorer, own_start: Field, planner: Planner) -> None:
+    def __init__(
+        self, explorer: Explorer, own_start: Maker, planner: Callable[[], Planner]
+    ) -> None:
         super().__init__(
-            explorer, Mixture, own_start, row(heading("Plan for an accuracy")), planner.layout
+            explorer,
+            Mixture,
+            own_start,
+            lambda: [row(heading("Plan for an accuracy")), planner().layout],
         )
         self._rate = typeset()
         self._rate.param.update(align="center", margin=(4, 6, 0, 10))
-        self._own_keys = {key: Drawer(*self._section(key)) for key in OWN_KEYS.values()}
+        self._own_keys = {key: Drawer(partial(self._section, key)) for key in OWN_KEYS.values()}
         drawers = [drawer.layout for drawer in self._own_keys.values()]
-        self._rule = Fold("Rule", *self._section("rule"), *drawers)
+        self._rule = Fold("Rule", lambda: [*self._section("rule"), *drawers])
         self.layout = column(
             row(heading("Switching"), self._rate),
             *self._section("scale"),

@@ -13,6 +13,7 @@ from mixsde_core.problems.target.problem import SplitTarget
 from ..layout import LINK, column, hastened, restyle, row
 from ..state import Explorer
 from ..work.visit import Visit
+from .fields import lay_out
 from .mixture_editor import MixtureEditor
 from .parameter_editor import ParameterEditor
 from .planner import Planner
@@ -26,13 +27,15 @@ _TIGHT = {"minWidth": 0, "padding": "4px"}
 
 def _mixture_editors(explorer: Explorer, visit: Visit) -> Any:
     parts = MixtureEditor(explorer)
-    settings = MixtureSettings(explorer, parts.start, Planner(explorer, visit))
+    settings = MixtureSettings(
+        explorer, lambda: parts.field("start"), lambda: Planner(explorer, visit)
+    )
     return column(parts.layout, settings.layout)
 
 
 def _sde_editors(explorer: Explorer, visit: Visit) -> Any:
     parts = RegimeEditor(explorer)
-    return column(parts.layout, SdeSettings(explorer, parts.start).layout)
+    return column(parts.layout, SdeSettings(explorer, lambda: lay_out(parts.start)).layout)
 
 
 _EDITORS: dict[type[Problem], Callable[[Explorer, Visit], Any]]

@@ -1,5 +1,6 @@
 """Edits a target: one formula, its box, and any hints."""
 
+from functools import partial
 from typing import Any
 
 from mixsde_core.problems.target.problem import SplitTarget
@@ -32,7 +33,7 @@ class TargetEditor:
         keys = ("observable", "M", "seed", "title", "labels")
         observable, M, seed, title, labels = (setting_field(explorer, key) for key in keys)
         self._fields = [*formulas.values(), *box, hints, observable, M, seed, title, labels]
-        self._drawers = {key: Drawer(*lay_out(one)) for key, one in formulas.items()}
+        self._drawers = {key: Drawer(partial(lay_out, one)) for key, one in formulas.items()}
         self._formula = typeset()
         self.layout = column(
             row(heading("Density")),
@@ -44,7 +45,7 @@ class TargetEditor:
             row(heading("Run")),
             *lay_out(observable),
             *lay_out(M, seed),
-            Fold("More settings", *lay_out(title), *lay_out(labels)).layout,
+            Fold("More settings", lambda: [*lay_out(title), *lay_out(labels)]).layout,
         )
         explorer.param.watch(self._follow_draft, "replaced")
         explorer.param.watch(self._typeset, "scenario")

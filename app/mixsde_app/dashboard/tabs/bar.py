@@ -67,7 +67,7 @@ class Tabs:
             options=_RATE_TOOLS, sx=WRAPPING, size="small", margin=(6, 8, 0, 8)
         )
         on_input(self._tool, self.open)
-        self._tools = Drawer(self._tool)
+        self._tools = Drawer(lambda: [self._tool])
         self.layout = stack(pn.Column, self._tools.layout, hastened(self._built["live"].layout))
         explorer.param.watch(self._show, ["tab", "scenario", "present"])
 

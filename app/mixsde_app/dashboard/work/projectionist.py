@@ -27,13 +27,14 @@ from .failure import refusal_for
 from .turns import FRAMES
 from .visit import Visit
 
-_AHEAD_SECONDS = 1.2  # of play; with less in hand, the browser is sent more
-_BLOCK_SECONDS = 1.0
+# Seconds of play. The longer a run is left alone the more it holds in hand, to ride out a busy
+# server. An edit throws that away.
+_LEAST_AHEAD, _MOST_AHEAD = 1.5, 9.0
 _FIRST_SECONDS = 0.2  # after an edit, so that it shows soon
 _WORK_SECONDS = 0.06  # on one block, so that others get their turns
 _STRIDE_OPERATIONS = 2_000_000_000
 _GLIMPSE_SECONDS = 0.04
-_RECENT_FRAMES = 24
+_RECENT_FRAMES = 120
 
 
 class Viewing(NamedTuple):
@@ -129,7 +130,11 @@ class Projectionist:
             return not self._told and self._cursor >= self._sent[-1][0]
         steps, seconds = np.array(self._sent).T
         in_hand = seconds[-1] - np.interp(self._cursor, steps, seconds)
-        return bool(self._cursor >= steps[0] and in_hand < _AHEAD_SECONDS)
+        return bool(self._cursor >= steps[0] and in_hand < self._ahead)
+
+    @property
+    def _ahead(self) -> float:
+        return min(max(0.8 * self._sent[-1][1], _LEAST_AHEAD), _MOST_AHEAD)
 
     def _next_requests(self) -> _Requests | None:
         with self._changed:
@@ -192,7 +197,7 @@ class Projectionist:
         elif self._stop is not None and self._is_short:
             self._tell_stop()
         elif self._is_short:
-            self._post(self._block(_BLOCK_SECONDS))
+            self._post(self._block(self._ahead / 3))
 
     def _checked(self, document: dict[str, Any]) -> Scenario | None:
         shown = -np.inf
@@ -278,7 +283,7 @@ class Projectionist:
         assert tape is not None and scene is not None
         ensemble, frames, moments = tape.head.ensemble, list[Message](), list[Message]()
         began, played = time.perf_counter(), 0.0
-        tape.mark()
+        tape.mark(self._cursor)
         while played < seconds and not ensemble.finished and ensemble.steps < last_step:
             if moments and time.perf_counter() - began > _WORK_SECONDS:
                 break
@@ -296,7 +301,7 @@ class Projectionist:
             while (
                 len(self._sent) > 2
                 and self._sent[1][0] < self._cursor
-                and self._sent[-1][1] - self._sent[1][1] > 9
+                and self._sent[-1][1] - self._sent[1][1] > 3 * _MOST_AHEAD
             ):
                 self._sent.popleft()
         return {"frames": frames, "moments": moments}

@@ -205,7 +205,7 @@ class Player {
     const searching = this.glimpses.length > 0 && this.playSearch(seconds)
     const running = !searching && reel.scene != null && this.playing && !reel.finished && this.visible
     const moved = running && reel.play(seconds * this.rate)
-    if (running && (reel.finished || reel.seconds - this.reported > 0.5 || (moved && reel.ahead <= 0) || !this.wasRunning)) this.report()
+    if (running && (reel.finished || reel.seconds - this.reported > 1 || (moved && reel.ahead <= 0) || !this.wasRunning)) this.report()
     if (moved || this.dirty) this.paint(searching)
     this.wasRunning = running
     if (!(searching || (running && reel.ahead > 0))) return
