@@ -24,7 +24,7 @@ from visitor import Visitor
 
 VISITORS, LATECOMERS, TABS, FORMULAS = 30, 10, 100, 200
 WARMING_TABS = 20  # as many as Bokeh holds at once while they come and go
-WATCH_SECONDS = 15
+SETTLING_SECONDS, WATCH_SECONDS = 10, 15
 CLEAN_UP_SECONDS = 45  # Bokeh keeps a closed tab's session for about half a minute
 
 
@@ -47,7 +47,7 @@ async def lecture(url: str, server: psutil.Process, report: Report) -> None:
     keen.click(button)
     for one in visitors:
         one.set_playing(True)
-    await asyncio.sleep(3)
+    await asyncio.sleep(SETTLING_SECONDS)
 
     async def latecomer(delay: float) -> tuple[Visitor, float]:
         await asyncio.sleep(delay)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import fields
-from functools import partial
 from typing import Any
 
 import panel_material_ui as mui
@@ -18,7 +17,7 @@ from mixsde_core.problems.scenario import problem_of
 from ... import typed
 from ..draft import Draft
 from ..inputs import on_input, set_quietly
-from ..layout import Drawer, column, row, small_print, typeset
+from ..layout import column, hastened, row, small_print, typeset
 from ..state import Explorer
 from .fields import Entry, Fields, Fold, geometric_stops, lay_out
 from .part_editor import PartEditor
@@ -40,7 +39,7 @@ class MixtureEditor(PartEditor):
         sizings = {"α": "alpha", "Weight": "weight"}
         self._sizing = self._select("Sized by", sizings, self._reshape(Draft.change_sizing), 5.4)
         self._entries = self._new_entries()
-        self._drawers = {key: Drawer(partial(self.field, key)) for key in self._keys}
+        self._values, self._shown = column(), list[str]()
         self._formula, self._caveat = typeset(), small_print()
         self._walls = mui.Checkbox(label="Confine between walls", size="small", margin=(0, 8))
         on_input(self._walls, self._set_walls)
@@ -48,7 +47,7 @@ class MixtureEditor(PartEditor):
         self._shape = Fold("Shape and dimensions", lambda: [choices, self._walls])
         self.layout = column(
             *self._top,
-            *(drawer.layout for drawer in self._drawers.values()),
+            self._values,
             self._formula,
             self._caveat,
             self._shape.layout,
@@ -152,10 +151,11 @@ class MixtureEditor(PartEditor):
             KINDS[kind].caveat
         )
         self._caveat.param.update(object=" ".join(remarks), visible=bool(remarks))
-        for key, drawer in self._drawers.items():
-            if key in shown and not drawer.layout.visible:
+        if (keys := [key for key in self._keys if key in shown]) != self._shown:
+            for key in set(keys) - set(self._shown):
                 self._entries[key].follow_draft()
-            drawer.show(key in shown)
+            self._values.objects = [hastened(part) for key in keys for part in self.field(key)]
+            self._shown = keys
         self._shape.sum_up(f"{KINDS[kind].label}, {scenario.dimension}-D")
         set_quietly(self._kind, value=kind)
         set_quietly(self._sizing, value=sized_by)

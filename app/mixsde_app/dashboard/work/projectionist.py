@@ -128,9 +128,13 @@ class Projectionist:
             return False
         if self._stop is not None:
             return not self._told and self._cursor >= self._sent[-1][0]
-        steps, seconds = np.array(self._sent).T
-        in_hand = seconds[-1] - np.interp(self._cursor, steps, seconds)
-        return bool(self._cursor >= steps[0] and in_hand < self._ahead)
+        return self._cursor >= self._sent[0][0] and self._in_hand < self._ahead
+
+    @property
+    def _in_hand(self) -> float:
+        with self._changed:
+            steps, seconds = np.array(self._sent or [(0, 0)]).T
+        return float(seconds[-1] - np.interp(self._cursor, steps, seconds))
 
     @property
     def _ahead(self) -> float:
@@ -147,7 +151,9 @@ class Projectionist:
     def _serve(self) -> None:
         while (requests := self._next_requests()) is not None:
             try:
-                with FRAMES.turn(urgent=requests != _Requests()):
+                with FRAMES.turn(
+                    urgent=requests != _Requests() or self._in_hand < _LEAST_AHEAD / 2
+                ):
                     self._handle(requests)
             except CancelledError:
                 self._ask_again(requests)
@@ -287,8 +293,9 @@ class Projectionist:
         while played < seconds and not ensemble.finished and ensemble.steps < last_step:
             if moments and time.perf_counter() - began > _WORK_SECONDS:
                 break
-            # Numbers change fastest just after a start or an edit.
-            stride = min(pace.steps_a_moment, max(ensemble.steps - self._steered_at, 1))
+            # Numbers change fastest just after a start or an edit, and cost more than frames do.
+            usual = pace.steps_a_moment * (3 if FRAMES.waiting > 2 else 1)
+            stride = min(usual, max(ensemble.steps - self._steered_at, 1))
             stride = min(stride, max(_STRIDE_OPERATIONS // ensemble.step_cost, 1))
             now = time.perf_counter()
             film = filmed(tape.head, scene, int(min(stride, last_step - ensemble.steps)), pace)

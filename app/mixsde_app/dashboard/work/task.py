@@ -11,9 +11,10 @@ from mixsde_core import ScenarioError
 
 from ...wording import duration
 from .failure import refusal_for
-from .turns import STUDIES, give_way_to_frames
+from .turns import FRAMES, STUDIES, give_way_to_frames
 from .visit import Visit
 
+_MOST_NAPS, _NAP_SECONDS = 20, 0.025
 _REPORT_SECONDS = 0.4
 _REDRAW_SECONDS = 1.5
 
@@ -37,6 +38,7 @@ class Task:
         self.deadline = math.inf  # in seconds from its start
         self._visit, self._on_end, self._report = visit, on_end, report
         self._began = self._reported = self._sampling_since = time.perf_counter()
+        self._queued = queued
         self._held: Callable[[], object] | None = None
         self._drawn = -math.inf
         self._share_turn: Callable[[], object] = bool
@@ -81,6 +83,10 @@ class Task:
         """Raises once the task is cancelled or its tab is closed, which stops the work."""
         self._check()
         self._share_turn()
+        # The work rests meanwhile. A low priority is not enough, as it also holds Python's lock.
+        for _ in range(_MOST_NAPS if self._queued else 0):
+            if FRAMES.waiting:
+                time.sleep(_NAP_SECONDS)
         self.flush(_REDRAW_SECONDS)
         now = time.perf_counter()
         if share == 0:  # work of unknown length, which says nothing of the pace to come
