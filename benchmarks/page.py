@@ -19,7 +19,7 @@ from report import Report, seconds_of
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
 from dashboard import Dashboard, chromium, free_port, panel_serve, serving
 
-WATCH_SECONDS = 10
+WATCH_SECONDS = 9
 
 _WATCH = """async (seconds) => {
   const [first, began] = [mixsdeFrames, performance.now()]
@@ -73,7 +73,7 @@ def edit_time(dashboard: Dashboard, label: str, text: str) -> float:
 def playing(dashboard: Dashboard, server: psutil.Process, report: Report) -> None:
     for preset, edits in _EDITS.items():
         dashboard.choose("Preset", preset)
-        dashboard.page.wait_for_timeout(3000)
+        dashboard.page.wait_for_timeout(12_000)  # until it has all its frames in hand
         before = processor_seconds(server)
         rate, stall = dashboard.page.evaluate(_WATCH, WATCH_SECONDS)
         share = (processor_seconds(server) - before) / WATCH_SECONDS

@@ -73,19 +73,24 @@ class LiveRun:
         """That of the same run further on, as far as now."""
         self._records = [row for row in later._records if (row[0] or 0) <= self.ensemble.t]
 
-    def retune(self, new: Scenario, chase: bool = False) -> bool:
-        """Carry on under `new`, if that makes sense. If not, change nothing and say False.
+    def _changed_in(self, new: Scenario) -> set[str]:
+        old = self.scenario
+        return {f.name for f in fields(new) if getattr(old, f.name) != getattr(new, f.name)}
 
-        With `chase`, the particles also follow components that have changed.
-        """
-        old, problem = self.scenario, problem_of(new)
-        changed = {f.name for f in fields(new) if getattr(old, f.name) != getattr(new, f.name)}
-        # Where the answer is that of the whole path, no change can act from halfway.
+    def is_tunable_to(self, new: Scenario, chase: bool) -> bool:
+        """With `chase`, the particles also follow components that have changed."""
+        problem = problem_of(new)
         chased = {"components"} if chase and problem.takes_particles_of(self.problem) else set()
+        # Where the answer is that of the whole path, no change can act from halfway.
         tunable = _READING | _STEERING | chased | {"T"} if problem.stationary else _READING
-        if changed - tunable:
+        return self._changed_in(new) <= tunable
+
+    def retune(self, new: Scenario, chase: bool = False) -> bool:
+        """Carry on under `new`, if that makes sense. If not, change nothing and say False."""
+        if not self.is_tunable_to(new, chase):
             return False
-        if not self.ensemble.retune(problem.simulation(), bool(changed & (_STEERING | chased))):
+        problem, changed = problem_of(new), self._changed_in(new)
+        if not self.ensemble.retune(problem.simulation(), bool(changed - _READING - {"T"})):
             return False
         self.scenario, self.problem = new, problem
         if "observable" in changed:  # the old estimates then mean nothing

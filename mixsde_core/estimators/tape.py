@@ -44,10 +44,12 @@ class Tape:
         self, step: int, scenario: Scenario, chase: bool = False, tick: Callable[[], object] = bool
     ) -> bool:
         """Carries on from that step under `scenario`; or if that makes no sense, says False."""
+        if not self.head.is_tunable_to(scenario, chase):
+            return False
         run = self.at(step, tick)
         changes = [change for change in self._changes if change[0] <= step]
         if scenario is not run.scenario:
-            if not run.retune(scenario, chase):
+            if not run.retune(scenario, chase=True):
                 return False
             changes.append((run.ensemble.steps, scenario))
         self.head, self._changes = run, changes

@@ -127,6 +127,8 @@ class Visitor:
         if "cut" in message:
             self.edition, self.step = message["edition"], message["cut"]
             self._ahead.clear()
+        if "frames" not in message:
+            return
         self.blocks += 1
         self._ahead += [(frame["step"], frame["wait"]) for frame in message["frames"]]
         for moment in message["moments"]:

@@ -66,7 +66,11 @@ def _run(scene: Scene, speed: float, size: int, progress: Progress) -> Message:
             report(run.ensemble.steps / problem.steps)
     warnings = (f"Warning: {warning.message}" for warning in frame.result.warnings)
     moments[-1]["notes"] = " ".join([moments[-1]["notes"], *warnings]).strip()
-    return {"scene": scene.message(stride), "frames": frames, "moments": moments}
+    return {
+        "scene": scene.message(stride) | scene.later_message(),
+        "frames": frames,
+        "moments": moments,
+    }
 
 
 def _page(title: str, content: Message, scenario: Scenario) -> bytes:

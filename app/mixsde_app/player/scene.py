@@ -150,10 +150,13 @@ class Scene:
                 "mean": goals.mean + np.where(self.guessing, np.nan, 0),
             },
             "occupancyKey": key if shares else "" if self.guessing else "no exact shares are known",
-            "estimates": expected_estimates(problem),
             "observable": f"Mean of {observable_name(self.scenario)}",
             "floor": plain(problem.target().tvd_floor(self.scenario.M)),
         }
+
+    def later_message(self) -> Message:
+        """What takes a pilot run, and so follows the first picture."""
+        return {"estimates": expected_estimates(self.problem)}
 
     def message(self, steps_a_frame: int) -> Message:
         scenario, problem, edges = self.scenario, self.problem, self.target.bins.edges

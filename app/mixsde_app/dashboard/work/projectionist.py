@@ -263,6 +263,7 @@ class Projectionist:
             "frames": [still_of(scene, frame)],
         }
         self._post(message | {"moments": [moment_of(scene, frame)]})
+        self._post(scene.later_message())
         if self._playing and not frame.finished:
             self._post(self._block(_FIRST_SECONDS))
 

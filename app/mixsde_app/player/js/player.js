@@ -111,6 +111,10 @@ class Player {
       if (this.glimpses.length === 1) this.showGlimpse()
       return this.wake()
     }
+    if (message.estimates) {
+      this.sides.find((card) => card.name === "estimate").setScene(Object.assign(this.reel.scene, message))
+      return this.wake()
+    }
     this.searched = true
     this.reel.take(message)
     if (message.still && this.wanted === message.frames[0].step) this.reel.goTo(this.wanted)

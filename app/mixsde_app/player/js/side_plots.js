@@ -135,6 +135,7 @@ class Estimate extends Timeline {
   }
 
   setScene(scene) {
+    if (scene.estimates == null) return super.setScene(scene, this.axes[0]?.y ?? new Scale())
     const [low, high] = scene.estimates
     const margin = 0.15 * (high - low) || 0.05 * Math.abs(high) || 1
     const same = scene.question === this.question && scene.observable === this.axes[0].y.label
