@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # With no bytecode on disk, each worker and subprocess would compile the sources again.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup
 
-.PHONY: run test test-slow lint benchmark
+.PHONY: run test test-slow lint docs pictures benchmark
 
 run: $(VENV)/.has-app
 	$(BIN)/mixsde serve --show $(ARGS)
@@ -21,8 +21,15 @@ lint: $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: $(VENV)/.has-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
+
+pictures: $(VENV)/.has-test
+	$(BIN)/python docs/pictures.py
+
 benchmark: $(VENV)/.has-benchmarks
-	@missed=0; for name in peers scaling own_inputs evidence studies promise page classroom; do \
+	@missed=0; for name in peers release scaling own_inputs evidence studies promise page classroom; do \
 		$(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
 
 $(VENV)/.has-app: pyproject.toml

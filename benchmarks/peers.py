@@ -2,28 +2,35 @@
 
 Everything is warmed up, and timed turn about, so that a noisy neighbour slows all alike.
 Our time is the whole of `run`, statistics included. Give names to time only those problems.
+With AVX-512, the examples are timed once more with both us and JAX held to AVX2.
 """
 
 import math
+import os
+import subprocess
 import sys
 from collections.abc import Callable
 
 import numpy as np
+from llvmlite.binding import get_host_cpu_features
 
 import mixsde_core as mixsde
 import peer_jax
 import peer_libraries
+from mixsde_core.engine.kernel.lanes import WIDTH
 from problems import scattered, twenty_dimensions
 from report import CORES, Report, medians_of, seconds_of
 
 RMS_ERROR = 0.01
-PROBLEMS: dict[str, tuple[Callable[[], mixsde.Scenario], float]] = {
-    "example1": (lambda: mixsde.load("example1", M=2**19), 12),
-    "example2": (lambda: mixsde.load("example2", M=2**18), 12),
-    "example3": (lambda: mixsde.load("example3", M=2**18), 12),
-    "40 components": (lambda: scattered(40, M=2**17, T=40), 5),
-    "20-D": (lambda: twenty_dimensions(M=2**16), 5),
-    "bull-and-bear": (lambda: mixsde.load("bull-and-bear", M=2**20), 4),
+HAS_AVX512 = WIDTH == 64
+# Each with the lead over JAX that we aim for, without AVX-512 and with it.
+PROBLEMS: dict[str, tuple[Callable[[], mixsde.Scenario], float, float]] = {
+    "example1": (lambda: mixsde.load("example1", M=2**19), 9, 16),
+    "example2": (lambda: mixsde.load("example2", M=2**18), 8, 16),
+    "example3": (lambda: mixsde.load("example3", M=2**18), 6, 16),
+    "40 components": (lambda: scattered(40, M=2**17, T=40), 5, 5),
+    "20-D": (lambda: twenty_dimensions(M=2**16), 10, 10),
+    "bull-and-bear": (lambda: mixsde.load("bull-and-bear", M=2**20), 4, 4),
 }
 LIBRARIES = {
     "NumPy": (peer_libraries.with_numpy, "euler"),
@@ -52,7 +59,7 @@ def fastest_jax(name: str, scenario: mixsde.Scenario) -> tuple:
 
 
 def against_jax(name: str, report: Report) -> None:
-    scenario, target = PROBLEMS[name][0](), PROBLEMS[name][1]
+    scenario, target = PROBLEMS[name][0](), PROBLEMS[name][1 + HAS_AVX512]
     theirs = peer_jax.sampler(name, scenario, set_up := fastest_jax(name, scenario))
     check_answer(name, mixsde.run(scenario, threads=CORES), theirs(), report)
     times = medians_of(lambda: mixsde.run(scenario, threads=CORES), theirs)
@@ -99,6 +106,16 @@ def time_to_accuracy(report: Report) -> None:
         )
 
 
+def held_to_avx2(report: Report) -> None:
+    features = ",".join(
+        f"{'+' if present and not name.startswith(('avx512', 'evex')) else '-'}{name}"
+        for name, present in get_host_cpu_features().items()
+    )
+    held = {"NUMBA_CPU_FEATURES": features, "XLA_FLAGS": "--xla_cpu_max_isa=AVX2"}
+    missed = subprocess.call([sys.executable, __file__, *list(PROBLEMS)[:3]], env=os.environ | held)
+    report.check("the rows above, held to AVX2", "missed" if missed else "met", "met", not missed)
+
+
 def main() -> None:
     report = Report()
     for name in sys.argv[1:] or PROBLEMS:
@@ -106,6 +123,8 @@ def main() -> None:
     if not sys.argv[1:]:
         against_libraries(report)
         time_to_accuracy(report)
+        if HAS_AVX512:
+            held_to_avx2(report)
     report.finish()
 
 

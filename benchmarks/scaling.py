@@ -1,14 +1,11 @@
 """How time and memory grow, and what limits them: `python benchmarks/scaling.py` (Unix)."""
 
 import functools
-import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 
 import numpy as np
-from llvmlite.binding import get_host_cpu_features
 
 import mixsde_core as mixsde
 from mixsde_core.dynamics.base import draw
@@ -17,7 +14,7 @@ from mixsde_core.engine.chunk import CHUNK, Chunk
 from mixsde_core.formula.expression import variable
 from mixsde_core.problems.scenario import problem_of
 from problems import scattered
-from report import CORES, Report, medians_of, seconds_of
+from report import CORES, Report, medians_of
 
 SINGLE = np.dtype(np.float32)
 EXAMPLES = ("example1", "example2", "example3")
@@ -26,31 +23,26 @@ import resource, mixsde_core as mixsde
 mixsde.run(mixsde.load("example1", M={}, T=1))
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
-_SPEED = """
-import mixsde_core as mixsde
-result = mixsde.run(mixsde.load("{}", M=2**18))
-print(2**18 * result.steps / result.seconds / 1e6)
-"""
 
 
-def printed_by(program: str, **environment: str) -> float:
-    return float(
-        subprocess.check_output([sys.executable, "-c", program], env=os.environ | environment)
-    )
+def printed_by(program: str) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", program]))
 
 
 def running(scenario: mixsde.Scenario, threads: int = CORES) -> Callable[[], object]:
     return functools.partial(mixsde.run, scenario, threads=threads)
 
 
-def stepping(scenario: mixsde.Scenario, noise_alone: bool = False) -> Callable[[], object]:
+def stepping(
+    scenario: mixsde.Scenario, noise_alone: bool = False, steps: int = 2000
+) -> Callable[[], object]:
     """One chunk on one thread, with no statistics."""
     simulation = problem_of(scenario).simulation()
     chunk, program = Chunk(simulation, 0, extra_rows=0), simulation.step().program
     if noise_alone:
         rows = {f"x{axis}": draw("normal", axis) for axis in range(scenario.dimension)}
         program = assemble(rows | {"m": variable("m"), "peak": variable("peak")}, SINGLE)
-    return functools.partial(chunk.advance, program, 2000)
+    return functools.partial(chunk.advance, program, steps)
 
 
 def limits(report: Report) -> None:
@@ -64,21 +56,12 @@ def limits(report: Report) -> None:
     report.check("a step with 100 components", measured, "1.5", hundred < 1.5 * two)
 
 
-def without_avx512(report: Report) -> None:
-    features = ",".join(
-        f"{'+' if present and not name.startswith(('avx512', 'evex')) else '-'}{name}"
-        for name, present in get_host_cpu_features().items()
-    )
+def few_chains(report: Report) -> None:
     for name in EXAMPLES:
-        speeds = [
-            [
-                printed_by(_SPEED.format(name), **own)
-                for own in ({}, {"NUMBA_CPU_FEATURES": features})
-            ]
-            for _ in range(3)
-        ]
-        native, narrow = np.median(speeds, axis=0)
-        report.note(f"{name} without AVX-512: {narrow:.0f} million a second, {narrow / native:.0%}")
+        sizes = (stepping(mixsde.load(name, M=chains), steps=50_000) for chains in (1, 16, 1024))
+        one, sixteen, many = medians_of(*sizes, rounds=15)
+        measured = f"{one / many:.3f} and {sixteen / many:.3f} of a step of 1,024"
+        report.check(f"{name}, 1 and 16 chains", measured, "0.1", max(one, sixteen) < many / 10)
 
 
 def growth(report: Report) -> None:
@@ -97,34 +80,10 @@ def growth(report: Report) -> None:
     report.check("peak memory, M = 1e8 over 1e7", f"{ratio:.3f}", "under 1.1", ratio < 1.1)
 
 
-def start_up(report: Report) -> None:
-    command = [sys.executable, "-m", "mixsde_app", "run", "example1", "--M", "1000"]
-    said = []
-    with tempfile.TemporaryDirectory() as cache:
-
-        def start() -> None:
-            done = subprocess.run(
-                command,
-                env=os.environ | {"NUMBA_CACHE_DIR": cache},
-                capture_output=True,
-                check=True,
-            )
-            said.append(b"Compiling" in done.stderr)
-
-        first, (later,) = seconds_of(start), medians_of(start)
-    report.check(
-        "the first run, which says that it compiles",
-        f"{first:.1f} s",
-        "20 s",
-        first < 20 and said[0],
-    )
-    report.check("later runs", f"{later:.2f} s", "1.5 s", later < 1.5 and not any(said[1:]))
-
-
 def main() -> None:
     report = Report()
     mixsde.run(mixsde.load("example1", M=1))
-    for part in (limits, growth, start_up, without_avx512):
+    for part in (limits, few_chains, growth):
         part(report)
     report.finish()
 

@@ -1,7 +1,7 @@
 """Sampling mixture distributions with regime-switching diffusions.
 
-The names in `__all__` are the public interface, described in docs/python.md. Every
-submodule, and every name that begins with an underscore, is internal and may change.
+The names in `__all__` are the public interface. Every submodule, and every name that begins with
+an underscore, is internal and may change.
 """
 
 from . import components

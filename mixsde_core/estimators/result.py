@@ -77,7 +77,7 @@ class Result(Estimated):
     evaluations : int
         For a target: at least as many as were made of its density.
     modes : tuple
-        For a target: where each mode is, in the order of `occupancy`.
+        For a target: each mode's `centre`, `mass` and `mass_error`, as a dictionary.
     seconds : float
         The time that sampling alone took.
     notes : tuple of str

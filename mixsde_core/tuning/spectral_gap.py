@@ -48,7 +48,7 @@ class Mixing(Tabular):
     asymptotic_variance, asymptotic_variance_error : float
         A time average over a length L has this variance, divided by L.
     langevin_gap, langevin_gap_error : float
-        The gap of plain Langevin on the whole mixture.
+        The gap of plain Langevin on the whole mixture. None if a component has walls.
     flows : tuple of tuples
         The switches in unit time between each pair of regimes.
     holding_times : tuple of float

@@ -51,6 +51,18 @@ def test_undo_steps_back_through_good_edits(dashboard):
     expect(dashboard.button("Redo")).to_be_disabled()
 
 
+def test_a_widgets_late_echo_of_an_old_value_is_no_edit(dashboard):
+    """As the server and a slow browser would set it; then as a visitor would."""
+    values = dashboard.page.evaluate(
+        """() => {
+          const box = [...Bokeh.documents[0].all_models].find((one) => one.value_input === "100")
+          for (const value of ["50", "100"]) box.setv({ value }, { sync: false })
+          return ["50", "50"].map((value) => (box.setv({ value }), box.value))
+        }"""
+    )
+    assert values == ["100", "50"]
+
+
 def test_an_edited_preset_says_so_and_can_be_picked_again(dashboard):
     preset = dashboard.page.get_by_role("combobox", name="Preset")
     dashboard.enter("Step size h", "0.05")

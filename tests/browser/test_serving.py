@@ -77,6 +77,7 @@ def test_a_socket_is_refused_under_a_name_that_the_server_was_not_given(server):
 def test_the_private_hooks_of_the_browser_are_still_there(dashboard):
     hooks = {
         "mends.js": """Bokeh.require("models/plots/plot_canvas").PlotView.prototype.after_resize""",
+        "mends.js, for echoes": """Bokeh.require("core/has_props").HasProps.prototype.setv""",
         "look.js": """Bokeh.index.roots[0].model.data.properties.sidebar_open""",
         "channel.js": "Bokeh.index.find_one",
     }

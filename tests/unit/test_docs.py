@@ -16,8 +16,15 @@ from mixsde_core import load, run
 
 PAGES = {
     path: path.read_text(encoding="utf-8")
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }
+TUTORIALS = [page for page in PAGES if page.parent.name == "tutorials"]
+OWN_BLOCKS = {
+    "architecture": {"py", "text"},
+    "api": {"{eval-rst}"},
+    "index": {"{include} ../README.md", "{toctree}"},
+}
+NUMBER = r"(\d+\.?\d*)"
 # These can't run within the tests. They are how the tests were installed and started.
 INSTALLING = (["pip", "install", "-e", "."], ["make", "test"], ["make", "run"])
 NO_DASHBOARD = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -31,6 +38,7 @@ def blocks(language):
     return [
         pytest.param(page, block, id=page.name)
         for page in PAGES
+        if page not in TUTORIALS
         for block in blocks_in(page, language)
     ]
 
@@ -38,17 +46,45 @@ def blocks(language):
 def test_every_block_is_of_a_kind_that_is_tested():
     for page, text in PAGES.items():
         kinds = set(re.findall(r"^```(.*)", text, re.MULTILINE)[::2])
-        assert kinds <= {"python", "toml", "sh", *["py", "text"] * (page.stem == "architecture")}
+        usual = {"python", "text"} if page in TUTORIALS else {"python", "toml", "sh"}
+        assert kinds <= usual | OWN_BLOCKS.get(page.stem, set())
+
+
+def printed_by(code, folder):
+    done = subprocess.run(
+        [sys.executable, "-X", "utf8", "-c", code],
+        cwd=folder,
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("page", "code"), blocks("python"))
 def test_python_examples_run(page, code, tmp_path):
-    done = subprocess.run(
-        [sys.executable, "-X", "utf8", "-c", code], cwd=tmp_path, capture_output=True
+    assert printed_by(code, tmp_path)
+
+
+def reads_as(printed, promised):
+    """Another processor may give other last digits."""
+    got, said = (re.split(NUMBER, text) for text in (printed, promised))
+    return got[::2] == said[::2] and all(
+        abs(float(a) - float(b)) < 2.5 * 10 ** -len(b.partition(".")[2])
+        for a, b in zip(got[1::2], said[1::2], strict=True)
     )
-    assert (done.returncode, done.stderr) == (0, b"")
-    assert done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda path: path.name)
+def test_a_tutorial_prints_and_draws_what_it_shows(page, tmp_path):
+    printed = printed_by("\n".join(blocks_in(page, "python")), tmp_path)
+    promised = "".join(blocks_in(page, "text"))
+    assert reads_as(printed, promised), printed
+    assert not reads_as(printed, promised.replace(".", ".9"))
+    shown = set(re.findall(r"pictures/(.+?)\)", PAGES[page]))
+    assert {path.name for path in tmp_path.iterdir()} == shown
 
 
 @pytest.mark.parametrize(("page", "text"), blocks("toml"))

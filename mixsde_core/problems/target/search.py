@@ -2,9 +2,11 @@
 
 import math
 import time
+import timeit
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +32,8 @@ _GOOD_FIT = 0.4  # the spread of log π/Σg
 _MOST_LAG = 200
 _AIMED_ERROR = {False: 0.012, True: 0.02}  # two standard errors, by whether it calls Python
 _CLIMBS = 48  # from points of the box, for a formula
-_LONG_WAIT, _TOO_LONG = 60, 1800  # seconds
+_QUICK, _LONG_WAIT, _TOO_LONG = 2e-4, 60, 1800  # seconds
+_TIMINGS = 3
 
 
 class Glimpse(NamedTuple):
@@ -97,13 +100,17 @@ class _Search:
 
     def _check_time(self) -> None:
         """A slow function is announced, or refused until it is capped."""
-        density, seconds = self._density, []
-        for count in (2, 12):  # the difference leaves out what a call costs whatever its size
-            began = time.perf_counter()
-            density(density.scattered(count, self._generator))
-            seconds.append(time.perf_counter() - began)
-        each = (seconds[1] - seconds[0]) / 10
-        if not density.calls_python or each < 2e-4 or each * self._budget.total < _LONG_WAIT:
+        density, each = self._density, math.inf
+        batches = [density.scattered(count, self._generator) for count in (2, 12)]
+        counted, began = density.evaluations + 14 * _TIMINGS, time.perf_counter()
+        # A busy machine can spoil one timing. All are counted, so that it can't change the result.
+        for _ in range(_TIMINGS):
+            few, many = (timeit.timeit(partial(density, x), number=1) for x in batches)
+            each = min(each, (many - few) / 10)  # which leaves out what any call costs
+            if each < _QUICK or time.perf_counter() - began > 1:
+                break
+        density.evaluations = counted
+        if not density.calls_python or each < _QUICK or each * self._budget.total < _LONG_WAIT:
             return
         cost = f"takes {each * 1e3:.2g} ms a call, so the work would take about "
         cost += f"{each * self._budget.total / 60:.0f} minutes."

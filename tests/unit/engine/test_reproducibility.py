@@ -35,8 +35,8 @@ def test_a_seed_gives_one_result_on_any_threads_and_live(name, settings):
 
 
 def test_a_path_does_not_depend_on_how_many_others_there_are():
-    few, many = (played_to_the_end(LiveRun(load("example3", M=M, T=5))) for M in (10, 20_000))
-    np.testing.assert_array_equal(few.cloud.x, many.cloud.x[:, :10])
+    few, many = (played_to_the_end(LiveRun(load("example3", M=M, T=5))) for M in (17, 20_000))
+    np.testing.assert_array_equal(few.cloud.x, many.cloud.x[:, :17])
 
 
 def test_progress_rises_to_one_and_raising_from_it_stops_the_work():

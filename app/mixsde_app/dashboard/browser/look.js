@@ -86,6 +86,7 @@ export function render({ model, view }) {
     })
   })
   mendResizing()
+  mendEchoes()
   mendMissedChanges(bokeh)
   placeSidebar()
   apply()
