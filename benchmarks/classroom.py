@@ -18,7 +18,7 @@ from mixsde_app.player.filming import Pace
 from mixsde_core.problems.scenario import problem_of
 from report import Report
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
+sys.path += [str(Path(__file__).parents[1] / folder) for folder in ("tests", "tests/browser")]
 from dashboard import free_port, panel_serve, serving
 from visitor import Visitor
 

@@ -16,7 +16,7 @@ import mixsde_core as mixsde
 from mixsde_core.io.address import to_fragment
 from report import Report, seconds_of
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
+sys.path += [str(Path(__file__).parents[1] / folder) for folder in ("tests", "tests/browser")]
 from dashboard import Dashboard, chromium, free_port, panel_serve, serving
 
 WATCH_SECONDS = 9
@@ -73,6 +73,7 @@ def edit_time(dashboard: Dashboard, label: str, text: str) -> float:
 def playing(dashboard: Dashboard, server: psutil.Process, report: Report) -> None:
     for preset, edits in _EDITS.items():
         dashboard.choose("Preset", preset)
+        dashboard.click("Reset")
         dashboard.page.wait_for_timeout(12_000)  # until it has all its frames in hand
         before = processor_seconds(server)
         rate, stall = dashboard.page.evaluate(_WATCH, WATCH_SECONDS)
@@ -89,7 +90,12 @@ def playing(dashboard: Dashboard, server: psutil.Process, report: Report) -> Non
 
 def waiting(dashboard: Dashboard, url: str, report: Report) -> None:
     def shown(words: str) -> None:
-        dashboard.text(words).wait_for()
+        while not dashboard.text(words).count():  # `wait_for` would look only twice a second
+            time.sleep(0.04)
+
+    def open_tab(name: str) -> None:
+        own = dashboard.page.get_by_role("tab", name=name)
+        own.click() if own.count() else dashboard.open_tab(name)
 
     def visit() -> None:
         dashboard.page.goto(url, wait_until="commit")
@@ -101,7 +107,7 @@ def waiting(dashboard: Dashboard, url: str, report: Report) -> None:
         report.check(f"{kind} is moving", f"{seconds:.1f} s", "3 s", seconds < 3)
         dashboard.page.wait_for_timeout(6000)
     for tab, words in _TABS.items():
-        seconds = seconds_of(lambda t=tab, w=words: (dashboard.open_tab(t), shown(w)))
+        seconds = seconds_of(lambda t=tab, w=words: (open_tab(t), shown(w)))
         report.check(f"opening {tab}", f"{seconds:.2f} s", "1 s", seconds < 1)
         dashboard.page.wait_for_timeout(1000)
     dashboard.open_tab("Live")

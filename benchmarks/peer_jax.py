@@ -11,7 +11,9 @@ from typing import Any
 
 from report import CORES
 
-os.environ["XLA_FLAGS"] = f"--xla_force_host_platform_device_count={CORES}"
+os.environ["XLA_FLAGS"] = (
+    f"{os.environ.get('XLA_FLAGS', '')} --xla_force_host_platform_device_count={CORES}".strip()
+)
 
 import jax
 import jax.numpy as jnp
