@@ -19,7 +19,7 @@ class Banana(Named):
     centre : float or list of float
         Where it sits: one number for each coordinate.
     width : float or list of float, default 1
-        SciPy's `scale`: one number, or one for each coordinate.
+        Its scale: one number, or one for each coordinate.
     bend : float, default 0.5
         The second coordinate is shifted by `bend`·(z₁² − 1) widths.
     {shared}

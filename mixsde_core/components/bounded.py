@@ -60,4 +60,4 @@ class Bounded(Component):
             text = text.replace(f"<{key}>", rf"\mathit{{{key}}}_i" if rest else f"{{{shown}}}")
         if self.dimension > 1:
             text = rf"\textstyle\sum \left({text.replace('X', 'x_i')}\right)"
-        return text.replace("X", "x") + " + c" * bool(self.parameters)
+        return text.replace("X", "x") + " + c"

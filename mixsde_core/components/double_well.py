@@ -18,7 +18,7 @@ class DoubleWell(Named):
     centre : float or list of float
         Where it sits: one number for each coordinate.
     width : float or list of float, default 1
-        SciPy's `scale`: one number, or one for each coordinate.
+        Its scale: one number, or one for each coordinate.
     barrier : float, default 1
         The potential between the wells.
     {shared}

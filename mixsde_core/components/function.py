@@ -10,7 +10,7 @@ from .. import fields
 from ..errors import ScenarioError
 from ..formula.arguments import caller
 from ..formula.expression import Expr, signature
-from ..formula.log_density import potential_from
+from ..formula.log_density import HoldsFunction, potential_from
 from ..formula.meaning import checked_start
 from ..formula.opaque import fault_of
 from .base import Component
@@ -21,7 +21,7 @@ from .walls import inner_point
 
 
 @dataclass(frozen=True)
-class Density(Component):
+class Density(Component, HoldsFunction):
     """A component from a Python function.
 
     A function made of NumPy operations runs about as fast as a formula. `start` gives the
@@ -79,11 +79,6 @@ class Density(Component):
 
     def _present_state(self) -> Hashable:
         return hash(signature([self._expression()]))
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether something that the function reads has changed since."""
-        return self._state != self._present_state()
 
     def _measure(self) -> Potential:
         try:

@@ -18,7 +18,7 @@ class Ring(Named):
     centre : float or list of float
         Where it sits: one number for each coordinate.
     width : float or list of float, default 1
-        SciPy's `scale`: one number, or one for each coordinate.
+        Its radius: one number, or one for each coordinate.
     thickness : float, default 0.2
         The standard deviation across the ring, as a share of its radius.
     {shared}

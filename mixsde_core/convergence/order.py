@@ -158,11 +158,13 @@ def default_steps(scenario: Scenario) -> list[float]:
         usable = [step_size(scenario.T, h) for h in ladder if _usable(scenario, h)]
         if len(set(usable)) >= len(factors) - 1:
             return sorted(set(usable), reverse=True)
-    raise ScenarioError("h", "is far above any stable step for this mixture. Lower h and T.")
+    raise ScenarioError("h", "is far above any stable step. Lower h and T.")
 
 
 def scenarios_for(scenario: Scenario, hs: Sequence[float] | None) -> list[Scenario]:
     """Every step is validated before the first one runs."""
+    if not (problem := problem_of(scenario)).schemes():
+        raise ScenarioError(problem.part, problem.declining)
     steps = fields.vector(default_steps(scenario) if hs is None else hs, "hs", math.inf)
     if len(steps) > MAX_ROWS:
         raise ScenarioError("hs", f"has {len(steps)} step sizes. Give at most {MAX_ROWS}.")

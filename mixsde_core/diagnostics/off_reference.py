@@ -3,12 +3,12 @@
 import math
 
 from ..problems.problem import Problem
+from ..reference import WORST_ACCEPTED
 from .not_mixed import unmixed_warning
 from .step_error import BEYOND_CHANCE, finer
 from .warning import Estimate, Measure, RunWarning
 
 _FEWEST_SAMPLES = 50
-_REFERENCE_ERROR = 2e-3  # the most that a reference accepts, in standard deviations
 
 
 def is_off(problem: Problem, estimate: Estimate, explained: float = 0, doubt: float = 0) -> bool:
@@ -16,7 +16,7 @@ def is_off(problem: Problem, estimate: Estimate, explained: float = 0, doubt: fl
         return False
     skew = 1 + 6 / math.sqrt(estimate.samples)  # few samples give a rough error bar
     allowed = BEYOND_CHANCE * math.hypot(skew * estimate.bar, doubt) + 1e-6 * abs(exact)
-    allowed = max(allowed, _REFERENCE_ERROR * estimate.sd)
+    allowed = max(allowed, WORST_ACCEPTED * estimate.sd)
     # Richardson's rule gives only the leading term, so the rest may be as large again.
     return abs(estimate.value - exact - explained) > allowed + abs(explained)
 

@@ -1,6 +1,6 @@
 """T is not a whole number of steps."""
 
-from ..grids.time_steps import step_size
+from ..grids.time_steps import count_steps, step_size
 from ..problems.problem import Problem
 from .warning import RunWarning
 
@@ -13,5 +13,5 @@ def step_adjusted(problem: Problem) -> RunWarning | None:
         "step_adjusted",
         f"T = {T:g} is not a whole number of steps of {asked:g}, "
         f"so the run takes {problem.steps:,} of {problem.h:.6g}.",
-        {"T": float(f"{problem.steps * asked:.12g}")},
+        {"T": float(f"{count_steps(T, asked) * asked:.12g}")},
     )

@@ -5,8 +5,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..errors import ScenarioError
 from ..formula.expression import (
     Expr,
+    Floats,
     at_position,
     constant,
     if_equal,
@@ -23,6 +25,11 @@ from .stages import STEP
 from .thinning import MOST_CHOSEN, Thinning, share_for
 
 
+def _bad_rate_at_step(system: System, h: float, t: float, x: Floats, regime: int) -> ScenarioError:
+    """At the time that the kernel read, which matters where a rate jumps."""
+    return bad_rate(system, h, time_after(t / h, h, system.T), x, regime)
+
+
 @dataclass(eq=False, kw_only=True)
 class SdeDynamics(Dynamics):
     system: System
@@ -35,7 +42,7 @@ class SdeDynamics(Dynamics):
             share = share_for(self.h * self.system.least_peak, MOST_CHOSEN / 3)  # no density saved
             self.thinning = None if share is None else Thinning(share)
         else:
-            self.bad_rate = functools.partial(bad_rate, self.system, self.h)
+            self.bad_rate = functools.partial(_bad_rate_at_step, self.system, self.h)
 
     def _at(self, entries: Sequence[Expr], x: Sequence[Expr], moved: bool) -> list[Expr]:
         system = self.system

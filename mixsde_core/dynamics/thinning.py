@@ -38,7 +38,7 @@ def share_for(bound: float, most: float) -> float | None:
     """From a bound on h·q; None where thinning doesn't pay."""
     return (
         min(max(math.ceil(256 * bound * _SLACK), 1), 256) / 256
-        if bound <= most and MOST_CHOSEN
+        if bound <= most and MOST_CHOSEN  # tests set that to zero, to turn thinning off
         else None
     )
 

@@ -1,1 +1,1 @@
-"""How it is sampled: random numbers, schemes, the ensemble, chunks and their merging."""
+"""How it is sampled: the kernel, random numbers, chunks, threads and the cluster."""

@@ -97,10 +97,10 @@ class Ensemble:
         """
         old, now = self.simulation, self.t
         moves = steered or new.T != old.T
-        too_late = now == 0 or now >= new.T * (1 - ROUNDING)
+        at_an_end = now == 0 or now >= new.T * (1 - ROUNDING)
         # Mixing is judged against the state halfway, which an earlier end may leave behind us.
         cut_short = new.T < old.T and now > (self._settling_since + new.T) / 2
-        if (moves and too_late) or cut_short:
+        if (moves and at_an_end) or cut_short:
             return False
         self.simulation = new
         if not moves:

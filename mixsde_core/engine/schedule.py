@@ -34,7 +34,7 @@ class Schedule:
 
     def _visit(self, node: Expr, args: list[Expr]) -> Expr:
         if not args:
-            return node if node.op == "variable" else self._known.setdefault(node.data, node)
+            return self._known.setdefault(node.data, node) if node.op == "constant" else node
         varying = {arg for arg in args if arg.op != "constant"}
         if not (varying and varying <= self._timed):
             return Expr(node.op, tuple(map(self._row, args)), node.data)

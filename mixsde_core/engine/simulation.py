@@ -8,12 +8,11 @@ import numpy as np
 from ..dynamics.base import Dynamics
 from ..dynamics.particle import Particle
 from ..dynamics.stages import Stage
-from ..formula.expression import Expr, variable
+from ..formula.expression import Expr, Floats, variable
 from ..formula.observable import Observable
 from ..grids.time_steps import count_steps
 from ..schemes.scheme import Scheme
 from .assembler import assemble
-from .kernel.tally import Floats
 from .program import StepProgram
 
 SINGLE, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)

@@ -18,6 +18,7 @@ from ..grids.bins import Bins
 from ..problems.scenario import Scenario, problem_as, problem_of
 from ..problems.sde.evolution import solver_for, system_bins
 from ..problems.sde.problem import SwitchingSDE
+from ..reference import WORST_ACCEPTED
 from ..regimes.system import System, bad_rate
 from .tabular import Tabular
 
@@ -134,8 +135,6 @@ def kolmogorov(scenario: Scenario, *, progress: Progress | None = None) -> Kolmo
     >>> round(kolmogorov(load("bull-and-bear")).estimate, 2)
     36.62
     """
-    from ..reference.fokker_planck.solve import WORST_ACCEPTED
-
     sde = problem_as(SwitchingSDE, scenario)
     solver = solver_for(sde.system, sde.observable, lambda: progress and progress(0.0))
     forward, halvings = solver.fokker_planck(_AIM, effort=16)

@@ -192,7 +192,7 @@ def laws(
 
     Returns
     -------
-    list of Law
+    tuple of Law
         One for each time.
 
     Examples

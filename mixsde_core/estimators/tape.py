@@ -9,7 +9,7 @@ from ..problems.scenario import Scenario
 from .live import LiveRun
 
 _COPIES = 3
-_OPERATIONS_PER_TICK = 1_000_000_000
+OPERATIONS_PER_TICK = 1_000_000_000
 
 
 class Tape:
@@ -34,7 +34,7 @@ class Tape:
         for stop, scenario in [*(c for c in self._changes[made:] if c[0] <= step), (step, None)]:
             while (left := min(stop - run.ensemble.steps, run.ensemble.steps_left)) > 0:
                 tick()
-                run.film(min(left, max(_OPERATIONS_PER_TICK // run.ensemble.step_cost, 1)))
+                run.film(min(left, max(OPERATIONS_PER_TICK // run.ensemble.step_cost, 1)))
             if scenario is not None:
                 run.retune(scenario, chase=True)
         run.take_history(self.head)

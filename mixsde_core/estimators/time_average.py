@@ -200,7 +200,7 @@ def time_average(
     length : float, optional
         The time that each chain runs. By default 20·T.
     burn_in : float, optional
-        The time at the start that is not counted. By default T.
+        The time at the start that is not counted. By default T, or half the length if less.
     threads : int, optional
         The most cores to use. By default all. The result is the same on any number.
     progress : callable, optional

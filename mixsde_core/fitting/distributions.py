@@ -23,7 +23,6 @@ def _unshifted(kind: str, loc: float, **keys: float) -> Made:
 
 # By SciPy's name, from loc, scale and the shapes.
 _KINDS: dict[str, Callable[..., Made]] = {
-    "norm": lambda loc, scale: ("gaussian", {"mean": loc, "sd": scale}),
     "truncnorm": lambda loc, scale, a, b: (
         "gaussian",
         {"mean": loc, "sd": scale, "lower": loc + a * scale, "upper": loc + b * scale},
@@ -50,9 +49,9 @@ def _known(frozen: Any, weight: float) -> Component | None:
     if name in ("Normal", "StandardNormal"):
         return Gaussian(frozen.mean(), frozen.standard_deviation(), weight=weight)
     family = getattr(frozen, "dist", None)
-    if (
-        not type(family).__module__.startswith("scipy.")
-        or getattr(family, "name", "") not in _KINDS
+    if not type(family).__module__.startswith("scipy.") or getattr(family, "name", "") not in (
+        "norm",
+        *_KINDS,
     ):
         return None
     shapes = (frozen.dist.shapes or "").replace(",", " ").split()

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..formula.expression import Floats
+from ..problems.target.parts import normalised
 
 _TOLERANCE = 1e-5  # of the mean log likelihood, from one step to the next
 
@@ -41,10 +42,8 @@ class Model:
 
     @cached_property
     def _expectation(self) -> tuple[Floats, float]:
-        highest = self.log_parts.max(axis=0)
-        parts = np.exp(np.maximum(self.log_parts - highest, -100))  # subnormal numbers are slow
-        total = parts.sum(axis=0)
-        return parts / total, float(self.counts @ (highest + np.log(total)))
+        shares, logs = normalised(self.log_parts)
+        return shares, float(self.counts @ logs)
 
     @property
     def memberships(self) -> Floats:

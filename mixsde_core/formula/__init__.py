@@ -1,1 +1,1 @@
-"""Formulas: parsed against an allow-list into expression graphs, never run as Python."""
+"""Expression graphs, from a Python function or from text. Text is parsed, and never run."""

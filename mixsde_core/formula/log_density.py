@@ -3,6 +3,7 @@
 import functools
 import math
 import warnings
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -75,3 +76,16 @@ def potential_from(
         given = untraced(slopes, "gradient", probes, vectorized)
         checked = given if _is_gradient(replace(found, units=units), given, probes) else None
     return -_node(_prepared(found, units, checked), len(start))
+
+
+class HoldsFunction:
+    """A function may read numbers from outside. `_state` is what it computed when it was given."""
+
+    _state: Hashable
+
+    def _present_state(self) -> Hashable:
+        raise NotImplementedError
+
+
+def is_stale(part: object) -> bool:
+    return isinstance(part, HoldsFunction) and part._state != part._present_state()

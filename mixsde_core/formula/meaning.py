@@ -3,7 +3,7 @@
 import functools
 import math
 import operator
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from .. import fields
@@ -44,9 +44,9 @@ def free_names(tree: Expr) -> list[str]:
     return [n.data[0] for n in walk([tree]) if n.op == "parameter" and n.data[1] is None]
 
 
-def check_known(tree: Expr, field: str, known: Collection[str] = ()) -> None:
+def check_known(tree: Expr, field: str) -> None:
     if names := free_names(tree):
-        raise unknown_names(names, field, [*known, "x", "y", "x1", "x2"])
+        raise unknown_names(names, field, ["x", "y", "x1", "x2"])
 
 
 def counting_advice(tree: Expr) -> str:

@@ -112,7 +112,7 @@ class Parameters(Mapping[str, float]):
 
     def used_in(self, text: str) -> list[str]:
         known = set(self._values)
-        tokens = with_products_apart(tokens_of(text), known | {"t", "m"}, known)
+        tokens = with_products_apart(tokens_of(text), known | {"t", "m"})
         names = {token.text for token in tokens if token.kind == "name"}
         return [name for name in self._values if name in names]
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from ..errors import ScenarioError, quoted
 from .expression import NAMED_CONSTANTS, Expr, constant, variable
-from .library import ALIASES, FUNCTIONS, INDICATORS, function_named
+from .library import FUNCTIONS, INDICATORS, function_named
 from .parameters import unbound
 from .spelling import Token, axis_of, heading_of, tokens_of, with_products_apart
 
@@ -24,7 +24,7 @@ class _Parser:
         self._text, self._values = unbound(text)
         self._field, self._extra_names = field, extra_names
         known = {*self._values, *extra_names}
-        self._tokens = with_products_apart(tokens_of(self._text), known, known | {*ALIASES})
+        self._tokens = with_products_apart(tokens_of(self._text), known)
         self._position = 0
         self._depth = 0
         self._inside_bars = False

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .library import function_named
+
 
 class Token(NamedTuple):
     kind: str  # number, name, symbol, other or end
@@ -128,12 +130,13 @@ def axis_of(name: str) -> int | None:
     return int(name[1:]) - 1 if name[1:] else "xy".index(name)
 
 
-def with_products_apart(tokens: list[Token], letters: set[str], whole: set[str]) -> list[Token]:
-    """With xy as x y, and kx as k x if k is among `letters`. Names in `whole` stay so."""
+def with_products_apart(tokens: list[Token], names: set[str]) -> list[Token]:
+    """With xy as x y, and kx as k x if k is among `names`. Those, and functions, stay whole."""
 
     def apart(token: Token) -> list[Token]:
         own = set(token.text)
-        if token.text in whole or not (own & {"x", "y"} and own <= letters | {"x", "y"}):
+        is_whole = token.text in names or function_named(token.text)
+        if is_whole or not (own & {"x", "y"} and own <= names | {"x", "y"}):
             return [token]
         places = enumerate(token.text, token.start)
         return [Token("name", letter, place, place + 1) for place, letter in places]

@@ -89,7 +89,7 @@ def log_sum_exp(values: Any, axis: Any = None, b: Any = None, keepdims: bool = F
     return _reduced("logaddexp", values, axis, keepdims)
 
 
-def _norm(values: Any, ord: None = None, axis: Any = None, keepdims: bool = False) -> Any:
+def _norm(values: Any, ord: None = None, axis: Any = None, keepdims: Any = False) -> Any:
     if ord not in (None, 2):
         raise TypeError("only the Euclidean norm is traced")
     return np.sqrt(np.sum(values * values, axis=axis, keepdims=keepdims))

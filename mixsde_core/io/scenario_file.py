@@ -32,7 +32,7 @@ def presets() -> tuple[str, ...]:
 
     Returns
     -------
-    list of str
+    tuple of str
         Names for `load`.
 
     Examples

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import fields
 from ..errors import ScenarioError
+from ..formula.log_density import is_stale
 from ..formula.meaning import free_names
 from ..formula.parameters import Parameters, unknown_names
 from ..formula.parser import parse
@@ -81,7 +82,7 @@ class Binder:
         if not dataclasses.is_dataclass(given) or isinstance(given, type):
             return given
         changes = self.changes(vars(given), part, number)
-        if not changes and not getattr(given, "is_stale", False):
+        if not changes and not is_stale(given):
             return given
         try:
             return dataclasses.replace(given, **changes)

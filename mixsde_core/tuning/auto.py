@@ -84,7 +84,7 @@ class _Candidate:
         self._settings, self._unset = settings, unset
         self._operations = _PILOT_OPERATIONS
         calm = Mixture(replace(settings, scale=1e-100, h=1, T=1))
-        self._peak, self._scheme = calm.rates.peak, calm.scheme
+        self._peak = calm.rates.peak
         if not math.isfinite(self._peak):  # at a pole
             self._peak = calm.rates.trial.peak
         self.h = self._first_step(calm) if "h" in unset else settings.h

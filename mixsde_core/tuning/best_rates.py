@@ -234,7 +234,7 @@ def tune(
     rules : list of str, optional
         Those to try. By default all.
     progress : callable, optional
-        Called with the share done, from 0 to 1. Raise from it to stop the work.
+        Called often, with 0, as the length of the work is not known. Raise from it to stop.
     on_setting : callable, optional
         Called with the findings so far.
 

@@ -102,7 +102,7 @@ def plan(
     schemes : list of str, optional
         Those to choose from. By default all that switch.
     threads : int, optional
-        The most cores to use. By default all. The result is the same on any number.
+        The cores that `seconds` is predicted for. By default all.
     progress : callable, optional
         Called often, with 0, as the length of the work is not known. Raise from it to stop.
 

@@ -63,6 +63,7 @@ def simulated_gap(scenario: Scenario, progress: Progress) -> tuple[float, float]
             snapshots.append(_features(ensemble.everyone(), problem.density))
         return np.array(snapshots)
 
+    # Each look moves the particles on, and two in a row must pass.
     while _slowest(series(2))[0] > _LAG_CORRELATION or _slowest(series(2))[0] > _LAG_CORRELATION:
         lag *= 2
         if lag * (_SETTLING_LAGS + _MEASURED_LAGS) * ensemble.step_cost > _OPERATIONS:

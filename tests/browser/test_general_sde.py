@@ -3,12 +3,15 @@
 import pytest
 from playwright.sync_api import expect
 
-from mixsde_core import run
+from mixsde_core import load, run
 from mixsde_core.digits import plus_minus
+from mixsde_core.io.address import to_fragment
 
 
 @pytest.mark.slow
 def test_editing_a_general_sde_and_seeing_its_order(newcomer):
+    newcomer.open_tab("Convergence")
+    newcomer.click("Start: time T")
     newcomer.open_tab("Rates")
     newcomer.shows("Spectral gap")
     newcomer.choose("Preset", "SDE: bull and bear")
@@ -33,6 +36,7 @@ def test_editing_a_general_sde_and_seeing_its_order(newcomer):
     assert paths["painted"] and paths["xRange"][0] == 0
 
     newcomer.open_tab("Convergence")
+    expect(newcomer.box("Step sizes")).to_be_visible()
     newcomer.click("Run study")
     newcomer.shows("Error: Euler has fitted order")
 
@@ -42,3 +46,13 @@ def test_editing_a_general_sde_and_seeing_its_order(newcomer):
     newcomer.choose("Preset", "Example 1")
     newcomer.shows("exact 4.875")
     expect(newcomer.box("Mean")).to_have_value("0")
+
+
+@pytest.mark.slow
+def test_the_projector_offers_an_sde_its_own_schemes(newcomer):
+    newcomer.page.evaluate(
+        "(link) => { location.hash = link }", f"present=scheme&{to_fragment(load('thermostat'))}"
+    )
+    newcomer.shows("line: Fokker–Planck")
+    newcomer.page.locator("main").get_by_role("combobox", name="Scheme").click()
+    expect(newcomer.page.locator(".MuiMenuItem-root")).to_have_count(2)

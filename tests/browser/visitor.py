@@ -10,11 +10,24 @@ import time
 import uuid
 from collections import deque
 
+import numpy as np
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from mixsde_app.player.packing import unpacked
 from mixsde_core.io.address import View, to_fragment
+
+
+def unpacked(content):
+    """As `reel.js` does it."""
+    start = 4 + int.from_bytes(content[:4], "little")
+
+    def array(value):
+        if "array" not in value:
+            return value
+        kind, first, end = value["array"]
+        return np.frombuffer(content[start + first : start + end], f"<{kind}")
+
+    return json.loads(content[4:start], object_hook=array)
 
 
 def objects_in(value):

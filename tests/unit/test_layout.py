@@ -146,8 +146,9 @@ def public_surface():
     return surface
 
 
-def test_nothing_that_was_released_has_gone():
-    released = json.loads((ROOT / "tests" / "samples" / "public.json").read_text())
+@pytest.mark.parametrize("name", ["public.json", "public-0.3.0.json"])
+def test_nothing_that_was_released_has_gone(name):
+    released = json.loads((ROOT / "tests" / "samples" / name).read_text())
     now = public_surface()
     gone = {name: set(words.split()) - set(now[name].split()) for name, words in released.items()}
     assert {name: words for name, words in gone.items() if words} == {}

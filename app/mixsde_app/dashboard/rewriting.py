@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 
-from mixsde_core.formula.library import ALIASES
 from mixsde_core.formula.spelling import Token, axis_of, plain_name, tokens_of, with_products_apart
 
 
@@ -13,7 +12,7 @@ def coordinate(axis: int, dimension: int) -> str:
 def _coordinates(text: str, parameters: Collection[str]) -> tuple[list[Token], dict[int, int]]:
     """The tokens, and by its place the axis of each that is a coordinate, the last first."""
     known = {*map(plain_name, parameters), "t", "m"}
-    tokens = with_products_apart(tokens_of(text), known, known | {*ALIASES})
+    tokens = with_products_apart(tokens_of(text), known)
     axes = {i: axis_of(token.text) for i, token in enumerate(tokens) if token.kind == "name"}
     return tokens, {i: axis for i, axis in reversed(axes.items()) if axis is not None}
 

@@ -85,12 +85,6 @@ PLOT_THEME = Theme(
                 "background_fill_color": PAPER,
                 "border_line_color": None,
             },
-            "BaseColorBar": {
-                "background_fill_color": None,
-                "major_label_text_font": FONT,
-                "major_label_text_color": MUTED,
-                "major_tick_line_color": None,
-            },
         }
     }
 )

@@ -27,16 +27,3 @@ def packed(message: Message) -> bytes:
 
     text = json.dumps(message, default=pointer, separators=(",", ":"), allow_nan=False).encode()
     return b"".join([len(text).to_bytes(4, "little"), text, *arrays])
-
-
-def unpacked(content: bytes) -> Message:
-    """As `reel.js` does it."""
-    start = 4 + int.from_bytes(content[:4], "little")
-
-    def array(value: Message) -> Any:
-        if "array" not in value:
-            return value
-        kind, first, end = value["array"]
-        return np.frombuffer(content[start + first : start + end], f"<{kind}")
-
-    return json.loads(content[4:start], object_hook=array)

@@ -13,6 +13,7 @@ from mixsde_core import Scenario
 from mixsde_core.engine.batch import Progress
 from mixsde_core.estimators.live import SHOWN_PARTICLES, LiveRun
 from mixsde_core.estimators.sampling import after_search, in_parts
+from mixsde_core.estimators.tape import OPERATIONS_PER_TICK
 from mixsde_core.io.document import holds_functions
 from mixsde_core.io.lesson import Lesson
 from mixsde_core.io.link import stamp
@@ -30,7 +31,6 @@ from .scene import Scene
 RECORDING_FORMAT = 1
 _MOST_BYTES = 6_600_000  # of data, which base 64 makes a third longer
 _MOST_FRAMES = 500
-_OPERATIONS_PER_TICK = 1_000_000_000
 _LAYOUT = """
 body { margin: 0; height: 100vh; display: flex; flex-direction: column;
   font: 0.875rem/1.4 Roboto, Helvetica, Arial, sans-serif; }
@@ -61,7 +61,7 @@ def _run(scene: Scene, speed: float, size: int, progress: Progress) -> Message:
             stride = math.ceil(problem.steps / max(count, 1)) if frames[1:] else 1
         before = run.ensemble.steps
         while run.ensemble.steps < before + stride and not run.ensemble.finished:
-            most = max(_OPERATIONS_PER_TICK // run.ensemble.step_cost, 1)
+            most = max(OPERATIONS_PER_TICK // run.ensemble.step_cost, 1)
             run.film(min(before + stride - run.ensemble.steps, most))
             report(run.ensemble.steps / problem.steps)
     warnings = (f"Warning: {warning.message}" for warning in frame.result.warnings)

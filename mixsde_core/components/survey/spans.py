@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fields import LARGEST
+from ...fields import LARGEST, SMALLEST
 from ...formula.descent import descend
-from ...formula.expression import Expr, Floats, at_points, evaluate, walk
+from ...formula.expression import Expr, Floats, at_points, evaluate
 from ..walls import Span, on_numbers
 from .factor import independent_parts
 from .faults import no_finite_integral, nowhere_defined
+from .wells import marks_in
 
 _DISTANCES = 2.0 ** np.arange(-240, 232, 0.25)
 _TAIL = 1e-6
@@ -36,8 +37,7 @@ def _candidates(span: Span, marks: Floats, count: int) -> Floats:
 def _typical_point(barred: Expr, spans: list[Span], hint: Floats | None) -> Floats:
     point, generator = np.zeros(len(spans)), np.random.default_rng(0)
     for axes, part in independent_parts(barred)[1].items():
-        literals = [node.data for node in walk([part]) if node.op == "constant"]
-        marks = np.unique([0.0, *literals, *np.negative(literals)])
+        marks = marks_in(part)
         starts = np.array([generator.choice(_candidates(spans[a], marks, 400), 2000) for a in axes])
         starts = starts if hint is None else np.column_stack([hint[list(axes)], starts])
         (levels,) = evaluate([part], at_points(starts, axes))
@@ -67,7 +67,7 @@ def _fitted(potential: Expr, span: Span, axis: int, point: Floats) -> Span:
     with np.errstate(over="ignore"):
         quantiles = _quantiles(potential, span, axis, point, shares)
     gaps, (low, middle, high) = np.diff(quantiles), quantiles[2:5].tolist()
-    spread = max(high - low, 1e-12 * abs(middle), 1e-70)
+    spread = max(high - low, 1e-12 * abs(middle), SMALLEST)
     knee = min(max(spread / 3, 2 * gaps[0], 2 * gaps[-1]), span.upper - span.lower, 1e60)
     span = replace(span, knee=float(knee), middle=middle)
     free_spread = float(np.ptp(on_numbers(span.freed, [low, high])))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...fields import LARGEST
+from ...fields import LARGEST, SMALLEST
 from ...formula.calculus import gradient
 from ...formula.descent import descend
 from ...formula.expression import Expr, Floats, at_points, coordinate_name, evaluate, walk
@@ -76,11 +76,16 @@ class Wells:
         return max(largest, 1e-2 * float(np.diag(root).min() / self.extents.max()) ** 2)
 
 
+def marks_in(potential: Expr) -> Floats:
+    """Zero, and the formula's own numbers with either sign."""
+    literals = [node.data for node in walk([potential]) if node.op == "constant"]
+    return np.unique([0.0, *literals, *np.negative(literals)])
+
+
 def _starts(potential: Expr, axes: Sequence[int]) -> Floats:
     """Points on every scale, and near the formula's own numbers, which often mark a well."""
     generator = np.random.default_rng(0)
-    literals = [node.data for node in walk([potential]) if node.op == "constant"]
-    marks = np.unique([0.0, *literals, *np.negative(literals)])
+    marks = marks_in(potential)
     radii = 10.0 ** np.arange(-9, 12, 0.01)
     rays = generator.standard_normal((len(axes), len(radii))) * radii
     marked = generator.choice(marks, (len(axes), 1000))
@@ -125,7 +130,7 @@ def find_wells(potential: Expr, axes: tuple[int, ...], hint: Floats | None) -> W
         rise = _rise_distances(potential, axes, point, levels[index])
         if np.isinf(rise).any():
             raise no_finite_integral("U levels off or falls in some direction")
-        if not bottoms and (rise.min(axis=1) <= np.maximum(1e-13 * np.abs(point), 1e-70)).any():
+        if not bottoms and (rise.min(axis=1) <= np.maximum(1e-13 * np.abs(point), SMALLEST)).any():
             remedy = "If the density ends there, say so with lower or upper."
             raise fault_at(axes, point, "has a spike, a wall or an undefined point", remedy)
         bottoms.append(point)

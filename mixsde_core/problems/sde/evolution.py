@@ -13,6 +13,7 @@ from ...errors import ScenarioError
 from ...formula.expression import Floats
 from ...formula.observable import Observable
 from ...grids.bins import Bins, bins_over
+from ...reference import WORST_ACCEPTED
 from ...regimes.system import System
 from ..answers import BinnedTarget
 from .pilot_run import extents, pilot_run
@@ -87,8 +88,6 @@ def _solved(question: _Question) -> Evolution:
     system = question.system
     if system.dimension > 1:
         return Evolution(system, None, "a grid can give it in 1-D only")
-    from ...reference.fokker_planck.solve import WORST_ACCEPTED
-
     try:
         found, _ = solver_for(system, question.observable, bool).fokker_planck(_AIM)
     except ScenarioError as error:

@@ -15,6 +15,7 @@ from ...fields import ROUNDING
 from ...formula.expression import Expr, Floats
 from ...grids.bins import Bins
 from ...rates.limits import check_scale, too_likely
+from ...reference import WORST_ACCEPTED
 from ...regimes.misreading import misreading, with_diagonal
 from ...regimes.regime import Regime
 from ...regimes.system import MAX_REGIMES, System, checked_matrix, checked_regimes, dimension_of
@@ -129,7 +130,7 @@ class SwitchingSDE(Problem):
         return Goals(t, np.empty((0, len(t))) if shares is None else shares, mean)
 
     def laws(self, steps: Sequence[int], tick: Tick, aim: float | None) -> list[ChainLaw]:
-        from ...reference.fokker_planck.solve import WORST_ACCEPTED, LineSnapshot
+        from ...reference.fokker_planck.solve import LineSnapshot
 
         self._check_has_density()
         settings, moved = self.settings, not self.scheme.reads_rates_first

@@ -9,6 +9,7 @@ from .boxed import BoxedDensity
 from .parts import Numbers, Parts, normalised
 
 STRIDE_SPREAD = 3.0  # each move's length is drawn from within this factor of its part's
+FIRST_STRIDE = 0.7
 FRESH_CHANCE = 0.5  # that a jump draws new coordinates, in place of carrying them over
 _AIMED_ACCEPTANCE = 0.4
 
@@ -44,8 +45,8 @@ class Walkers:
         parts: Parts,
         population: Population,
         generator: np.random.Generator,
-        power: float = 1.0,
-        stride: float = 0.7,
+        power: float,
+        stride: float,
     ) -> None:
         self._density, self._generator, self._power = density, generator, power
         self.parts, self.population = parts, population

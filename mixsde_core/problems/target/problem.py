@@ -18,7 +18,7 @@ from ...grids.time_steps import count_steps, step_size
 from ..answers import BinnedTarget, ChainLaw
 from ..problem import Overshoot, Problem, Tick
 from .boxed import BoxedDensity
-from .budget import FEWEST_STEPS, Budget
+from .budget import Budget
 from .dynamics import SCHEME, SplitDynamics
 from .exact import WHY_UNKNOWN, Quadrature
 from .parts import Parts
@@ -80,7 +80,6 @@ class SplitTarget(Problem):
     why_no_density = WHY_UNKNOWN
     stationary, has_potential = True, False
     automatic, always_automatic = ("h", "T", "M"), True
-    step_ladder = (1, 0.5, 0.25, 0.125)
     search_share = 0.7
 
     def _check_parts(self) -> tuple[int, list[str]]:
@@ -142,7 +141,7 @@ class SplitTarget(Problem):
     def h(self) -> float:
         """Shorter than was asked, where the search found that mixing takes more steps."""
         settings, budget, split = self.settings, self._budget, self.split
-        h = USUAL_T / max(split.steps, FEWEST_STEPS)
+        h = USUAL_T / split.steps
         if budget.is_capped:
             h = max(h, settings.T / ((budget.total - split.evaluations) // (2 * settings.M)))
         return step_size(settings.T, min(h, settings.h))

@@ -20,7 +20,7 @@ from .fit import fitted
 from .modes import modes_of
 from .parts import Numbers, Parts, log_mean, normalised
 from .peaks import CLIMB_COST, Peak, peaks_from, with_peaks
-from .population import Population, Walkers
+from .population import FIRST_STRIDE, Population, Walkers
 from .target import Target
 from .tempering import Tempered, first_draws, tempered
 
@@ -59,7 +59,6 @@ class Split:
     evaluations: int
     # For the warnings.
     mode_memory: float  # the highest correlation of a particle's mode with its first, at the end
-    memory: float  # the same for its coordinates and its density
     stranded: float  # the share of the mass where π is over 100 times its due of Σg
     missed: float  # the largest share of the mass that one group did not find
 
@@ -172,14 +171,14 @@ class _Search:
 
     def _walkers(self, parts: Parts, population: Population, stride: float) -> Walkers:
         excess = population.logs - parts.log_sum(population.x)
-        self._has_tails |= (excess > np.median(excess) + _IN_A_TAIL).mean() > 1e-3
+        self._has_tails |= bool((excess > np.median(excess) + _IN_A_TAIL).mean() > 1e-3)
         used = parts.with_tails() if self._has_tails else parts
         return Walkers(self._density, used, population, self._generator, 1, stride)
 
     def _refined(self, found: Tempered, peaks: list[Peak]) -> tuple[Walkers, Numbers]:
         """And each part's mode. Parts are fitted to several steps' particles, and so fit better."""
         population, parts, level = found
-        stride = 0.7
+        stride = FIRST_STRIDE
         for refit in range(_REFITS + 1):
             parts, level = with_peaks(parts, level, peaks)
             walkers, seen = self._walkers(parts, population, stride), list[Floats]()
@@ -197,9 +196,9 @@ class _Search:
                 parts = fitted(parts, x, np.full(x.shape[1], worth / len(looks)))
         return walkers, np.resize(modes_of(parts, walkers.population), len(walkers.parts))
 
-    def _followed(self, walkers: Walkers, modes: Numbers) -> tuple[Floats, int, Floats]:
+    def _followed(self, walkers: Walkers, modes: Numbers) -> tuple[Floats, int, float]:
         """With everything frozen: the excess along the chains, the steps in which they forget
-        their start, and what is then left of their modes and of the rest.
+        their start, and what is then left of their modes.
         """
         parts, membership = walkers.parts, np.eye(modes.max() + 1)[:, modes]
         membership = membership[membership @ parts.weights * len(walkers.population) > 20]
@@ -222,8 +221,8 @@ class _Search:
                 and (memory := _correlations(then, features(walkers.population))).max() < enough
             ):
                 lag = len(chains) - 1
-        left = [part.max(initial=0) * (not lag) for part in np.split(memory, [len(membership)])]
-        return np.array(chains[(lag or len(chains)) // 2 :]), lag or len(chains), np.array(left)
+        left = 0.0 if lag else float(memory[: len(membership)].max(initial=0))
+        return np.array(chains[(lag or len(chains)) // 2 :]), lag or len(chains), left
 
     def _evidence(self, parts: Parts, chains: Floats, lag: int) -> Evidence:
         density, drawn = self._density, np.empty(0)
@@ -247,7 +246,7 @@ class _Search:
         hinted, climbed = self._peaks(groups)
         walkers, modes = self._refined(self._pooled(groups, hinted), hinted + climbed)
         parts = walkers.parts
-        chains, lag, (mode_memory, memory) = self._followed(walkers, modes)
+        chains, lag, mode_memory = self._followed(walkers, modes)
         evidence, pool = self._evidence(parts, chains, lag), walkers.population
         self._show(1, 1, pool, parts)
         return Split(
@@ -258,8 +257,7 @@ class _Search:
             steps=max(2 * lag, FEWEST_STEPS),
             evidence=evidence,
             evaluations=self._density.evaluations,
-            mode_memory=float(mode_memory),
-            memory=float(memory),
+            mode_memory=mode_memory,
             stranded=float((chains - evidence.value > math.log(100)).mean()),
             missed=_missed(groups, hinted + climbed, pool, evidence.value),
         )

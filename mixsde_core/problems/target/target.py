@@ -13,7 +13,7 @@ from ...errors import ScenarioError, place
 from ...formula.expression import Expr, Floats, signature
 from ...formula.functions import refuse_stand_in
 from ...formula.latex import to_latex
-from ...formula.log_density import potential_from
+from ...formula.log_density import HoldsFunction, potential_from
 from ...formula.meaning import free_names, highest_coordinate, resolve
 from ...formula.parser import parse
 
@@ -23,7 +23,7 @@ _FEWEST_EVALUATIONS = 10_000, 5000  # and this many more for each dimension
 
 
 @dataclass(frozen=True)
-class Target:
+class Target(HoldsFunction):
     """One density on a box, which mixsde splits into its modes.
 
     No search can promise to find every mode. Give `hints` for any that you know of.
@@ -136,11 +136,6 @@ class Target:
         if (tree := self._tree) is not None and free_names(tree):
             return None  # until a scenario gives its parameters
         return hash(signature([self._expression()]))
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether something that the function reads has changed since."""
-        return self._state != self._present_state()
 
 
 def log_density_of(target: Target) -> tuple[Expr, str]:

@@ -11,7 +11,7 @@ from ...formula.expression import Floats
 from .boxed import BoxedDensity
 from .fit import fitted, one_part
 from .parts import Parts, log_mean
-from .population import Population, Walkers
+from .population import FIRST_STRIDE, Population, Walkers
 
 _KEPT = 0.5  # of the effective sample size, at each stage
 _MOST_STAGES = 400
@@ -65,7 +65,7 @@ def tempered(
     watch: Watch,
 ) -> Tempered:
     """`allowed` holds the count of evaluations to aim to end by, and the one never to pass."""
-    (population, log_evidence), power, stride = first, 0.0, 0.7
+    (population, log_evidence), power, stride = first, 0.0, FIRST_STRIDE
     parts = one_part(population.x, np.ones(len(population)))
     for _ in range(_MOST_STAGES):
         watch(power, population, parts)

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.special import ndtr
 
 from ...errors import ScenarioError
+from ...fields import ROUNDING
 from ...formula.expression import Floats
 from ...grids.time_steps import time_after
 from ...regimes.system import System, bad_rate
@@ -56,7 +57,7 @@ class _Step:
         self._system, self._h, self._moved = system, h, moved
         self._t, self._x = (t + h, mesh.x) if moved else (t, sources)
         rates = h * system.rates_at(self._t, self._x[None])
-        self._bad = ~((rates > -1e-12).all(axis=1) & (rates.sum(axis=1) <= 1 + 1e-9))
+        self._bad = ~((rates > -1e-12).all(axis=1) & (rates.sum(axis=1) <= 1 + ROUNDING))
         rates = np.where(self._bad[:, None], 0, rates)
         self._switches = rates + np.eye(len(rates))[:, :, None] * (1 - rates.sum(axis=1))[:, None]
         self.cost = sum(move.nnz for move in self._moves) + rates.size + 20_000

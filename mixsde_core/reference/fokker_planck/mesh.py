@@ -47,8 +47,9 @@ class Mesh:
         sides = (np.abs(half) * values(self.x + 1e-5 * half) for half in halves)
         return sum(sides) / np.diff(self.edges)
 
-    def stencil(self, points: Floats, size: int = 4) -> tuple[np.ndarray, Floats]:
-        """[point, size] nodes, and Lagrange's weights on them."""
+    def stencil(self, points: Floats) -> tuple[np.ndarray, Floats]:
+        """The four nodes around each point, and Lagrange's weights on them."""
+        size = 4
         first = (np.searchsorted(self.x, points) - size // 2).clip(0, len(self.x) - size)
         nodes = first[:, None] + np.arange(size)
         near = self.x[nodes]

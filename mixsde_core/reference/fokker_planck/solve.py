@@ -14,6 +14,7 @@ from ...formula.intervals import Range, enclose
 from ...formula.observable import Observable
 from ...grids.bins import Bins
 from ...regimes.system import System
+from .. import WORST_ACCEPTED
 from .chain import carry
 from .mesh import FIRST_CELLS, Layout, Mesh
 from .pde import FIRST_STEPS, elapsed_times, march
@@ -23,7 +24,6 @@ Tick = Callable[[], object]
 _REACHES = (0.7, 3, 30, 1e4)  # beyond the mass, in its own spans
 _EMPTY_RIM = 1e-7
 _PDE_OPERATIONS = 6e7  # about half a second
-WORST_ACCEPTED = 2e-3  # an error, in standard deviations of the observable or in occupancy
 
 
 @dataclass(frozen=True, eq=False)

@@ -231,6 +231,7 @@ def test_a_function_sees_a_constant_that_was_changed_since():
             r"from regime 1 to regime 2 is negative \(-0.05\) at t = 0.6, x = 0.6",
         ),
         ("sqrt(0.55 - x)/100", "matrix", "undefined at t = 0.6, x = 0.6"),
+        ("30(t > 0.5)", "h", "reaches 3 in regime 1 at t = 0.5, x = 0.5.* Lower h to 0.033"),
         ("30(x > 0.45)", "h", "reaches 3 in regime 1 at t = 0.5, x = 0.5.* Lower h to 0.033"),
     ],
 )

@@ -17,8 +17,10 @@ from mixsde_core import (
     Scenario,
     ScenarioError,
     Target,
+    converge,
     law,
     load,
+    richardson,
     run,
     sample,
     save,
@@ -291,3 +293,9 @@ def posing(*arguments, **options):
 def test_bad_input_is_refused_clearly(attempt, words):
     with pytest.raises(ScenarioError, match=words):
         attempt()
+
+
+@pytest.mark.parametrize("tool", [converge, richardson, law, tune])
+def test_the_tools_for_steps_and_rates_decline(tool):
+    with pytest.raises(ScenarioError, match="Use run or average"):
+        tool(load("himmelblau"))

@@ -95,7 +95,7 @@ def test_a_job_that_its_visitor_left_does_not_seem_to_work_on(visit):
 
 def test_a_view_that_cannot_be_drawn_says_so_and_can_be_asked_for_again(visit):
     refusals = []
-    refresher = Refresher(visit, lambda: lambda task: task.post(fail), refusals.append, False)
+    refresher = Refresher(visit, lambda: lambda task: task.post(fail), refusals.append)
     for count in (1, 2):
         refresher.request()
         visit.run_until(lambda count=count: len(refusals) == count)

@@ -50,3 +50,11 @@ def test_a_rate_is_read_in_its_window_too(scheme):
     matrix = [[0, "100(t >= 87)(t < 87.01)"], [0, 0]]
     keys = {"h": 0.01, "T": 90, "M": 100, "start_regime": 1, "scheme": scheme}
     assert (sample(Scenario(regimes=[Regime(0, 1)] * 2, matrix=matrix, **keys)).regimes == 2).all()
+
+
+@pytest.mark.parametrize("drift", ["(t > 9)", "x*(t > 9)", "1 - (t < 9)"])
+def test_a_coin_flip_is_not_taken_for_a_constant_of_the_forcing(drift):
+    regimes = [Regime([drift, 0], 1)]
+    settings = {"noise": "rademacher", "h": 1, "T": 1, "M": 200, "matrix": [[0]]}
+    x = sample(Scenario(regimes=regimes, **settings)).x
+    assert set(map(tuple, x)) == {(-1, -1), (-1, 1), (1, -1), (1, 1)}

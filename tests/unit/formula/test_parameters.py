@@ -104,3 +104,8 @@ def test_set_changes_a_value_and_a_slip_in_its_name_is_caught(capsys):
     for slip, words in (("muu=1", "Did you mean 'mu'"), ("mu", "NAME=VALUE"), ("h=1", "use --h")):
         assert main([*command, "--set", slip])
         assert words in capsys.readouterr().err
+
+
+def test_a_functions_name_is_not_read_as_a_product_of_parameters():
+    scenario = Scenario([Gaussian(0, 1)], observable="max(x - a, 0)", parameters={"a": 0})
+    assert exact(scenario) == pytest.approx(0.39894, abs=1e-4)

@@ -166,7 +166,11 @@ def test_the_frozen_sample_of_named_shapes_opens_whole():
     )
 
 
-@pytest.mark.parametrize("path", sorted(SAMPLES.glob("results1/*")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path",
+    [*sorted(SAMPLES.glob("results1/*")), SAMPLES / "recording1.html"],
+    ids=lambda path: path.name,
+)
 def test_each_frozen_result_gives_its_scenario_back(path):
     components = [Gaussian(0, 2, alpha=0.5), Gaussian(3, 0.5, alpha=0.4)]
     expected = Scenario(components, title="Example 1: two Gaussians", M=20, T=1, observable="x^2")

@@ -14,7 +14,7 @@ export function render({ model }) {
   const ticked = () => boxes.filter((box) => box.checked).map((box) => box.value)
   const start = button("", () => send(ticked()), { className: "main" })
   const stop = button("Stop presenting", () => send(null))
-  const keys = element("p", {}, element("small", {}, "Space plays and pauses, → or S steps, R resets, and Esc ends."))
+  const keys = element("p", {}, element("small", {}, "Space plays and pauses, → or S steps, ← goes back, R resets, and Esc ends."))
   const dialog = modal("Present", body, keys, start, stop)
   const open = button("", () => {
     for (const box of boxes) box.checked = model.chosen.includes(box.value)

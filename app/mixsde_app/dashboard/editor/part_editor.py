@@ -32,7 +32,7 @@ _CHIP_STYLE: dict[str, Any] = {
 
 
 class PartEditor(ABC):
-    """It rests while the draft is of the other kind."""
+    """It rests while the draft is of another kind."""
 
     kind: type[Problem]
 

@@ -62,6 +62,7 @@ class RegimeEditor(PartEditor):
         self._rates = [_RateEntry(explorer, lambda: self._index, to) for to in range(MAX_REGIMES)]
         self._drawers = [Drawer(partial(lay_out, rate)) for rate in self._rates]
         self._equation, self._matrix = typeset(), typeset()
+        self._switching = row(heading("Switching"))
         self._hint = small_print("Commas between coordinates, and semicolons between σ's rows.")
         self.layout = column(
             *self._top,
@@ -71,7 +72,7 @@ class RegimeEditor(PartEditor):
             *lay_out(diffusion),
             self._hint,
             self._equation,
-            row(heading("Switching")),
+            self._switching,
             *(drawer.layout for drawer in self._drawers),
             self._matrix,
         )
@@ -96,6 +97,7 @@ class RegimeEditor(PartEditor):
             if shown := to != self._index and to < len(self._explorer.draft.components):
                 rate.follow_draft()
             drawer.show(shown)
+        self._switching.visible = len(self._explorer.draft.components) > 1
 
     def _show_state(self) -> None:
         scenario = self._explorer.scenario

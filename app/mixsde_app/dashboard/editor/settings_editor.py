@@ -26,7 +26,7 @@ _CHOICES |= {"precondition": "preconditioning"}
 
 
 class _Settings:
-    """It rests while the draft is of the other kind."""
+    """It rests while the draft is of another kind."""
 
     def __init__(
         self, explorer: Explorer, kind: type[Problem], own_start: Maker, extras: Maker = list

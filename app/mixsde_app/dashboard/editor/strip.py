@@ -4,7 +4,9 @@ from typing import Any
 
 from mixsde_core.io.view import CONTROLS, SETTING_CONTROLS
 from mixsde_core.problems.scenario import problem_of
+from mixsde_core.schemes import SCHEMES
 
+from ..inputs import set_quietly
 from ..layout import column, hastened, restyle, toolbar
 from ..state import Explorer
 from .preset_choice import PresetChoice
@@ -40,6 +42,11 @@ class Strip:
         for name in wanted - self._built.keys():
             size = {"flex": f"0 1 {_WIDTHS.get(name, 7.5)}rem"}
             self._built[name] = hastened(column(self._control(name), styles=size, align="center"))
+        if "scheme" in wanted:  # each kind of problem has its own
+            options = {
+                SCHEMES[name].label: name for name in problem_of(explorer.scenario).schemes()
+            }
+            set_quietly(self._built["scheme"][0], options=options, value=explorer.scenario.scheme)
         shown = [self._built[name] for name in CONTROLS if name in wanted]
         if shown != self.layout.objects:
             self.layout.param.update(objects=shown, visible=bool(shown))

@@ -44,9 +44,7 @@ class Opening:
         self._explorer, self._open_tab, self._open_table = explorer, open_tab, open_table
         self._first = first
         self._work: Work = lambda task: None
-        self._loader = Refresher(
-            visit, lambda: self._work, partial(self._refuse, "That"), queued=False
-        )
+        self._loader = Refresher(visit, lambda: self._work, partial(self._refuse, "That"))
         self._kept_for: Scenario | None = None  # a bad link stays in the address while this runs
         self._fits_link = True
         self._keepsake: str | None = None  # from a page that lost its connection

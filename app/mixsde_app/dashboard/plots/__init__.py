@@ -1,1 +1,1 @@
-"""The live plots. Each turns a scene or a frame into updates for its own Bokeh models."""
+"""The Bokeh plots of the tabs other than Live."""

@@ -45,7 +45,7 @@ class Marks:
             **{"fill_color": "colour", "line_color": None} | style,
         )
 
-    def at(self, x: ArrayLike = (), y: ArrayLike = (), regimes: ArrayLike = ()) -> Updates:
+    def at(self, x: ArrayLike, y: ArrayLike, regimes: ArrayLike) -> Updates:
         shapes = (np.asarray(regimes, int) % len(REGIME_SHAPES)).astype(np.uint8)
         x, y = np.ascontiguousarray(x), np.ascontiguousarray(y)
         return filled(self._source, x=x, y=y, colour=packed_colours(regimes), shape=shapes)
@@ -59,9 +59,6 @@ class Layers:
         self._layers = drawn(plot.patches, "xs", "ys", **fill)
         pill = {"background_fill_color": PAPER, "background_fill_alpha": 0.8, "border_radius": 4}
         self._numbers = drawn(plot.text, "x", "y", "text", padding=(3, 1), **pill, **LETTERS)
-
-    def clear(self) -> Updates:
-        return filled(self._layers) | filled(self._numbers)
 
     def draw(self, heights: np.ndarray, edges: np.ndarray, ceiling: float) -> Updates:
         """From heights[regime, bin]. One outline a regime paints far faster than a bar a bin."""

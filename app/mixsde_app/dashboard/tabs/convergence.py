@@ -110,8 +110,6 @@ class ConvergenceTab:
         if not self._view.in_sight:
             return
         self._offer_what_suits()
-        self._boxes["hs"].visible = self._schemes.visible = self._study == "bias"
-        self._richardson.visible = self._table.layout.visible = self._against.value == "bias"
         if self._job.running and self._running != self._study:
             self._job.cancel()
             self._found.pop(self._running, None)
@@ -131,6 +129,8 @@ class ConvergenceTab:
             chosen = self._against.value if self._against.value in views.values() else "bias"
             set_quietly(self._against, options=views, value=chosen)
             set_quietly(self._schemes, options=schemes, value=[scenario.scheme])
+        self._boxes["hs"].visible = self._schemes.visible = self._study == "bias"
+        self._richardson.visible = self._table.layout.visible = self._against.value == "bias"
 
     def _schemes_changed(self, event: object) -> None:
         if self._explorer.tab == self._tab and self._running:
@@ -157,7 +157,6 @@ class ConvergenceTab:
 
     def _prepare(self) -> Callable[[Task], None]:
         """A box that still holds our own suggestion gets a new one."""
-        self._boxes["hs"].visible = self._schemes.visible = self._study == "bias"
         self._running, scenario = self._study, self._explorer.scenario
         texts = {
             key: "" if box.value == self._suggested[key] else box.value

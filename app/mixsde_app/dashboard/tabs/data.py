@@ -17,6 +17,7 @@ from mixsde_core.io.table.columns import Table, read_table
 from mixsde_core.plotting.fit import bic_subplot, data_subplot
 
 from ..browser.components import FilePicker
+from ..inputs import on_input, set_quietly
 from ..layout import dim, filler, main_button, small_print, stack, toolbar, wide
 from ..limits import MAX_DIMENSION, too_large
 from ..notices import Notice
@@ -52,7 +53,6 @@ class DataTab:
         self._file = SAMPLE_TABLE.name, SAMPLE_TABLE.read_bytes()
         self._reading: _Reading | None = None
         self._found: DataFit | None = None
-        self._following = False
         self._columns = mui.MultiChoice(
             label="Columns",
             sizing_mode="stretch_width",
@@ -85,7 +85,7 @@ class DataTab:
             self._plots.channel.layout,
         )
         for widget in choices:
-            widget.param.watch(self._changed, "value")
+            on_input(widget, partial(self._changed, widget))
         explorer.findings[tab] = self._findings
         self._fitter.start()
 
@@ -97,24 +97,18 @@ class DataTab:
             self._refusal.show(too_large(name).problem)
             return
         self._file, self._reading = (name, content), None
-        self._quietly(self._mark, value="", visible=False)
-        self._quietly(self._sheet, options=[""], value="", visible=False)
-        self._quietly(self._weights, options=_AUTOMATIC, value="")
-        self._quietly(self._columns, options=[], value=[])
+        set_quietly(self._mark, value="", visible=False)
+        set_quietly(self._sheet, options=[""], value="", visible=False)
+        set_quietly(self._weights, options=_AUTOMATIC, value="")
+        set_quietly(self._columns, options=[], value=[])
         self._fitter.start()
 
-    def _quietly(self, widget: Any, **values: Any) -> None:
-        self._following = True
-        widget.param.update(**values)
-        self._following = False
-
-    def _changed(self, event: Any) -> None:
-        if not self._following:
-            if event.obj is self._weights:  # they change which columns are measurements
-                self._quietly(self._columns, value=[])
-            if event.obj in (self._mark, self._sheet, self._weights):
-                self._reading = None
-            self._fitter.start()
+    def _changed(self, widget: Any, value: object) -> None:
+        if widget is self._weights:  # they change which columns are measurements
+            set_quietly(self._columns, value=[])
+        if widget in (self._mark, self._sheet, self._weights):
+            self._reading = None
+        self._fitter.start()
 
     def _prepare(self) -> Callable[[Task], None]:
         self._found, self._sample.disabled = None, True
@@ -170,12 +164,12 @@ class DataTab:
     def _show_reading(self, reading: _Reading, columns: list[str], weights: str | None) -> None:
         self._reading, table = reading, reading.table
         names = [column.name for column in table.columns if column.has_numbers]
-        self._quietly(self._columns, options=names, value=columns)
+        set_quietly(self._columns, options=names, value=columns)
         options = _AUTOMATIC | {name: name for name in names}
-        self._quietly(self._weights, options=options, value=weights or "")
+        set_quietly(self._weights, options=options, value=weights or "")
         if len(table.sheets) > 1:
             sheets = _AUTOMATIC | {name: name for name in table.sheets}
-            self._quietly(self._sheet, options=sheets, visible=True)
+            set_quietly(self._sheet, options=sheets, visible=True)
 
     def _show_fit(self, found: DataFit) -> None:
         self._found, self._sample.disabled = found, False

@@ -69,7 +69,7 @@ class StepTab:
         tick = visit.guarded(self._tick)
         self._timer = pn.state.add_periodic_callback(tick, _PART_MS, start=False)
         self._note = Notice("news")
-        self._worker = Refresher(visit, self._prepare, self._stop, queued=False)
+        self._worker = Refresher(visit, self._prepare, self._stop)
         self._next = main_button(label="Next", icon="skip_next", on_click=self._wishing("next"))
         self._play = side_button(on_click=lambda _: self._set_playing(not self._timer.running))
         self._skip = side_button(

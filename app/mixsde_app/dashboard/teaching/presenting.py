@@ -9,7 +9,7 @@ from ..editor.settings import LABELS
 from ..state import Explorer
 
 _NAMES = {
-    "play": "Play, Step and Reset",
+    "play": "Play and the timeline",
     "speed": "Speed",
     "law": "Noise-free curve",
     "tabs": "The tabs",

@@ -108,9 +108,7 @@ class Refresher:
         visit: Visit,
         prepare: Callable[[], Work],
         on_refusal: Callable[[ScenarioError], None],
-        queued: bool = True,
     ) -> None:
-        self._queued = queued
         self._visit, self._prepare, self._on_refusal = visit, prepare, on_refusal
         self._task: Task | None = None
         self._wanted = False
@@ -119,14 +117,9 @@ class Refresher:
         """A patient request lets the running task finish."""
         self._wanted = self._task is not None
         if self._task is None:
-            self._task = Task(self._visit, self._prepare(), self._ended, queued=self._queued)
+            self._task = Task(self._visit, self._prepare(), self._ended, queued=False)
         elif not patiently:
             self._task.deadline = self._PATIENCE
-
-    def cancel(self) -> None:
-        self._wanted = False
-        if self._task is not None:
-            self._task.cancelled = True
 
     def _ended(self, task: Task) -> None:
         self._task = None

@@ -1,4 +1,4 @@
-"""Keeps one visitor's browser a second or so ahead of what it shows, on a thread of its own."""
+"""Keeps one visitor's browser a few seconds ahead of what it shows, on a thread of its own."""
 
 import threading
 import time

@@ -1,4 +1,4 @@
-"""Shares the cores among visitors, first come first served.
+"""Shares the cores among visitors, in turn. An urgent one goes to the head of the queue.
 
 Python runs one thread at a time. Thirty threads that all want it would starve the event loop,
 which is what answers a click, so all but a few wait here.

@@ -95,7 +95,7 @@ class Axes {
     pen.setLineDash([])
   }
 
-  paint(pen, look, { below = true, left = true } = {}) {
+  paint(pen, look, { below = true } = {}) {
     const { x, y } = this
     const { rem } = look
     const rule = (colour, ...box) => {
@@ -113,12 +113,11 @@ class Axes {
     }
     for (const [value, text] of y.ticks(y.whole ? 1.1 * rem : Math.max(1.7 * rem, (y.start - y.end) / 8))) {
       if (!y.whole) rule(look.faint, x.start, y.at(value), x.end - x.start, 1)
-      if (left) write(text, x.start - 0.3 * rem, y.at(value), "right", "middle", 0.6875, x.start - 1.2 * rem)
+      write(text, x.start - 0.3 * rem, y.at(value), "right", "middle", 0.6875, x.start - 1.2 * rem)
     }
     rule(look.axis, x.start, y.start, x.end - x.start, 1)
     rule(look.axis, x.start, y.end, 1, y.start - y.end)
     if (below) write(x.label, (x.start + x.end) / 2, y.start + 1.05 * rem, "center", "top", 0.75, x.end - x.start)
-    if (!left) return
     pen.save()
     pen.rotate(-Math.PI / 2)
     const room = y.start - y.end + 0.8 * rem
@@ -135,7 +134,7 @@ class Card {
     this.title = element("b", { tabIndex: 0, role: "term", ariaDescription: explanation }, title)
     this.enlarge = button("⤢", null, { ariaLabel: `Enlarge ${title}`, className: "enlarge" })
     this.back = element("canvas", { ariaHidden: "true" })
-    this.front = element("canvas", { role: "img", ariaLabel: title, card: this })
+    this.front = element("canvas", { role: "img", ariaLabel: title })
     this.readout = element("output", { ariaLive: "off" })
     this.picture = element("div", { className: "picture" }, this.back, this.front, this.readout)
     const heading = element("figcaption", {}, element("span", {}, this.title, this.caption), this.enlarge)

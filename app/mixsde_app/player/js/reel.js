@@ -58,7 +58,6 @@ class Reel {
       if (scene.observable !== this.scene?.observable) for (const moment of this.moments) moment.estimate = null
       this.scene = scene
     }
-    const carriesOn = cut != null && cut > 0 && this.step > cut && this.step <= frames.at(-1).step
     for (const frame of frames) {
       const before = lastUpTo(this.frames, "step", frame.step)
       const [a, b] = [this.frames[before], this.frames[before + 1]]
@@ -74,7 +73,7 @@ class Reel {
     }
     this.frames = thinned(this.frames, MOST_FRAMES, this.step)
     this.moments = thinned(this.moments, MOST_MOMENTS, this.step)
-    if (cut != null) this.goTo(carriesOn ? this.step : cut)
+    if (cut != null) this.goTo(cut)
   }
 
   get index() {
