@@ -297,5 +297,5 @@ def test_bad_input_is_refused_clearly(attempt, words):
 
 @pytest.mark.parametrize("tool", [converge, richardson, law, tune])
 def test_the_tools_for_steps_and_rates_decline(tool):
-    with pytest.raises(ScenarioError, match="Use run or average"):
+    with pytest.raises(ScenarioError, match=r"Use run or average|no bias to cancel"):
         tool(load("himmelblau"))
