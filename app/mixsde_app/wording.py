@@ -70,7 +70,9 @@ def mixing_facts(found: Mixing) -> dict[str, str]:
     return {
         "Spectral gap": measured(found.gap, found.gap_error),
         "Relaxation time": short(found.relaxation_time),
-        "Plain Langevin's gap": measured(found.langevin_gap, found.langevin_gap_error),
+        "Plain Langevin's gap": "not known"
+        if found.langevin_gap is None
+        else measured(found.langevin_gap, found.langevin_gap_error),
         "Asymptotic variance": measured(variance, found.asymptotic_variance_error)
         if variance
         else short(variance),

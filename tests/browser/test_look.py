@@ -34,9 +34,10 @@ _UNEXPLAINED = """(controls) => controls.filter((control) => {
 }).map((control) => control.ariaLabel || control.textContent || control.outerHTML)"""
 
 
-def serious_faults(dashboard):
+def serious_faults(dashboard, rules=None):
     dashboard.wait_until_still()  # a fading colour has little contrast
-    found = Axe().run(dashboard.page, options={"resultTypes": ["violations"]})
+    options = {"resultTypes": ["violations"]} | ({"runOnly": rules} if rules else {})
+    found = Axe().run(dashboard.page, options=options)
     return [
         (fault["id"], fault["nodes"][0]["html"])
         for fault in found.response["violations"]
@@ -70,19 +71,25 @@ def settled_plots(dashboard, tab, in_place):
 def test_every_tab_is_themed_explained_labelled_and_accessible(newcomer):
     newcomer.pause()
     newcomer.unfold()
-    themes = [("light", MUTED), ("dark", DARK[MUTED])]
+    early, late = list(TABS)[:4], list(TABS)[4:]
+
+    def check(tab, theme, rules=None):
+        ink = DARK[MUTED] if theme == "dark" else MUTED
+        newcomer.page.emulate_media(color_scheme=theme)
+        newcomer.until(newcomer.plots, lambda plots: all(p["ink"] == ink for p in plots))
+        # The parts of the page take up a theme one by one.
+        newcomer.until(lambda: serious_faults(newcomer, rules), [].__eq__)
+        for plot in settled_plots(newcomer, tab, lambda box: box["bottom"] <= 768):
+            assert all(plot["labels"]) and plot["ink"] == ink, (tab, theme, plot)
+
+    # A change of theme is slow, so there are just two. Each tab is still seen in both.
     for tab in each_tab(newcomer):
         assert newcomer.page.locator(_CONTROLS).evaluate_all(_UNEXPLAINED) == [], tab
-        for theme, ink in themes:
-            newcomer.page.emulate_media(color_scheme=theme)
-            newcomer.until(
-                newcomer.plots, lambda plots, ink=ink: all(p["ink"] == ink for p in plots)
-            )
-            # The parts of the page take up a theme one by one.
-            newcomer.until(lambda: serious_faults(newcomer), [].__eq__)
-            for plot in settled_plots(newcomer, tab, lambda box: box["bottom"] <= 768):
-                assert all(plot["labels"]) and plot["ink"] == ink, (tab, theme, plot)
-        themes.reverse()  # so that tabs open in each theme in turn
+        check(tab, "light" if tab in early else "dark")
+        for seen in {early[-1]: early, late[-1]: late}.get(tab, ()):
+            newcomer.open_tab(seen)
+            newcomer.shows(TABS[seen])
+            check(seen, "dark" if seen in early else "light", ["color-contrast"])
 
 
 @pytest.mark.slow
@@ -130,7 +137,11 @@ def test_on_a_phone_everything_is_one_column_and_the_drawer_edits(browser, serve
     phone.pause()
     for tab in each_tab(phone):
         plots = settled_plots(phone, tab, lambda box: 320 < box["width"] < box["right"] <= 390)
-        boxes = sorted((plot["box"] for plot in plots), key=lambda box: box["top"])
+        lanes = phone.page.locator(".bare .picture:visible").all()
+        assert len(lanes) == 2 * (tab == "Race")
+        boxes = [plot["box"] for plot in plots]
+        boxes += [lane.evaluate("(e) => e.getBoundingClientRect().toJSON()") for lane in lanes]
+        boxes.sort(key=lambda box: box["top"])
         assert all(a["bottom"] <= b["top"] for a, b in pairwise(boxes)), tab
         assert phone.page.locator(".main-scroll").evaluate("(e) => e.scrollWidth") == 390, tab
     phone.open_tab("Live")

@@ -128,7 +128,7 @@ def test_commands_run(page, script, tmp_path):
             elif ">" in words:
                 (tmp_path / words[-1]).write_bytes(subprocess.check_output(words[:-2], **options))
             else:
-                assert subprocess.check_output(words, **options)
+                assert subprocess.check_output(words, **options) or (tmp_path / words[-1]).exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

@@ -73,7 +73,7 @@ class LivePlayer(_Component):
     _esm = _module(*player.SCRIPTS, "live")
     _stylesheets = [asset("controls.css"), asset("player.css")]  # noqa: RUF012
     _placing: ClassVar = {"margin": 0, "sizing_mode": "stretch_both", "align": "start"}
-    _placing |= {"styles": {"height": "var(--tall, 100%)", "min-height": "0"}}
+    _placing |= {"styles": {"flex": "var(--share, 1 1 0)", "min-height": "0"}}
 
 
 class Keys(_Component):

@@ -57,7 +57,9 @@ class RaceTab:
         self._lanes = Lane("A"), Lane("B")
         self._plots = PlotCards({"By simulated time": 1, "By work": 1})
         self._job = Job(visit, "Start the race", self._prepare, queued=False)
-        pictures = stack(pn.Row, *(lane.player for lane in self._lanes), share=1.3)
+        pictures = stack(
+            pn.Row, *(stack(pn.Column, lane.player) for lane in self._lanes), share=1.3
+        )
         controls = row(*(lane.controls for lane in self._lanes))
         restyle(controls, **{"flex-direction": "var(--across, row)"})
         self.layout = stack(

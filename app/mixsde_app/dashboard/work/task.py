@@ -16,7 +16,7 @@ from .visit import Visit
 
 _MOST_NAPS, _NAP_SECONDS = 20, 0.025
 _REPORT_SECONDS = 0.4
-_REDRAW_SECONDS = 1.5
+_REDRAW_SECONDS = 1.5, 10  # at first, and at most
 
 
 class Task:
@@ -66,7 +66,12 @@ class Task:
     def post_latest(self, callback: Callable[[], object]) -> None:
         """Like `post`, but held back, and dropped if overtaken: redrawing slows the work."""
         self._held = callback
-        self.flush(_REDRAW_SECONDS)
+        self.flush(self._redraw_wait)
+
+    @property
+    def _redraw_wait(self) -> float:
+        """It grows, or a slow browser would fall ever further behind, and miss a Cancel."""
+        return min(max(self._drawn - self._began, _REDRAW_SECONDS[0]), _REDRAW_SECONDS[1])
 
     def flush(self, unless_within: float = 0) -> None:
         if self._held is not None and time.perf_counter() - self._drawn >= unless_within:
@@ -87,7 +92,7 @@ class Task:
         for _ in range(_MOST_NAPS if self._queued else 0):
             if FRAMES.waiting:
                 time.sleep(_NAP_SECONDS)
-        self.flush(_REDRAW_SECONDS)
+        self.flush(self._redraw_wait)
         now = time.perf_counter()
         if share == 0:  # work of unknown length, which says nothing of the pace to come
             self._sampling_since = now
