@@ -74,7 +74,7 @@ def playing(dashboard: Dashboard, server: psutil.Process, report: Report) -> Non
     for preset, edits in _EDITS.items():
         dashboard.choose("Preset", preset)
         dashboard.click("Reset")
-        dashboard.page.wait_for_timeout(12_000)  # until it has all its frames in hand
+        dashboard.page.wait_for_timeout(8000)  # until it has all its frames in hand
         before = processor_seconds(server)
         rate, stall = dashboard.page.evaluate(_WATCH, WATCH_SECONDS)
         share = (processor_seconds(server) - before) / WATCH_SECONDS

@@ -79,7 +79,9 @@ class Crew:
                 self._hand_over()
 
     def run(self, threads: int, tick: Callable[[], object], stop: Callable[[], object]) -> None:
-        """`tick` is called often on this thread, and may raise. `stop` must end work under way."""
+        """`tick` is called often on this thread, and may raise. No new item begins until it
+        returns. `stop` must end work under way.
+        """
         keep_freed_memory()
         crew = [
             threading.Thread(
@@ -91,7 +93,8 @@ class Crew:
             for member in crew:
                 member.start()
             while crew and not self._over.wait(_TICK_SECONDS):
-                tick()
+                with self._changed:
+                    tick()
         finally:
             self._over.set()
             stop()

@@ -1,5 +1,6 @@
 import itertools
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from helpers import EXAMPLES, agrees, codes, numbers_of
 from mixsde_core import Gaussian, load, run
 from mixsde_core.engine.chunk import CHUNK
+from mixsde_core.engine.threads import Crew
 from mixsde_core.estimators.live import LiveRun
 
 
@@ -101,3 +103,17 @@ def test_other_changes_need_a_new_run(change):
     live.advance(10)
     assert not live.retune(scenario.replace(**change))
     assert live.scenario is scenario
+
+
+def test_no_work_begins_while_a_tick_lasts():
+    begun, counts = [], []
+
+    def tick():
+        counts.append(len(begun))
+        time.sleep(0.2)
+        counts.append(len(begun))
+        raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        Crew(begun.append, lambda *outcome: None, range(10**12)).run(2, tick, bool)
+    assert counts[1] - counts[0] <= 2  # which were claimed before it

@@ -29,7 +29,7 @@ from .visit import Visit
 
 # Seconds of play. The longer a run is left alone the more it holds in hand, to ride out a busy
 # server. An edit throws that away.
-_LEAST_AHEAD, _MOST_AHEAD = 1.5, 9.0
+_LEAST_AHEAD, _MOST_AHEAD = 1.5, 12.0
 _FIRST_SECONDS = 0.2  # after an edit, so that it shows soon
 _WORK_SECONDS = 0.06  # on one block, so that others get their turns
 _STRIDE_OPERATIONS = 2_000_000_000

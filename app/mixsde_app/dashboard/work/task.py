@@ -14,7 +14,7 @@ from .failure import refusal_for
 from .turns import FRAMES, STUDIES, give_way_to_frames
 from .visit import Visit
 
-_MOST_NAPS, _NAP_SECONDS = 20, 0.025
+_WORK_SECONDS, _NAP_SECONDS, _MOST_REST = 0.08, 0.025, 1.0
 _REPORT_SECONDS = 0.4
 _REDRAW_SECONDS = 1.5, 10  # at first, and at most
 
@@ -37,7 +37,7 @@ class Task:
         self.refusal: ScenarioError | None = None  # what stopped it
         self.deadline = math.inf  # in seconds from its start
         self._visit, self._on_end, self._report = visit, on_end, report
-        self._began = self._reported = self._sampling_since = time.perf_counter()
+        self._began = self._rested = self._reported = self._sampling_since = time.perf_counter()
         self._queued = queued
         self._held: Callable[[], object] | None = None
         self._drawn = -math.inf
@@ -84,14 +84,25 @@ class Task:
         if self.cancelled or self._visit.gone or self.seconds > self.deadline:
             raise CancelledError
 
+    def _rest(self) -> None:
+        """While the event loop is busy, or frames are wanted. A low priority is not enough, as the
+        work also holds Python's lock.
+        """
+        if time.perf_counter() - self._rested < _WORK_SECONDS:
+            return
+        until, answered = time.perf_counter() + _MOST_REST, threading.Event()
+        self._visit.post(answered.set)
+        answered.wait(_MOST_REST)
+        while FRAMES.waiting and time.perf_counter() < until:
+            time.sleep(_NAP_SECONDS)
+        self._rested = time.perf_counter()
+
     def progress(self, share: float) -> None:
         """Raises once the task is cancelled or its tab is closed, which stops the work."""
         self._check()
         self._share_turn()
-        # The work rests meanwhile. A low priority is not enough, as it also holds Python's lock.
-        for _ in range(_MOST_NAPS if self._queued else 0):
-            if FRAMES.waiting:
-                time.sleep(_NAP_SECONDS)
+        if self._queued:
+            self._rest()
         self.flush(self._redraw_wait)
         now = time.perf_counter()
         if share == 0:  # work of unknown length, which says nothing of the pace to come
