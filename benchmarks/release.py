@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from report import Report, medians_of, seconds_of
+from report import Report, medians_of
 
 ROOT, RELEASE = Path(__file__).resolve().parents[1], "5981ebc"
 _FIRST_RUN = ("-m", "mixsde_app", "run", "example1", "--M", "1000")
@@ -33,6 +33,9 @@ class Version:
         shutil.rmtree(self._cache, ignore_errors=True)
         assert b"Compiling" in self.python(*_FIRST_RUN).stderr
 
+    def later_run(self) -> None:
+        assert b"Compiling" not in self.python(*_FIRST_RUN).stderr
+
     def seconds(self, example: str) -> float:
         return float(self.python("-c", _SECONDS.format(example)).stdout)
 
@@ -41,7 +44,7 @@ def compare(new: Version, old: Version, report: Report) -> None:
     now, then = medians_of(new.first_run, old.first_run, rounds=3)
     measured = f"{now:.1f} s against {then:.1f} s: {now / then:.2f}"
     report.check("the first result, with an empty cache", measured, "0.5", now <= then / 2)
-    later = statistics.median(seconds_of(lambda: new.python(*_FIRST_RUN)) for _ in range(5))
+    later = medians_of(new.later_run)[0]
     report.check("later ones", f"{later:.2f} s", "1.5 s", later < 1.5)
     for example in ("example1", "example2", "example3"):
         gain = statistics.median(old.seconds(example) / new.seconds(example) for _ in range(3))

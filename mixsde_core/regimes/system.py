@@ -236,10 +236,9 @@ def values_of(expressions: Sequence[Expr], t: Any, x: Floats, dtype: Any = np.fl
 
 def bad_rate(system: System, h: float, t: float, x: Floats, regime: int) -> ScenarioError:
     """What is wrong with the rates out of `regime` at the place where a run met them."""
-    rates, where = (
-        system.rates_at(t, x)[regime],
-        f"at t = {t * (t > 1e-13 * system.T):.6g}, x = {place(x)}",
-    )
+    rates = system.rates_at(t, x)[regime]
+    shown = t if t > 1e-13 * system.T else 0  # the first step's rates are read a hair late
+    where = f"at t = {shown:.6g}, x = {place(x)}"
     if (rates >= 0).all() and 1 < h * rates.sum() < np.inf:
         return too_likely(h, system.scale, h * rates.sum(), f" in regime {regime + 1} {where}")
     faults = np.where(np.isfinite(rates), rates, -np.inf)
