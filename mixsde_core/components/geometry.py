@@ -21,7 +21,7 @@ from ..formula.expression import (
     coordinates,
     evaluate,
     linear,
-    pick,
+    pick_linear,
     total,
 )
 from .density import MixtureDensity
@@ -71,7 +71,8 @@ class Geometry:
 
     def _by_regime(self, regime: Expr, rows: Callable[[int], list[Expr]]) -> list[Expr]:
         each = {m: rows(m) for m in self.mixture.active}
-        return [pick(regime, {m: each[m][i] for m in each}) for i in range(self.mixture.dimension)]
+        axes = range(self.mixture.dimension)
+        return [pick_linear(regime, {m: each[m][axis] for m in each}) for axis in axes]
 
     def freed(self, x: Sequence[Expr], regime: Expr) -> list[Expr]:
         if not self.mixture.walled:

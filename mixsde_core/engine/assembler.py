@@ -4,7 +4,7 @@ import heapq
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -14,13 +14,14 @@ from ..formula.expression import Expr, lookup, substitute, variable, variables, 
 from .hoisting import with_calls_apart
 from .kernel.machine import BLOCK, INSTRUCTION_WIDTH, STRIDE, Op
 from .kernel.random import LANES
+from .kernel.shuffles import choices_in
 from .lowering import DRAWS, lower
 from .program import CallingProgram, Program, StepProgram
 from .schedule import Schedule
 
 Tables = Mapping[str, Sequence[float]]  # rows that hold a number of each particle's regime
 
-_WITH_TERMS = ("linear", "linear_if", "less_square")  # their last arguments are summed
+_WITH_TERMS = ("linear", "linear_by", "less_square")  # their last arguments are summed
 _COSTS: dict[Op, float] = {
     Op.NORMAL: 8,
     Op.UNIFORM: 3,
@@ -40,7 +41,7 @@ _COSTS |= {
     Op.REFRESH: 10,
 }
 _TILE = 2 * LANES
-_TILED_TERMS = 4  # for each instruction
+_TILED_TERMS = 8  # for each instruction
 
 
 def _few(name: str) -> str:
@@ -50,7 +51,22 @@ def _few(name: str) -> str:
 
 def _has_long_sums(nodes: Sequence[Expr]) -> bool:
     """They read more rows than the L1 cache holds, unless a block is taken a tile at a time."""
-    return sum(len(node.args) for node in nodes) > _TILED_TERMS * len(nodes)
+    counts = [len(node.args) for node in nodes if node.args]
+    return sum(counts) > _TILED_TERMS * len(counts)
+
+
+def _in_order(results: Collection[Expr]) -> list[Expr]:
+    """Draws keep their numbered order, so a seed's meaning is free of the graph's. Sums of
+    several rows go before them, so that new values can then be written over the old.
+    """
+    nodes = walk(results)
+    draws = sorted((node for node in nodes if node.op in DRAWS), key=lambda node: node.data)
+    sums = [
+        node
+        for node in nodes
+        if node.op == "linear_by" and len(node.args) > 2 and not any(a.args for a in node.args)
+    ]
+    return walk([*draws, *sums, *results] if _has_long_sums(nodes) else [*sums, *draws, *results])
 
 
 def _read_by(stage: Thinned) -> list[str]:
@@ -91,8 +107,9 @@ class _Registers:
 class _Listing:
     """A program being written. Constants are addressed from zero until `finish`."""
 
-    def __init__(self, names: list[str], tables: Tables) -> None:
-        self._names = names
+    def __init__(self, names: list[str], tables: Tables, dtype: DTypeLike) -> None:
+        self._names, self._dtype, self._choices = names, dtype, choices_in(np.dtype(dtype))
+        self._listed: dict[tuple[int, ...], int] = {}
         self._code: list[list[int]] = []
         self._terms: list[int] = []
         self._weights: list[float] = []
@@ -113,21 +130,31 @@ class _Listing:
         self._weights += weights
         return len(self._weights) - len(weights)
 
+    def _list_once(self, terms: tuple[int, ...]) -> int:
+        if terms not in self._listed:
+            self._listed[terms] = self._add_weights([0] * len(terms), terms)
+        return self._listed[terms]
+
+    def _add_tables(self, tables: Sequence[Sequence[float]]) -> int:
+        """The first one's number, as if all of `weights` were such tables."""
+        self._add_weights([0] * (-len(self._weights) % self._choices))
+        return self._add_weights(list(itertools.chain(*tables))) // self._choices
+
     def _add_updates(self, updates: Mapping[str, Expr], may_tile: bool = False) -> None:
         roots = list(updates.values())
         results = {
             self._names.index(name): Expr("copy", (node,)) if node.op == "variable" else node
             for name, node in zip(
-                updates, lower(roots, fuse_draws=not _has_long_sums(walk(roots))), strict=True
+                updates,
+                lower(roots, self._choices, fuse_draws=not _has_long_sums(walk(roots))),
+                strict=True,
             )
             if not (node.op == "variable" and node.data == name)
         }
-        # Draws come first, in their numbered order, so a seed's meaning is free of graph order.
-        draws = sorted((n for n in walk(results.values()) if n.op in DRAWS), key=lambda n: n.data)
-        order = walk([*draws, *results.values()])
+        order = _in_order(results.values())
         registers = _Registers(self._names, order, results)
         work = [node for node in order if node.op not in ("constant", "variable")]
-        drawn = work.index(draws[-1]) + 1 if draws else 0
+        drawn = max((i for i, node in enumerate(work, 1) if node.op in DRAWS), default=0)
         for node in work[:drawn]:
             self._emit(node, registers.of[node], registers.of)
         rest = work[drawn:]
@@ -189,8 +216,10 @@ class _Listing:
                 row += [registers[arg] * STRIDE, True]
         last = []
         if summed := node.args[plain:]:
-            addresses = [0, *(registers[arg] * STRIDE for arg in summed)]
-            last = [self._add_weights(node.data, addresses), len(summed)]
+            row += [0] * (4 - len(row))
+            row.append(self._list_once((0, *(registers[arg] * STRIDE for arg in summed))))
+            add = self._add_tables if node.op == "linear_by" else self._add_weights
+            last = [add(node.data), len(summed)]
         elif node.op in ("lookup", "quartic"):
             last = [self._add_weights(node.data), len(node.data)]
         self._append(row + [0] * (INSTRUCTION_WIDTH - len(last) - len(row)) + last)
@@ -198,12 +227,14 @@ class _Listing:
     def _append(self, row: list[int]) -> None:
         self._code.append(row + [0] * (INSTRUCTION_WIDTH - len(row)))
 
-    def finish(self, dtype: DTypeLike, schedule: Schedule) -> Program:
+    def finish(self, schedule: Schedule) -> Program:
         code = np.array(self._code, np.int64).reshape(-1, INSTRUCTION_WIDTH)
         for slot in self._constant_slots:
             code[slot] += self._registers * STRIDE
         with np.errstate(over="ignore"):
-            weights, constants = np.array(self._weights, dtype), np.array(self._constants, dtype)
+            weights, constants = (
+                np.array(v, self._dtype) for v in (self._weights, self._constants)
+            )
         terms, cost = np.array(self._terms, np.int64), math.ceil(self._cost)
         opening, registers = self._opening, self._registers
         return Program(code, opening, terms, weights, constants, registers, cost, schedule)
@@ -230,15 +261,15 @@ def assemble(
     scheduled = schedule.rows.values()
     names = list(dict.fromkeys(itertools.chain(updates, scheduled, tables, *map(_rows_of, stages))))
     parts: list[Program | Call] = []
-    listing, unscheduled = _Listing(names, tables), Schedule([])
+    listing, unscheduled = _Listing(names, tables, dtype), Schedule([])
     for stage in schedule.stages:
         if isinstance(stage, Call):
-            parts += [listing.finish(dtype, unscheduled), stage]
-            listing = _Listing(names, tables)
+            parts += [listing.finish(unscheduled), stage]
+            listing = _Listing(names, tables, dtype)
         else:
             listing.add_stage(stage)
     if not parts:
-        return listing.finish(dtype, schedule)
-    parts.append(listing.finish(dtype, unscheduled))
+        return listing.finish(schedule)
+    parts.append(listing.finish(unscheduled))
     cost = sum(part.cost if isinstance(part, Program) else part.function.cost for part in parts)
     return CallingProgram(names, parts, cost, schedule)

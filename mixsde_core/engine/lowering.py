@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from ..formula.expression import Expr, apply, constant, exp, fold, if_less, rebuild, variable, walk
 
 DRAWS = ("normal", "rademacher", "uniform")
+Weights = tuple[float, ...]
 Polynomial = tuple[str | None, dict[int, float]]  # its variable, and each power's coefficient
 
 
@@ -76,7 +77,20 @@ def _subtract_squares(minuend: Expr, subtrahend: Expr) -> Expr:
     return minuend - subtrahend
 
 
-def _expand(node: Expr, args: list[Expr]) -> Expr:
+def _in_tables(forms: dict[int, Weights], args: list[Expr], choices: int) -> Expr:
+    """An instruction for each `choices` regimes, whose data is a table for each weight."""
+    chosen, unused = None, (0.0,) * len(args)
+    for first in sorted({key - key % choices for key in forms}):
+        rows = (forms.get(key, unused) for key in range(first, first + choices))
+        group = Expr("linear_by", tuple(args), tuple(zip(*rows, strict=True)))
+        chosen = if_less(args[0], first, chosen, group) if chosen else group
+    assert chosen
+    return chosen
+
+
+def _expand(node: Expr, args: list[Expr], choices: int) -> Expr:
+    if node.op == "linear_by":
+        return _in_tables(dict(node.data), args, choices)
     if node.op in _COMPOSITES:
         return _COMPOSITES[node.op](*args)
     if node.op == "div" and args[1].op == "constant" and 0 < abs(args[1].data) < math.inf:
@@ -110,8 +124,6 @@ def _fused(node: Expr, args: list[Expr], readers: Counter[Expr]) -> Expr | None:
         return Expr(fused, (*args[1].args, args[0]))
     if node.op == "add" and alone[0] == "mul":
         return Expr("multiply_add", (*args[0].args, args[1]))
-    if node.op == "if_equal" and alone[2] == "linear" and args[1].op == "constant":
-        return Expr("linear_if", (*args[:2], args[3], *args[2].args), args[2].data)
     if node.op == "if_less" and alone[0] == "abs" and args[1].op == args[3].op == "constant":
         confines = math.isnan(args[3].data) and args[2].op != "constant"
         return Expr("confine", (*args[0].args, args[2], args[1])) if confines else None
@@ -167,5 +179,6 @@ def _with_quartics(roots: Sequence[Expr]) -> list[Expr]:
     return [node for node, _ in fold(roots, visit)]
 
 
-def lower(roots: Sequence[Expr], fuse_draws: bool = True) -> list[Expr]:
-    return _fuse(shared(_with_quartics(fold(roots, _expand))), fuse_draws)
+def lower(roots: Sequence[Expr], choices: int, fuse_draws: bool) -> list[Expr]:
+    expanded = fold(roots, lambda node, args: _expand(node, args, choices))
+    return _fuse(shared(_with_quartics(expanded)), fuse_draws)

@@ -54,7 +54,7 @@ class Program:
             *program,
             memory,
             scratch,
-            np.empty(2 * BLOCK, np.int64),
+            np.empty(2 * BLOCK, np.int16),
             lanes,
             state,
             streams,

@@ -190,12 +190,21 @@ def linear(weights: Iterable[float], terms: Iterable[Expr], offset: float = 0.0)
 
 def pick(index: Expr, options: Mapping[int, Operand]) -> Expr:
     """The option whose key `index` holds."""
-    # Linear forms go last: the kernel computes and chooses one in a single instruction.
-    listed = [(key, as_expression(option)) for key, option in options.items()]
-    (_, chosen), *others = sorted(listed, key=lambda entry: entry[1].op == "linear")
+    (_, chosen), *others = ((key, as_expression(option)) for key, option in options.items())
     for key, option in others:
         chosen = if_equal(index, key, option, chosen)
     return chosen
+
+
+def pick_linear(index: Expr, options: Mapping[int, Expr]) -> Expr:
+    """`pick`, for the kernel alone. Linear forms in the same terms become one node."""
+    kinds = Counter(option.args for option in options.values() if option.op == "linear")
+    terms = max(kinds, key=kinds.__getitem__, default=())
+    if kinds[terms] < 2 or index.op == "constant":
+        return pick(index, options)
+    alike = {key: o.data for key, o in options.items() if o.op == "linear" and o.args == terms}
+    merged = Expr("linear_by", (index, *terms), tuple(alike.items()))
+    return pick(index, {min(alike): merged} | {k: o for k, o in options.items() if k not in alike})
 
 
 def lookup(index: Expr, table: Iterable[float]) -> Expr:

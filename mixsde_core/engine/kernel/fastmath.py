@@ -32,6 +32,12 @@ _PI_HEAD, _PI_TAIL = 3.140625, 9.676535897932385e-4
 
 
 @inlined
+def whole_bits(x: Vector) -> Vector:
+    """Integers whose lowest bits are those of the whole numbers x."""
+    return to_bits(x + by_precision(x, _ROUNDER_SINGLE, _ROUNDER_DOUBLE))
+
+
+@inlined
 def exp(x: Vector) -> Vector:
     """Exactly zero where the result would be subnormal, so a vanishing rate never fires."""
     rounder = by_precision(x, _ROUNDER_SINGLE, _ROUNDER_DOUBLE)

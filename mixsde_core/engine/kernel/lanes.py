@@ -15,9 +15,10 @@ from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+_LISTED = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+FEATURES = frozenset(_LISTED.split(","))
 # Four of the processor's registers. Fewer leave its pipelines idle, and more spill into memory.
-WIDTH = 64 if "+avx512f" in _FEATURES else 32 if "+avx2" in _FEATURES else 16
+WIDTH = 64 if "+avx512f" in FEATURES else 32 if "+avx2" in FEATURES else 16
 
 Vector = Any  # a Lanes value, which exists only inside compiled code
 Emit = Callable[..., ir.Value]
@@ -253,32 +254,35 @@ def widen_for(typing: Any, array: Any, singles: Any) -> Any:
 
 
 @intrinsic
-def below(typing: Any, words: Any, limit: Any) -> Any:
-    """One bit for each lane, set where its unsigned word is under the limit."""
+def bytes_below(typing: Any, words: Any, limit: Any) -> Any:
+    """Words whose bytes are all ones where they were under the limit, which is 1 to 256."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
-        flags = builder.icmp_unsigned("<", *_operands(context, builder, signature.args, args))
-        return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), ir.IntType(64))
+        octets = ir.VectorType(ir.IntType(8), 4 * WIDTH)
+        highest = builder.mul(builder.sub(args[1], args[1].type(1)), args[1].type(0x01010101))
+        pair = (args[0], _broadcast(context, builder, highest, types.int64, words))
+        flags = builder.icmp_unsigned("<=", *(builder.bitcast(part, octets) for part in pair))
+        return builder.bitcast(builder.sext(flags, octets), args[0].type)
 
-    return types.int64(words, limit), lower
-
-
-@intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
-    """Its position; 64 if there is none."""
-    return types.int64(types.int64), lambda context, builder, signature, args: builder.cttz(
-        args[0], ir.IntType(1)(0)
-    )
-
-
-@intrinsic
-def count_bits(typing: Any, bits: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(
-        args[0]
-    )
+    return words(words, types.int64), lower
 
 
 @intrinsic
 def plain(typing: Any, number: Any) -> Any:
     """An integer whose type is not its value. Numba compiles a callee afresh for each literal."""
     return types.int64(types.int64), lambda context, builder, signature, args: args[0]
+
+
+@intrinsic
+def align_stack(typing: Any) -> Any:
+    """For the calling function. LLVM would spill vectors to wherever the stack happens to lie,
+    and one that straddles two pages halves the speed of that thread.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        slot = cgutils.alloca_once(builder, ir.IntType(8))
+        slot.align = 64
+        keep = ir.FunctionType(ir.VoidType(), [slot.type])  # an empty instruction that reads it
+        builder.asm(keep, "", "r", [slot], side_effect=True)
+
+    return types.void(), lower

@@ -19,6 +19,7 @@ from .lanes import (
     WIDTH,
     Vector,
     absolute,
+    align_stack,
     from_bits,
     item,
     load,
@@ -32,6 +33,7 @@ from .lanes import (
     widen_for,
 )
 from .random import BLOCK, LANES, Memory, Operand, Scratch, Words, draw, fill_normal, read, uniform
+from .shuffles import entries
 from .sparse import Places, choose, gather, look_up, refresh, scatter
 
 FEW = 16  # particles; for no more than these, a step leaves the rest of the block alone
@@ -53,9 +55,9 @@ class Op(IntEnum):
     IF_LESS = 7  # c if a < b, else d
     IF_EQUAL = 8  # c if a = b, else d
     CONFINE = 9  # b if |a| < c, else NaN
-    # L is a constant plus a weighted sum of registers, from `terms` and `weights` at d.
+    # L is a constant plus a weighted sum of registers, from `terms` at b and `weights` at d.
     LINEAR = 10  # L
-    LINEAR_IF = 11  # L if a = b, else c
+    LINEAR_BY = 11  # L, where each weight is a table, read at the regime a
     LESS_SQUARE = 12  # a − L²
     ABS = 13
     SQRT = 14
@@ -80,15 +82,43 @@ class Op(IntEnum):
 
 
 @inlined
-def _finish(
-    memory: Memory, op: int, operands: tuple[Operand, ...], i: int, total: Vector
-) -> Vector:
-    a, b, c, _ = operands
-    if op == Op.LINEAR_IF:
-        return where(load(memory, a[0] + i) == item(memory, b[0]), total, read(memory, c, i))
-    if op == Op.LESS_SQUARE:
-        return multiply_add(total * -1.0, total, read(memory, a, i))
-    return total
+def _weight(op: int, weights: Memory, at: int, regimes: Vector) -> Vector:
+    return entries(weights, at, regimes) if op == Op.LINEAR_BY else repeat(item(weights, at))
+
+
+@inlined
+def _sum(
+    memory: Memory,
+    op: int,
+    out: int,
+    operands: tuple[Operand, ...],
+    terms: Integers,
+    weights: Memory,
+    lanes: tuple[int, int],
+    count: int,
+) -> None:
+    a, (listed, _), _, (first, _) = operands
+    paired = count & -2 if count > 3 else 0  # two sums at once keep the pipelines full
+    for i in range(lanes[0], lanes[1], WIDTH):
+        regimes = fastmath.whole_bits(load(memory, a[0] + i))
+        total = _weight(op, weights, first, regimes)
+        if paired:
+            other = total * 0.0
+            for k in range(1, paired, 2):
+                x, y = item(terms, listed + k) + i, item(terms, listed + k + 1) + i
+                total = multiply_add(
+                    load(memory, x), _weight(op, weights, first + k, regimes), total
+                )
+                other = multiply_add(
+                    load(memory, y), _weight(op, weights, first + k + 1, regimes), other
+                )
+            total = total + other
+        for k in range(paired + 1, count + 1):
+            x = item(terms, listed + k) + i
+            total = multiply_add(load(memory, x), _weight(op, weights, first + k, regimes), total)
+        if op == Op.LESS_SQUARE:
+            total = multiply_add(total * -1.0, total, read(memory, a, i))
+        store(memory, out + i, total)
 
 
 @inlined
@@ -99,40 +129,16 @@ def _linear(
     operands: tuple[Operand, ...],
     terms: Integers,
     weights: Memory,
-    low: int,
-    high: int,
+    lanes: tuple[int, int],
 ) -> None:
-    """Short sums are the common case, and have loops of their own with no inner one."""
-    first, count = operands[3]
-    offset, x, x_weight = item(weights, first), item(terms, first + 1), item(weights, first + 1)
-    y, y_weight = item(terms, first + count), item(weights, first + count)
+    """Short sums are the common case. With their length known, they need no inner loop."""
+    count = operands[3][1]
     if count == 1:
-        for i in range(low, high, WIDTH):
-            total = multiply_add(load(memory, x + i), x_weight, offset)
-            store(memory, out + i, _finish(memory, op, operands, i, total))
+        _sum(memory, op, out, operands, terms, weights, lanes, plain(1))
     elif count == 2:
-        for i in range(low, high, WIDTH):
-            total = multiply_add(load(memory, x + i), x_weight, offset)
-            total = multiply_add(load(memory, y + i), y_weight, total)
-            store(memory, out + i, _finish(memory, op, operands, i, total))
-    elif count == 3:
-        z, z_weight = item(terms, first + 2), item(weights, first + 2)
-        for i in range(low, high, WIDTH):
-            total = multiply_add(load(memory, x + i), x_weight, offset)
-            total = multiply_add(load(memory, z + i), z_weight, total)
-            total = multiply_add(load(memory, y + i), y_weight, total)
-            store(memory, out + i, _finish(memory, op, operands, i, total))
+        _sum(memory, op, out, operands, terms, weights, lanes, plain(2))
     else:
-        # Two sums at once keep the processor's pipelines full. One may run into the padding.
-        for i in range(low, high, 2 * WIDTH):
-            total = multiply_add(load(memory, x + i), x_weight, offset)
-            other = multiply_add(load(memory, x + i + WIDTH), x_weight, offset)
-            for term in range(first + 2, first + count + 1):
-                at, weight = item(terms, term) + i, item(weights, term)
-                total = multiply_add(load(memory, at), weight, total)
-                other = multiply_add(load(memory, at + WIDTH), weight, other)
-            store(memory, out + i, _finish(memory, op, operands, i, total))
-            store(memory, out + i + WIDTH, _finish(memory, op, operands, i + WIDTH, other))
+        _sum(memory, op, out, operands, terms, weights, lanes, count)
 
 
 @inlined
@@ -211,6 +217,7 @@ def execute(
 
     It is one function, since Numba would optimise a part once alone and again in its caller.
     """
+    align_stack()
     (rows, particles), turns = state.shape, len(scheduled) + 1
     words, zero, stride = scratch[0], plain(0), plain(STRIDE)
     block, step = zero, plain(-1)
@@ -278,11 +285,11 @@ def execute(
                     inside = absolute(load(memory, a[0] + i)) < limit
                     store(memory, out + i, where(inside, load(memory, b[0] + i), math.nan))
             elif op == Op.LINEAR:
-                _linear(memory, Op.LINEAR, out, (a, b, c, d), terms, weights, low, high)
-            elif op == Op.LINEAR_IF:
-                _linear(memory, Op.LINEAR_IF, out, (a, b, c, d), terms, weights, low, high)
+                _linear(memory, Op.LINEAR, out, (a, b, c, d), terms, weights, (low, high))
+            elif op == Op.LINEAR_BY:
+                _linear(memory, Op.LINEAR_BY, out, (a, b, c, d), terms, weights, (low, high))
             elif op == Op.LESS_SQUARE:
-                _linear(memory, Op.LESS_SQUARE, out, (a, b, c, d), terms, weights, low, high)
+                _linear(memory, Op.LESS_SQUARE, out, (a, b, c, d), terms, weights, (low, high))
             elif op == Op.QUARTIC:
                 _polynomial(memory, out, a[0], weights, d[0], low, high)
             elif op == Op.REPEAT:

@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .compiling import inlined
-from .lanes import WIDTH, below, count_bits, item, load, lowest_bit, plain, put
+from .lanes import WIDTH, bytes_below, item, load, plain, put, store
 from .random import BLOCK, LANES, Memory, Words
+from .shuffles import list_flagged
 
-Places = NDArray[np.int64]
+Places = NDArray[np.int16]
 _GROUP = 16
 
 
@@ -15,26 +16,15 @@ _GROUP = 16
 def choose(words: Words, chances: int, chosen: Places, lanes: int) -> int:
     """Lists the particles that win a coin flip, and returns their count. Each byte of `words` is
     one flip, which wins with `chances` in 256.
-
-    A branch for each would often be mispredicted. So a fixed number, which nearly always covers
-    a row's winners, is written regardless, and the excess is overwritten.
     """
-    usual, count = min(chances // 12 + 1, (lanes + 15) // 16, LANES // 4) * 4, plain(0)
-    for row in range((lanes + LANES - 1) // LANES):
-        bits, at = plain(0), count
-        for lane in range(0, min(lanes, LANES), WIDTH):
-            flips = (load(words, row // 4 * LANES + lane) >> (row % 4 * 8)) & 255
-            bits |= below(flips, chances) << lane
-        bits &= (1 << lanes) - 1 if lanes < LANES else -1
-        count += count_bits(bits)
-        while True:
-            for first in range(at, at + usual, 4):
-                for i in range(4):
-                    put(chosen, first + i, row * LANES + lowest_bit(bits))
-                    bits &= bits - 1
-            at += usual
-            if at >= count:
-                break
+    for i in range(0, (lanes + 3) // 4, WIDTH):
+        store(words, i, bytes_below(load(words, i), chances))
+    count, used = plain(0), (1 << lanes) - 1 if lanes < WIDTH else -1
+    ahead = load(words, 0) << 24  # read before the writes, whose places it would wait for
+    for first in range(0, lanes, WIDTH):
+        row, lane = (first + WIDTH) // LANES, (first + WIDTH) % LANES
+        wins, ahead = ahead, load(words, row // 4 * LANES + lane) << (24 - row % 4 * 8)
+        count = list_flagged(chosen, count, wins, used, first)
     for i in range(count, count + _GROUP):
         put(chosen, i, BLOCK)  # just past the register's end, where nothing is kept
     return count
@@ -80,7 +70,7 @@ def refresh(
     memory: Memory,
     old: int,
     new: int,
-    terms: Places,
+    terms: NDArray[np.int64],
     weights: Memory,
     first: int,
     pairs: int,
