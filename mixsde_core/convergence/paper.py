@@ -3,14 +3,15 @@ regime-switching diffusions", beside our own runs of the same rows.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ..engine.batch import Progress
 from ..estimators.law import Law, law
 from ..estimators.result import Result
-from ..estimators.sampling import in_parts, run
+from ..estimators.sampling import in_parts, run_ensemble
+from ..io.checkpoint import Checkpoint
 from ..problems.scenario import Scenario, problem_of
 
 QUICK_PARTICLES = 2_000_000
@@ -110,18 +111,24 @@ def reproduce(
     threads: int | None,
     progress: Progress,
     client: Any = None,
+    keeper_of: Callable[[Row, Scenario], Checkpoint] | None = None,
 ) -> Iterator[list[Row]]:
     """The rows so far, after each finding. With no `particles`, each has the paper's own M."""
     rows = [row for row in printed_rows() if row.example in examples]
     scenarios = [
         examples[row.example].replace(h=row.h, M=particles or row.paper_particles) for row in rows
     ]
+    # All are opened first, so that a bad one wastes none of the work.
+    keepers = [
+        keeper_of(*pair) if keeper_of else None for pair in zip(rows, scenarios, strict=True)
+    ]
     for index, scenario in enumerate(scenarios):
         rows[index] = replace(rows[index], noise_free=law(scenario, progress=progress))
         yield list(rows)
     reports = in_parts(progress, [problem_of(row).path_cost * row.M for row in scenarios])
     for index, (scenario, report) in enumerate(zip(scenarios, reports, strict=True)):
-        rows[index] = replace(
-            rows[index], sampled=run(scenario, threads=threads, progress=report, scheduler=client)
+        sampled = run_ensemble(
+            scenario, threads=threads, progress=report, scheduler=client, keeper=keepers[index]
         )
+        rows[index] = replace(rows[index], sampled=sampled)
         yield list(rows)

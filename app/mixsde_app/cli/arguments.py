@@ -172,5 +172,6 @@ def build_parser() -> argparse.ArgumentParser:
         commands.reproduce, "the paper's tables and figures beside ours", _common_flags(), cluster
     )
     add("--full", action="store_true", help="use the paper's own M, over an hour on two cores")
+    add("--checkpoint", type=Path, metavar="FOLDER", help="keep progress here, and resume from it")
     add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")
     return parser

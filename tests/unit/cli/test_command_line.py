@@ -98,6 +98,7 @@ def test_a_title_stays_text(mixsde, tmp_path):
         (["average", "example1", "--length", 10, "--burn-in", 10], "burn_in"),
         (["richardson", "example1", "--scheme", "mala"], "no bias"),
         (["reproduce", "--out", __file__], "--out"),
+        (["reproduce", "--out", ".", "--checkpoint", __file__], "--checkpoint"),
         (["serve", "--port", "http"], "--port"),
         ([], "COMMAND"),
     ],
@@ -168,6 +169,22 @@ def test_reproduce_gives_19_verdicts_and_the_figures(mixsde, tmp_path):
     files = sorted((tmp_path / "new").iterdir())
     assert list(map(str, files)) == sorted(printed["figures"])
     assert [path.read_bytes()[1:4] for path in files] == [b"PNG", b"?xm"] * 7
+
+
+def test_reproduce_resumes_each_row_from_its_checkpoint(mixsde, tmp_path, monkeypatch):
+    monkeypatch.setattr("mixsde_app.cli.commands.EXAMPLES", ("example1",))
+    monkeypatch.setattr("mixsde_app.cli.commands.all_figures", lambda rows: {})
+    words = ("reproduce", "--out", tmp_path, "--checkpoint", tmp_path / "rows", "--json", "--M")
+    first = strict_json(mixsde(*words, 9000)[1])
+    assert len(list((tmp_path / "rows").iterdir())) == len(first["rows"]) == 6
+    monkeypatch.setattr("mixsde_core.engine.batch.Batch.warm_up", lambda batch: None)
+    monkeypatch.delattr("mixsde_core.engine.chunk.Chunk.advance")  # nothing is sampled again
+    again = strict_json(mixsde(*words, 9000)[1])
+    estimates = [[row["run"]["estimate"] for row in found["rows"]] for found in (first, again)]
+    assert estimates[0] == estimates[1]
+    status, _, error = mixsde(*words, 9001)
+    assert status == 2
+    assert "differs in M" in error
 
 
 def test_rates_and_tune(mixsde):
