@@ -11,8 +11,15 @@ from typing import Any
 from numba import njit
 from numba.core import event, serialize
 
+from .pipeline import LeanCompiler
+
 # Kernels never allocate, so they do without reference counts, which are atomic operations.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": LeanCompiler,
+}
 
 
 def _source_digest() -> str:

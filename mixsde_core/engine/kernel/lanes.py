@@ -25,16 +25,16 @@ Emit = Callable[..., ir.Value]
 
 
 class Lanes(types.Type):
-    def __init__(self, dtype: types.Type) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self, dtype: types.Type, width: int = WIDTH) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(name=f"Lanes({dtype}, {width})")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.width))
 
 
 def _vector_among(*operands: types.Type) -> Lanes | None:
@@ -48,7 +48,7 @@ def _broadcast(context: Any, builder: Any, value: ir.Value, given: Any, lanes: A
     empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
     scalar = context.cast(builder, value, given, lanes.dtype)
     first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), WIDTH)(None))
+    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), lanes.width)(None))
 
 
 def _operands(context: Any, builder: Any, given: Sequence[Any], args: Any) -> list[ir.Value]:
@@ -104,20 +104,26 @@ _define_operator(operator.lt, _comparison("<"), Lanes(types.boolean))
 _define_operator(operator.eq, _comparison("=="), Lanes(types.boolean))
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> ir.Value:
-    data = context.make_array(array_type)(context, builder, array).data
-    vector = context.get_value_type(Lanes(array_type.dtype))
-    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+def _address(context: Any, builder: Any, array_type: Any, lanes: Lanes, args: Any) -> ir.Value:
+    data = context.make_array(array_type)(context, builder, args[0]).data
+    return builder.bitcast(builder.gep(data, [args[1]]), context.get_value_type(lanes).as_pointer())
+
+
+def _load(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
+    address = _address(context, builder, signature.args[0], signature.return_type, args)
+    return builder.load(address, align=4)
 
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
     """WIDTH elements of a C-contiguous array, from a flat index, with no bounds check."""
+    return Lanes(array.dtype)(array, types.intp), _load
 
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> ir.Value:
-        return builder.load(_address(context, builder, array, *args), align=4)
 
-    return Lanes(array.dtype)(array, types.intp), lower
+@intrinsic
+def load_half(typing: Any, array: Any, index: Any) -> Any:
+    """For a loop that would otherwise have more vectors than the registers hold."""
+    return Lanes(array.dtype, WIDTH // 2)(array, types.intp), _load
 
 
 @intrinsic
@@ -157,9 +163,9 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     """Writes what `load` reads."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)
+        builder.store(args[2], _address(context, builder, array, value, args), align=4)
 
-    return types.void(array, types.intp, Lanes(array.dtype)), lower
+    return types.void(array, types.intp, Lanes(array.dtype, value.width)), lower
 
 
 @intrinsic

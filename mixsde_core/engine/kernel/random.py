@@ -20,6 +20,7 @@ from .lanes import (
     from_bits,
     item,
     load,
+    load_half,
     multiply_add,
     polynomial,
     repeat,
@@ -47,9 +48,9 @@ _SIN = (0.999999996, -0.16666658, 0.00833305062, -0.000198090463, 2.60516628e-6)
 @inlined
 def draw(stream: Words, words: Words, count: int, lanes: int) -> None:
     """At least `count` words, in rows of LANES. Only the first `lanes` generators are used."""
-    for lane in range(0, min(lanes, LANES), WIDTH):
-        a, b = load(stream, lane), load(stream, LANES + lane)
-        c, d = load(stream, 2 * LANES + lane), load(stream, 3 * LANES + lane)
+    for lane in range(0, min(lanes, LANES), WIDTH // 2):
+        a, b = load_half(stream, lane), load_half(stream, LANES + lane)
+        c, d = load_half(stream, 2 * LANES + lane), load_half(stream, 3 * LANES + lane)
         for row in range(0, count, LANES):
             total = a + d
             store(words, row + lane, ((total << 7) | (total >> 25)) + a)

@@ -1,5 +1,6 @@
 """Small tables that are read by all the lanes of a vector at once."""
 
+import platform
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,23 @@ from numba.extending import intrinsic
 from .lanes import FEATURES, WIDTH
 
 _INT = ir.IntType(32)
-_SHUFFLE, _SHUFFLED = (
-    ("llvm.x86.avx512.pshuf.b.512", 16) if "+avx512bw" in FEATURES else ("llvm.x86.avx2.pshuf.b", 8)
-)
+# The instructions that shuffle bytes, with the number of words in their vectors.
+_SHUFFLES = {
+    "+avx512bw": ("llvm.x86.avx512.pshuf.b.512", 16),
+    "+avx2": ("llvm.x86.avx2.pshuf.b", 8),
+    "+ssse3": ("llvm.x86.ssse3.pshuf.b.128", 4),
+    "+neon": ("llvm.aarch64.neon.tbl1.v16i8", 4),
+}
+_PRESENT = FEATURES | ({"+neon"} if platform.machine().lower() in ("arm64", "aarch64") else set())
+_SHUFFLE, _SHUFFLED = next((s for name, s in _SHUFFLES.items() if name in _PRESENT), ("", 0))
 # For each byte, the places of its set bits, and then of the others.
 _BITS = np.arange(256)[:, None] >> np.arange(8) & 1
 _SET_BITS = np.argsort(-_BITS, kind="stable").astype(np.int16).tobytes()
 
 
 def choices_in(dtype: Any) -> int:
-    """The length of a table that one instruction reads: by a shuffle on x86, or else a blend."""
-    return 4 if "+avx2" in FEATURES and np.dtype(str(dtype)).itemsize == 4 else 2
+    """The length of a table: 16 bytes on every processor, so that all run the same program."""
+    return 16 // np.dtype(str(dtype)).itemsize
 
 
 def _shuffled(builder: Any, places: Any, first: ir.Value, second: Any = None) -> ir.Value:
@@ -48,8 +55,14 @@ def _permuted(builder: Any, table: ir.Value, numbers: ir.Value) -> ir.Value:
 
 
 def _blended(builder: Any, table: ir.Value, numbers: ir.Value) -> ir.Value:
-    even, odd = (_shuffled(builder, [place] * WIDTH, table) for place in (0, 1))
-    return builder.select(builder.trunc(numbers, ir.VectorType(ir.IntType(1), WIDTH)), odd, even)
+    options = [_shuffled(builder, [place] * WIDTH, table) for place in range(table.type.count)]
+    while len(options) > 1:
+        odd = builder.trunc(numbers, ir.VectorType(ir.IntType(1), WIDTH))
+        options = [
+            builder.select(odd, options[i + 1], options[i]) for i in range(0, len(options), 2)
+        ]
+        numbers = builder.lshr(numbers, numbers.type(1))
+    return options[0]
 
 
 @intrinsic
@@ -61,7 +74,7 @@ def entries(typing: Any, array: Any, index: Any, numbers: Any) -> Any:
         data = context.make_array(array)(context, builder, args[0]).data
         tables = builder.bitcast(data, ir.VectorType(data.type.pointee, size).as_pointer())
         table = builder.load(builder.gep(tables, [args[1]]), align=4)
-        return (_permuted if size == 4 else _blended)(builder, table, args[2])
+        return (_permuted if size == 4 and _SHUFFLE else _blended)(builder, table, args[2])
 
     return type(numbers)(array.dtype)(array, types.intp, numbers), lower
 
