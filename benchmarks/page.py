@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -39,6 +40,20 @@ _TIME_EDIT = """{
     resolve(performance.now() - event.timeStamp)
   }, { once: true, capture: true }))
 }"""
+# From the click to the end of the frame that shows the words. Playwright's own search for them
+# would take a fifth of the browser's time.
+_TIME_OPENING = """(words) => {
+  const holds = (root) => [...root.querySelectorAll("*")].some((node) =>
+    node.shadowRoot ? holds(node.shadowRoot) : !node.matches("style, script")
+      && node.firstChild?.data && node.textContent.includes(words) && node.checkVisibility())
+  const pause = (ms) => new Promise((go) => setTimeout(go, ms))
+  window.openingTime = new Promise((resolve) => addEventListener("click", async (event) => {
+    while (!holds(document)) await pause(30)
+    await new Promise(requestAnimationFrame)
+    await pause(0)
+    resolve((performance.now() - event.timeStamp) / 1000)
+  }, { once: true, capture: true }))
+}"""
 _EDITS = {
     "Example 1": [
         ("1", "Mean", ["1", "1.5", "-2", "2.5", "0.5"]),
@@ -52,8 +67,8 @@ _TABS = {
     "Data": "Gaussians fitted",
     "Convergence": "Press Run study",
     "Rates": "0.07684",
-    "Tune": "Press Find",
-    "Race": "Press Start",
+    "Find the best": "Press Find",
+    "Race two settings": "Press Start",
     "The paper": "Paper's TVD",
 }
 
@@ -68,6 +83,12 @@ def edit_time(dashboard: Dashboard, label: str, text: str) -> float:
     dashboard.player(_TIME_EDIT)
     dashboard.page.keyboard.press("Enter")
     return dashboard.page.evaluate("editTime")
+
+
+def opening_time(dashboard: Dashboard, target: Any, words: str) -> float:
+    dashboard.page.evaluate(_TIME_OPENING, words)
+    target.click()
+    return dashboard.page.wait_for_function("openingTime").json_value()
 
 
 def playing(dashboard: Dashboard, server: psutil.Process, report: Report) -> None:
@@ -89,13 +110,10 @@ def playing(dashboard: Dashboard, server: psutil.Process, report: Report) -> Non
 
 
 def waiting(dashboard: Dashboard, url: str, report: Report) -> None:
-    def shown(words: str) -> None:
-        while not dashboard.text(words).count():  # `wait_for` would look only twice a second
-            time.sleep(0.04)
-
-    def open_tab(name: str) -> None:
-        own = dashboard.page.get_by_role("tab", name=name)
-        own.click() if own.count() else dashboard.open_tab(name)
+    def opening(what: str, target: Any, words: str) -> None:
+        seconds = opening_time(dashboard, target, words)
+        report.check(f"opening {what}", f"{seconds:.2f} s", "1 s", seconds < 1)
+        dashboard.page.wait_for_timeout(1000)
 
     def visit() -> None:
         dashboard.page.goto(url, wait_until="commit")
@@ -106,14 +124,12 @@ def waiting(dashboard: Dashboard, url: str, report: Report) -> None:
         seconds = seconds_of(visit)
         report.check(f"{kind} is moving", f"{seconds:.1f} s", "3 s", seconds < 3)
         dashboard.page.wait_for_timeout(6000)
-    for tab, words in _TABS.items():
-        seconds = seconds_of(lambda t=tab, w=words: (open_tab(t), shown(w)))
-        report.check(f"opening {tab}", f"{seconds:.2f} s", "1 s", seconds < 1)
-        dashboard.page.wait_for_timeout(1000)
+    for name, words in _TABS.items():
+        tab = dashboard.page.get_by_role("tab", name=name)
+        opening(name, tab if tab.count() else dashboard.button(name), words)
     dashboard.open_tab("Live")
     dashboard.click("Lessons")
-    seconds = seconds_of(lambda: (dashboard.text("8. Distant").click(), shown("t = 0.0 of 60")))
-    report.check("opening a lesson", f"{seconds:.2f} s", "1 s", seconds < 1)
+    opening("a lesson", dashboard.text("8. Distant"), "t = 0.0 of 60")
 
 
 def lasting(dashboard: Dashboard, url: str, server: psutil.Process, report: Report) -> None:

@@ -78,6 +78,10 @@ def test_the_private_hooks_of_the_browser_are_still_there(dashboard):
     hooks = {
         "mends.js": """Bokeh.require("models/plots/plot_canvas").PlotView.prototype.after_resize""",
         "mends.js, for echoes": """Bokeh.require("core/has_props").HasProps.prototype.setv""",
+        "mends.js, for restyling": """Bokeh.require("core/dom").InlineStyleSheet.prototype._update
+            && Bokeh.index.roots[0].update_layout && Bokeh.index.roots[0].measure_layout""",
+        "mends.js, for queries": """Bokeh.require("core/visuals/visual").VisualProperties
+            .prototype._get_css_value""",
         "look.js": """Bokeh.index.roots[0].model.data.properties.sidebar_open""",
         "channel.js": "Bokeh.index.find_one",
     }

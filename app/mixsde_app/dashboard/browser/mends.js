@@ -1,4 +1,4 @@
-// Mends three faults of the libraries. Each mend does nothing where its fault is absent.
+// Mends faults of the libraries. Each mend does nothing where its fault is absent.
 
 // A Bokeh whose modules have moved must still get the theme.
 function prototypeIn(module, name) {
@@ -48,4 +48,57 @@ function mendEchoes() {
     } else awaited.delete(key)
     return set.call(this, changes, options)
   }
+}
+
+// For any change of layout, Bokeh empties every view's style sheets and writes them again, and the
+// browser restyles the whole page. So they are drafted, and only those that differ are written.
+function mendRestyling() {
+  const views = prototypeIn("models/layouts/layout_dom", "LayoutDOMView")
+  const sheets = prototypeIn("core/dom", "InlineStyleSheet")
+  const read = sheets && Object.getOwnPropertyDescriptor(sheets, "css")?.get
+  if (!views?.update_layout || !read || !sheets._update) return
+  const [update, write] = [views.update_layout, sheets._update]
+  let drafts = null
+  Object.defineProperty(sheets, "css", {
+    get() {
+      return drafts?.get(this) ?? read.call(this)
+    },
+  })
+  sheets._update = function (css) {
+    if (drafts) drafts.set(this, css)
+    else if (css !== read.call(this)) write.call(this, css)
+  }
+  views.update_layout = function () {
+    if (drafts) return update.call(this)
+    const own = (drafts = new Map())
+    try {
+      update.call(this)
+    } finally {
+      drafts = null
+      for (const [sheet, css] of own) sheet._update(css)
+    }
+  }
+}
+
+// Bokeh lays out the whole page for each property that a message changes. Once a frame is enough.
+function mendRelayouts(page) {
+  const [invalidate, compute] = [page.invalidate_layout, page.compute_layout]
+  if (!invalidate || !compute) return
+  let due = false
+  const catchUp = () => {
+    if (!due) return
+    due = false
+    invalidate.call(page)
+  }
+  page.invalidate_layout = () => {
+    if (!due) requestAnimationFrame(catchUp)
+    due = true
+  }
+  page.compute_layout = () => (due ? catchUp() : compute.call(page))
+}
+
+// A plot asks the style sheets about each of its colours and sizes, at every use. Ours set none.
+function mendStyleQueries() {
+  const visuals = prototypeIn("core/visuals/visual", "VisualProperties")
+  if (visuals?._get_css_value) visuals._get_css_value = () => ""
 }
