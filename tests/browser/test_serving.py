@@ -87,3 +87,24 @@ def test_the_private_hooks_of_the_browser_are_still_there(dashboard):
     }
     gone = [user for user, hook in hooks.items() if not dashboard.page.evaluate(f"Boolean({hook})")]
     assert gone == [], "Panel or Bokeh has changed a hook that these use."
+
+
+def test_many_changes_of_layout_cost_one_pass_which_rewrites_only_what_differs(dashboard):
+    found = dashboard.page.evaluate(
+        """async () => {
+          const columns = [...Bokeh.index.all_views()]
+            .filter((view) => view.model.type.endsWith("Column") && view.el.checkVisibility())
+          const [one, other] = [columns[0], columns.at(-1)]
+          const [text, { margin }] = [other.style.el.firstChild, one.model]
+          const update = one._update_layout
+          let passes = 0
+          one._update_layout = () => (passes++, update.call(one))
+          for (const size of [1, 2, 3]) one.model.setv({ margin: size }, { sync: false })
+          await new Promise(requestAnimationFrame)
+          const seen = [passes, getComputedStyle(one.el).marginTop, text.isConnected]
+          delete one._update_layout
+          one.model.setv({ margin }, { sync: false })
+          return seen
+        }"""
+    )
+    assert found == [1, "3px", True]

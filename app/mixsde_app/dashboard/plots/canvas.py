@@ -43,7 +43,7 @@ def axis_labels(plot: Any, across: str, up: str) -> Updates:
 def new_plot(x_label: str, y_label: str, **options: Any) -> Any:
     numbers = dict.fromkeys(("$x", "$y"), "printf")
     readout = HoverTool(tooltips="$x{%.3g}, $y{%.3g}", formatters=numbers, limit=1)
-    return figure(
+    plot = figure(
         **{"x_range": Range1d(), "y_range": Range1d(), "min_border_left": 52} | options,
         x_axis_label=x_label,
         y_axis_label=y_label,
@@ -54,6 +54,9 @@ def new_plot(x_label: str, y_label: str, **options: Any) -> Any:
         toolbar_location=None,
         title=None,
     )
+    for model in (plot, plot.toolbar, plot.x_range, plot.y_range):
+        model.syncable = False  # the browser would report each new size, and the server pay to hear
+    return plot
 
 
 def new_source(*columns: str) -> ColumnDataSource:
@@ -102,7 +105,9 @@ def framed(plot: Any) -> pn.Column:
 
 
 def card(caption: Div, plot: Any, share: float = 1) -> pn.Column:
-    return stack(pn.Column, pn.pane.Bokeh(caption, margin=0), framed(plot), share=share)
+    """With no plot yet, if that is None."""
+    frames = [] if plot is None else [framed(plot)]
+    return stack(pn.Column, pn.pane.Bokeh(caption, margin=0), *frames, share=share)
 
 
 def set_range(axis_range: Any, low: float, high: float) -> Updates:

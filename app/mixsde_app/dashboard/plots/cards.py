@@ -1,6 +1,7 @@
 """A row of captioned plots that are redrawn often, so only their numbers are sent."""
 
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 
 import panel as pn
 
@@ -8,7 +9,7 @@ from mixsde_core.plotting.subplot import Subplot
 
 from ..browser.channel import Channel, Updates
 from ..layout import stack
-from .canvas import card, framed, new_caption, new_plot, saying
+from .canvas import card, framed, new_caption, saying
 from .drawing import Drawing
 
 
@@ -19,8 +20,7 @@ class PlotCards:
         self.channel = Channel()
         self._captions = [new_caption(title) for title in shares]
         self._drawings: dict[int, Drawing] = {}
-        blanks = [new_plot("", "") for _ in shares]
-        self.layout = stack(pn.Row, *map(card, self._captions, blanks, shares.values()))
+        self.layout = stack(pn.Row, *map(card, self._captions, repeat(None), shares.values()))
 
     def show(self, subplots: Sequence[Subplot | None]) -> None:
         """On the event loop. None leaves a plot as it is."""
@@ -36,5 +36,5 @@ class PlotCards:
         if place in self._drawings and (updates := self._drawings[place].updates(subplot)):
             return updates
         self._drawings[place] = Drawing(subplot)
-        self.layout[place][-1] = framed(self._drawings[place].plot)
+        self.layout[place][1:] = [framed(self._drawings[place].plot)]
         return {}

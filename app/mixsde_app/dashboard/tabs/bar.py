@@ -80,8 +80,8 @@ class Tabs:
         """A link may name a tab that this scenario lacks."""
         name = name if name in self._offered else "live"
         if name not in self._built:
+            self._show_only(name)  # first, so that the browser has no picture to keep moving
             self._built[name] = _TABS[name][1](self._explorer, self._visit, name)
-            self._show_only(name)
             self.layout.append(hastened(self._built[name].layout))
         self._explorer.tab = name
 
