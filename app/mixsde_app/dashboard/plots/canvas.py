@@ -88,7 +88,7 @@ def new_caption(title: str, first_text: str = "") -> Div:
 
 
 def new_clock() -> Div:
-    return new_caption("", "Starting. The very first use compiles, which takes ten seconds.")
+    return new_caption("", "Starting. The very first use compiles, which takes a few seconds.")
 
 
 def saying(caption: Div, text: str) -> Updates:

@@ -24,7 +24,7 @@ class Player {
     this.search = new SearchPlot()
     this.sides = [new PathsPlot(), new ErrorMap(), new Occupancy(), new Estimate(), new Distance()]
     this.cards = [this.stage, this.search, ...this.sides]
-    this.story = element("p", { className: "story" }, "Starting. The very first use compiles the sampler, which takes ten seconds.")
+    this.story = element("p", { className: "story" }, "Starting. The very first use compiles the sampler, which takes a few seconds.")
     this.legend = element("span", { className: "legend" })
     this.notes = element("p", { className: "notes", hidden: true })
     this.grid = element("div", { className: "grid" }, ...this.cards.map((card) => card.element))
