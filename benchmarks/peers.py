@@ -2,7 +2,7 @@
 
 Everything is warmed up, and timed turn about, so that a noisy neighbour slows all alike.
 Our time is the whole of `run`, statistics included. Give names to time only those problems.
-With AVX-512, the examples are timed once more with both us and JAX held to AVX2.
+With AVX-512, the problems are timed once more with both us and JAX held to AVX2.
 """
 
 import math
@@ -12,17 +12,15 @@ import sys
 from collections.abc import Callable
 
 import numpy as np
-from llvmlite.binding import get_host_cpu_features
 
 import mixsde_core as mixsde
 import peer_jax
 import peer_libraries
-from mixsde_core.engine.kernel.lanes import WIDTH
 from problems import scattered, twenty_dimensions
+from processor import HAS_AVX512, HELD_TO_AVX2
 from report import CORES, Report, medians_of, seconds_of
 
 RMS_ERROR = 0.01
-HAS_AVX512 = WIDTH == 64
 # Each with the lead over JAX that we aim for, without AVX-512 and with it.
 PROBLEMS: dict[str, tuple[Callable[[], mixsde.Scenario], float, float]] = {
     "example1": (lambda: mixsde.load("example1", M=2**19), 9, 16),
@@ -107,12 +105,8 @@ def time_to_accuracy(report: Report) -> None:
 
 
 def held_to_avx2(report: Report) -> None:
-    features = ",".join(
-        f"{'+' if present and not name.startswith(('avx512', 'evex')) else '-'}{name}"
-        for name, present in get_host_cpu_features().items()
-    )
-    held = {"NUMBA_CPU_FEATURES": features, "XLA_FLAGS": "--xla_cpu_max_isa=AVX2"}
-    missed = subprocess.call([sys.executable, __file__, *list(PROBLEMS)[:3]], env=os.environ | held)
+    command = [sys.executable, __file__, *PROBLEMS]
+    missed = subprocess.call(command, env=os.environ | HELD_TO_AVX2)
     report.check("the rows above, held to AVX2", "missed" if missed else "met", "met", not missed)
 
 

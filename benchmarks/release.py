@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from processor import HAS_AVX512, HELD_TO_AVX2
 from report import Report, medians_of
 
 ROOT, RELEASE = Path(__file__).resolve().parents[1], "5981ebc"
@@ -23,11 +24,11 @@ class Version:
     def __init__(self, source: Path, cache: Path) -> None:
         self._cache, paths = cache, os.pathsep.join(map(str, (source, source / "app")))
         own = {"PYTHONPATH": paths, "NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": ""}
-        self._options = {"cwd": source, "env": os.environ | own}
+        self._source, self._environment = source, os.environ | own
 
-    def python(self, *words: str) -> subprocess.CompletedProcess:
-        command = [sys.executable, *words]
-        return subprocess.run(command, capture_output=True, check=True, **self._options)
+    def python(self, *words: str, **variables: str) -> subprocess.CompletedProcess:
+        command, env = [sys.executable, *words], self._environment | variables
+        return subprocess.run(command, capture_output=True, check=True, cwd=self._source, env=env)
 
     def first_run(self) -> None:
         shutil.rmtree(self._cache, ignore_errors=True)
@@ -36,8 +37,8 @@ class Version:
     def later_run(self) -> None:
         assert b"Compiling" not in self.python(*_FIRST_RUN).stderr
 
-    def seconds(self, example: str) -> float:
-        return float(self.python("-c", _SECONDS.format(example)).stdout)
+    def seconds(self, example: str, **variables: str) -> float:
+        return float(self.python("-c", _SECONDS.format(example), **variables).stdout)
 
 
 def compare(new: Version, old: Version, report: Report) -> None:
@@ -46,9 +47,17 @@ def compare(new: Version, old: Version, report: Report) -> None:
     report.check("the first result, with an empty cache", measured, "0.5", now <= then / 2)
     later = medians_of(new.later_run)[0]
     report.check("later ones", f"{later:.2f} s", "1.5 s", later < 1.5)
+
+    def gain(example: str, **variables: str) -> float:
+        return statistics.median(
+            old.seconds(example, **variables) / new.seconds(example, **variables) for _ in range(3)
+        )
+
     for example in ("example1", "example2", "example3"):
-        gain = statistics.median(old.seconds(example) / new.seconds(example) for _ in range(3))
-        report.check(example, f"{gain:.2f} times as fast", "1.4", gain >= 1.4)
+        if HAS_AVX512:
+            report.note(f"{example}, with AVX-512: {gain(example):.2f} times as fast")
+        found = gain(example, **HELD_TO_AVX2) if HAS_AVX512 else gain(example)
+        report.check(example, f"{found:.2f} times as fast", "1.4", found >= 1.4)
 
 
 def main() -> None:
