@@ -247,6 +247,9 @@ def rebuild(node: Expr, args: Sequence[Expr]) -> Expr:
     """The node's operation on other arguments."""
     if node.op == "linear":
         return linear(node.data[1:], args, node.data[0])
+    if node.op == "linear_by" and any(arg.op == "constant" for arg in args):
+        forms = {key: linear(weights, args[1:], offset) for key, (offset, *weights) in node.data}
+        return pick_linear(args[0], forms)
     if node.op in NUMPY:
         return apply(node.op, *args)
     return Expr(node.op, tuple(args), node.data) if args else node

@@ -99,8 +99,10 @@ def _sum(
 ) -> None:
     a, (listed, _), _, (first, _) = operands
     paired = count & -2 if count > 3 else 0  # two sums at once keep the pipelines full
+    # Elsewhere `a` may be a constant. Even an unused load would let LLVM read past its end.
+    regime_row = a[0] if op == Op.LINEAR_BY else 0
     for i in range(lanes[0], lanes[1], WIDTH):
-        regimes = fastmath.whole_bits(load(memory, a[0] + i))
+        regimes = fastmath.whole_bits(load(memory, regime_row + i))
         total = _weight(op, weights, first, regimes)
         if paired:
             other = total * 0.0

@@ -11,7 +11,7 @@ from mixsde_core.problems.scenario import problem_of
 
 
 @pytest.mark.parametrize(
-    ("a_second", "particles"), [(1e8, 5_000_000), (1e5, 800_000), (1e3, 200_000)]
+    ("a_second", "particles"), [(1e8, 6_000_000), (1e5, 800_000), (1e3, 200_000)]
 )
 def test_a_slow_machine_gets_what_it_does_in_eight_seconds(monkeypatch, a_second, particles):
     """The machine takes so many particles `a_second` through the whole study."""

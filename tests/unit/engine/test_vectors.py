@@ -1,22 +1,30 @@
 """The kernel's own vector code, on this processor and as it is compiled for lesser ones."""
 
+import ctypes
 import gc
+import itertools
 import json
+import mmap
 import os
 import platform
+import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from helpers import EXAMPLES, on_kernel
 from mixsde_core import load, run
+from mixsde_core.engine import program
+from mixsde_core.engine.chunk import Chunk
 from mixsde_core.engine.kernel.compiling import inlined
 from mixsde_core.engine.kernel.lanes import FEATURES
-from mixsde_core.formula.expression import apply, linear, pick_linear, variable
+from mixsde_core.formula.expression import apply, linear, pick_linear, substitute, variable
 from mixsde_core.problems.scenario import problem_of
 
+_LOCKED = 2**16  # bytes; more than a register
 _ANSWERS = """
 import json, test_vectors as here
 for dtype in ("float32", "float64"):
@@ -53,6 +61,44 @@ def test_a_formula_among_linear_forms_keeps_its_own_regime(odd_one):
     merged = pick_linear(variable("m"), forms | {odd_one: apply("sin", x_row)})
     right = np.where(m == odd_one, np.sin(x), m + (m + 1) * x)
     assert on_kernel(merged, np.float32, m=m, x=x) == pytest.approx(right, abs=1e-5)
+
+
+@pytest.mark.parametrize("known", [{"m": 2}, {"y": 3}, {"m": 2, "x": 1, "y": 3}], ids=str)
+def test_a_regime_or_a_term_may_turn_out_to_be_a_constant(known):
+    rows = {"m": np.arange(90) % 3, "x": np.linspace(-2, 2, 90), "y": np.linspace(0, 1, 90)}
+    read = [variable("x"), variable("y")]
+    forms = {key: linear([key + 1, 2], read, key) for key in range(3)}
+    (merged,) = substitute([pick_linear(variable("m"), forms)], known)
+    m, x, y = (rows | known).values()
+    assert on_kernel(merged, np.float64, **rows) == pytest.approx(m + (m + 1) * x + 2 * y)
+
+
+def before_a_locked_page(size, dtype):
+    length = size * np.dtype(dtype).itemsize
+    room = -(-length // mmap.PAGESIZE) * mmap.PAGESIZE
+    whole = np.frombuffer(mmap.mmap(-1, room + _LOCKED), np.uint8)
+    assert not ctypes.CDLL(None).mprotect(ctypes.c_void_p(whole.ctypes.data + room), _LOCKED, 0)
+    return whole[room - length : room].view(dtype)
+
+
+def step_in_fenced_memory():
+    program._aligned = before_a_locked_page
+    for name, scheme, M in itertools.product((*EXAMPLES, "ring"), ("euler", "mala"), (3, 1024)):
+        simulation = problem_of(load(name, scheme=scheme, M=M)).simulation()
+        for precision in (np.float32, np.float64):
+            own = replace(simulation, precision=np.dtype(precision))
+            Chunk(own, 0, own.step().extra_rows).advance(own.step().program, 3)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="locks pages with mprotect")
+def test_the_kernel_stays_inside_its_memory():
+    """A read past the end changes no number, and crashes only where no page happens to follow."""
+    call = "import test_vectors as here; here.step_in_fenced_memory()"
+    control = "print('inside', flush=True); here.before_a_locked_page(8, 'f4').base[-1]"
+    paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-c", f"{call}; {control}"]
+    done = subprocess.run(command, env=os.environ | paths, capture_output=True, check=False)
+    assert (done.stdout, done.returncode) == (b"inside\n", -signal.SIGSEGV), done.stderr
 
 
 @pytest.mark.slow
