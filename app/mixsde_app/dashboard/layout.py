@@ -64,7 +64,8 @@ def small_print(text: str = "") -> pn.pane.HTML:
 
 def invitation(markup: str) -> pn.pane.HTML:
     """Fills the place of results that have not been asked for yet."""
-    look = """:host { background: var(--news); border-radius: 8px; align-content: center; }
+    look = """:host { background: var(--news); border-radius: 8px; }
+    div { align-content: center; }
     p { max-width: 34rem; margin: 0 auto; padding: 0.6rem 1.5rem;
       font-size: 1rem; color: var(--ink); }"""
     styles = {"flex": flex(1), "min-height": "0", "height": "auto"}
