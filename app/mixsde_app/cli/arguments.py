@@ -171,7 +171,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = command(
         commands.reproduce, "the paper's tables and figures beside ours", _common_flags(), cluster
     )
-    add("--full", action="store_true", help="use the paper's own M, about an hour on two cores")
+    add("--full", action="store_true", help="use the paper's own M: an hour or two on two cores")
     add("--checkpoint", type=Path, metavar="FOLDER", help="keep progress here, and resume from it")
     add("--out", default="mixsde-figures", metavar="FOLDER", help="default: mixsde-figures")
     return parser

@@ -127,7 +127,7 @@ _TABS = {
     "Allow transport": "Also tries switches that carry the particle to the other component.",
     "Start the race": "Runs A and B with the settings below.",
     "Reproduce": "Runs every row of the paper's three tables.",
-    "Particles a row": "The paper's own numbers take about an hour on two cores.",
+    "Particles a row": "The paper's own numbers take an hour or two on two cores.",
     "Figure": "One of the paper's figures, drawn from our runs.",
     "Save all": "Every figure as PNG and SVG, in one zip file.",
 }
