@@ -207,24 +207,18 @@ def reproduce(arguments: Namespace) -> None:
     particles = None if arguments.full else examples[EXAMPLES[0]].M
     folder = Path(arguments.out)
     prepare_folder(folder, "--out")
+    if kept := arguments.checkpoint:
+        prepare_folder(kept, "--checkpoint")
 
     def keeper_of(row: paper.Row, scenario: Scenario) -> Checkpoint:
-        prepare_folder(arguments.checkpoint, "--checkpoint")
-        return Checkpoint(
-            arguments.checkpoint / f"{row.example}-h{row.h}.npz", scenario, print_note
-        )
+        return Checkpoint(kept / f"{row.example}-h{row.h}.npz", scenario, print_note)
 
     with (
         connected(arguments.scheduler) as client,
         progress_bar("Sampling", "Carrying the laws forward") as progress,
     ):
         *_, rows = paper.reproduce(
-            examples,
-            particles,
-            arguments.threads,
-            progress,
-            client,
-            arguments.checkpoint and keeper_of,
+            examples, particles, arguments.threads, progress, client, keeper_of if kept else None
         )
     figures = {folder / name: content for name, content in all_figures(rows).items()}
     try:
